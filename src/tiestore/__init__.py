@@ -1,0 +1,18 @@
+"""Size battery storage at each end of an HVDC link.
+
+The names in ``__all__`` are the whole public Python interface; submodules are internal.
+"""
+
+from tiestore.api import load_case, load_plan, solve_case, verify_plan
+from tiestore.errors import InputError, TiestoreError, VerificationError
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "TiestoreError",
+    "VerificationError",
+    "load_case",
+    "load_plan",
+    "solve_case",
+    "verify_plan",
+]

@@ -1,0 +1,31 @@
+"""The ``tiestore`` command. Each module here adds one subcommand."""
+
+import argparse
+import logging
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+from tiestore import __version__
+from tiestore.errors import TiestoreError
+
+
+def main(argv: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="tiestore", description="Size battery storage at each end of an HVDC link."
+    )
+    parser.add_argument("--version", action="version", version=f"tiestore {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in iter_modules(__path__):
+        import_module(f"{__name__}.{module.name}").register(commands)
+    arguments = parser.parse_args(argv)
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("tiestore").setLevel(logging.INFO)
+    try:
+        return int(arguments.handler(arguments))
+    except TiestoreError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return error.exit_code
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130

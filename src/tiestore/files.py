@@ -1,0 +1,93 @@
+"""Write results so that a half-written file is never taken for a finished one."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tiestore.errors import InputError, TiestoreError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """Yield a hidden path beside ``path``, and rename it to ``path`` once it is complete."""
+    partial = path.with_name(f".partial-{path.name}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield partial
+            with partial.open("rb+") as written:
+                os.fsync(written.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise TiestoreError(
+            f"{path}: cannot write ({error.strerror or error}). Free some disk space or choose "
+            "a writable folder, then run again; finished results are kept."
+        ) from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_path(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    stamped = {"format_version": FORMAT_VERSION, **content}
+    write_text(path, json.dumps(stamped, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    if not isinstance(content, dict):
+        raise _unreadable(path, ValueError("it holds no JSON object"))
+    check_format_version(path, content.get("format_version"))
+    return content
+
+
+def write_csv(path: Path, table: pd.DataFrame) -> None:
+    write_text(path, table.to_csv(index=False, lineterminator="\n"))
+
+
+def write_dataset(path: Path, dataset: xr.Dataset) -> None:
+    """Store as NetCDF 3, which needs no library beyond scipy and holds no code."""
+    with atomic_path(path) as partial:
+        dataset.assign_attrs(format_version=FORMAT_VERSION).to_netcdf(partial, engine="scipy")
+
+
+def read_dataset(path: Path) -> xr.Dataset:
+    import xarray as xr
+
+    try:
+        dataset = xr.load_dataset(path, engine="scipy")
+    except (OSError, TypeError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    check_format_version(path, dataset.attrs.pop("format_version", None))
+    return dataset
+
+
+def check_format_version(path: Path, version: object) -> None:
+    if str(version) not in {str(known) for known in range(1, FORMAT_VERSION + 1)}:
+        raise InputError(
+            f"{path}: format_version is {version}, and this Tiestore reads up to "
+            f"{FORMAT_VERSION}. Upgrade Tiestore, or build the file again."
+        )
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or error
+    return InputError(f"{path}: cannot be read ({cause}). Check the path, or build it again.")

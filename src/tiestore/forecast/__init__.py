@@ -1,0 +1,1 @@
+"""Point forecasts, error intervals and typical days."""

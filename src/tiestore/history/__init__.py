@@ -1,0 +1,1 @@
+"""Users' files in, one clean hourly history out."""

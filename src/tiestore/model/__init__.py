@@ -1,0 +1,1 @@
+"""The planning MILP, one file per family of constraints."""

@@ -1,0 +1,1 @@
+"""The pydantic models behind configs and cases: the one source of keys and defaults."""

@@ -1,0 +1,72 @@
+"""The base of every config section, and value types that read numbers as people type them."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from tiestore.errors import suggest
+
+
+class Section(BaseModel):
+    """A mapping with fixed keys. A docstring under a field is its entry in the reference."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        serialize_by_alias=True,
+        use_attribute_docstrings=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            valid = [field.alias or name for name, field in cls.model_fields.items()]
+            unknown = [
+                f"unknown key '{key}'. {suggest(key, valid)}" for key in given if key not in valid
+            ]
+            if unknown:
+                raise ValueError(" Also, ".join(unknown))
+        return given
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {str(value).lower()}")
+    if isinstance(value, str):
+        try:
+            return float(value)
+        except ValueError:
+            raise ValueError(
+                f"'{value}' is not a number. Write it like 1500, 0.9 or 3e6, with no unit and "
+                "no thousands mark"
+            ) from None
+    return value
+
+
+def _fraction(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return round(_number(value.strip()[:-1]) / 100, 12)
+    return _number(value)
+
+
+def _level(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return _fraction(value)
+    number = _number(value)
+    is_percentage = isinstance(number, int | float) and 1 < number <= 100
+    return round(number / 100, 12) if is_percentage else number
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_number)]
+Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_fraction)]
+"""0.05 or 5%."""
+Level = Annotated[float, Field(gt=0, le=1), BeforeValidator(_level)]
+"""A confidence or reliability level: 0.9, 90 or 90%."""
+Name = Annotated[str, Field(min_length=1, max_length=100)]

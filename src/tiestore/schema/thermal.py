@@ -1,0 +1,140 @@
+"""Thermal units."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from tiestore.schema.base import Count, Name, NonNegative, Number, Positive, Section, Whole
+
+Regime = Literal["oil", "deep", "regular"]
+
+
+class Fuel(Section):
+    """Fuel cost an hour in regular operation: a·P² + b·P + c."""
+
+    a: Number = 0.0
+    """Currency per MW² and hour."""
+    b: Number
+    """Currency per MWh."""
+    c: Number = 0.0
+    """Currency per hour online."""
+
+
+class Fatigue(Section):
+    """Rotor wear an hour below `min_mw`: impact · unit_cost / (2 · N(P))."""
+
+    impact: NonNegative = 1.0
+    """Multiplier on the wear."""
+    unit_cost: NonNegative
+    """Price of a new unit."""
+    cycles_polynomial: list[Number] = Field(min_length=1)
+    """Coefficients of N(P), the cycles until the rotor cracks, highest power first."""
+
+
+class Oil(Section):
+    """Support oil burnt below `deep_min_mw`."""
+
+    price_per_t: NonNegative
+    """Price of a tonne."""
+    t_per_mwh: Number = 0.0
+    """Tonnes per MWh of output."""
+    t_per_h: Number = 0.0
+    """Tonnes an hour, whatever the output."""
+
+
+class Ramp(Section):
+    """Ramp limits in one regime."""
+
+    up_mw_per_h: Positive | None = None
+    """Upward limit; `ramp_mw_per_h` if left out."""
+    down_mw_per_h: Positive | None = None
+    """Downward limit; `ramp_mw_per_h` if left out."""
+
+
+class Thermal(Section):
+    """`count` identical units, named `name-1`, `name-2`, …"""
+
+    name: Name
+    """Unique within the region."""
+    count: Whole = 1
+    """How many such units there are."""
+    max_mw: Positive
+    """Highest output."""
+    min_mw: NonNegative
+    """Lowest output in regular operation."""
+    deep_min_mw: NonNegative | None = None
+    """Lowest output without oil; `min_mw` if left out."""
+    oil_min_mw: NonNegative | None = None
+    """Lowest output with oil; `deep_min_mw` if left out."""
+    ramp_mw_per_h: Positive
+    """Largest change between hours, reserves included."""
+    ramps: dict[Regime, Ramp] = {}
+    """Ramp limits that differ by regime (`regular`, `deep`, `oil`) or direction."""
+    start_ramp_mw: Positive | None = None
+    """Most output plus reserve in a first or last hour online; by default the larger of `min_mw`
+    and `ramp_mw_per_h`."""
+    min_up_h: Whole = 1
+    """Least hours online after a start."""
+    min_down_h: Whole = 1
+    """Least hours offline after a stop."""
+    start_cost: NonNegative = 0.0
+    """Cost of one start."""
+    fuel: Fuel
+    """Fuel cost."""
+    fatigue: Fatigue | None = None
+    """Rotor wear; none if left out."""
+    oil: Oil | None = None
+    """Support oil; free if left out."""
+    bus: Count | None = None
+    """Bus number, if the region has a network."""
+
+    @property
+    def oil_free_mw(self) -> float:
+        return self.min_mw if self.deep_min_mw is None else self.deep_min_mw
+
+    @property
+    def lowest_mw(self) -> float:
+        return self.oil_free_mw if self.oil_min_mw is None else self.oil_min_mw
+
+    @property
+    def start_mw(self) -> float:
+        return self.start_ramp_mw or max(self.min_mw, self.ramp_mw_per_h)
+
+    @property
+    def unit_names(self) -> list[str]:
+        return [f"{self.name}-{number}" for number in range(1, self.count + 1)]
+
+    def ramp_up(self, regime: Regime) -> float:
+        return self.ramps.get(regime, Ramp()).up_mw_per_h or self.ramp_mw_per_h
+
+    def ramp_down(self, regime: Regime) -> float:
+        return self.ramps.get(regime, Ramp()).down_mw_per_h or self.ramp_mw_per_h
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        if not self.lowest_mw <= self.oil_free_mw <= self.min_mw <= self.max_mw:
+            raise ValueError(
+                f"oil_min_mw ({self.lowest_mw:g}), deep_min_mw ({self.oil_free_mw:g}), min_mw "
+                f"({self.min_mw:g}) and max_mw ({self.max_mw:g}) must rise in that order."
+            )
+        if self.start_mw < self.lowest_mw:
+            key = next(
+                key
+                for key in ("oil_min_mw", "deep_min_mw", "min_mw")
+                if getattr(self, key) is not None
+            )
+            raise ValueError(
+                f"start_ramp_mw ({self.start_mw:g}) is below {key} ({self.lowest_mw:g}), so the "
+                f"unit could never start. Raise start_ramp_mw to at least {self.lowest_mw:g}."
+            )
+        if self.fatigue and self.lowest_mw < self.min_mw:
+            outputs = np.linspace(self.lowest_mw, self.min_mw, 1000)
+            cycles = np.polyval(self.fatigue.cycles_polynomial, outputs)
+            if cycles.min() <= 0:
+                raise ValueError(
+                    f"fatigue.cycles_polynomial gives {cycles.min():g} cycles at "
+                    f"{outputs[cycles.argmin()]:g} MW. It must be positive below min_mw; "
+                    "write the highest power first."
+                )
+        return self

@@ -1,0 +1,1 @@
+"""Solver adapter, relax-and-certify, and diagnosis of infeasibility."""
