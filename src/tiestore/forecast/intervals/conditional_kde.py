@@ -1,0 +1,99 @@
+"""Conditional KDE: past errors count for more the nearer their conditions are to this hour's."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import ndtr
+
+from tiestore.forecast.intervals.conditions import Conditions, at_most
+from tiestore.forecast.intervals.density import KernelDensity, normal_scores
+from tiestore.forecast.intervals.location_scale import LocationScale
+from tiestore.schema.forecast import Intervals
+
+PAPER_BANDWIDTH = 5.0
+CANDIDATE_BANDWIDTHS = (0.6, 0.9, 1.4, 2.2, PAPER_BANDWIDTH)
+SCORED_PROBABILITIES = np.array([0.025, 0.05, 0.1, 0.9, 0.95, 0.975])
+# These caps fix the cost of one hour's bounds, so time is linear in the history's length.
+MAX_CENTRES = 8000
+MAX_SELECTION_HOURS = 1000
+MAX_CALIBRATION_HOURS = 4000
+BATCH_HOURS = 64
+LEAST_LOG_WEIGHT = -60.0
+
+
+def kernel_weights(log_weights: np.ndarray) -> np.ndarray:
+    """Scale each row's largest weight to 1 in log space, so far from the sample none underflow."""
+    log_weights -= log_weights.max(axis=1, keepdims=True)
+    # The floor keeps float32 clear of subnormal numbers, which are very slow.
+    return np.exp(np.maximum(log_weights, LEAST_LOG_WEIGHT, out=log_weights), out=log_weights)
+
+
+class ConditionalKde:
+    """F(z | x) = Σ wᵢ·Φ((z − zᵢ)/h) / Σ wᵢ, with wᵢ = exp(−‖x − xᵢ‖² / 2b²).
+
+    z is the error less its conditional mean, over its conditional scale. The bandwidth b and the
+    calibration come from sample hours, each predicted without its own day.
+    """
+
+    def __init__(
+        self, sample: Conditions, error_mw: np.ndarray, settings: Intervals, seed: int
+    ) -> None:
+        self.trend = LocationScale(sample, error_mw)
+        residuals = self.trend.residuals
+        centres = at_most(MAX_CENTRES, len(sample), seed)
+        centres = centres[np.argsort(residuals[centres], kind="stable")]
+        self._density = KernelDensity(residuals[centres])
+        self._centre_days = sample.day[centres].astype(np.int32)
+        points = self.points(sample[centres])
+        self._centres = np.vstack([points.T, -0.5 * np.square(points).sum(axis=1)])
+
+        self.bandwidth = PAPER_BANDWIDTH
+        if settings.bandwidth == "cross_validated":
+            rows = at_most(MAX_SELECTION_HOURS, len(sample), seed)
+            self.bandwidth = min(
+                CANDIDATE_BANDWIDTHS,
+                key=lambda bandwidth: self._pinball_mw(sample[rows], residuals[rows], bandwidth),
+            )
+        rows = at_most(MAX_CALIBRATION_HOURS, len(sample), seed)
+        cdf = self._held_out_cdf(sample[rows], self.bandwidth)
+        self._scores = np.sort(normal_scores(self._density.probabilities(cdf, residuals[rows])))
+
+    def __call__(self, hours: Conditions, probabilities: np.ndarray) -> np.ndarray:
+        # Ask for the probability below which the wanted share of held-out errors really fell.
+        calibrated = ndtr(np.quantile(self._scores, probabilities, method="weibull"))
+        # One day at a time, so that rounding does not depend on which other days are asked for.
+        edges = [0, *(np.flatnonzero(np.diff(hours.day)) + 1), len(hours)]
+        days = (hours[start:stop] for start, stop in pairwise(edges))
+        return np.concatenate([self.uncalibrated_mw(day, calibrated) for day in days])
+
+    def uncalibrated_mw(self, hours: Conditions, probabilities: np.ndarray) -> np.ndarray:
+        weights = kernel_weights(self._log_weights(self.points(hours), self.bandwidth))
+        residuals = self._density.quantiles(self._density.cdf(weights), probabilities)
+        return self.trend.mean_mw(hours)[:, None] + self.trend.scale_mw(hours)[:, None] * residuals
+
+    def points(self, hours: Conditions) -> np.ndarray:
+        """x: the standardised conditions, and the hour on a circle of unit variance."""
+        angle = 2 * np.pi * hours.hour / 24
+        clock = np.sqrt(2) * np.column_stack([np.sin(angle), np.cos(angle)])
+        return np.column_stack([self.trend.standardised(hours), clock]).astype(np.float32)
+
+    def _log_weights(self, points: np.ndarray, bandwidth: float) -> np.ndarray:
+        """−‖x − xᵢ‖² / 2b², less the term in ‖x‖², which is the same along a row."""
+        padded = np.column_stack([points, np.ones(len(points), dtype=np.float32)])
+        return (padded / bandwidth**2) @ self._centres
+
+    def _held_out_cdf(self, hours: Conditions, bandwidth: float) -> np.ndarray:
+        points, days = self.points(hours), hours.day.astype(np.int32)
+        parts = []
+        for start in range(0, len(hours), BATCH_HOURS):
+            batch = slice(start, start + BATCH_HOURS)
+            log_weights = self._log_weights(points[batch], bandwidth)
+            log_weights[days[batch, None] == self._centre_days] = np.finfo(np.float32).min / 2
+            parts.append(self._density.cdf(kernel_weights(log_weights)))
+        return np.concatenate(parts)
+
+    def _pinball_mw(self, hours: Conditions, residuals: np.ndarray, bandwidth: float) -> float:
+        cdf = self._held_out_cdf(hours, bandwidth)
+        miss = residuals[:, None] - self._density.quantiles(cdf, SCORED_PROBABILITIES)
+        loss = miss * (SCORED_PROBABILITIES - (miss < 0))
+        return float(np.mean(loss * self.trend.scale_mw(hours)[:, None]))
