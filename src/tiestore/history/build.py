@@ -1,0 +1,193 @@
+"""Build the study's history from the files that its config names."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import tzinfo
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tiestore.errors import InputError
+from tiestore.history import checks, day_grid
+from tiestore.history.hourly import MAX_YEARS
+from tiestore.history.scaling import scale_factors
+from tiestore.history.series import Measured, SeriesReader
+from tiestore.history.sources import all_series, series_files, series_key
+from tiestore.schema.history import History, Power, Renewable, parse_zone
+
+SERIES = ["load", "wind", "pv"]
+logger = logging.getLogger(__name__)
+Key = tuple[str, str]
+"""A series' region and name."""
+
+
+def build_history(settings: History, base: Path) -> tuple[xr.Dataset, pd.DataFrame]:
+    """The clean history by day and hour, and a table of each series' quality.
+
+    The dataset holds ``power_mw`` (series, region, day, hour), ``covariate_value`` (covariate,
+    day, hour) and ``season_days`` (season_name). Covariates are labelled ``region/name``.
+    """
+    zone = parse_zone(settings.timezone)
+    measured = _read_all(settings, base, zone)
+    clocked = {key: day_grid.on_clock(series.hourly, zone) for key, series in measured.items()}
+    hours = _shared_hours(clocked, measured)
+    days = hours[::24]
+    raw = {key: values.reindex(hours).to_numpy(float) for key, values in clocked.items()}
+
+    is_skipped = day_grid.skipped_hours(hours, zone)
+    season = day_grid.season_of(days, settings)
+    dropped = {
+        key: day_grid.in_long_gap(values, is_skipped, settings.max_gap_h).reshape(-1, 24).any(1)
+        & (season != "")
+        for key, values in raw.items()
+    }
+    is_kept = (season != "") & ~np.any(list(dropped.values()), axis=0)
+    dropped_by = {series_key(*key): lost for key, lost in dropped.items()}
+    is_test = day_grid.mark_test_days(season, is_kept, settings, dropped_by)
+    _check_all(settings, raw, measured, days)
+
+    clean, rows = {}, []
+    for region, name, series in all_series(settings):
+        key, notes = (region, name), measured[region, name].notes
+        values = day_grid.fill_gaps(raw[key], is_test.repeat(24)).reshape(-1, 24)[is_kept]
+        if isinstance(series, Renewable) and (values < 0).any():
+            notes.tell(f"{(values < 0).sum():,} negative hours raised to zero")
+            values = values.clip(min=0)
+        factors = np.ones(len(values))
+        if isinstance(series, Power):
+            with _naming(key):
+                is_per_unit = measured[key].is_per_unit
+                factors = scale_factors(
+                    values, days[is_kept], ~is_test[is_kept], series, is_per_unit, notes
+                )
+        clean[key] = values * factors[:, None]
+        rows.append(
+            {
+                "region": region,
+                "series": name,
+                "hours_read": len(measured[key].hourly),
+                "hours_interpolated": (np.isnan(raw[key]) & ~is_skipped & is_kept.repeat(24)).sum(),
+                "days_dropped": dropped[key].sum(),
+                "mean": clean[key].mean(),
+                "max": clean[key].max(),
+                "scale_factor": factors[-1],
+                "reading": "; ".join(notes.reading),
+                "warnings": " ".join(notes.warnings),
+            }
+        )
+        logger.info("%s %s: %s.", region, name, rows[-1]["reading"])
+        for warning in notes.warnings:
+            logger.warning("warning: %s: %s", series_key(*key), warning)
+    history = _as_dataset(clean, settings, days[is_kept], season[is_kept], is_test[is_kept])
+    return history, pd.DataFrame(rows)
+
+
+@contextmanager
+def _naming(key: Key) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        hint = " Reading keys go under history.files." if "`" in str(error) else ""
+        is_reading = any(f"`{name}`" in str(error) for name in _READING_KEYS)
+        raise InputError(f"{series_key(*key)}: {error}{hint if is_reading else ''}") from None
+
+
+_READING_KEYS = list(History.model_fields["files"].annotation.__args__[1].model_fields)  # type: ignore[union-attr]
+
+
+def _read_all(settings: History, base: Path, zone: tzinfo) -> dict[Key, Measured]:
+    listed = [
+        ((region, name), series, series_files(settings, series, base, series_key(region, name)))
+        for region, name, series in all_series(settings)
+    ]
+    reader, measured = SeriesReader(zone), {}
+    for position, (key, series, files) in enumerate(listed):
+        reader.keep_only({path for _, _, later in listed[position:] for path, _ in later})
+        with _naming(key):
+            measured[key] = reader.read(series, files)
+            if measured[key].hourly.empty:
+                raise InputError(
+                    f"{files[0][0]}: no hour has a value in every column asked for. Check "
+                    "`column`, `where` and `combine`."
+                )
+    return measured
+
+
+def _shared_hours(clocked: dict[Key, pd.Series], measured: dict[Key, Measured]) -> pd.DatetimeIndex:
+    """The clock hours of the days from the latest start to the earliest end."""
+    latest = max(clocked, key=lambda key: clocked[key].index[0])
+    earliest = min(clocked, key=lambda key: clocked[key].index[-1])
+    first, last = clocked[latest].index[0], clocked[earliest].index[-1]
+    if first > last:
+        raise InputError(
+            f"history: {series_key(*earliest)} ends on {last:%Y-%m-%d}, before "
+            f"{series_key(*latest)} starts on {first:%Y-%m-%d}. Export the same years for both."
+        )
+    if last.year - first.year > MAX_YEARS:
+        raise InputError(f"history: it spans more than the limit of {MAX_YEARS} years. Use fewer.")
+    hours = day_grid.clock_hours(first, last)
+    for key, values in clocked.items():
+        if (unused := int((~values.index.isin(hours)).sum())) > 48:
+            measured[key].notes.warn(
+                f"{unused:,} of its hours go unused, because the series overlap only from "
+                f"{first:%Y-%m-%d} to {last:%Y-%m-%d}."
+            )
+    return hours
+
+
+def _check_all(
+    settings: History,
+    raw: dict[Key, np.ndarray],
+    measured: dict[Key, Measured],
+    days: pd.DatetimeIndex,
+) -> None:
+    first_day = np.datetime64(days[0], "D")
+    for region, name, series in all_series(settings):
+        values, notes = raw[region, name].reshape(-1, 24), measured[region, name].notes
+        checks.check_values(name, values, first_day, notes)
+        if not isinstance(series, Renewable):
+            continue
+        if series.installed_mw is None or isinstance(series.installed_mw, float):
+            checks.check_growth(values, notes)
+        prepare = checks.without_daily_cycle if name == "wind" else np.asarray
+        covariates = {
+            covariate: prepare(raw[region, covariate].reshape(-1, 24))
+            for covariate in settings.regions[region].covariates
+        }
+        checks.check_shift(prepare(values), covariates, notes)
+
+
+def _as_dataset(
+    clean: dict[Key, np.ndarray],
+    settings: History,
+    days: pd.DatetimeIndex,
+    season: np.ndarray,
+    is_test: np.ndarray,
+) -> xr.Dataset:
+    regions = sorted(settings.regions)
+    zeros = np.zeros((len(days), 24))
+    power = [[clean.get((region, name), zeros) for region in regions] for name in SERIES]
+    covariates = [key for key in clean if key[1] not in SERIES]
+    covariate_values = np.reshape([clean[key] for key in covariates], (-1, len(days), 24))
+    return xr.Dataset(
+        {
+            "power_mw": (("series", "region", "day", "hour"), np.array(power)),
+            "covariate_value": (("covariate", "day", "hour"), covariate_values),
+            "season_days": ("season_name", day_grid.season_days(settings)),
+        },
+        coords={
+            "series": SERIES,
+            "region": regions,
+            "day": days.as_unit("ns").to_numpy(),
+            "hour": np.arange(24),
+            "covariate": np.array(["/".join(key) for key in covariates], dtype=str),
+            "covariate_region": ("covariate", np.array([key[0] for key in covariates], dtype=str)),
+            "season": ("day", season),
+            "is_test": ("day", is_test),
+            "season_name": list(settings.seasons),
+        },
+        attrs={"timezone": settings.timezone},
+    )

@@ -1,0 +1,82 @@
+"""Bytes to text, for tables and YAML alike."""
+
+import codecs
+import re
+import unicodedata
+
+from tiestore.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "cp950", "cp850"]
+
+
+def decode(raw: bytes, source: object, encoding: str | None = None) -> tuple[str, str, bool]:
+    """The text with plain line ends, its encoding, and whether that was only a guess."""
+    known = encoding or _evident_encoding(raw)
+    used = known or _likely_code_page(raw)
+    try:
+        text = raw.decode(used)
+    except UnicodeError:
+        raise InputError(
+            f"{source}: this is not {used} text. Save it as UTF-8, or correct its `encoding`."
+        ) from None
+    text = text.rstrip("\x1a\x00").replace("\ufeff", "")
+    if re.search(r"[\x00-\x08]", text[:100_000]) or "\x00" in text:
+        raise InputError(f"{source}: this is not text, or it is damaged. Export it again.")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, used, known is None
+
+
+def _evident_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:4000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8" if _decoded(raw, "utf-8") is not None else None
+
+
+def _likely_code_page(raw: bytes) -> str:
+    """A table has few words, too few for statistics, so the two commonest pages are tried first."""
+    lines = (line for line in raw[:2_000_000].splitlines()[:-1] or [raw] if not line.isascii())
+    sample = b"\n".join(list(lines)[:200]) or raw
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if max(map(len, runs)) <= 2 and _decoded(raw, "cp1252") and not _is_chinese(sample, 2):
+        return "cp1252"
+    if _is_chinese(sample, 1) and _decoded(raw, "gb18030"):
+        return "gb18030"
+
+    from charset_normalizer import from_bytes
+
+    for match in from_bytes(sample, cp_isolation=["cp1252", "gb18030", *_OTHER_PAGES]):
+        if _decoded(raw, match.encoding):
+            return match.encoding
+    return "cp1252" if _decoded(raw, "cp1252") else "latin-1"
+
+
+def _is_chinese(sample: bytes, fewest: int) -> bool:
+    """Other pages' letters may also pair up as GBK, but seldom as its common characters."""
+    text = _decoded(sample, "gb2312") or _decoded(sample, "gbk") or ""
+    letters = [char for char in text if not char.isascii() and char.isalpha()]
+    if any(re.finditer(r"[a-z][\u4e00-\u9fff][a-z]", text)):
+        return False
+    common = [
+        char
+        for char in letters
+        if unicodedata.name(char, "").startswith("CJK")
+        and b"\xb0\xa1" <= char.encode("gb2312", "ignore") <= b"\xd7\xf9"
+    ]
+    return len(common) >= max(fewest, 0.8 * len(letters))
+
+
+def _decoded(raw: bytes, encoding: str) -> str | None:
+    try:
+        return raw.decode(encoding)
+    except UnicodeError:
+        return None

@@ -1,0 +1,97 @@
+"""Text cells to numbers, whatever marks their decimals, thousands and gaps."""
+
+import numpy as np
+import pandas as pd
+
+from tiestore.errors import InputError
+from tiestore.history.layout import MISSING_WORDS
+from tiestore.history.notes import Notes
+from tiestore.history.table import Table
+
+SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, 99999, 999999)
+_EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_SPACES = "[ '’\u00a0\u202f\u2009]"
+
+
+def _pattern(decimal: str) -> str:
+    point, group = (r"\.", ",") if decimal == "." else (",", r"\.")
+    # Groups of two are the Indian way: 1,23,456.
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{2,3}})*{group}\d{{3}})"
+    return rf"[-+]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+
+
+def read_numbers(table: Table, name: str, rows: pd.Index, notes: Notes) -> pd.Series:
+    """A column's numbers on the lines ``rows``, NaN where it marks a value as missing."""
+    cells = table.cells[name].loc[rows]
+    words = MISSING_WORDS | {word.strip().lower() for word in table.reading.missing or ()}
+    text = _tidy(cells[~cells.str.lower().isin(words)])
+    decimal = table.reading.decimal or _find_decimal(table, name, text, notes)
+    is_number = text.str.fullmatch(_pattern(decimal))
+    if is_number.all():
+        digits = text.str.replace("," if decimal == "." else ".", "").str.replace(",", ".")
+        values = digits.astype("float64[pyarrow]").astype(float)
+        is_number = values.abs() < 1e30
+    if not is_number.all():
+        line = is_number.idxmin()
+        raise InputError(
+            f"{table.source}, line {line}: '{cells[line][:40]}' in column '{name}' is not a "
+            f"number with '{decimal}' as its decimal mark. Correct it, list it under `missing`, "
+            "or set `decimal`."
+        )
+    if decimal == ",":
+        notes.tell("decimal comma")
+    return values.reindex(rows)
+
+
+def without_sentinels(values: pd.Series, table: Table, notes: Notes) -> pd.Series:
+    """Blank the numbers that stand for a missing value."""
+    if table.reading.missing is None:
+        found = values[values.isin(SENTINELS)].unique()
+        others = values[~values.isin(SENTINELS)]
+        # In a column that is often far below zero, such as a flow, -99 is just a value.
+        marks = [mark for mark in found if others[others / mark > 0.5].nunique() < 10]
+    else:
+        stated = pd.Series(table.reading.missing, dtype="str").str.replace(",", ".")
+        marks = list(pd.to_numeric(stated, errors="coerce").dropna())
+    for mark in marks:
+        if count := int((values == mark).sum()):
+            notes.tell(f"{mark:g} taken as missing in {count:,} rows (`missing` settles it)")
+    return values.where(~values.isin(marks), np.nan)
+
+
+def _tidy(text: pd.Series) -> pd.Series:
+    if not text.str.contains(r"[^0-9.,eE+-]").any():
+        return text
+    text = text.str.replace("^[−–]", "-", regex=True).str.replace(r"^'|^=\"|\"$", "", regex=True)
+    text = text.str.replace(r"^\(([\d.,]+)\)$", r"-\1", regex=True)
+    is_grouped = text.str.fullmatch(rf"[-+]?\d{{1,3}}(?:{_SPACES}\d{{3}})+(?:[.,]\d+)?")
+    return text.where(~is_grouped, text.str.replace(_SPACES, "", regex=True))
+
+
+def _votes(text: pd.Series) -> dict[str, int]:
+    """How many cells are numbers under one decimal mark only."""
+    point, comma = (text.str.fullmatch(_pattern(mark)) for mark in ".,")
+    return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
+
+
+def _find_decimal(table: Table, name: str, text: pd.Series, notes: Notes) -> str:
+    marked = text[text.str.contains("[.,]")]
+    votes = _votes(marked)
+    unclear = marked[marked.str.fullmatch(_EITHER_WAY)]
+    if not any(votes.values()) and not unclear.empty:
+        spread = table.cells.iloc[:: max(1, len(table.cells) // 500), :100]
+        others = pd.concat([column for _, column in spread.items()], ignore_index=True)
+        # A workbook's true numbers, written with an exponent, say nothing about its text cells.
+        votes = _votes(_tidy(others[~others.str.contains("e")]))
+    if any(votes.values()) or unclear.empty:
+        return "," if votes[","] > votes["."] else "."
+    example = unclear.iloc[0]
+    if "." in example and table.separator not in (";", None):
+        return "."
+    if table.separator == ",":
+        notes.warn(f"'{example}' in '{name}' is read with a thousands mark; `decimal` settles it.")
+        return "."
+    raise InputError(
+        f"{table.source}, line {unclear.index[0]}: '{example}' in column '{name}' may hold a "
+        "decimal mark or a thousands mark. Set `decimal` to '.' or ','."
+    )

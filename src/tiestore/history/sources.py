@@ -1,0 +1,94 @@
+"""Find the files that a history names. Snakemake calls this early, so it stays free of pandas."""
+
+import glob
+import re
+import sys
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+from tiestore.errors import InputError, suggest
+from tiestore.schema.history import History, Reading, Series
+
+PACKAGE_PREFIX = "package:"
+
+
+def source_files(settings: History, base: Path) -> list[Path]:
+    """Every file that building the history will read."""
+    paths = (
+        path
+        for region, name, series in all_series(settings)
+        for path, _ in series_files(settings, series, base, series_key(region, name))
+    )
+    return list(dict.fromkeys(paths))
+
+
+def all_series(settings: History) -> Iterator[tuple[str, str, Series]]:
+    """Region, name and settings of each series, with the regions sorted by name."""
+    for region, described in sorted(settings.regions.items()):
+        for name, series in {**described.powers, **described.covariates}.items():
+            yield region, name, series
+
+
+def series_key(region: str, name: str) -> str:
+    group = "" if name in ("load", "wind", "pv") else "covariates."
+    return f"history.regions.{region}.{group}{name}"
+
+
+def series_files(
+    settings: History, series: Series, base: Path, key: str
+) -> list[tuple[Path, Reading]]:
+    """Each file of a series, with its overrides."""
+    found: dict[Path, Reading] = {}
+    for entry in series.file:
+        if named := settings.files.get(entry):
+            for pattern in named.path:
+                paths = _expand(pattern, base, f"history.files.{entry}.path", [])
+                found |= dict.fromkeys(paths, named)
+        else:
+            paths = _expand(entry, base, f"{key}.file", list(settings.files))
+            found |= dict.fromkeys(paths, Reading())
+    return list(found.items())
+
+
+def _expand(pattern: str, base: Path, key: str, names: list[str]) -> list[Path]:
+    if pattern.startswith(PACKAGE_PREFIX):
+        package, _, pattern = pattern.removeprefix(PACKAGE_PREFIX).partition("/")
+        base = _package_folder(package, key)
+    try:
+        for spelling in (pattern, pattern.replace("\\", "/")):
+            relative = Path(spelling).expanduser()
+            path = base / relative
+            if path.is_file():
+                return [path]
+            # Path.glob takes no absolute pattern.
+            matches = glob.glob(str(relative), root_dir=base, recursive=True)  # noqa: PTH207
+            files = [base / match for match in sorted(matches) if (base / match).is_file()]
+            # Excel keeps a lock file beside each open workbook.
+            if files := [file for file in files if not file.name.startswith("~$")]:
+                return files
+        if path.is_dir():
+            raise InputError(f"{key}: {path} is a folder. Name its files, as in {pattern}/*.csv.")
+        if not re.search(r"[./]", pattern) and names:
+            raise InputError(
+                f"{key}: '{pattern}' is not in history.files. {suggest(pattern, names)}"
+            )
+        neighbours = [file.name for file in path.parent.glob("*") if file.is_file()]
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"{key}: cannot look for '{pattern}' ({error}). Check it.") from None
+    hint = suggest(path.name, neighbours)
+    fix = hint if hint.startswith("Did") else "Put the file there, or correct the path."
+    raise InputError(f"{key}: there is no file {path}. {fix}")
+
+
+def _package_folder(package: str, key: str) -> Path:
+    """Walks the folders itself, because importing a subpackage would run its parents' code."""
+    top, *inner = package.split(".")
+    spec = find_spec(top) if top.isidentifier() and top != "__main__" else None
+    for location in (spec and spec.submodule_search_locations) or []:
+        if (folder := Path(location, *inner)).is_dir():
+            return folder
+    raise InputError(
+        f"{key}: the Python package '{package}' is not installed for {sys.executable}. "
+        "Install it, or give a path."
+    )

@@ -1,0 +1,151 @@
+"""A file as a table of named text columns, and finding a column by a loosely typed name."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from tiestore.errors import InputError, suggest
+from tiestore.history.containers import Grid, read_grids
+from tiestore.history.layout import SAMPLE_ROWS, cell_kind, find_header
+from tiestore.history.notes import Notes
+from tiestore.schema.history import Reading
+
+
+class NoSuchColumnError(InputError):
+    """Another file or sheet of the same series may still have the column."""
+
+
+@dataclass
+class Table:
+    source: str
+    cells: pd.DataFrame
+    """Trimmed text under the columns' names, with the line numbers as its index."""
+    preamble: list[list[str]]
+    separator: str | None
+    reading: Reading
+    notes: Notes
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.cells.columns)
+
+    def find(self, wanted: str) -> str:
+        """The one column that ``wanted`` names, in full or in part."""
+        key, words = plain(wanted), [plain(word) for word in wanted.split()]
+        tests = (
+            lambda name: name == wanted,
+            lambda name: plain(name) == key,
+            lambda name: plain(re.sub(r"[(\[（].*", "", name)) == key,
+            # Part of a number is another number: unit 1 is not unit 10.
+            lambda name: re.search(rf"(?<!\d){re.escape(key)}(?!\d)", plain(name)),
+            lambda name: not key.isdigit() and key in plain(name),
+            lambda name: len(words) > 1 and all(word in plain(name) for word in words),
+        )
+        for test in tests if key else ():
+            found = [name for name in self.names if test(name)]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise InputError(
+                    f"{self.source}: '{wanted}' fits several columns: {quoted(found)}. "
+                    "Give more of the name."
+                )
+        raise self._no_such_column(wanted)
+
+    def find_all(self, wanted: str) -> list[str]:
+        """As `find`, but ``*`` stands for any text and may fit many columns."""
+        if "*" not in wanted or wanted in self.names:
+            return [self.find(wanted)]
+        pattern = re.compile(".*".join(re.escape(plain(part)) for part in wanted.split("*")))
+        if found := [name for name in self.names if pattern.fullmatch(plain(name))]:
+            return found
+        raise self._no_such_column(wanted)
+
+    def _no_such_column(self, wanted: str) -> NoSuchColumnError:
+        hint = suggest(wanted, self.names)
+        if not hint.startswith("Did"):
+            hint = f"The columns are {quoted(self.names, 30)}."
+        if not "".join(self.names).isascii() and "a guess" in self.notes.reading[0]:
+            hint += " If the names look garbled, set `encoding`."
+        return NoSuchColumnError(f"{self.source}: there is no column '{wanted}'. {hint}")
+
+
+def plain(name: str) -> str:
+    """A name without its case, spacing and underscores."""
+    return re.sub(r"[\s_\u200b]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def quoted(names: list[str], most: int = 8) -> str:
+    shown = ", ".join(f"'{name[:80]}'" for name in names[:most])
+    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def read_tables(path: Path, reading: Reading) -> list[Table]:
+    """The table of a file, or of each of its sheets or archived files that has one."""
+    tables = [table for grid in read_grids(path, reading) if (table := _cut_out(grid, reading))]
+    if not tables:
+        raise InputError(
+            f"{path}: found no rows of data. It needs a header and rows with numbers; if it has "
+            "them, set `separator` and `header_row`."
+        )
+    return tables
+
+
+def _cut_out(grid: Grid, reading: Reading) -> Table | None:
+    cells = grid.cells.apply(lambda column: column.str.strip(" \t\n\xa0\u200b\u3000"))
+    top = cells.head(max(SAMPLE_ROWS, reading.header_row or 0)).to_numpy().tolist()
+    stated = grid.header_row or reading.header_row
+    if stated is None:
+        layout = find_header(top)
+    else:
+        layout = ([stated - 1] if stated else [], stated) if stated < len(cells) else None
+    if layout is None:
+        return None
+    header, start = layout
+    parts = zip(*(top[row] for row in header), strict=True) if header else [()] * cells.shape[1]
+    names = [" ".join(" ".join(part).split()).removeprefix("#").strip() for part in parts]
+    body = cells.iloc[start:]
+    is_filled = body != ""
+    keep = is_filled.any(axis=1) & ~(body[0].str.startswith("#") & (body[0].str.upper() != "#N/A"))
+    if header:
+        keep &= ~(body.iloc[:, :8] == top[header[0]][:8]).all(axis=1)
+        if grid.separator:
+            _check_row_lengths(grid.source, body[keep], names)
+        if header[0]:
+            grid.notes.tell(f"header on line {header[0] + 1}")
+    else:
+        grid.notes.tell("no header, so the columns are named 'column 1', 'column 2' and so on")
+    used = [column for column, name in enumerate(names) if name or is_filled[column][keep].any()]
+    body = body.loc[keep, used]
+    body.columns = pd.Index(_distinct([names[column] or f"column {column + 1}" for column in used]))
+    preamble = top[: header[0] if header else start]
+    if body.empty:
+        return None
+    return Table(grid.source, body, preamble, grid.separator, reading, grid.notes)
+
+
+def _check_row_lengths(source: str, body: pd.DataFrame, names: list[str]) -> None:
+    """A number beyond the header means that a mark inside a value has split it."""
+    width = max((column + 1 for column, name in enumerate(names) if name), default=len(names))
+    for column in range(width, len(names)):
+        for line, cell in body[column][body[column] != ""].head(20).items():
+            if cell_kind(cell) == "number":
+                raise InputError(
+                    f"{source}, line {line}: the row has more cells than the header's {width}. "
+                    "Put quotes around numbers that hold the separator, name every column, or "
+                    "set `header_row`."
+                )
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """Repeated names are numbered, the first too, so that the bare name is seen as ambiguous."""
+    totals, seen = Counter(names), Counter[str]()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(f"{name} #{seen[name]}" if totals[name] > 1 else name)
+    return distinct

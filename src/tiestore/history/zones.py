@@ -1,0 +1,163 @@
+"""Clock times to instants: which zone a file is in, and how it treats daylight saving."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from tiestore.history.notes import Notes
+from tiestore.history.stamps import Stamps
+from tiestore.history.table import Table, plain
+from tiestore.schema.history import parse_zone
+
+_NAMED_ZONES = {
+    "CET|CEST|MEZ|MESZ": "Europe/Berlin",
+    "EET|EEST": "Europe/Helsinki",
+    "WET|BST": "Europe/London",
+    "EPT|EDT": "America/New_York",
+    "CPT|CDT": "America/Chicago",
+    "MPT|MDT": "America/Denver",
+    "PPT|PDT": "America/Los_Angeles",
+    "AEDT": "Australia/Sydney",
+    "EST": "UTC-5",
+    "MST": "UTC-7",
+    "PST": "UTC-8",
+    "AEST": "UTC+10",
+    "UTC|GMT": "UTC",
+}
+# One zone for each common rule of clock changes.
+_CLOCK_RULES = (
+    "Europe/Berlin",
+    "America/Chicago",
+    "Europe/London",
+    "Europe/Helsinki",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+    "America/Santiago",
+    "America/Sao_Paulo",
+    "America/Mexico_City",
+)
+_TICK = pd.Timedelta(seconds=1)
+
+
+def stated_zone(table: Table, time_names: list[str], stamps: Stamps) -> tzinfo | None:
+    """The zone that the file names beside its times, in their header or in its preamble."""
+    for text in (stamps.zone_text, *time_names):
+        if zone := _zone_in(text):
+            return zone
+    pairs = [pair for row in table.preamble for pair in pairwise(row)]
+    for names, values in pairwise(table.preamble):
+        pairs += zip(names, values, strict=True)
+    for key, per_hour in (("utcoffsetseconds", 3600), ("timezone", 1)):
+        for name, value in pairs:
+            if plain(name).strip("#:") == key and re.fullmatch(r"[-+]?\d{1,5}(\.\d+)?", value):
+                if abs(hours := float(value) / per_hour) <= 14:
+                    return timezone(timedelta(hours=hours))
+    for name, value in pairs:
+        if plain(name).strip("#:") == "timezone" and (zone := _zone_in(value)):
+            return zone
+    for row in table.preamble:
+        said = re.search(r"(?i)(?:time ?zone\W+|\bin (?=UTC|GMT))(\S+)", " ".join(row))
+        if said and (zone := _zone_in(said[1])):
+            return zone
+    return None
+
+
+def _zone_in(text: str) -> tzinfo | None:
+    exact = r"(?:UTC|GMT) ?[+-]\d{1,2}(?::?\d\d)?|[A-Z]{4,}/[A-Z_]{4,}(?:/[A-Z_]+)?"
+    for spelt in re.findall(exact, text, re.IGNORECASE):
+        try:
+            return parse_zone(spelt)
+        except ValueError:
+            continue
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).upper()
+    for names, zone in _NAMED_ZONES.items():
+        if re.search(rf"(?<![A-Z])({names})(?![A-Z])", spaced):
+            return parse_zone(zone)
+    return None
+
+
+def to_instants(
+    stamps: Stamps, zone: tzinfo | None, is_end: bool, has_value: pd.Series, notes: Notes
+) -> pd.Series:
+    """An instant in UTC inside each row's interval; NaT for a time that the clocks skipped.
+
+    Files differ in how they write clock changes, so each way is tried, and the first that leaves
+    the fewest rows skipped or doubled is kept.
+    """
+    best: tuple[int, pd.Series, str] | None = None
+    for instants, doubt in _readings(stamps, zone, is_end):
+        used = instants[has_value]
+        misfits = int(used.isna().sum() + used.dropna().duplicated().sum())
+        if best is None or misfits < best[0]:
+            best = misfits, instants, doubt
+        if not misfits:
+            break
+    assert best is not None
+    _, instants, doubt = best
+    if doubt:
+        notes.warn(doubt)
+    if (skipped := instants.isna() & has_value).any():
+        notes.warn(
+            f"{skipped.sum()} values are left out, first on line {skipped.idxmax()}, as the "
+            f"clocks of {zone} skip their times; `timezone` settles it."
+        )
+    return instants
+
+
+def _readings(stamps: Stamps, zone: tzinfo | None, is_end: bool) -> Iterator[tuple[pd.Series, str]]:
+    if zone is None:
+        yield _localise(stamps, UTC, is_end), ""
+    for tried in [zone] if zone else map(ZoneInfo, _CLOCK_RULES):
+        doubt = (
+            ""
+            if zone
+            else (
+                f"The file names no time zone, but its clocks change like those of {tried}, which is "
+                "used to tell repeated hours apart; `timezone` settles it."
+            )
+        )
+        yield _localise(stamps, tried, is_end), doubt
+        if is_end:
+            yield _localise(stamps, tried, False) - _TICK, doubt
+        if stamps.midnight is not None:
+            start = _localise(Stamps(stamps.midnight.dropna()), tried, False, each_once=True)
+            counted = start + (stamps.wall - stamps.midnight).dropna() - int(is_end) * _TICK
+            plainly = _localise(stamps, tried, is_end, each_once=True)
+            yield counted.reindex(plainly.index).fillna(plainly), doubt
+    if zone is not None:
+        year = stamps.wall.iloc[0].year
+        offsets = (zone.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7))
+        standard = timezone(min(offsets))
+        doubt = (
+            f"The times run through the clock changes of {zone}, so they are read as its standard "
+            f"time, {standard}. If they are UTC or another zone's, set the file's `timezone`."
+        )
+        yield _localise(stamps, standard, is_end), doubt
+
+
+def _localise(stamps: Stamps, zone: tzinfo, is_end: bool, each_once: bool = False) -> pd.Series:
+    wall = stamps.wall - int(is_end) * _TICK
+    is_summer = np.ones(len(wall), bool) if each_once else _is_first_pass(wall, stamps.is_repeat)
+    local = wall.dt.tz_localize(zone, ambiguous=is_summer, nonexistent="NaT")
+    instants = local.dt.tz_convert(UTC).dt.tz_localize(None)
+    if stamps.offset_s is not None and stamps.offset_s.notna().any():
+        instants = (wall - pd.to_timedelta(stamps.offset_s, unit="s")).fillna(instants)
+    return instants.astype("datetime64[s]")
+
+
+def _is_first_pass(wall: pd.Series, is_repeat: pd.Series | None) -> np.ndarray:
+    """Of two rows with the same clock time, which came first in time."""
+    is_first = pd.Series(True, wall.index)
+    doubled = wall[wall.duplicated(keep=False)]
+    if not doubled.empty:
+        is_rising = (wall.diff().dt.total_seconds() < 0).mean() < 0.75
+        groups = doubled.groupby(doubled)
+        is_first[doubled.index] = groups.cumcount(is_rising) < groups.transform("size") / 2
+        if is_repeat is not None and 0 < is_repeat.sum() <= len(doubled):
+            return ~is_repeat.to_numpy()
+    return is_first.to_numpy()
