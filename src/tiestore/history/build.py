@@ -16,7 +16,7 @@ from tiestore.history.hourly import MAX_YEARS
 from tiestore.history.scaling import scale_factors
 from tiestore.history.series import Measured, SeriesReader
 from tiestore.history.sources import all_series, series_files, series_key
-from tiestore.schema.history import History, Power, Renewable, parse_zone
+from tiestore.schema.history import History, Power, Reading, Renewable, parse_zone
 
 SERIES = ["load", "wind", "pv"]
 logger = logging.getLogger(__name__)
@@ -90,12 +90,9 @@ def _naming(key: Key) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        hint = " Reading keys go under history.files." if "`" in str(error) else ""
-        is_reading = any(f"`{name}`" in str(error) for name in _READING_KEYS)
-        raise InputError(f"{series_key(*key)}: {error}{hint if is_reading else ''}") from None
-
-
-_READING_KEYS = list(History.model_fields["files"].annotation.__args__[1].model_fields)  # type: ignore[union-attr]
+        names_override = any(f"`{name}`" in str(error) for name in Reading.model_fields)
+        hint = " A file's keys go beside its path, under history.files." if names_override else ""
+        raise InputError(f"{series_key(*key)}: {error}{hint}") from None
 
 
 def _read_all(settings: History, base: Path, zone: tzinfo) -> dict[Key, Measured]:

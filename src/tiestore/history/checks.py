@@ -15,9 +15,9 @@ def check_values(name: str, values: np.ndarray, first_day: np.datetime64, notes:
     is_power = name in ("load", "wind", "pv")
     starts = np.flatnonzero(np.r_[True, flat[1:] != flat[:-1]])
     lengths_h = np.diff(np.r_[starts, len(flat)])
-    # Calm, night and dry weather rest at zero, and weather is often reported in coarse steps.
+    # Calm, night and dry weather rest near zero, and weather is often reported in coarse steps.
     allowed_h = np.where(
-        flat[starts] <= 0,
+        flat[starts] <= 0.01 * np.nanmax(flat),
         {"load": STUCK_H, "wind": 72, "pv": 120}.get(name, np.inf),
         STUCK_H if is_power else 48,
     )

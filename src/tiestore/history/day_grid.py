@@ -1,6 +1,5 @@
 """Hours to days of 24 clock hours: gaps, seasons and the split into training and test days."""
 
-import calendar
 from datetime import UTC, tzinfo
 
 import numpy as np
@@ -10,6 +9,7 @@ from tiestore.errors import InputError
 from tiestore.schema.history import History
 
 MIN_SEASON_DAYS = 30
+_MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 def on_clock(hourly: pd.Series, zone: tzinfo) -> pd.Series:
@@ -57,7 +57,7 @@ def season_of(days: pd.DatetimeIndex, settings: History) -> np.ndarray:
 def season_days(settings: History) -> np.ndarray:
     """Days of the year that each season stands for. Months left out are shared in proportion."""
     own = np.array(
-        [sum(calendar.mdays[month] for month in months) for months in settings.seasons.values()]
+        [sum(_MONTH_DAYS[month - 1] for month in months) for months in settings.seasons.values()]
     )
     return own * 365 / own.sum()
 

@@ -128,14 +128,14 @@ def _check_repeats(
         return
     fix = "Remove the extra rows, or name all of the time's columns under `time`."
     for name in table.names:
-        labels = table.cells.loc[lines, name]
-        if name not in values and name not in timeline.columns and labels.nunique() > 1:
-            if table.cells[name].nunique() <= 2 * len(lines):
-                fix = (
-                    f"If this is a long table, choose rows with `where: {{{name}: "
-                    f"{labels.iloc[0]}}}`; '{name}' holds {quoted(list(labels.unique()))}."
-                )
-                break
+        labels = list(table.cells.loc[lines, name].unique())
+        is_label = name not in values and name not in timeline.columns and len(labels) > 1
+        if is_label and table.cells[name].nunique() <= 2 * len(lines):
+            fix = (
+                f"If this is a long table, choose rows with `where: {{{name}: {labels[0]}}}`; "
+                f"'{name}' holds {quoted(labels)}."
+            )
+            break
     raise InputError(f"{table.source}: {clash}. {fix}")
 
 

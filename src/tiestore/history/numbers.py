@@ -13,6 +13,14 @@ _EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _SPACES = "[ '’\u00a0\u202f\u2009]"
 
 
+class UnclearNumberError(InputError):
+    """Keeps the cause apart, for a table of days, which has no keys to settle it."""
+
+    def __init__(self, cause: str, fix: str = "") -> None:
+        super().__init__(f"{cause} {fix}")
+        self.cause = cause
+
+
 def _pattern(decimal: str) -> str:
     point, group = (r"\.", ",") if decimal == "." else (",", r"\.")
     # Groups of two are the Indian way: 1,23,456.
@@ -33,10 +41,10 @@ def read_numbers(table: Table, name: str, rows: pd.Index, notes: Notes) -> pd.Se
         is_number = values.abs() < 1e30
     if not is_number.all():
         line = is_number.idxmin()
-        raise InputError(
+        raise UnclearNumberError(
             f"{table.source}, line {line}: '{cells[line][:40]}' in column '{name}' is not a "
-            f"number with '{decimal}' as its decimal mark. Correct it, list it under `missing`, "
-            "or set `decimal`."
+            f"number with '{decimal}' as its decimal mark.",
+            "Correct it, list it under `missing`, or set `decimal`.",
         )
     if decimal == ",":
         notes.tell("decimal comma")
@@ -91,7 +99,8 @@ def _find_decimal(table: Table, name: str, text: pd.Series, notes: Notes) -> str
     if table.separator == ",":
         notes.warn(f"'{example}' in '{name}' is read with a thousands mark; `decimal` settles it.")
         return "."
-    raise InputError(
+    raise UnclearNumberError(
         f"{table.source}, line {unclear.index[0]}: '{example}' in column '{name}' may hold a "
-        "decimal mark or a thousands mark. Set `decimal` to '.' or ','."
+        "decimal mark or a thousands mark.",
+        "Set `decimal` to '.' or ','.",
     )

@@ -23,7 +23,7 @@ from tiestore.history.table import NoSuchColumnError, Table, plain, quoted, read
 from tiestore.schema.history import UNITS, Power, Reading, Series
 
 _MW_PER_UNIT = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "pu": 1.0}
-_CHINESE_UNITS = {"万千瓦": None, "千瓦时": "kWh", "兆瓦时": "MWh", "千瓦": "kW", "兆瓦": "MW"}
+_CHINESE_UNITS = {"千瓦时": "kWh", "兆瓦时": "MWh", "千瓦": "kW", "兆瓦": "MW"}
 Filter = tuple[tuple[str, str], ...]
 
 
@@ -107,8 +107,9 @@ class SeriesReader:
         if plain(names[0]) != plain(wanted):
             notes.tell(f"'{wanted}' is {quoted(names, 4)}")
         values = read_values(table, timeline, names, notes)
-        for name in names if isinstance(series, Power) else ():
-            assert isinstance(series, Power)
+        if not isinstance(series, Power):
+            return hourly_means(values, self.zone)
+        for name in names:
             unit = series.unit or _unit_in(name, table, notes)
             result.is_per_unit |= unit == "pu"
             values[name] *= _MW_PER_UNIT[unit.removesuffix("h")]

@@ -11,27 +11,11 @@ from tiestore.errors import InputError
 from tiestore.history.notes import Notes
 from tiestore.history.table import Table
 
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        [
-            "jan ene",
-            "feb fév fev",
-            "mar mär mrz",
-            "apr avr abr",
-            "may mai",
-            "jun juin",
-            "jul juil",
-            "aug aoû ago",
-            "sep",
-            "oct okt",
-            "nov",
-            "dec dez déc dic",
-        ],
-        start=1,
-    )
-    for name in names.split()
-}
+_MONTH_NAMES = (
+    *("jan ene", "feb fév fev", "mar mär mrz", "apr avr abr", "may mai", "jun juin"),
+    *("jul juil", "aug aoû ago", "sep", "oct okt", "nov", "dec dez déc dic"),
+)
+_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 ABBREVIATIONS_H = {
     **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1},
     **{"MESZ": 2, "EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7},

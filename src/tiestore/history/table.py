@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -84,9 +85,13 @@ def quoted(names: list[str], most: int = 8) -> str:
     return shown + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def read_tables(path: Path, reading: Reading) -> list[Table]:
-    """The table of a file, or of each of its sheets or archived files that has one."""
-    tables = [table for grid in read_grids(path, reading) if (table := _cut_out(grid, reading))]
+def read_tables(path: Path, reading: Reading, header_has: Sequence[str] = ()) -> list[Table]:
+    """The table of a file, or of each of its sheets or archived files that has one.
+
+    Where the names of the columns are known, ``header_has`` finds the header by them.
+    """
+    grids = read_grids(path, reading)
+    tables = [table for grid in grids if (table := _cut_out(grid, reading, header_has))]
     if not tables:
         raise InputError(
             f"{path}: found no rows of data. It needs a header and rows with numbers; if it has "
@@ -95,10 +100,13 @@ def read_tables(path: Path, reading: Reading) -> list[Table]:
     return tables
 
 
-def _cut_out(grid: Grid, reading: Reading) -> Table | None:
+def _cut_out(grid: Grid, reading: Reading, header_has: Sequence[str]) -> Table | None:
     cells = grid.cells.apply(lambda column: column.str.strip(" \t\n\xa0\u200b\u3000"))
     top = cells.head(max(SAMPLE_ROWS, reading.header_row or 0)).to_numpy().tolist()
     stated = grid.header_row or reading.header_row
+    if known := set(map(plain, header_has)):
+        named = (line for line, row in enumerate(top, 1) if len(known & set(map(plain, row))) > 2)
+        stated = next(named, stated)
     if stated is None:
         layout = find_header(top)
     else:

@@ -35,7 +35,7 @@ def find_time_columns(table: Table) -> list[str]:
     if table.reading.time:
         return [table.find(name) for name in table.reading.time]
     spread = table.cells.iloc[:: max(1, len(table.cells) // 50), :60]
-    dated, timed, clocks = [], [], []
+    dated, clocks = [], []
     for name in spread.columns:
         cells = [cell for cell in spread[name].tolist() if cell]
         times = [cell for cell in cells if cell_kind(cell) == "time" or _is_code(cell, name)]
@@ -48,7 +48,8 @@ def find_time_columns(table: Table) -> list[str]:
     timed = [name for name in dated if _has_time_of_day(table.cells[name])]
     if timed:
         # A column that says when a forecast was made changes far less often than the time.
-        timed = [name for name in timed if distinct[name] > 0.8 * max(map(distinct.get, timed))]  # type: ignore[type-var,operator]
+        most = max(distinct[name] for name in timed)
+        timed = [name for name in timed if distinct[name] > 0.8 * most]
         return [min(timed, key=lambda name: (not _is_utc(name), says_end(name)))]
     parts = {part: _named(table, part, dated) for part in _PART_NAMES}
     of_day = (

@@ -46,17 +46,19 @@ _TICK = pd.Timedelta(seconds=1)
 
 def stated_zone(table: Table, time_names: list[str], stamps: Stamps) -> tzinfo | None:
     """The zone that the file names beside its times, in their header or in its preamble."""
-    for text in (stamps.zone_text, *time_names):
+    own_columns = [name for name in table.names if plain(name) in ("timezone", "tz")]
+    listed = [" ".join(table.cells[name].unique()[:5]) for name in own_columns]
+    for text in (stamps.zone_text, *time_names, *listed):
         if zone := _zone_in(text):
             return zone
     pairs = [pair for row in table.preamble for pair in pairwise(row)]
     for names, values in pairwise(table.preamble):
         pairs += zip(names, values, strict=True)
     for key, per_hour in (("utcoffsetseconds", 3600), ("timezone", 1)):
-        for name, value in pairs:
-            if plain(name).strip("#:") == key and re.fullmatch(r"[-+]?\d{1,5}(\.\d+)?", value):
-                if abs(hours := float(value) / per_hour) <= 14:
-                    return timezone(timedelta(hours=hours))
+        for value in (value for name, value in pairs if plain(name).strip("#:") == key):
+            is_number = re.fullmatch(r"[-+]?\d{1,5}(\.\d+)?", value)
+            if is_number and abs(hours := float(value) / per_hour) <= 14:
+                return timezone(timedelta(hours=hours))
     for name, value in pairs:
         if plain(name).strip("#:") == "timezone" and (zone := _zone_in(value)):
             return zone
@@ -117,8 +119,8 @@ def _readings(stamps: Stamps, zone: tzinfo | None, is_end: bool) -> Iterator[tup
             ""
             if zone
             else (
-                f"The file names no time zone, but its clocks change like those of {tried}, which is "
-                "used to tell repeated hours apart; `timezone` settles it."
+                f"The file names no time zone, but its clocks change like those of {tried}, "
+                "which is used to tell repeated hours apart; `timezone` settles it."
             )
         )
         yield _localise(stamps, tried, is_end), doubt

@@ -1,6 +1,5 @@
 """The `history:` section: which files hold which series, and how to read and scale them."""
 
-import codecs
 import re
 from datetime import date, timedelta, timezone, tzinfo
 from typing import Annotated, Any, Literal, Self
@@ -81,8 +80,12 @@ class Reading(Section):
     @field_validator("encoding")
     @classmethod
     def _check_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
         try:
-            return (name and "a".encode(name) and codecs.lookup(name).name) or None
+            # Unlike a look-up, this also refuses codecs that are not for text.
+            "a".encode(name)
+            return name
         except (LookupError, ValueError):
             raise ValueError(f"there is no encoding '{name}'. Try utf-8, gbk or cp1252.") from None
 
@@ -116,7 +119,7 @@ class Series(Section):
     """A name from `history.files`, a path, a glob, `package:MODULE/PATH`, or a list of them."""
     column: Texts
     """A column's name or an unambiguous part of it. A list, or a pattern with `*`, is summed."""
-    where: dict[str, Texts] = {}
+    where: dict[str, Texts] = Field({}, max_length=10)
     """Row filter for a long table, as `{column: value}`. A list of values is summed."""
     combine: Literal["join", "sum"] = "join"
     """Whether several files are stretches of one series (`join`) or parts to add up (`sum`)."""
@@ -235,7 +238,7 @@ class History(Section):
     """The last share of each season's days, kept out of everything that a plan depends on."""
     max_gap_h: Whole = Field(3, le=23)
     """Gaps up to this long are interpolated; a day that a longer gap touches is dropped."""
-    files: dict[Name, File] = {}
+    files: dict[Name, File] = Field({}, max_length=1000)
     """Files by name, each a path or a path with reading overrides."""
     regions: dict[Name, RegionHistory] = Field(min_length=1, max_length=50)
     """Each region's series."""

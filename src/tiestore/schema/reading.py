@@ -1,5 +1,6 @@
 """Read a YAML file into a section, with errors in the user's terms."""
 
+import logging
 import re
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,8 +9,16 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from tiestore.errors import InputError
+from tiestore.history.decoding import decode
 
 Model = TypeVar("Model", bound=BaseModel)
+MAX_YAML_MB = 5
+MAX_VALUES = 1_000_000
+_ODD_TEXT = re.compile(
+    r"""(?<![^\s\[{,])(?:(?P<quoted>"(?:[^"\\]|\\.)*"|'[^']*')"""
+    r"|[“„‘](?P<curly>[^“”‘’]*)[”“’](?=\s*(?:$|[,:#\]}])))|[\t\u00a0\u202f\u3000]"
+)
+logger = logging.getLogger(__name__)
 
 
 class _PlainLoader(yaml.SafeLoader):
@@ -40,18 +49,101 @@ for _tag, _pattern in {
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    text = _plain_spacing(_read_text(path), path)
     try:
-        content = yaml.load(path.read_bytes(), Loader=_PlainLoader)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+        documents = [part for part in yaml.load_all(text, Loader=_PlainLoader) if part is not None]
     except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}. Correct the YAML there.") from None
-    except yaml.YAMLError:
-        raise InputError(f"{path}: this is not YAML text. Save it as UTF-8.") from None
-    if not isinstance(content, dict):
+        raise _syntax_error(path, text, error) from None
+    except (yaml.YAMLError, ValueError, KeyError, AttributeError, RecursionError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{path}: this is not plain YAML ({cause}). Correct it.") from None
+    if len(documents) > 1:
+        raise InputError(f"{path}: a line of '---' splits it into several documents. Remove it.")
+    if not documents or not isinstance(documents[0], dict):
         raise InputError(f"{path}: expected lines of 'key: value'. See docs/formats.md.")
-    return content
+    _check_extent(documents[0], path)
+    return documents[0]
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_YAML_MB * 10**6 + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be read ({cause}). Check the path.") from None
+    if len(raw) > MAX_YAML_MB * 10**6:
+        raise InputError(
+            f"{path}: it is above the limit of {MAX_YAML_MB} MB for YAML. Check that this is the "
+            "config or case, and not its data."
+        )
+    text, encoding, is_guess = decode(raw, path)
+    if is_guess:
+        logger.warning("warning: %s: read as %s, a guess. Save it as UTF-8.", path, encoding)
+    return text
+
+
+def _plain_spacing(text: str, path: Path) -> str:
+    """Undo what editors and web pages do to spaces and quotes, outside quoted text."""
+    lines = text.replace("\u200b", "").split("\n")
+    indents = [re.split(r"\S", line, maxsplit=1)[0] for line in lines]
+    used = "".join(
+        indent
+        for indent, line in zip(indents, lines, strict=True)
+        if line.strip() and not line.lstrip().startswith("#")
+    )
+    # With both in use, the nesting depends on how wide the author's editor shows a tab.
+    if "\t" in used and used.strip("\t") and not _tabs_lead(indents):
+        number = next(number for number, indent in enumerate(indents, 1) if "\t" in indent)
+        raise InputError(f"{path}, line {number}: indents mix tabs and spaces. Use spaces only.")
+    return "\n".join(
+        " " * len(indent.replace("\t", "    ")) + _ODD_TEXT.sub(_plain_text, line[len(indent) :])
+        for indent, line in zip(indents, lines, strict=True)
+    )
+
+
+def _tabs_lead(indents: list[str]) -> bool:
+    """Whether spaces only align a list item's keys after tabs, which is safe at any tab width."""
+    return all(re.fullmatch(r"(\t+ {0,2})?", indent) for indent in indents)
+
+
+def _plain_text(found: re.Match[str]) -> str:
+    if found["curly"] is not None:
+        return "'" + found["curly"].replace("'", "''") + "'"
+    return found["quoted"] or " "
+
+
+def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputError:
+    mark = error.problem_mark
+    line = text.split("\n")[mark.line : mark.line + 1] if mark else []
+    fix = "Correct the YAML there."
+    if "escape" in str(error.problem):
+        fix = "Write a Windows path with / or in single quotes."
+    elif "alias" in f"{error.context} {error.problem}" or "'%'" in str(error.problem):
+        fix = "Put quotes around a value that starts with * or %."
+    elif "mapping values" in str(error.problem) or "block end" in str(error.problem):
+        fix = "Check the indents, put a space after each key's colon, and quote text that has ': '."
+    elif line and "：" in line[0]:
+        fix = "Replace the wide colon with ':' and a space."
+    place = f", line {mark.line + 1}" if mark else ""
+    return InputError(f"{path}{place}: {error.problem}. {fix}")
+
+
+def _check_extent(content: Any, path: Path) -> None:
+    """Anchors can make a short file endless or huge."""
+    pending = [content]
+    for _ in range(MAX_VALUES):
+        if not pending:
+            return
+        item = pending.pop()
+        if isinstance(item, dict | list):
+            pending += item.values() if isinstance(item, dict) else item
+        if len(pending) > MAX_VALUES:
+            break
+    raise InputError(
+        f"{path}: it expands to more than {MAX_VALUES:,} values. Check for an anchor that holds "
+        "itself."
+    )
 
 
 def validate(model: type[Model], content: Any, source: str | Path) -> Model:

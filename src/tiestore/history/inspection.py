@@ -1,0 +1,84 @@
+"""How one file is read, and what its columns hold."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from tiestore.errors import InputError
+from tiestore.history.layout import cell_kind
+from tiestore.history.notes import Notes
+from tiestore.history.series import SeriesReader
+from tiestore.history.table import Table, quoted
+from tiestore.history.time_columns import find_time_columns
+from tiestore.schema.history import Reading, Series, parse_zone
+
+
+@dataclass
+class Inspection:
+    columns: dict[str, pd.Series]
+    """Hourly means before gap filling, in the file's units, by the hour's start in UTC."""
+    notes: Notes
+
+
+def inspect_file(
+    path: Path,
+    columns: list[str] | None = None,
+    timezone: str | None = None,
+    reading: Reading | None = None,
+    where: dict[str, list[str]] | None = None,
+) -> Inspection:
+    """Read ``columns``, or every column of numbers, as a study in ``timezone`` would."""
+    reading = reading or Reading()
+    reader = SeriesReader(parse_zone(timezone) if timezone else None)
+    tables = reader.tables(path, reading)
+    names = [name for wanted in columns or () for name in _matching(tables, wanted)]
+    result = Inspection({}, Notes())
+    errors = []
+    for name in dict.fromkeys(names or _number_columns(tables)):
+        series = Series(file=[str(path)], column=[name], where=where or {})
+        try:
+            measured = reader.read(series, [(path, reading)])
+        except InputError as error:
+            if columns:
+                raise
+            errors.append(error)
+            result.notes.warn(str(error))
+            continue
+        result.columns[name] = measured.hourly
+        result.notes.extend(measured.notes)
+    if errors and not result.columns:
+        raise errors[0]
+    if not result.columns:
+        raise InputError(
+            f"{path}: found no numbers beside the time in {quoted(tables[0].names)}. Name a "
+            "column to see why, or set `separator`."
+        )
+    return result
+
+
+def _matching(tables: list[Table], wanted: str) -> list[str]:
+    errors = []
+    for table in tables:
+        try:
+            return table.find_all(wanted)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _number_columns(tables: list[Table]) -> list[str]:
+    names, errors = [], []
+    for table in tables:
+        try:
+            time_names = find_time_columns(table)
+        except InputError as error:
+            errors.append(error)
+            continue
+        for name in table.names:
+            kinds = [cell_kind(cell) for cell in table.cells[name].drop_duplicates().head(20)]
+            if name not in time_names and "number" in kinds and "time" not in kinds:
+                names.append(name)
+    if errors and not names:
+        raise errors[0]
+    return names
