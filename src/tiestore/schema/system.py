@@ -1,6 +1,7 @@
 """The power system and how to plan it: the sections that cases and configs share."""
 
-from typing import Literal, Self
+from collections.abc import Callable
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -19,6 +20,8 @@ from tiestore.schema.storage import Storage
 from tiestore.schema.thermal import Thermal
 
 Sharing = Literal["deliverable", "none", "unlimited"]
+BUILT_IN_GRID = "case39"
+MAX_UNITS = 1000
 
 
 class Economics(Section):
@@ -32,6 +35,12 @@ class Economics(Section):
     """Life of the investment."""
     curtailment_cost_per_mwh: NonNegative = 0.0
     """Price of wind or PV energy that goes unused."""
+
+    @property
+    def annuity(self) -> float:
+        """The yearly payment per unit invested: γ(1+γ)^Y / ((1+γ)^Y − 1)."""
+        growth = (1 + self.discount_rate) ** self.years
+        return self.discount_rate * growth / (growth - 1) if growth > 1 else 1 / self.years
 
 
 class Planning(Section):
@@ -121,13 +130,47 @@ class System(Section):
     """Modelling choices."""
     solver: Solver = Solver()
     """The MILP solver."""
-    regions: dict[Name, Region] = Field(min_length=1)
+    regions: dict[Name, Region] = Field(min_length=1, max_length=50)
     """The regions, by name."""
     links: list[Link] = []
     """The HVDC links."""
 
+    def system(self) -> "System":
+        """Only the system's own sections, without those that a subclass adds."""
+        return System(**{key: getattr(self, key) for key in System.model_fields})
+
+    def changed(self, **sections: dict[str, Any]) -> Self:
+        """A copy with some keys replaced: ``changed(planning={"segments": 20})``."""
+        return self.model_copy(
+            update={
+                name: getattr(self, name).model_copy(update=keys) for name, keys in sections.items()
+            }
+        )
+
+    def with_modules(self, modules: dict[str, int]) -> Self:
+        """A copy whose storage sizes are fixed."""
+        regions = dict(self.regions)
+        for name, region in self.regions.items():
+            if region.storage:
+                fixed = dict.fromkeys(("min_modules", "max_modules"), modules.get(name, 0))
+                storage = region.storage.model_copy(update=fixed)
+                regions[name] = region.model_copy(update={"storage": storage})
+        return self.model_copy(update={"regions": regions})
+
+    def with_grid_paths(self, convert: Callable[[str], str]) -> Self:
+        """A copy with ``convert`` applied to the path of every network file."""
+        regions = dict(self.regions)
+        for name, region in self.regions.items():
+            if region.network and region.network.file != BUILT_IN_GRID:
+                network = region.network.model_copy(update={"file": convert(region.network.file)})
+                regions[name] = region.model_copy(update={"network": network})
+        return self.model_copy(update={"regions": regions})
+
     @model_validator(mode="after")
     def _check_parts_agree(self) -> Self:
+        units = sum(kind.count for region in self.regions.values() for kind in region.thermal)
+        if units > MAX_UNITS:
+            raise ValueError(f"regions: {units} thermal units; the limit is {MAX_UNITS}. Merge some.")
         _check_unique("links", [link.name for link in self.links])
         for index, link in enumerate(self.links):
             self._check_link(f"links[{index}]", link)

@@ -1,0 +1,154 @@
+"""A thermal unit's cost curve: true, as least-squares segments, and as a cheap lower estimate."""
+
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tiestore.schema.thermal import Regime, Thermal
+
+_SAMPLES_PER_SEGMENT = 100
+_EDGE_MW = 1e-5
+
+
+@dataclass(frozen=True)
+class Segment:
+    regime: Regime
+    low_mw: float
+    high_mw: float
+    slope: float
+    intercept: float
+
+    def cost(self, output_mw: float) -> float:
+        return self.slope * output_mw + self.intercept
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A range of output over which the modelled cost is convex, so that one selector serves it."""
+
+    regime: Regime
+    knots_mw: tuple[float, ...]
+    costs: tuple[float, ...]
+
+
+def bands(kind: Thermal) -> dict[Regime, tuple[float, float]]:
+    """The output range of each regime that the unit has, lowest first."""
+    ranges: dict[Regime, tuple[float, float]] = {
+        "oil": (kind.lowest_mw, kind.oil_free_mw),
+        "deep": (kind.oil_free_mw, kind.min_mw),
+        "regular": (kind.min_mw, kind.max_mw),
+    }
+    return {name: span for name, span in ranges.items() if span[1] > span[0] or name == "regular"}
+
+
+def regime_cost(kind: Thermal, regime: Regime, output_mw: np.ndarray) -> np.ndarray:
+    """Cost an hour, with F = a·P² + b·P + c:
+
+    regular  F
+    deep     (2 − P/min_mw)·F + impact·unit_cost / (2·N(P))
+    oil      deep + price·(t_per_mwh·P + t_per_h)
+    """
+    cost = np.polyval([kind.fuel.a, kind.fuel.b, kind.fuel.c], output_mw)
+    if regime == "regular":
+        return cost
+    cost = cost * (2 - output_mw / kind.min_mw)
+    if kind.fatigue:
+        cycles = np.polyval(kind.fatigue.cycles_polynomial, output_mw)
+        cost = cost + kind.fatigue.impact * kind.fatigue.unit_cost / (2 * cycles)
+    if regime == "oil" and kind.oil:
+        cost = cost + kind.oil.price_per_t * (kind.oil.t_per_mwh * output_mw + kind.oil.t_per_h)
+    return cost
+
+
+def fit_segments(kind: Thermal, count: int) -> list[Segment]:
+    """Least-squares lines whose ends include the regime boundaries.
+
+    Each regime gets one segment, and every further one goes where segments are widest.
+    """
+    spans = bands(kind)
+    shares = dict.fromkeys(spans, 1)
+    for _ in range(count - len(spans)):
+        shares[max(spans, key=lambda name: np.ptp(spans[name]) / shares[name])] += 1
+    segments = []
+    for regime, span in spans.items():
+        for low, high in pairwise(np.linspace(*span, shares[regime] + 1)):
+            samples = np.linspace(low, high, _SAMPLES_PER_SEGMENT)
+            costs = regime_cost(kind, regime, samples)
+            slope, intercept = np.polyfit(samples, costs, 1) if high > low else (0.0, costs[0])
+            segments.append(Segment(regime, low, high, slope, intercept))
+    return segments
+
+
+def segment_cost(segments: list[Segment], output_mw: ArrayLike) -> np.ndarray:
+    """The piecewise cost. Where two segments meet the cheaper holds, as it does in the MILP."""
+    output = np.asarray(output_mw, dtype=float)
+    cost = np.full(output.shape, np.inf)
+    for segment in segments:
+        inside = (output >= segment.low_mw - _EDGE_MW) & (output <= segment.high_mw + _EDGE_MW)
+        cost = np.where(inside, np.fmin(cost, segment.slope * output + segment.intercept), cost)
+    return cost
+
+
+def exact_stretches(segments: list[Segment]) -> list[Stretch]:
+    return [_hull([segment]) for segment in segments]
+
+
+def lower_stretches(segments: list[Segment], tolerance: float) -> list[Stretch]:
+    """Few convex stretches that never lie above ``segments``, nor far below.
+
+    ``tolerance`` is the deepest shortfall allowed, in currency an hour. Because the estimate
+    lies under the segments, a bound found with it is a bound for them.
+    """
+    return [
+        stretch
+        for _, in_regime in groupby(segments, key=lambda segment: segment.regime)
+        for stretch in _split_until_convex(list(in_regime), tolerance)
+    ]
+
+
+def _split_until_convex(segments: list[Segment], tolerance: float) -> list[Stretch]:
+    hull = _hull(segments)
+    ends_mw, costs = _ends(segments)
+    shortfall = costs - np.interp(ends_mw, hull.knots_mw, hull.costs)
+    if len(segments) == 1 or shortfall.max() <= tolerance:
+        return [_thin(hull, tolerance - shortfall.max())]
+    half = len(segments) // 2
+    return [
+        *_split_until_convex(segments[:half], tolerance),
+        *_split_until_convex(segments[half:], tolerance),
+    ]
+
+
+def _ends(segments: list[Segment]) -> tuple[np.ndarray, np.ndarray]:
+    points = [(mw, part.cost(mw)) for part in segments for mw in (part.low_mw, part.high_mw)]
+    ends_mw, costs = np.array(sorted(points)).T
+    return ends_mw, costs
+
+
+def _hull(segments: list[Segment]) -> Stretch:
+    """The lower convex hull of the segments' end points."""
+    hull: list[tuple[float, float]] = []
+    for mw, cost in zip(*_ends(segments), strict=True):
+        if hull and mw == hull[-1][0]:
+            continue
+        while len(hull) > 1:
+            (mw0, cost0), (mw1, cost1) = hull[-2:]
+            if (cost1 - cost0) * (mw - mw0) < (cost - cost0) * (mw1 - mw0):
+                break
+            hull.pop()
+        hull.append((mw, cost))
+    knots_mw, costs = zip(*hull, strict=True)
+    return Stretch(segments[0].regime, knots_mw, costs)
+
+
+def _thin(hull: Stretch, tolerance: float) -> Stretch:
+    """Keep as few evenly spread knots as ``tolerance`` allows, lowered to stay under the hull."""
+    knots_mw, costs = np.array(hull.knots_mw), np.array(hull.costs)
+    for count in range(2, len(knots_mw)):
+        kept = np.linspace(0, len(knots_mw) - 1, count).round().astype(int)
+        excess = (np.interp(knots_mw, knots_mw[kept], costs[kept]) - costs).max()
+        if excess <= tolerance:
+            return Stretch(hull.regime, tuple(knots_mw[kept]), tuple(costs[kept] - excess))
+    return hull

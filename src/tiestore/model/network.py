@@ -1,0 +1,112 @@
+"""Line limits inside regions, by power transfer distribution factors (PTDF)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tiestore.case import Case
+from tiestore.grid import Grid
+from tiestore.model.builder import Builder, Line
+
+STATES = ("scheduled", "up", "down")
+
+
+def ptdf(grid: Grid) -> np.ndarray:
+    """Flow on each line per MW put in at each bus and taken out by the load.
+
+    With the load as the reference, the load itself drops out of every flow.
+    """
+    incidence = np.zeros((len(grid.lines), len(grid.buses)))
+    np.put_along_axis(incidence, grid.ends, np.array([[1.0, -1.0]]), axis=1)
+    weighted = grid.susceptance[:, None] * incidence
+    factors = np.zeros_like(incidence)
+    factors[:, 1:] = np.linalg.solve((incidence.T @ weighted)[1:, 1:], weighted[:, 1:].T).T
+    factors -= (factors @ grid.load_share)[:, None]
+    return np.where(np.abs(factors) < 1e-9, 0.0, factors)
+
+
+def limited_lines(case: Case) -> list[Line]:
+    return [
+        (region, int(line))
+        for region, grid in sorted(case.grids.items())
+        if (network := case.system.regions[region].network) and network.line_limits
+        for line in np.flatnonzero(np.isfinite(grid.rating_mw))
+    ]
+
+
+def ratings_mw(model: Builder, lines: list[Line]) -> xr.Variable:
+    return model.by("line", (model.case.grids[region].rating_mw[line] for region, line in lines))
+
+
+def line_flows(
+    model: Builder, lines: list[Line], values: Mapping[str, Any] | Builder
+) -> dict[str, tuple[Any, xr.Variable]]:
+    """Each state's flows, as a part that the decisions cause and a part that is given.
+
+    ``values`` holds either the model's variables or a solution's numbers. In the ``up`` state net
+    load rises by the whole upward need and every upward reserve is deployed; ``down`` mirrors it.
+    """
+    at_pool, at_link, at_storage, at_renewable = _factors(model, lines)
+
+    def caused(units: str, links: str, storage: Any, renewable: Any) -> Any:
+        regional = storage * at_storage + renewable * at_renewable
+        by_units, by_links = values[units] * at_pool, values[links] * at_link
+        return by_units.sum("pool") + by_links.sum("link") + regional.sum("region")
+
+    def given(name: str) -> xr.Variable:
+        return (model.given(name) * at_renewable).sum("region")
+
+    net_discharge = values["discharge"] - values["charge"]
+    scheduled = caused("output", "flow", net_discharge, values["curtailed"] * -1)
+    flows = {"scheduled": (scheduled, given("renewable_mw"))}
+    for direction, sign in (("up", 1), ("down", -1)):
+        deployed = caused(
+            f"unit_reserve_{direction}",
+            f"shared_{direction}",
+            values[f"storage_reserve_{direction}"],
+            values[f"reserve_{direction}_short"],
+        )
+        deviation = given(f"reserve_{direction}_mw") * sign
+        flows[direction] = (scheduled + deployed * sign, given("renewable_mw") - deviation)
+    return flows
+
+
+def add_line_limits(model: Builder) -> None:
+    """−rating ≤ flow ≤ rating: as scheduled, with all upward needs called, and all downward."""
+    watched = model.formulation.lines
+    model.lines = [line for line in limited_lines(model.case) if watched is None or line in watched]
+    if not model.lines:
+        return
+    model.sizes["line"] = len(model.lines)
+    rating = ratings_mw(model, model.lines)
+    overload = model.slack("line_overload", "day", "hour", "line")
+    for state, (caused, given) in line_flows(model, model.lines, model).items():
+        model.require(f"network_{state}_forward", caused - overload, "<=", rating - given)
+        model.require(f"network_{state}_backward", caused + overload, ">=", -rating - given)
+
+
+def _factors(model: Builder, lines: list[Line]) -> list[xr.Variable]:
+    """Flow on each line per MW from each pool, link, battery and renewable site."""
+    dims = ("pool", "link", "region", "region")
+    at_pool, at_link, at_storage, at_renewable = arrays = [
+        np.zeros((len(lines), model.sizes[dim])) for dim in dims
+    ]
+    for region, grid in model.case.grids.items():
+        network = model.system.regions[region].network
+        assert network
+        rows = [row for row, line in enumerate(lines) if line[0] == region]
+        factors = ptdf(grid)[[lines[row][1] for row in rows]]
+        for index, pool in enumerate(model.pools):
+            if pool.region == region:
+                at_pool[rows, index] = factors @ grid.at_bus(pool.kind.bus)
+        for index, link in enumerate(model.links):
+            inward = (link.target == region) - (link.source == region)
+            at_link[rows, index] = inward * factors @ grid.at_bus(network.link_buses.get(link.name))
+        at_storage[rows, model.regions.index(region)] = factors @ grid.at_bus(network.storage_bus)
+        at_renewable[rows, model.regions.index(region)] = factors @ grid.at_bus(network.renewable_bus)
+    return [
+        xr.Variable(("line", dim), np.where(np.abs(array) < 1e-9, 0.0, array))
+        for dim, array in zip(dims, arrays, strict=True)
+    ]

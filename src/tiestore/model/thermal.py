@@ -1,0 +1,123 @@
+"""Thermal output, its piecewise cost, and ramps with reserve."""
+
+import numpy as np
+import xarray as xr
+
+from tiestore.model.builder import Builder, Formulation
+from tiestore.model.cost_curve import Stretch, bands, exact_stretches, fit_segments, lower_stretches
+from tiestore.model.terms import Terms
+from tiestore.schema.thermal import Thermal
+
+
+def stretches_of(kind: Thermal, segment_count: int, formulation: Formulation) -> list[Stretch]:
+    segments = fit_segments(kind, segment_count)
+    if formulation.plain:
+        return exact_stretches(segments)
+    stretches = []
+    for regime in bands(kind):
+        in_regime = [segment for segment in segments if segment.regime == regime]
+        share = formulation.regular_tolerance if regime == "regular" else formulation.deep_tolerance
+        typical_cost = np.mean([abs(segment.cost(segment.low_mw)) for segment in in_regime])
+        stretches += lower_stretches(in_regime, (share or 0.0) * float(typical_cost))
+    return stretches
+
+
+def add_output(model: Builder) -> None:
+    """Each unit online is in one stretch s of its cost curve, made of convex pieces j:
+
+    Σ selected[s] = online            0 ≤ fill[s,j] ≤ width[s,j]·selected[s]
+    output = Σ (low[s]·selected[s] + Σ fill[s,j])
+    cost = Σ (cost_at_low[s]·selected[s] + Σ slope[s,j]·fill[s,j])
+    """
+    segment_count = model.system.planning.segments
+    curves = [stretches_of(pool.kind, segment_count, model.formulation) for pool in model.pools]
+    model.sizes["stretch"] = max((len(curve) for curve in curves), default=1)
+    model.sizes["piece"] = max([2, *(len(s.knots_mw) for curve in curves for s in curve)]) - 1
+    shape = (len(curves), model.sizes["stretch"], model.sizes["piece"] + 1)
+    knots_mw, costs = np.full(shape, np.nan), np.full(shape, np.nan)
+    regimes = np.full(shape[:2], "", dtype=object)
+    for pool, curve in enumerate(curves):
+        for index, stretch in enumerate(curve):
+            knots_mw[pool, index, : len(stretch.costs)] = stretch.knots_mw
+            costs[pool, index, : len(stretch.costs)] = stretch.costs
+            regimes[pool, index] = stretch.regime
+
+    def padded(values: np.ndarray) -> xr.Variable:
+        return xr.Variable(("pool", "stretch", "piece")[: values.ndim], np.nan_to_num(values))
+
+    width_mw, low_mw = padded(np.diff(knots_mw)), padded(knots_mw[..., 0])
+    count = model.by("pool", (len(pool.units) for pool in model.pools))
+    model.stretch_regimes = xr.Variable(("pool", "stretch"), regimes)
+    exists = model.stretch_regimes != ""
+    selected = model.hourly("selected", "pool", "stretch", upper=count, integer=True, where=exists)
+    fill = model.hourly("fill", "pool", "stretch", "piece", where=width_mw > 0)
+    output = model.hourly("output", "pool")
+
+    model.require("thermal_one_stretch", selected.sum("stretch") - model["online"], "=")
+    model.require("thermal_piece_width", fill - selected * width_mw, "<=", where=width_mw > 0)
+    in_stretch = selected * low_mw + fill.sum("piece")
+    model.require("thermal_output", in_stretch.sum("stretch") - output, "=")
+
+    min_mw = model.by("pool", (pool.kind.min_mw for pool in model.pools))
+    below_regular = (selected * min_mw - in_stretch) * (model.stretch_regimes != "regular")
+    model.depth_mw = below_regular.sum("stretch")
+    slope = padded(np.diff(costs) / np.diff(knots_mw))
+    hourly_cost = selected * padded(costs[..., 0]) + (fill * slope).sum("piece")
+    model.costs["thermal"] = hourly_cost * model.given("weight")
+
+
+def add_headroom(model: Builder) -> None:
+    """output + reserve_up ≤ max_mw·online, and output − reserve_down ≥ oil_min_mw·online."""
+    kinds = [pool.kind for pool in model.pools]
+    model.hourly("unit_reserve_up", "pool")
+    model.hourly("unit_reserve_down", "pool")
+    high, low = envelope(model)
+    max_mw = model.by("pool", (kind.max_mw for kind in kinds))
+    lowest_mw = model.by("pool", (kind.lowest_mw for kind in kinds))
+    model.require("thermal_headroom", high - model["online"] * max_mw, "<=")
+    model.require("thermal_footroom", low - model["online"] * lowest_mw, ">=")
+
+
+def envelope(model: Builder) -> tuple[Terms, Terms]:
+    """The highest and lowest output that the reserves can call for."""
+    return model["output"] + model["unit_reserve_up"], model["output"] - model["unit_reserve_down"]
+
+
+def ramp_limits(kind: Thermal, upward: bool) -> list[float]:
+    """The ramp limit of each regime that the unit has."""
+    return [kind.ramp_up(regime) if upward else kind.ramp_down(regime) for regime in bands(kind)]
+
+
+def add_ramps(model: Builder) -> None:
+    """With high = output + reserve_up, low = output − reserve_down and S = start_ramp_mw:
+
+    high[t] − low[t−1] ≤ R·online[t] + (S − R)·start[t] − lowest·stop[t]
+    high[t−1] − low[t] ≤ R·online[t−1] + (S − R)·stop[t] − lowest·start[t]
+
+    The last term cuts off no schedule; it tightens the relaxation, and the plain formulation
+    leaves it out. Where R differs by regime, a second row applies the regime's own limit.
+    """
+    kinds = [pool.kind for pool in model.pools]
+    high, low = envelope(model)
+    online, selected, start, stop = (model[name] for name in ("online", "selected", "start", "stop"))
+    start_mw = model.by("pool", (min(kind.start_mw, kind.max_mw) for kind in kinds))
+    lowest_mw = model.by("pool", (kind.lowest_mw for kind in kinds)) * (not model.formulation.plain)
+    directions = [
+        ("up", high - low.earlier(), 0, start, stop),
+        ("down", high.earlier() - low, 1, stop, start),
+    ]
+    for direction, swing, lag, event, opposite in directions:
+        limits = [ramp_limits(kind, direction == "up") for kind in kinds]
+        fastest, slowest = model.by("pool", map(max, limits)), model.by("pool", map(min, limits))
+        allowed = online.earlier(lag) * fastest + event * (start_mw - fastest)
+        model.require(f"thermal_ramp_{direction}", swing - allowed + opposite * lowest_mw, "<=")
+
+        by_stretch = np.zeros(model.stretch_regimes.shape)
+        for pool, kind in enumerate(kinds):
+            for regime, limit in zip(bands(kind), limits[pool], strict=True):
+                by_stretch[pool, model.stretch_regimes.values[pool] == regime] = limit
+        in_regime = (selected * xr.Variable(("pool", "stretch"), by_stretch)).sum("stretch")
+        allowed = in_regime.earlier(lag) + event * (start_mw - slowest)
+        model.require(
+            f"thermal_regime_ramp_{direction}", swing - allowed, "<=", where=slowest < fastest
+        )

@@ -1,0 +1,146 @@
+"""HiGHS, called directly: linopy would rebuild the model for each of the many small solves."""
+
+import highspy
+import numpy as np
+
+from tiestore.errors import InputError, suggest
+from tiestore.schema.system import Solver
+from tiestore.solve.outcome import Effort, Outcome
+from tiestore.solve.program import Program
+
+_Status = highspy.HighsModelStatus
+# Every variable with a cost is bounded, so "unbounded or infeasible" means infeasible.
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+_TUNED = {"mip_pscost_minreliable": 1, "mip_heuristic_run_root_reduced_cost": False}
+_LIGHT = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+}
+_pool_threads: int | None = None
+
+
+def check_options(options: dict[str, bool | int | float | str]) -> None:
+    _set_options(_quiet_highs(), options)
+
+
+def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: float) -> Outcome:
+    highs, scale = _load(program, settings.threads)
+    options: dict[str, bool | int | float | str] = {
+        "time_limit": seconds,
+        "mip_rel_gap": effort.relative_gap,
+        "mip_abs_gap": max(effort.absolute_gap / scale, 1e-9),
+        **(_TUNED if effort.tuned else {}),
+        **(_LIGHT if effort.light else {}),
+    }
+    is_mip = bool(program.integer.any())
+    if is_mip:
+        options["objective_bound"] = effort.cutoff / scale
+    if effort.max_nodes is not None:
+        options["mip_max_nodes"] = effort.max_nodes
+    _set_options(highs, options | (settings.options if settings.name == "highs" else {}))
+    if effort.start is not None and is_mip:
+        columns = np.arange(len(effort.start), dtype=np.int32)
+        highs.setSolution(len(columns), columns, effort.start)
+    highs.run()
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _INFEASIBLE:
+        return Outcome(bound=effort.cutoff if is_mip else np.inf)
+    if not is_mip:
+        return _lp_outcome(highs, scale)
+    # Nodes above the cutoff were never explored, so no bound may pass it.
+    bound = min(info.mip_dual_bound * scale, effort.cutoff) if status in _STOPPED else -np.inf
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Outcome(bound=bound)
+    solution = np.array(highs.getSolution().col_value)
+    return Outcome(solution, info.objective_function_value * scale, bound)
+
+
+class WarmLp:
+    """A program's LP relaxation, which restarts from the last basis when bounds change."""
+
+    def __init__(self, program: Program, threads: int) -> None:
+        self._highs, self._scale = _load(program.relaxed(), threads)
+
+    def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def bound_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def set_costs(self, columns: np.ndarray, costs: np.ndarray) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs / self._scale)
+
+    def solve(self, seconds: float = np.inf) -> Outcome:
+        # An instance's clock keeps running across solves.
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
+        self._highs.run()
+        if self._highs.getModelStatus() not in (*_STOPPED, *_INFEASIBLE):
+            # An old basis can be numerically unusable; a cold start rarely is.
+            self._highs.clearSolver()
+            self._highs.run()
+        return _lp_outcome(self._highs, self._scale)
+
+    def row_prices(self) -> np.ndarray:
+        return np.array(self._highs.getSolution().row_dual) * self._scale
+
+
+def _lp_outcome(highs: highspy.Highs, scale: float) -> Outcome:
+    if highs.getModelStatus() in _INFEASIBLE:
+        return Outcome(bound=np.inf)
+    if highs.getModelStatus() != _Status.kOptimal:
+        return Outcome()
+    objective = highs.getInfo().objective_function_value * scale
+    return Outcome(np.array(highs.getSolution().col_value), objective, objective)
+
+
+def _load(program: Program, threads: int) -> tuple[highspy.Highs, float]:
+    global _pool_threads
+    highs = _quiet_highs()
+    if threads != _pool_threads:
+        # HiGHS keeps one thread pool, and refuses to run if asked for another size.
+        highspy.Highs.resetGlobalScheduler(True)
+        _pool_threads = threads
+    highs.setOptionValue("threads", threads)
+    matrix, scale = program.matrix, program.cost_scale
+    highs.passModel(
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        program.cost / scale,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        program.integer.astype(np.int32),
+    )
+    return highs, scale
+
+
+def _quiet_highs() -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def _set_options(highs: highspy.Highs, options: dict[str, bool | int | float | str]) -> None:
+    for name, value in options.items():
+        # As text, HiGHS reads the value in the option's own type.
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+        if highs.setOptionValue(name, text) == highspy.HighsStatus.kOk:
+            continue
+        if highs.getOptionType(name)[0] == highspy.HighsStatus.kOk:
+            raise InputError(
+                f"solver.options.{name}: HiGHS refuses the value {value!r}. See its list of options."
+            )
+        known = [option for option in dir(highs.getOptions()) if not option.startswith("_")]
+        raise InputError(f"solver.options: HiGHS has no option '{name}'. {suggest(name, known)}")
