@@ -54,7 +54,7 @@ def test_conditional_kde_matches_a_product_of_kernels(rule):
     mean_mw, scale_mw = kde.trend.mean_mw(queries), kde.trend.scale_mw(queries)
     for row, point in enumerate(kde.points(queries)):
         weights = norm.pdf(kde.points(sample) - point).prod(axis=1)
-        expected = np.array(scipy_quantiles(kde.trend.residuals, weights))
+        expected = np.array(scipy_quantiles(kde.residuals, weights))
         # The grid costs under 0.5% of the 45 MW between the outer quantiles.
         np.testing.assert_allclose(found_mw[row], mean_mw[row] + scale_mw[row] * expected, atol=0.2)
 

@@ -1,5 +1,6 @@
 """Conditional KDE: past errors count for more the nearer their conditions are to this hour's."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -18,6 +19,8 @@ MAX_CENTRES = 8000
 MAX_SELECTION_HOURS = 1000
 MAX_CALIBRATION_HOURS = 4000
 BATCH_HOURS = 64
+BLOCKS = 16
+BLOCK_FOLDS = 4
 LEAST_LOG_WEIGHT = -60.0
 
 
@@ -28,34 +31,43 @@ def kernel_weights(log_weights: np.ndarray) -> np.ndarray:
     return np.exp(np.maximum(log_weights, LEAST_LOG_WEIGHT, out=log_weights), out=log_weights)
 
 
+def _held_out_residuals(sample: Conditions, error_mw: np.ndarray, folds: np.ndarray) -> np.ndarray:
+    residuals = np.empty(len(sample))
+    for fold in np.unique(folds):
+        own = folds == fold
+        trend = LocationScale(sample[~own], error_mw[~own])
+        residuals[own] = trend.residuals(sample[own], error_mw[own])
+    return residuals
+
+
 class ConditionalKde:
     """F(z | x) = Σ wᵢ·Φ((z − zᵢ)/h) / Σ wᵢ, with wᵢ = exp(−‖x − xᵢ‖² / 2b²).
 
-    z is the error less its conditional mean, over its conditional scale. The bandwidth b and the
-    calibration come from sample hours, each predicted without its own day.
+    z is the error less its conditional mean, over its conditional scale. The zᵢ, the bandwidth b
+    and the calibration all come from sample hours that are predicted without their own block of
+    time, since neighbouring days are more alike than the sample and a new day will be.
     """
 
     def __init__(
         self, sample: Conditions, error_mw: np.ndarray, settings: Intervals, seed: int
     ) -> None:
         self.trend = LocationScale(sample, error_mw)
-        residuals = self.trend.residuals
+        blocks = np.arange(len(sample), dtype=np.int32) * BLOCKS // len(sample)
+        self.residuals = residuals = _held_out_residuals(sample, error_mw, blocks % BLOCK_FOLDS)
         centres = at_most(MAX_CENTRES, len(sample), seed)
         centres = centres[np.argsort(residuals[centres], kind="stable")]
         self._density = KernelDensity(residuals[centres])
-        self._centre_days = sample.day[centres].astype(np.int32)
+        self._centre_blocks = blocks[centres]
         points = self.points(sample[centres])
         self._centres = np.vstack([points.T, -0.5 * np.square(points).sum(axis=1)])
 
         self.bandwidth = PAPER_BANDWIDTH
         if settings.bandwidth == "cross_validated":
             rows = at_most(MAX_SELECTION_HOURS, len(sample), seed)
-            self.bandwidth = min(
-                CANDIDATE_BANDWIDTHS,
-                key=lambda bandwidth: self._pinball_mw(sample[rows], residuals[rows], bandwidth),
-            )
+            loss_mw = partial(self._pinball_mw, sample[rows], blocks[rows], residuals[rows])
+            self.bandwidth = min(CANDIDATE_BANDWIDTHS, key=loss_mw)
         rows = at_most(MAX_CALIBRATION_HOURS, len(sample), seed)
-        cdf = self._held_out_cdf(sample[rows], self.bandwidth)
+        cdf = self._held_out_cdf(sample[rows], blocks[rows], self.bandwidth)
         self._scores = np.sort(normal_scores(self._density.probabilities(cdf, residuals[rows])))
 
     def __call__(self, hours: Conditions, probabilities: np.ndarray) -> np.ndarray:
@@ -82,18 +94,20 @@ class ConditionalKde:
         padded = np.column_stack([points, np.ones(len(points), dtype=np.float32)])
         return (padded / bandwidth**2) @ self._centres
 
-    def _held_out_cdf(self, hours: Conditions, bandwidth: float) -> np.ndarray:
-        points, days = self.points(hours), hours.day.astype(np.int32)
+    def _held_out_cdf(self, hours: Conditions, blocks: np.ndarray, bandwidth: float) -> np.ndarray:
+        points = self.points(hours)
         parts = []
         for start in range(0, len(hours), BATCH_HOURS):
             batch = slice(start, start + BATCH_HOURS)
             log_weights = self._log_weights(points[batch], bandwidth)
-            log_weights[days[batch, None] == self._centre_days] = np.finfo(np.float32).min / 2
+            log_weights[blocks[batch, None] == self._centre_blocks] = np.finfo(np.float32).min / 2
             parts.append(self._density.cdf(kernel_weights(log_weights)))
         return np.concatenate(parts)
 
-    def _pinball_mw(self, hours: Conditions, residuals: np.ndarray, bandwidth: float) -> float:
-        cdf = self._held_out_cdf(hours, bandwidth)
+    def _pinball_mw(
+        self, hours: Conditions, blocks: np.ndarray, residuals: np.ndarray, bandwidth: float
+    ) -> float:
+        cdf = self._held_out_cdf(hours, blocks, bandwidth)
         miss = residuals[:, None] - self._density.quantiles(cdf, SCORED_PROBABILITIES)
         loss = miss * (SCORED_PROBABILITIES - (miss < 0))
         return float(np.mean(loss * self.trend.scale_mw(hours)[:, None]))
