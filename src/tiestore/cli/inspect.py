@@ -6,6 +6,7 @@ import argparse
 import io
 import json
 import sys
+from datetime import tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -67,7 +68,7 @@ def _run(arguments: argparse.Namespace) -> int:
         print(json.dumps(content, indent=2))
     else:
         print(arguments.file, *found.notes.reading, sep="\n  ")
-        _print_columns(found.columns, arguments.timezone)
+        _print_columns(found.columns, found.zone)
     for warning in found.notes.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return 0
@@ -91,17 +92,14 @@ def _summary(hourly: pd.Series) -> dict[str, float | None]:
     return {"hours": len(hourly), "mean": float(hourly.mean()), "max": float(hourly.max())}
 
 
-def _print_columns(columns: dict[str, pd.Series], timezone: str | None) -> None:
-    from tiestore.schema.history import parse_zone
-
-    zone = parse_zone(timezone or "UTC")
-    span = f"first and last hour ({zone})"
+def _print_columns(columns: dict[str, pd.Series], zone: tzinfo | None) -> None:
+    span = f"first and last hour ({zone or 'no zone'})"
     print(f"\n{'hours':>8} {'missing':>8} {'mean':>12} {'max':>12}  {span:<44} column")
     for name, hourly in columns.items():
         if hourly.empty:
             print(f"{0:>8} {'':>80} {name}")
             continue
-        first, last = hourly.index[[0, -1]].tz_localize("UTC").tz_convert(zone)
+        first, last = hourly.index[[0, -1]].tz_localize("UTC").tz_convert(zone or "UTC")
         missing = round((last - first).total_seconds() / 3600) + 1 - len(hourly)
         span = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
         print(

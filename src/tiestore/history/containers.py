@@ -34,6 +34,7 @@ class Grid:
     """Text, with the line numbers as its index."""
     notes: Notes
     separator: str | None = None
+    is_encoding_guessed: bool = False
     header_row: int | None = None
     """Set where the format itself tells."""
 
@@ -154,11 +155,8 @@ def _parquet(raw: bytes, source: str) -> Grid:
         ) from None
     columns = {}
     for position, (name, column) in enumerate(table.items()):
-        text = column.map(_as_text) if column.dtype.kind in "fm" and not column.hasnans else None
-        if text is None:
-            is_plain = column.dtype.kind not in "fm"
-            text = column.astype("str") if is_plain else column.map(_as_text, na_action="ignore")
-        columns[position] = pd.concat([pd.Series([name]), text], ignore_index=True).astype("str")
+        text = column.map(_as_text, na_action="ignore") if column.dtype.kind in "fm" else column
+        columns[position] = pd.concat([pd.Series([name]), text.astype("str")], ignore_index=True)
     cells = pd.DataFrame(columns).fillna("")
     cells.index += 1
     return Grid(source, cells, Notes(["Parquet"]), header_row=1)
@@ -200,7 +198,7 @@ def _delimited(raw: bytes, source: str, reading: Reading) -> Grid:
             "`separator`."
         ) from None
     cells.index += 1
-    return Grid(source, cells.fillna(""), notes, separator)
+    return Grid(source, cells.fillna(""), notes, separator, is_guess)
 
 
 def _find_separator(lines: list[str]) -> str:
@@ -214,6 +212,8 @@ def _find_separator(lines: list[str]) -> str:
         ]
         cut = [row for row in rows if len(row) > 1]
         kinds = Counter(cell_kind(cell) for row in cut[:20] for cell in row[:50])
-        if len(cut) > len(rows) / 2 and kinds["number"] + kinds["time"]:
+        # A mark inside a label, as in BZN|FI, leaves no number on its own.
+        frees_values = kinds["number"] or kinds["text"] < kinds.total() / 2
+        if len(cut) > len(rows) / 2 and frees_values:
             return separator
     return max(",;\t|", key="".join(filled).count)

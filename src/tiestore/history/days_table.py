@@ -25,6 +25,7 @@ def read_days(path: Path, regions: list[str]) -> xr.Dataset:
     table = _find_table(path)
     rows = _parse(table)
     _check_cells(rows, table.source)
+    rows["region"] = rows["region"].replace(_respellings(rows["region"], regions))
     _check_regions(rows, regions, table.source)
     _check_hours(rows, regions, table.source)
     weight = _weights(rows, table.source)
@@ -72,13 +73,18 @@ def _find_table(path: Path) -> Table:
 
 def _parse(table: Table) -> pd.DataFrame:
     by_key = {_key(name): name for name in table.names}
-    # A note under the table fills one cell.
-    lines = table.cells.index[(table.cells != "").sum(axis=1) > 1]
+    cells = table.cells[[by_key[_key(column)] for column in COLUMNS]].set_axis(COLUMNS, axis=1)
+    # Notes, units and totals are no hour of any region.
+    is_total = cells["day"].str.lower().isin(["total", "totals", "sum"]) & (cells["region"] == "")
+    is_remark = ~cells[COLUMNS[1:]].apply(lambda column: column.str.contains("[0-9０-９]")).any(
+        axis=1
+    )
+    lines = cells.index[~is_total & ~is_remark]
     notes, columns = Notes(), {}
     for column in COLUMNS:
         name = by_key[_key(column)]
         if column in ("day", "region"):
-            columns[column] = table.cells.loc[lines, name].replace("", np.nan)
+            columns[column] = cells.loc[lines, column].replace("", np.nan)
             continue
         try:
             columns[column] = read_numbers(table, name, lines, notes)
@@ -86,6 +92,8 @@ def _parse(table: Table) -> pd.DataFrame:
             raise InputError(f"{error.cause} Write it like 1500 or 1234.5.") from None
     for warning in notes.warnings:
         logger.warning("warning: %s: %s.", table.source, warning.partition(";")[0])
+    if table.is_encoding_guessed and not "".join(cells["day"].unique()).isascii():
+        logger.warning("warning: %s: if day names look garbled, save it as UTF-8.", table.source)
     return pd.DataFrame(columns)
 
 
@@ -109,6 +117,12 @@ def _check_cells(rows: pd.DataFrame, source: str) -> None:
             raise InputError(
                 f"{source}, line {line}: {name} cannot be {rows[name][line]:g}. {fix}."
             )
+
+
+def _respellings(typed: pd.Series, regions: list[str]) -> dict[str, str]:
+    """The case's region for each name that differs from just one in case or spacing only."""
+    alike = {name: [r for r in regions if plain(r) == plain(name)] for name in typed.unique()}
+    return {name: found[0] for name, found in alike.items() if len(found) == 1}
 
 
 def _check_regions(rows: pd.DataFrame, regions: list[str], source: str) -> None:

@@ -13,6 +13,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "cp950", "cp850"]
 
 
@@ -21,15 +22,21 @@ def decode(raw: bytes, source: object, encoding: str | None = None) -> tuple[str
     known = encoding or _evident_encoding(raw)
     used = known or _likely_code_page(raw)
     try:
-        text = raw.decode(used)
+        text = raw.decode(used, "strict" if known else "surrogateescape")
     except UnicodeError:
         raise InputError(
             f"{source}: this is not {used} text. Save it as UTF-8, or correct its `encoding`."
         ) from None
+    if not known:
+        text = _STRAY_BYTE.sub(_as_western, text)
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
     if re.search(r"[\x00-\x08]", text[:100_000]) or "\x00" in text:
         raise InputError(f"{source}: this is not text, or it is damaged. Export it again.")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, used, known is None
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _evident_encoding(raw: bytes) -> str | None:
@@ -46,6 +53,11 @@ def _likely_code_page(raw: bytes) -> str:
     """A table has few words, too few for statistics, so the two commonest pages are tried first."""
     lines = (line for line in raw[:2_000_000].splitlines()[:-1] or [raw] if not line.isascii())
     sample = b"\n".join(list(lines)[:200]) or raw
+    as_utf8 = sample.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(as_utf8))
+    if sum(not char.isascii() for char in as_utf8) > 3 * strays:
+        # UTF-8 with a few letters typed into it by an older editor.
+        return "utf-8"
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if max(map(len, runs)) <= 2 and _decoded(raw, "cp1252") and not _is_chinese(sample, 2):
         return "cp1252"

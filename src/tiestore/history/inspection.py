@@ -1,6 +1,7 @@
 """How one file is read, and what its columns hold."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,7 @@ from tiestore.errors import InputError
 from tiestore.history.layout import cell_kind
 from tiestore.history.notes import Notes
 from tiestore.history.series import SeriesReader
-from tiestore.history.table import Table, quoted
+from tiestore.history.table import Table, best_tables, quoted
 from tiestore.history.time_columns import find_time_columns
 from tiestore.schema.history import Reading, Series, parse_zone
 
@@ -19,6 +20,8 @@ class Inspection:
     columns: dict[str, pd.Series]
     """Hourly means before gap filling, in the file's units, by the hour's start in UTC."""
     notes: Notes
+    zone: tzinfo | None
+    """The zone asked for, else the file's own."""
 
 
 def inspect_file(
@@ -32,8 +35,10 @@ def inspect_file(
     reading = reading or Reading()
     reader = SeriesReader(parse_zone(timezone) if timezone else None)
     tables = reader.tables(path, reading)
-    names = [name for wanted in columns or () for name in _matching(tables, wanted)]
-    result = Inspection({}, Notes())
+    names = [
+        name for wanted in columns or () for name in best_tables(tables, wanted)[0].find_all(wanted)
+    ]
+    result = Inspection({}, Notes(), reader.zone)
     errors = []
     for name in dict.fromkeys(names or _number_columns(tables)):
         series = Series(file=[str(path)], column=[name], where=where or {})
@@ -47,6 +52,7 @@ def inspect_file(
             continue
         result.columns[name] = measured.hourly
         result.notes.extend(measured.notes)
+        result.zone = result.zone or measured.file_zone
     if errors and not result.columns:
         raise errors[0]
     if not result.columns:
@@ -55,16 +61,6 @@ def inspect_file(
             "column to see why, or set `separator`."
         )
     return result
-
-
-def _matching(tables: list[Table], wanted: str) -> list[str]:
-    errors = []
-    for table in tables:
-        try:
-            return table.find_all(wanted)
-        except InputError as error:
-            errors.append(error)
-    raise errors[0]
 
 
 def _number_columns(tables: list[Table]) -> list[str]:

@@ -1,6 +1,7 @@
 """Tell a table's header from the preamble above it and the data below it."""
 
 import re
+import unicodedata
 from collections import Counter
 
 SAMPLE_ROWS = 400
@@ -9,7 +10,7 @@ MISSING_WORDS = frozenset(
     | {"nd", "n.d.", "null", "none", "nil", "missing", "<na>", "nat", "\\n", "k.a.", "no data"}
     | {"#n/a", "#nv", "#value!", "#div/0!", "#ref!", "#num!"}
 )
-_NUMBER = re.compile(r"[-+−(]?[\d.,'’\s]*\d[.,]?(e[-+]?\d+)?[)%]?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+−(]?[\d.,'’\s]*\d[.,]?(e[-+]?\d+)?[-)%]?", re.IGNORECASE)
 _TIME = re.compile(
     r"(\w{2,9}[.,]? +)?(\d{1,4} ?([-/.年]) ?\d{1,2} ?(\3|月) ?\d{1,4}(?![\d,.])|\d{1,2}:\d\d"
     r"|\d{8}[T: _]\d\d|\d{1,2}(st|nd|rd|th|\.)?[- /]?[a-zäéû]{3,9}\.?[- /,]*\d{2,4}"
@@ -21,7 +22,7 @@ _UNIT = re.compile(r"[(\[]?([kmg]?wh?|p\.?u\.?|%|°?[cfk]|m/s|w/m.{1,2}|mm|hpa)[
 
 def cell_kind(cell: str) -> str:
     """One of `empty`, `time`, `number` and `text`."""
-    cell = cell.strip()[:80]
+    cell = unicodedata.normalize("NFKC", cell.strip()[:80])
     if cell.lower() in MISSING_WORDS:
         return "empty"
     if _TIME.match(cell) and not re.fullmatch(r"\d{1,3}(\.\d{3})+", cell):
@@ -34,7 +35,7 @@ def find_header(rows: list[list[str]]) -> tuple[list[int], int] | None:
     kinds = {
         position: [cell_kind(cell) for cell in row[:60]]
         for position, row in enumerate(rows)
-        if (any(row) and not row[0].startswith("#")) or _is_commented_header(row)
+        if _filled(row) > row[0].startswith("#")
     }
     usual = _usual_kinds(list(kinds.values()))
     if not usual:
@@ -64,10 +65,6 @@ def find_header(rows: list[list[str]]) -> tuple[list[int], int] | None:
     return header, header[-1] + 1
 
 
-def _is_commented_header(row: list[str]) -> bool:
-    return _filled(row) > 1
-
-
 def _filled(row: list[str]) -> int:
     return sum(map(bool, row))
 
@@ -87,14 +84,10 @@ def _is_data(kinds: list[str], usual: dict[int, str], key: int) -> bool:
     alike = sum(kinds[column] == kind for column, kind in usual.items())
     unlike = sum(kinds[column] not in (kind, "empty") for column, kind in usual.items())
     if kinds[key] == usual[key]:
-        return alike >= unlike or (usual[key] == "time" and _filled_kinds(kinds) > 1)
+        return alike >= unlike or (usual[key] == "time" and len(kinds) > kinds.count("empty") + 1)
     if kinds[key] == "empty":
         return alike > unlike
     return usual[key] == "number" and unlike == 1 and alike >= 3
-
-
-def _filled_kinds(kinds: list[str]) -> int:
-    return len(kinds) - kinds.count("empty")
 
 
 def _holds_units(row: list[str], above: list[str], key: int) -> bool:

@@ -10,7 +10,6 @@ from tiestore.history.table import Table
 
 SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, 99999, 999999)
 _EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
-_SPACES = "[ '’\u00a0\u202f\u2009]"
 
 
 class UnclearNumberError(InputError):
@@ -68,12 +67,15 @@ def without_sentinels(values: pd.Series, table: Table, notes: Notes) -> pd.Serie
 
 
 def _tidy(text: pd.Series) -> pd.Series:
-    if not text.str.contains(r"[^0-9.,eE+-]").any():
-        return text
-    text = text.str.replace("^[−–]", "-", regex=True).str.replace(r"^'|^=\"|\"$", "", regex=True)
-    text = text.str.replace(r"^\(([\d.,]+)\)$", r"-\1", regex=True)
-    is_grouped = text.str.fullmatch(rf"[-+]?\d{{1,3}}(?:{_SPACES}\d{{3}})+(?:[.,]\d+)?")
-    return text.where(~is_grouped, text.str.replace(_SPACES, "", regex=True))
+    if text.str.contains(r"[^0-9.,eE+-]|-$").any():
+        # Wide digits and the many kinds of space become plain ones.
+        text = text.str.normalize("NFKC").str.replace("^[−–]", "-", regex=True)
+        text = text.str.replace(r"^'|^=\"|\"$", "", regex=True)
+        is_negative = text.str.fullmatch(r"\([0-9., ]+\)|[0-9., ]+-")
+        text = text.where(~is_negative, "-" + text.str.strip("()-"))
+        is_grouped = text.str.fullmatch(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
+        text = text.where(~is_grouped, text.str.replace("[ '’]", "", regex=True))
+    return text
 
 
 def _votes(text: pd.Series) -> dict[str, int]:
@@ -94,10 +96,14 @@ def _find_decimal(table: Table, name: str, text: pd.Series, notes: Notes) -> str
     if any(votes.values()) or unclear.empty:
         return "," if votes[","] > votes["."] else "."
     example = unclear.iloc[0]
-    if "." in example and table.separator not in (";", None):
-        return "."
-    if table.separator == ",":
+    mark = example[-4]
+    # Three fixed decimals would give 987.000, and trimmed ones would not give 1.230.
+    is_grouping = unclear.str.endswith("0").any() and text.str.fullmatch(r"-?[1-9]\d\d").any()
+    if (is_grouping and len(unclear) >= 20) or mark == table.separator:
         notes.warn(f"'{example}' in '{name}' is read with a thousands mark; `decimal` settles it.")
+        return "," if mark == "." else "."
+    if mark == "." and table.separator not in (";", None):
+        notes.tell(f"'{example}' read with a decimal point (`decimal` settles it)")
         return "."
     raise UnclearNumberError(
         f"{table.source}, line {unclear.index[0]}: '{example}' in column '{name}' may hold a "

@@ -19,7 +19,7 @@ from tiestore.history.hourly import (
     rows_per_hour,
 )
 from tiestore.history.notes import Notes
-from tiestore.history.table import NoSuchColumnError, Table, plain, quoted, read_tables
+from tiestore.history.table import NoSuchColumnError, Table, best_tables, plain, quoted, read_tables
 from tiestore.schema.history import UNITS, Power, Reading, Series
 
 _MW_PER_UNIT = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "pu": 1.0}
@@ -32,6 +32,7 @@ class Measured:
     hourly: pd.Series
     """By the hour's start in UTC, without the missing hours; power is in MW or per unit."""
     is_per_unit: bool = False
+    file_zone: tzinfo | None = None
     notes: Notes = field(default_factory=Notes)
 
 
@@ -71,7 +72,8 @@ class SeriesReader:
         for path, reading in files:
             errors: list[InputError] = []
             tables = self.tables(path, reading)
-            for table, wanted, where in product(tables, series.column, filters):
+            asked = [(table, name) for name in series.column for table in best_tables(tables, name)]
+            for (table, wanted), where in product(asked, filters):
                 try:
                     hourly = self._read_part(table, wanted, where, series, result)
                 except NoSuchColumnError as error:
@@ -82,7 +84,7 @@ class SeriesReader:
                 for name, column in hourly.items():
                     label = plain(str(name)) if "*" in wanted else ""
                     stretches[wanted, where, label, owner].append((table.source, column.dropna()))
-            if len(errors) == len(tables) * len(series.column) * len(filters):
+            if len(errors) == len(asked) * len(filters):
                 raise errors[0]
         for part, missed in absent.items():
             if not any(key[:2] == part for key in stretches):
@@ -101,6 +103,7 @@ class SeriesReader:
         if "*" in wanted or len(series.column) > 1:
             _check_counted_once(table, series.column)
         timeline = self.timeline(table, where)
+        result.file_zone = timeline.zone
         notes = result.notes
         notes.extend(table.notes)
         notes.extend(timeline.notes)
@@ -108,12 +111,13 @@ class SeriesReader:
             notes.tell(f"'{wanted}' is {quoted(names, 4)}")
         values = read_values(table, timeline, names, notes)
         if not isinstance(series, Power):
-            return hourly_means(values, self.zone)
+            return hourly_means(values, self.zone or timeline.zone)
         for name in names:
             unit = series.unit or _unit_in(name, table, notes)
             result.is_per_unit |= unit == "pu"
             values[name] *= _MW_PER_UNIT[unit.removesuffix("h")]
             if unit.endswith("h"):
+                notes.tell("energy per row turned into power")
                 values[name] *= rows_per_hour(pd.DatetimeIndex(values.index))
         return hourly_means(values, self.zone)
 

@@ -51,7 +51,9 @@ def parse_stamps(text: pd.Series, table: Table, notes: Notes) -> Stamps:
     """Read dates, each with or without a time of day, offset or interval's end."""
     halves = [_split(cell) for cell in text.tolist()]
     dates = parse_dates(pd.Series([half[0] for half in halves], text.index), table, notes)
-    codes, distinct = pd.factorize(pd.Series([half[1] for half in halves], dtype=object))
+    clock_text = pd.Series([half[1] for half in halves], text.index, dtype=object)
+    # A row with no date, such as a total, must not vote on the zone or on hour ending.
+    codes, distinct = pd.factorize(clock_text.where(dates.notna()).ffill().bfill().fillna(""))
     clocks = pd.DataFrame(
         map(_parse_clock, distinct), columns=["seconds", "offset_s", "name", "is_interval"]
     )
@@ -102,9 +104,7 @@ def _parse_clock(text: str) -> tuple[float, float, str, bool]:
     is_interval = bool(re.search(r"\d:\d\d", rest)) and not rest.startswith(":")
     if name in ("TO", "BIS"):
         name = ""
-    if (not name and (closing := re.search(r"\(([A-Z]+/[A-Z]+|UTC|GMT)\)$", rest))) or (
-        not name and (closing := re.search(r"\((UTC[+-][\d:]+|[CEW]ET)\)$", rest))
-    ):
+    if not name and (closing := re.search(r"\(([A-Z]+/[A-Z]+|UTC[-+\d:]*|GMT|[CEW]ET)\)$", rest)):
         name = closing[1]
     is_garbled = seconds > 86400 or (rest[:1].isdigit() and not is_interval) or rest[:1] == ":"
     return np.nan if is_garbled else seconds, offset_s, name, is_interval

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError, suggest
@@ -29,6 +31,7 @@ class Table:
     separator: str | None
     reading: Reading
     notes: Notes
+    is_encoding_guessed: bool
 
     @property
     def names(self) -> list[str]:
@@ -36,6 +39,18 @@ class Table:
 
     def find(self, wanted: str) -> str:
         """The one column that ``wanted`` names, in full or in part."""
+        _, found = self.closest(wanted)
+        if len(found) > 1:
+            raise InputError(
+                f"{self.source}: '{wanted}' fits several columns: {quoted(found)}. "
+                "Give more of the name."
+            )
+        if not found:
+            raise self._no_such_column(wanted)
+        return found[0]
+
+    def closest(self, wanted: str) -> tuple[int, list[str]]:
+        """How loosely the best columns fit ``wanted``, from 0 for the same name, and which."""
         key, words = plain(wanted), [plain(word) for word in wanted.split()]
         tests = (
             lambda name: name == wanted,
@@ -43,19 +58,13 @@ class Table:
             lambda name: plain(re.sub(r"[(\[（].*", "", name)) == key,
             # Part of a number is another number: unit 1 is not unit 10.
             lambda name: re.search(rf"(?<!\d){re.escape(key)}(?!\d)", plain(name)),
-            lambda name: not key.isdigit() and key in plain(name),
-            lambda name: len(words) > 1 and all(word in plain(name) for word in words),
+            lambda name: not any(map(str.isdigit, key[0] + key[-1])) and key in plain(name),
+            lambda name: len(words) > 1 and all(_has_word(name, word) for word in words),
         )
-        for test in tests if key else ():
-            found = [name for name in self.names if test(name)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise InputError(
-                    f"{self.source}: '{wanted}' fits several columns: {quoted(found)}. "
-                    "Give more of the name."
-                )
-        raise self._no_such_column(wanted)
+        for looseness, test in enumerate(tests if key else ()):
+            if found := [name for name in self.names if test(name)]:
+                return max(looseness - 2, 0), found
+        return len(tests), []
 
     def find_all(self, wanted: str) -> list[str]:
         """As `find`, but ``*`` stands for any text and may fit many columns."""
@@ -70,7 +79,7 @@ class Table:
         hint = suggest(wanted, self.names)
         if not hint.startswith("Did"):
             hint = f"The columns are {quoted(self.names, 30)}."
-        if not "".join(self.names).isascii() and "a guess" in self.notes.reading[0]:
+        if not "".join(self.names).isascii() and self.is_encoding_guessed:
             hint += " If the names look garbled, set `encoding`."
         return NoSuchColumnError(f"{self.source}: there is no column '{wanted}'. {hint}")
 
@@ -78,6 +87,16 @@ class Table:
 def plain(name: str) -> str:
     """A name without its case, spacing and underscores."""
     return re.sub(r"[\s_\u200b]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def _has_word(name: str, word: str) -> bool:
+    return word in re.findall(r"\d+", name) if word.isdigit() else word in plain(name)
+
+
+def best_tables(tables: list[Table], wanted: str) -> list[Table]:
+    """Those whose columns fit best, so that no sheet adds a column with only a similar name."""
+    looseness = [table.closest(wanted)[0] for table in tables]
+    return [table for table, fit in zip(tables, looseness, strict=True) if fit == min(looseness)]
 
 
 def quoted(names: list[str], most: int = 8) -> str:
@@ -90,8 +109,10 @@ def read_tables(path: Path, reading: Reading, header_has: Sequence[str] = ()) ->
 
     Where the names of the columns are known, ``header_has`` finds the header by them.
     """
-    grids = read_grids(path, reading)
-    tables = [table for grid in grids if (table := _cut_out(grid, reading, header_has))]
+    tables = []
+    for grid in read_grids(path, reading):
+        cells = grid.cells.apply(lambda column: column.str.strip(" \t\n\xa0\u200b\u3000"))
+        tables += _stacked_tables(replace(grid, cells=cells), reading, header_has)
     if not tables:
         raise InputError(
             f"{path}: found no rows of data. It needs a header and rows with numbers; if it has "
@@ -100,8 +121,32 @@ def read_tables(path: Path, reading: Reading, header_has: Sequence[str] = ()) ->
     return tables
 
 
+def _stacked_tables(grid: Grid, reading: Reading, header_has: Sequence[str]) -> list[Table]:
+    """A blank line and a new header start another table, as when daily sums follow the hours."""
+    if grid.cells.empty:
+        return []
+    is_blank = (grid.cells == "").all(axis=1).to_numpy()
+    starts = [0]
+    for start in np.flatnonzero(is_blank[:-1] & ~is_blank[1:])[:50] + 1:
+        kinds = [cell_kind(cell) for cell in grid.cells.iloc[start].tolist()]
+        is_header = kinds.count("text") > 1 and set(kinds) <= {"text", "empty"}
+        if is_header and start - starts[-1] > 24 and reading.header_row is None:
+            starts.append(start)
+    blocks = [grid.cells.iloc[start:end] for start, end in pairwise([*starts, None])]
+    found = [_cut_out(replace(grid, cells=block), reading, header_has) for block in blocks]
+    tables = [table for table in found if table]
+    most = max((len(table.cells) for table in tables), default=0)
+    kept: list[Table] = []
+    for table in tables:
+        if len(table.cells) >= most / 10 or table.names in (other.names for other in kept):
+            kept.append(replace(table, preamble=tables[0].preamble))
+        else:
+            grid.notes.tell(f"a short table from line {table.cells.index[0]} left out")
+    return kept
+
+
 def _cut_out(grid: Grid, reading: Reading, header_has: Sequence[str]) -> Table | None:
-    cells = grid.cells.apply(lambda column: column.str.strip(" \t\n\xa0\u200b\u3000"))
+    cells = grid.cells
     top = cells.head(max(SAMPLE_ROWS, reading.header_row or 0)).to_numpy().tolist()
     stated = grid.header_row or reading.header_row
     if known := set(map(plain, header_has)):
@@ -115,7 +160,7 @@ def _cut_out(grid: Grid, reading: Reading, header_has: Sequence[str]) -> Table |
         return None
     header, start = layout
     parts = zip(*(top[row] for row in header), strict=True) if header else [()] * cells.shape[1]
-    names = [" ".join(" ".join(part).split()).removeprefix("#").strip() for part in parts]
+    names = [re.sub(r"\s*\n\s*", " ", " ".join(part)).removeprefix("#").strip() for part in parts]
     body = cells.iloc[start:]
     is_filled = body != ""
     keep = is_filled.any(axis=1) & ~(body[0].str.startswith("#") & (body[0].str.upper() != "#N/A"))
@@ -124,7 +169,7 @@ def _cut_out(grid: Grid, reading: Reading, header_has: Sequence[str]) -> Table |
         if grid.separator:
             _check_row_lengths(grid.source, body[keep], names)
         if header[0]:
-            grid.notes.tell(f"header on line {header[0] + 1}")
+            grid.notes.tell(f"header on line {cells.index[header[0]]}")
     else:
         grid.notes.tell("no header, so the columns are named 'column 1', 'column 2' and so on")
     used = [column for column, name in enumerate(names) if name or is_filled[column][keep].any()]
@@ -133,7 +178,9 @@ def _cut_out(grid: Grid, reading: Reading, header_has: Sequence[str]) -> Table |
     preamble = top[: header[0] if header else start]
     if body.empty:
         return None
-    return Table(grid.source, body, preamble, grid.separator, reading, grid.notes)
+    return Table(
+        grid.source, body, preamble, grid.separator, reading, grid.notes, grid.is_encoding_guessed
+    )
 
 
 def _check_row_lengths(source: str, body: pd.DataFrame, names: list[str]) -> None:

@@ -169,12 +169,12 @@ def _counted(column: pd.Series, notes: Notes) -> Stamps | None:
 
 def _numbered(dates: pd.Series, of_day: list[pd.Series], table: Table, notes: Notes) -> Stamps:
     """Dates with numbered hours or periods, and perhaps minutes or quarters within each hour."""
-    number = _whole_numbers(of_day[0]).astype(float)
+    number = _whole_numbers(of_day[0]).astype(float).where(dates.notna())
     name = str(of_day[0].name)
     if number.isna().all():
         return Stamps(dates + pd.to_timedelta(number, unit="s"))
     is_hour = bool(re.fullmatch(_PART_NAMES["hour"], words(name))) or len(of_day) > 1
-    if is_hour and number.max() >= 100 and (number.dropna() % 100 < 60).all():
+    if is_hour and number.median() >= 100 and (number.dropna() % 100 < 60).all():
         seconds = number // 100 * 3600 + number % 100 * 60
         marks = "end" if seconds.max() == _DAY_S and seconds.min() > 0 else None
         return Stamps(dates + pd.to_timedelta(seconds, unit="s"), marks=marks)
@@ -186,15 +186,13 @@ def _numbered(dates: pd.Series, of_day: list[pd.Series], table: Table, notes: No
     if first == 1:
         notes.tell(f"'{name}' numbers the day's {usual} intervals from 1")
     if len(of_day) > 1:
-        within = _whole_numbers(of_day[1]).astype(float)
+        within = _whole_numbers(of_day[1]).astype(float).where(dates.notna())
         if within.min() == 1 and within.max() in (2, 4, 6, 12):
             seconds += (within - 1) * 3600 / within.max()
-        elif first == 1 and within.min() == within.max() and within.min() in (0, 60):
-            pass
         else:
-            seconds += within.where(within <= 60) * 60
-            if within.max() == 60:
-                seconds -= within.min() * 60
+            # Minutes that run up to 60 are the ends of their intervals.
+            lead = within.min() if within.max() == 60 else 0
+            seconds += (within.where(within <= 60) - lead) * 60
     is_odd_day = (lengths - usual).abs() == usual / 24
     return Stamps(
         dates + pd.to_timedelta(seconds, unit="s"),

@@ -112,34 +112,42 @@ def to_instants(
 
 
 def _readings(stamps: Stamps, zone: tzinfo | None, is_end: bool) -> Iterator[tuple[pd.Series, str]]:
+    """Each way to read the times, and what is doubtful about it."""
+    year = stamps.wall.iloc[0].year
     if zone is None:
         yield _localise(stamps, UTC, is_end), ""
-    for tried in [zone] if zone else map(ZoneInfo, _CLOCK_RULES):
-        doubt = (
-            ""
-            if zone
-            else (
-                f"The file names no time zone, but its clocks change like those of {tried}, "
-                "which is used to tell repeated hours apart; `timezone` settles it."
+        for rule in map(ZoneInfo, _CLOCK_RULES):
+            doubt = (
+                f"The file names no time zone. Its clocks change like those of {rule}, which "
+                "tells its repeated hours apart; `timezone` settles it."
             )
-        )
-        yield _localise(stamps, tried, is_end), doubt
-        if is_end:
-            yield _localise(stamps, tried, False) - _TICK, doubt
-        if stamps.midnight is not None:
-            start = _localise(Stamps(stamps.midnight.dropna()), tried, False, each_once=True)
-            counted = start + (stamps.wall - stamps.midnight).dropna() - int(is_end) * _TICK
-            plainly = _localise(stamps, tried, is_end, each_once=True)
-            yield counted.reindex(plainly.index).fillna(plainly), doubt
-    if zone is not None:
-        year = stamps.wall.iloc[0].year
-        offsets = (zone.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7))
-        standard = timezone(min(offsets))
-        doubt = (
-            f"The times run through the clock changes of {zone}, so they are read as its standard "
-            f"time, {standard}. If they are UTC or another zone's, set the file's `timezone`."
-        )
-        yield _localise(stamps, standard, is_end), doubt
+            for instants in _conventions(stamps, rule, is_end):
+                yield instants + _standard_offset(rule, year), doubt
+        return
+    for instants in _conventions(stamps, zone, is_end):
+        yield instants, ""
+    standard = timezone(_standard_offset(zone, year))
+    doubt = (
+        f"The times run through the clock changes of {zone}, so they are read as its standard "
+        f"time, {standard}. If they are UTC or another zone's, set the file's `timezone`."
+    )
+    yield _localise(stamps, standard, is_end), doubt
+
+
+def _standard_offset(zone: tzinfo, year: int) -> timedelta:
+    return min(zone.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7))
+
+
+def _conventions(stamps: Stamps, zone: tzinfo, is_end: bool) -> Iterator[pd.Series]:
+    yield _localise(stamps, zone, is_end)
+    if is_end:
+        # An interval's end may be told by the clock after the change, not by the one before it.
+        yield _localise(stamps, zone, False) - _TICK
+    if stamps.midnight is not None:
+        start = _localise(Stamps(stamps.midnight.dropna()), zone, False, each_once=True)
+        counted = start + (stamps.wall - stamps.midnight).dropna()
+        by_clock = _localise(stamps, zone, False, each_once=True)
+        yield counted.reindex(by_clock.index).fillna(by_clock)
 
 
 def _localise(stamps: Stamps, zone: tzinfo, is_end: bool, each_once: bool = False) -> pd.Series:
@@ -157,7 +165,8 @@ def _is_first_pass(wall: pd.Series, is_repeat: pd.Series | None) -> np.ndarray:
     is_first = pd.Series(True, wall.index)
     doubled = wall[wall.duplicated(keep=False)]
     if not doubled.empty:
-        is_rising = (wall.diff().dt.total_seconds() < 0).mean() < 0.75
+        steps = wall.diff().dt.total_seconds()
+        is_rising = (steps < 0).sum() < 3 * (steps > 0).sum()
         groups = doubled.groupby(doubled)
         is_first[doubled.index] = groups.cumcount(is_rising) < groups.transform("size") / 2
         if is_repeat is not None and 0 < is_repeat.sum() <= len(doubled):

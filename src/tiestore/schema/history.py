@@ -43,6 +43,11 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _or_empty(value: Any) -> Any:
+    """A key whose entries are all commented out is null in YAML."""
+    return {} if value is None else value
+
+
 Zone = Annotated[str, AfterValidator(_checked_zone)]
 Texts = Annotated[
     list[Annotated[str, Field(min_length=1)]], Field(min_length=1), BeforeValidator(_listed)
@@ -199,7 +204,9 @@ class RegionHistory(Section):
     """Wind output."""
     pv: Renewable | None = None
     """PV output."""
-    covariates: dict[Name, Series] = Field({}, max_length=100)
+    covariates: Annotated[dict[Name, Series], BeforeValidator(_or_empty)] = Field(
+        {}, max_length=100
+    )
     """What is known the day before, by name: weather, or an operator's forecasts."""
 
     @property
@@ -238,7 +245,7 @@ class History(Section):
     """The last share of each season's days, kept out of everything that a plan depends on."""
     max_gap_h: Whole = Field(3, le=23)
     """Gaps up to this long are interpolated; a day that a longer gap touches is dropped."""
-    files: dict[Name, File] = Field({}, max_length=1000)
+    files: Annotated[dict[Name, File], BeforeValidator(_or_empty)] = Field({}, max_length=1000)
     """Files by name, each a path or a path with reading overrides."""
     regions: dict[Name, RegionHistory] = Field(min_length=1, max_length=50)
     """Each region's series."""
