@@ -196,3 +196,20 @@ def test_a_zip_of_daily_long_tables(tmp_path):
     found = inspect_file(tmp_path / "month.zip", ["load"], where={"name": ["east", "west"]})
     assert found.columns["Load"].tolist() == [value for _, value in hours]
     assert found.columns["Load"].index[0] == datetime(2022, 11, 5, 4)
+
+
+def test_hour_ending_that_skips_two_in_spring_and_repeats_it_in_autumn(write):
+    hours = hours_from(CHANGES_US[0]) + hours_from(CHANGES_US[1])
+    lines = [f"{hour_ending(time)},{value}" for time, value in hours]
+    lines = [line.replace("03/13/2022 02:00", "03/13/2022 03:00") for line in lines]
+    assert_read(write(["Hour Ending,COAST", *lines]), "coast", hours, "America/Chicago")
+
+
+def test_a_long_file_with_a_preamble_and_a_wordy_footer(write):
+    hours = hours_from(datetime(2020, 1, 1, tzinfo=UTC), 500)
+    lines = [
+        *("Latitude (degrees):\t45.000", "Slope: 0 deg.", "", "time,P,T2m"),
+        *(f"{time:%Y%m%d:%H}10,{value},1.5" for time, value in hours),
+        *("", "P: power (W)", "Free to copy, share, adapt, print, sell, or keep, with credit"),
+    ]
+    assert_read(write(lines), "P", hours)

@@ -171,7 +171,8 @@ def _delimited(raw: bytes, source: str, reading: Reading) -> Grid:
     separator = reading.separator or (declared[1] if declared else _find_separator(lines))
     names = {"\t": "tabs", " ": "spaces"}
     notes.tell(f"separated by {names.get(separator, repr(separator))}")
-    # Spare columns catch rows that are longer than the first ones, so that they can be named.
+    # Spare columns catch rows that are longer than the first and last, so they can be named.
+    lines += text[-5000:].split("\n")
     width = max(line.count(separator) for line in lines) + 3
     if separator == " ":
         width = max(len(line.split()) for line in lines) + 2

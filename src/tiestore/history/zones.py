@@ -139,10 +139,13 @@ def _standard_offset(zone: tzinfo, year: int) -> timedelta:
 
 
 def _conventions(stamps: Stamps, zone: tzinfo, is_end: bool) -> Iterator[pd.Series]:
-    yield _localise(stamps, zone, is_end)
+    by_clock = _localise(stamps, zone, is_end)
+    yield by_clock
     if is_end:
         # An interval's end may be told by the clock after the change, not by the one before it.
-        yield _localise(stamps, zone, False) - _TICK
+        by_later_clock = _localise(stamps, zone, False) - _TICK
+        yield by_later_clock
+        yield by_clock.fillna(by_later_clock)
     if stamps.midnight is not None:
         start = _localise(Stamps(stamps.midnight.dropna()), zone, False, each_once=True)
         counted = start + (stamps.wall - stamps.midnight).dropna()
