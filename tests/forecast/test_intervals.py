@@ -106,6 +106,14 @@ def test_errors_that_are_all_zero_give_zero_bounds(method):
     assert not bounds.to_dataarray().any()
 
 
+@pytest.mark.filterwarnings("error")
+def test_one_error_among_zeros_gives_finite_bounds_without_warnings():
+    spike = make_forecasts(shock_mw=0)
+    spike["error_mw"][0, 10, 5] = 100
+    bounds = error_bounds(spike, Intervals(), [0.9], 0, DAYS[[26]])
+    assert (abs(bounds.to_dataarray()) < 10).all()
+
+
 def test_errors_that_are_zero_at_night_give_narrow_bounds_at_night():
     solar = FORECASTS.assign(error_mw=FORECASTS["error_mw"].where(FORECASTS["hour"] > 14, 0))
     bounds = error_bounds(solar, Intervals(), [0.9], 0, DAYS[IS_TEST])

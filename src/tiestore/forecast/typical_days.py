@@ -11,6 +11,7 @@ from tiestore.schema.forecast import TypicalDays
 
 STARTS = 10
 MAX_ROUNDS = 100
+MAX_CANDIDATES = 1000
 
 
 def select_days(forecasts: xr.Dataset, settings: TypicalDays, seed: int) -> xr.Dataset:
@@ -28,13 +29,13 @@ def select_days(forecasts: xr.Dataset, settings: TypicalDays, seed: int) -> xr.D
     chosen = []
     for season in forecasts["season_name"].to_numpy().tolist():
         own = np.flatnonzero(seasons == season)
-        distinct = len(np.unique(profiles_mw[own], axis=0))
-        if distinct < count:
+        candidates = _candidates(profiles_mw[own], has_yesterday[own], count, seed)
+        if (distinct := len(candidates)) < count:
             raise InputError(
                 f"typical_days.per_season: season '{season}' has {distinct} distinct training "
                 f"days, fewer than the {count} asked for. Ask for fewer, or add history."
             )
-        medoids, members = _medoids(profiles_mw[own], has_yesterday[own], count, seed)
+        medoids, members = _medoids(profiles_mw[own], candidates, count, seed)
         weights = float(forecasts["season_days"].sel(season_name=season)) * members / len(own)
         for number, (medoid, weight) in enumerate(zip(medoids, weights, strict=True), start=1):
             label = season if count == 1 else f"{season}-{number}"
@@ -74,27 +75,37 @@ def _profiles_mw(forecasts: xr.Dataset) -> xr.Dataset:
     return xr.Dataset({"load_mw": load_mw, "renewable_mw": renewable_mw(forecast_mw)})
 
 
+def _candidates(profiles: np.ndarray, preferred: np.ndarray, count: int, seed: int) -> np.ndarray:
+    """Rows that may be medoids: distinct, preferred if enough are, and few enough to compare."""
+    rows = np.sort(np.unique(profiles, axis=0, return_index=True)[1])
+    if preferred[rows].sum() >= count:
+        rows = rows[preferred[rows]]
+    return np.sort(np.random.default_rng(seed).permutation(rows)[:MAX_CANDIDATES])
+
+
 def _medoids(
-    profiles: np.ndarray, preferred: np.ndarray, count: int, seed: int
+    profiles: np.ndarray, candidates: np.ndarray, count: int, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """K-medoids from several starts: the medoids' rows in order, and their clusters' sizes."""
-    distance = cdist(profiles, profiles)
+    distance = cdist(profiles[candidates], profiles)
     random = np.random.RandomState(seed)
-    starts = [kmeans_plusplus(profiles, count, random_state=random)[1] for _ in range(STARTS)]
-    settled = [_settle(distance, preferred, start) for start in starts]
-    medoids = np.sort(min(settled, key=lambda rows: distance[rows].min(axis=0).sum()))
-    return medoids, np.bincount(distance[medoids].argmin(axis=0), minlength=count)
+    settled = []
+    for _ in range(STARTS):
+        _, start = kmeans_plusplus(profiles[candidates], count, random_state=random)
+        settled.append(_settle(distance, candidates, start))
+    best = np.sort(min(settled, key=lambda medoids: distance[medoids].min(axis=0).sum()))
+    return candidates[best], np.bincount(distance[best].argmin(axis=0), minlength=count)
 
 
-def _settle(distance: np.ndarray, preferred: np.ndarray, medoids: np.ndarray) -> np.ndarray:
-    """Move each medoid to the middle of its cluster, until none moves."""
+def _settle(distance: np.ndarray, candidates: np.ndarray, medoids: np.ndarray) -> np.ndarray:
+    """Move each medoid (a row of ``distance``) to the middle of its cluster, until none moves."""
     for _ in range(MAX_ROUNDS):
         cluster = distance[medoids].argmin(axis=0)
         moved = medoids.copy()
         for index in np.unique(cluster):
-            members = np.flatnonzero(cluster == index)
-            candidates = members[preferred[members]] if preferred[members].any() else members
-            moved[index] = candidates[distance[np.ix_(candidates, members)].sum(axis=1).argmin()]
+            members = cluster == index
+            rivals = np.flatnonzero(members[candidates])
+            moved[index] = rivals[distance[np.ix_(rivals, members)].sum(axis=1).argmin()]
         if np.array_equal(moved, medoids):
             break
         medoids = moved

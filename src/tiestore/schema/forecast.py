@@ -30,7 +30,7 @@ class Intervals(Section):
     method: IntervalMethod = "conditional_kde"
     """`conditional_kde` and `quantile_regression` follow the forecast, the hour and the latest
     errors. `kde` and `bootstrap` give the same bounds in every hour."""
-    lags: Whole = Field(2, le=24)
+    lags: Whole = Field(2, le=12)
     """How many of the preceding hours' errors the bounds may use. With 1 or more they are
     hour-ahead bounds around a day-ahead forecast; 0 gives day-ahead bounds."""
     bandwidth: Literal["cross_validated", "paper"] = "cross_validated"

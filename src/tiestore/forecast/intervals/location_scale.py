@@ -25,9 +25,10 @@ class LocationScale:
         self._fit_mean(sample, error_mw)
         size_mw = np.abs(error_mw - self.mean_mw(sample))
         size_mw += LEAST_SCALE_SHARE * size_mw.mean() + NEGLIGIBLE_MW
-        self._scale = GammaRegressor(
-            alpha=SCALE_PRIOR_ERRORS / len(sample), solver="newton-cholesky"
-        ).fit(self._scale_design(sample), size_mw)
+        # Newton's line search fails if it starts at the optimum, as it does for equal sizes.
+        solver = "newton-cholesky" if np.ptp(size_mw) > NEGLIGIBLE_MW else "lbfgs"
+        self._scale = GammaRegressor(alpha=SCALE_PRIOR_ERRORS / len(sample), solver=solver)
+        self._scale.fit(self._scale_design(sample), size_mw)
 
     def residuals(self, hours: Conditions, error_mw: np.ndarray) -> np.ndarray:
         return (error_mw - self.mean_mw(hours)) / self.scale_mw(hours)
