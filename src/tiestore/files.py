@@ -38,6 +38,13 @@ def atomic_path(path: Path) -> Iterator[Path]:
         ) from None
 
 
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that cannot take results before the work is done, not after."""
+    existing = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"{folder}: {existing} is not a writable folder. Choose another.")
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic_path(path) as partial:
         partial.write_text(text, encoding="utf-8")

@@ -20,7 +20,7 @@ RULES = (
     balance.add_reserve_balance,
     network.add_line_limits,
 )
-STRENGTHENING = (trajectories.add_trajectory_limits, trajectories.add_phases)
+STRENGTHENING = (thermal.add_deep_hours, trajectories.add_trajectory_limits, trajectories.add_phases)
 
 
 def build_model(case: Case, formulation: Formulation) -> Builder:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tiestore.schema.thermal import Regime, Thermal
 
 _SAMPLES_PER_SEGMENT = 100
-_EDGE_MW = 1e-5
+_EDGE_MW = 1e-4
 
 
 @dataclass(frozen=True)

@@ -77,11 +77,11 @@ def add_line_limits(model: Builder) -> None:
     """−rating ≤ flow ≤ rating: as scheduled, with all upward needs called, and all downward."""
     watched = model.formulation.lines
     model.lines = [line for line in limited_lines(model.case) if watched is None or line in watched]
+    model.sizes["line"] = len(model.lines)
+    overload = model.slack("line_overload", "day", "hour", "line")
     if not model.lines:
         return
-    model.sizes["line"] = len(model.lines)
     rating = ratings_mw(model, model.lines)
-    overload = model.slack("line_overload", "day", "hour", "line")
     for state, (caused, given) in line_flows(model, model.lines, model).items():
         model.require(f"network_{state}_forward", caused - overload, "<=", rating - given)
         model.require(f"network_{state}_backward", caused + overload, ">=", -rating - given)

@@ -66,6 +66,20 @@ def add_output(model: Builder) -> None:
     model.costs["thermal"] = hourly_cost * model.given("weight")
 
 
+def add_deep_hours(model: Builder) -> None:
+    """Each day's unit-hours on oil, and below regular operation, are whole numbers.
+
+    Hours are so alike that branching on one of them hardly moves the bound; branching on these
+    totals does, and it works while ``selected`` is still relaxed.
+    """
+    for name, regimes in (("oil_hours", ["oil"]), ("deep_hours", ["oil", "deep"])):
+        counted = model.stretch_regimes.copy(data=np.isin(model.stretch_regimes.values, regimes))
+        exists = bool((model.stretch_regimes == regimes[-1]).any())
+        hours = model.variable(name, "day", integer=True, where=exists)
+        selected = (model["selected"] * counted).sum("hour", "pool", "stretch")
+        model.require(f"thermal_{name}", selected - hours, "=", where=exists)
+
+
 def add_headroom(model: Builder) -> None:
     """output + reserve_up ≤ max_mw·online, and output − reserve_down ≥ oil_min_mw·online."""
     kinds = [pool.kind for pool in model.pools]

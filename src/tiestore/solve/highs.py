@@ -11,7 +11,7 @@ from tiestore.solve.program import Program
 _Status = highspy.HighsModelStatus
 # Every variable with a cost is bounded, so "unbounded or infeasible" means infeasible.
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
-_STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+_STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget)
 _TUNED = {"mip_pscost_minreliable": 1, "mip_heuristic_run_root_reduced_cost": False}
 _LIGHT = {
     "mip_heuristic_run_rins": False,
@@ -38,12 +38,10 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
     is_mip = bool(program.integer.any())
     if is_mip:
         options["objective_bound"] = effort.cutoff / scale
+        options["objective_target"] = effort.target / scale
     if effort.max_nodes is not None:
         options["mip_max_nodes"] = effort.max_nodes
     _set_options(highs, options | (settings.options if settings.name == "highs" else {}))
-    if effort.start is not None and is_mip:
-        columns = np.arange(len(effort.start), dtype=np.int32)
-        highs.setSolution(len(columns), columns, effort.start)
     highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()

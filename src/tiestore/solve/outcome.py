@@ -1,5 +1,7 @@
 """What is asked of one solver call, and what comes back."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +15,24 @@ class Effort:
     absolute_gap: float = 0.0
     cutoff: float = np.inf
     """Solutions that cost this much or more are of no interest."""
-    start: np.ndarray | None = None
+    target: float = -np.inf
+    """A solution that costs this little ends the search."""
     max_nodes: int | None = None
     """A limit on work that, unlike one on time, gives the same answer on every machine."""
     light: bool = False
     """Skip the heuristics and restarts that only pay on hard problems."""
     tuned: bool = True
+
+    def allowance(self, cost: float) -> float:
+        """The gap allowed around ``cost``, in currency."""
+        return max(self.absolute_gap, self.relative_gap * abs(cost) if np.isfinite(cost) else 0.0)
+
+    def cutoff_after(self, best: Outcome) -> float:
+        """A bound that reaches this shows that ``best`` cannot be beaten by more than the gap."""
+        if best.solution is None:
+            return self.cutoff
+        margin = self.allowance(best.objective) + 1e-9 * abs(best.objective)
+        return min(self.cutoff, best.objective - margin)
 
 
 @dataclass(frozen=True)

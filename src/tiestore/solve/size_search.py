@@ -13,6 +13,7 @@ from itertools import count
 import numpy as np
 
 from tiestore.solve.days import Days
+from tiestore.solve.deep_search import solve_day
 from tiestore.solve.engine import Engine
 from tiestore.solve.outcome import Effort, Outcome
 from tiestore.solve.program import Layout, Program
@@ -37,18 +38,19 @@ class _Node:
 
 def solve_by_days(layout: Layout, program: Program, effort: Effort, engine: Engine) -> Outcome:
     if layout.model.sizes["day"] == 1:
-        return engine.solve(program, effort)
+        return solve_day(layout, np.arange(len(program.cost)), program, effort, engine)
     return _Search(layout, program, effort, engine).run()
 
 
 class _Search:
     def __init__(self, layout: Layout, program: Program, effort: Effort, engine: Engine) -> None:
-        self.engine, self.effort = engine, effort
+        self.layout, self.engine, self.effort = layout, engine, effort
         self.modules = layout.of("modules")
         self.program = program.with_sums(self.modules[None], -np.inf, np.inf)
         self.days = Days(self.program, layout.column_positions("day"))
         self.lp = engine.warm_lp(self.program)
         self.best = Outcome()
+        self.aged = len(layout.of('day_fade')) > 0
         self.closed_bound = np.inf
         self.open: list[_Node] = []
         self.counter = count()
@@ -57,11 +59,7 @@ class _Search:
 
     @property
     def cutoff(self) -> float:
-        """A range whose bound reaches this cannot improve the best solution by the gap."""
-        if self.best.solution is None:
-            return self.effort.cutoff
-        good_enough = self.best.objective - self.effort.relative_gap * abs(self.best.objective)
-        return min(self.effort.cutoff, good_enough - 1e-9 * abs(good_enough))
+        return self.effort.cutoff_after(self.best)
 
     def run(self) -> Outcome:
         lower, upper = self.program.lower[self.modules], self.program.upper[self.modules]
@@ -115,7 +113,7 @@ class _Search:
         if choices is None or node.bound >= self.cutoff:
             return self._close(node)
         spread = np.ptp(choices, axis=0)
-        if not spread.any():
+        if not spread.any() or (self.aged and self.days.count <= 8):
             return self._solve_whole(node)
         which = -1 if spread[-1] else int(spread.argmax())
         return self._split(node, which, (choices[:, which].min() + choices[:, which].max()) // 2)
@@ -135,7 +133,7 @@ class _Search:
         """
         assert relaxed.solution is not None
         program, prices = self._within(node), self.lp.row_prices()
-        allowed = self.effort.relative_gap * abs(relaxed.objective) * _DAY_GAP_SHARE
+        allowed = self.effort.allowance(relaxed.objective) * _DAY_GAP_SHARE
         bound, stitched, choices = relaxed.objective, relaxed.solution.copy(), []
         # The days that added most last time are the likeliest to end this early.
         for day in np.argsort(-self.day_excess, kind="stable"):
@@ -146,7 +144,7 @@ class _Search:
                 cutoff=lp_cost + self.cutoff - bound + allowed * 1e-3,
                 light=True,
             )
-            outcome = self.engine.solve(part, effort)
+            outcome = solve_day(self.layout, columns, part, effort, self.engine)
             self.day_excess[day] = max(0.0, outcome.bound - lp_cost)
             bound += self.day_excess[day]
             node.bound = max(node.bound, bound)
@@ -169,7 +167,7 @@ class _Search:
 
     def _solve_whole(self, node: _Node) -> None:
         """The days agree on sizes, so what is left of the gap lies in the coupling rows."""
-        effort = replace(self.effort, cutoff=self.cutoff, start=None, light=True)
+        effort = replace(self.effort, cutoff=self.cutoff, light=True)
         outcome = self.engine.solve(self._within(node), effort)
         log.debug("whole %s %s", outcome.objective, outcome.bound)
         self._offer(outcome)

@@ -1,0 +1,48 @@
+"""``tiestore solve``"""
+
+import argparse
+from pathlib import Path
+
+from tiestore.errors import InputError
+
+EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "solve",
+        help="size the storage for a case",
+        epilog="Exit codes: 0 a verified plan, 2 bad input, 3 infeasible, 4 no solution in time.",
+    )
+    parser.add_argument("case", type=Path, metavar="CASE.yaml")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="folder for the plan")
+    parser.add_argument(
+        "--write-model",
+        type=Path,
+        metavar="FILE",
+        help="write the MILP as .lp or .mps; without --out, nothing is solved",
+    )
+    parser.set_defaults(handler=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from tiestore.case import Case
+    from tiestore.files import check_writable
+    from tiestore.report.terminal import describe_plan
+
+    if not arguments.out and not arguments.write_model:
+        raise InputError("Say where the result goes: add --out DIR or --write-model FILE.")
+    case = Case.load(arguments.case)
+    if arguments.write_model:
+        from tiestore.solve.export import write_model
+
+        write_model(case, arguments.write_model)
+        print(f"Model   {arguments.write_model}")
+    if not arguments.out:
+        return 0
+    from tiestore.planning import plan_case
+
+    check_writable(arguments.out)
+    plan = plan_case(case, arguments.out)
+    print(describe_plan(plan.summary, arguments.out))
+    return EXIT_CODES[plan.status]

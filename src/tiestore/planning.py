@@ -1,0 +1,87 @@
+"""From a case to a verified plan."""
+
+import logging
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from tiestore.case import Case
+from tiestore.errors import VerificationError
+from tiestore.evaluate.verifier import verify
+from tiestore.plan import Plan
+from tiestore.solve.diagnosis import diagnose
+from tiestore.solve.engine import Engine, check_solver
+from tiestore.solve.rounds import solve_fast, solve_plain
+from tiestore.solve.tables import to_plan
+
+log = logging.getLogger(__name__)
+
+_DIAGNOSIS_SECONDS = 60.0
+
+
+def plan_case(case: Case, out: Path | None = None) -> Plan:
+    settings = case.system.solver
+    check_solver(settings)
+    log.info(
+        "Solving %d days with %s on %d thread(s), to a gap of %g%%",
+        case.days.sizes["day"],
+        settings.name,
+        settings.threads,
+        100 * settings.gap,
+    )
+    with threadpool_limits(settings.threads):
+        plan = _solve(case)
+    if plan.solved:
+        verdict = verify(case, plan)
+        if not verdict.ok:
+            raise VerificationError(
+                "The solver's plan breaks these rules, so it is not kept. This is a fault in "
+                f"Tiestore or the solver; please report it with the case.\n{verdict.describe()}"
+            )
+        plan.summary |= {
+            "true_cost": verdict.true_cost,
+            "costs": verdict.costs,
+            "binding_lines": verdict.binding_lines,
+        }
+        for region, capacity_mwh in verdict.capacity_left_mwh.items():
+            plan.summary["storage"][region]["capacity_left_mwh"] = capacity_mwh
+    if out is not None:
+        plan.save(out)
+    return plan
+
+
+def _solve(case: Case) -> Plan:
+    settings, started = case.system.solver, time.monotonic()
+    solve = solve_plain if settings.formulation == "plain" else solve_fast
+    result = solve(case, Engine.start(settings))
+    summary: dict[str, Any] = {
+        "status": "no_solution",
+        "objective": _finite(result.objective),
+        "bound": _finite(min(result.bound, result.objective)),
+        "gap": _finite(result.gap),
+        "true_cost": None,
+        "costs": {},
+        "storage": {},
+        "currency": case.system.economics.currency,
+        "requested_gap": settings.gap,
+        "solver": settings.name,
+        "rounds": result.rounds,
+        "model_size": result.size,
+    }
+    plan = Plan(summary)
+    if result.layout and result.solution is not None:
+        summary["status"] = "optimal" if result.within(settings.gap) else "feasible"
+        plan = to_plan(result.layout, result.solution, summary)
+    elif result.bound == np.inf:
+        log.info("The case is infeasible; looking for the cause")
+        engine = Engine(settings, time.monotonic() + _DIAGNOSIS_SECONDS)
+        summary |= {"status": "infeasible", "shortfalls": diagnose(case, result, engine)}
+    plan.summary["seconds"] = round(time.monotonic() - started, 3)
+    return plan
+
+
+def _finite(number: float) -> float | None:
+    return float(number) if np.isfinite(number) else None

@@ -1,0 +1,1 @@
+"""Terminal summaries, figures and the HTML pages."""

@@ -1,0 +1,54 @@
+"""Settle equal-cost splits of storage between regions: the most even one wins."""
+
+import numpy as np
+
+from tiestore.model.storage import batteries
+from tiestore.solve.engine import Engine
+from tiestore.solve.program import Layout, Program
+
+TIE_SHARE_OF_GAP = 0.1
+
+
+def even_out(layout: Layout, program: Program, solution: np.ndarray, engine: Engine) -> np.ndarray:
+    """Move modules from the largest battery to the smallest for as long as the cost stays level.
+
+    The commitment is held, and "level" means within a tenth of the requested gap. With it held,
+    the cost is convex in the sizes, so bisection finds the last step that is still a tie.
+    """
+    modules = layout.of("modules")
+    steps = _steps_to_even(layout, solution[modules].round())
+    if not steps:
+        return solution
+    integers = np.flatnonzero(program.integer)
+    lp = engine.warm_lp(program.fixed(integers, solution[integers].round()))
+    cost = float(program.cost @ solution)
+    limit = cost + (TIE_SHARE_OF_GAP * engine.settings.gap + 1e-9) * abs(cost)
+    ties, not_a_tie, trial = -1, len(steps), len(steps) - 1
+    while trial > ties:
+        lp.bound_columns(modules, steps[trial], steps[trial])
+        outcome = lp.solve(engine.seconds_left)
+        if outcome.solution is not None and outcome.objective <= limit:
+            ties, solution = trial, outcome.solution
+        else:
+            not_a_tie = trial
+        trial = (ties + not_a_tie) // 2
+    return solution
+
+
+def _steps_to_even(layout: Layout, sizes: np.ndarray) -> list[np.ndarray]:
+    """One module at a time; an odd one ends in the region whose name sorts first."""
+    offers = batteries(layout.model)
+    steps = []
+    while True:
+        donors = [index for index, each in enumerate(offers) if sizes[index] > each.min_modules]
+        takers = [index for index, each in enumerate(offers) if sizes[index] < each.max_modules]
+        if not donors or not takers:
+            return steps
+        donor = max(donors, key=lambda index: (sizes[index], index))
+        taker = min(takers, key=lambda index: (sizes[index], index))
+        if (sizes[taker] + 1, taker) >= (sizes[donor], donor):
+            return steps
+        sizes = sizes.copy()
+        sizes[donor] -= 1
+        sizes[taker] += 1
+        steps.append(sizes)
