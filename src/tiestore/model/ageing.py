@@ -84,5 +84,7 @@ def _add_cycle_fade(model: Builder, rules: list[Ageing], ages: xr.Variable) -> T
 
     exponent = model.by("region", (rule.depth_exponent for rule in rules))
     full_cycle = model.by("region", (r.life_per_full_cycle * r.fade_per_life for r in rules))
-    slope = full_cycle * layers * (((layer + 1) / layers) ** exponent - (layer / layers) ** exponent)
+    slope = (
+        full_cycle * layers * (((layer + 1) / layers) ** exponent - (layer / layers) ** exponent)
+    )
     return (drawn * slope).sum("layer")

@@ -34,4 +34,6 @@ def add_reserve_balance(model: Builder) -> None:
 
 def _by_region(model: Builder, of_pools: str, of_links: str) -> Terms:
     located = model.in_region("pool", (pool.region for pool in model.pools))
-    return (model[of_pools] * located).sum("pool") + (model[of_links] * into_region(model)).sum("link")
+    return (model[of_pools] * located).sum("pool") + (model[of_links] * into_region(model)).sum(
+        "link"
+    )

@@ -1,7 +1,18 @@
 """Assemble the families of constraints into one model."""
 
+from collections.abc import Callable, Sequence
+
 from tiestore.case import Case
-from tiestore.model import ageing, balance, commitment, link, network, storage, thermal, trajectories
+from tiestore.model import (
+    ageing,
+    balance,
+    commitment,
+    link,
+    network,
+    storage,
+    thermal,
+    trajectories,
+)
 from tiestore.model.builder import Builder, Formulation
 
 RULES = (
@@ -20,12 +31,20 @@ RULES = (
     balance.add_reserve_balance,
     network.add_line_limits,
 )
-STRENGTHENING = (thermal.add_deep_hours, trajectories.add_trajectory_limits, trajectories.add_phases)
+STRENGTHENING = (
+    commitment.add_fleets,
+    commitment.add_day_starts,
+    thermal.add_deep_hours,
+    trajectories.add_trajectory_limits,
+    trajectories.add_phases,
+)
 
 
-def build_model(case: Case, formulation: Formulation) -> Builder:
+def build_model(
+    case: Case, formulation: Formulation, families: Sequence[Callable[[Builder], None]] = ()
+) -> Builder:
     model = Builder(case, formulation)
-    for add in RULES if formulation.plain else RULES + STRENGTHENING:
+    for add in families or (RULES if formulation.plain else RULES + STRENGTHENING):
         add(model)
     model.minimise_costs()
     return model

@@ -70,6 +70,8 @@ class Builder:
         self.columns: dict[str, xr.Variable] = {}
         self.rows: dict[str, xr.Variable] = {}
         self.costs: dict[str, Terms] = {}
+        self.implied_integers = np.empty(0, int)
+        """Labels of integer variables that come out whole even if the solver is not told."""
 
     def given(self, name: str) -> xr.Variable:
         """A column of the case's days."""

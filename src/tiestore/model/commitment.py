@@ -19,8 +19,10 @@ def add_commitment(model: Builder) -> None:
         (max(kind.min_up_h, 1) + max(kind.min_down_h, 1) <= model.sizes["hour"] for kind in kinds),
     )
     online = model.hourly("online", "pool", upper=count, integer=True)
-    start = model.hourly("start", "pool", upper=count * can_cycle, integer=True)
-    stop = model.hourly("stop", "pool", upper=count * can_cycle, integer=True)
+    # For a single unit, these are whole as soon as `online` is.
+    plain = model.formulation.plain
+    start = model.hourly("start", "pool", upper=count * can_cycle, integer=plain)
+    stop = model.hourly("stop", "pool", upper=count * can_cycle, integer=plain)
 
     model.require("commitment_change", online - online.earlier() - start + stop, "=")
     recent_starts = _recent(model, start, [kind.min_up_h for kind in kinds])
@@ -30,6 +32,32 @@ def add_commitment(model: Builder) -> None:
 
     start_cost = model.by("pool", (kind.start_cost for kind in kinds))
     model.costs["start_up"] = start * start_cost * model.given("weight")
+
+
+def add_fleets(model: Builder) -> None:
+    """Count the units online of one kind over all regions.
+
+    While links have room it hardly matters in which region a unit runs, so branching on one region
+    just moves the fraction to another. The count takes over the integrality of each fleet's first
+    pool; otherwise presolve would remove it as redundant.
+    """
+    kinds = [pool.kind.model_dump_json(exclude={"name", "count", "bus"}) for pool in model.pools]
+    fleets = [kind for kind in dict.fromkeys(kinds) if kinds.count(kind) > 1]
+    model.sizes["fleet"] = len(fleets)
+    fleet_online = model.hourly("fleet_online", "fleet", integer=True)
+    position = model.by("pool", (fleets.index(kind) if kind in fleets else -1 for kind in kinds))
+    in_fleet = position == model.by("fleet", range(len(fleets)))
+    model.require("commitment_fleet", (model["online"] * in_fleet).sum("pool") - fleet_online, "=")
+    model.implied_integers = model.columns["online"].values[
+        ..., [kinds.index(kind) for kind in fleets]
+    ]
+
+
+def add_day_starts(model: Builder) -> None:
+    """A day's starts are a whole number. One branch on it removes every fraction of a start."""
+    starts = model.variable("day_starts", "day", integer=True, where=bool(model.pools))
+    counted = model["start"].sum("hour", "pool")
+    model.require("commitment_day_starts", counted - starts, "=", where=bool(model.pools))
 
 
 def _recent(model: Builder, events: Terms, hours: list[int]) -> Terms:

@@ -40,6 +40,10 @@ def ratings_mw(model: Builder, lines: list[Line]) -> xr.Variable:
     return model.by("line", (model.case.grids[region].rating_mw[line] for region, line in lines))
 
 
+def renewable_factors(model: Builder, lines: list[Line]) -> xr.Variable:
+    return _factors(model, lines)[-1]
+
+
 def line_flows(
     model: Builder, lines: list[Line], values: Mapping[str, Any] | Builder
 ) -> dict[str, tuple[Any, xr.Variable]]:
@@ -105,7 +109,9 @@ def _factors(model: Builder, lines: list[Line]) -> list[xr.Variable]:
             inward = (link.target == region) - (link.source == region)
             at_link[rows, index] = inward * factors @ grid.at_bus(network.link_buses.get(link.name))
         at_storage[rows, model.regions.index(region)] = factors @ grid.at_bus(network.storage_bus)
-        at_renewable[rows, model.regions.index(region)] = factors @ grid.at_bus(network.renewable_bus)
+        at_renewable[rows, model.regions.index(region)] = factors @ grid.at_bus(
+            network.renewable_bus
+        )
     return [
         xr.Variable(("line", dim), np.where(np.abs(array) < 1e-9, 0.0, array))
         for dim, array in zip(dims, arrays, strict=True)

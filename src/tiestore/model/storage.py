@@ -78,9 +78,14 @@ def add_energy(model: Builder) -> None:
 
     def called(reserve: Terms, first_lag: int = 0) -> Terms:
         lags = range(first_lag, model.system.planning.conservatism_h)
-        return total([reserve.earlier(lag) * (model.given("hour").to_base_variable() >= lag) for lag in lags])
+        return total(
+            [reserve.earlier(lag) * (model.given("hour").to_base_variable() >= lag) for lag in lags]
+        )
 
-    up, down = model["storage_reserve_up"] * (1 / efficiency), model["storage_reserve_down"] * efficiency
+    up, down = (
+        model["storage_reserve_up"] * (1 / efficiency),
+        model["storage_reserve_down"] * efficiency,
+    )
     model.require("storage_floor", energy - called(up) - floor, ">=")
     model.require("storage_top", energy + called(down) - model["capacity"], "<=")
 

@@ -77,7 +77,11 @@ def _stack(
     weights: xr.Variable, labels: xr.Variable, kept: dict[str, int]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Broadcast both over ``kept``, and flatten their other dimensions into one last axis."""
-    summed = {dim: size for dim, size in {**weights.sizes, **labels.sizes}.items() if dim not in kept}
+    summed = {
+        dim: size for dim, size in {**weights.sizes, **labels.sizes}.items() if dim not in kept
+    }
     shape = (*kept.values(), int(np.prod(list(summed.values()))))
     sizes = {**kept, **summed}
-    return weights.set_dims(sizes).values.reshape(shape), labels.set_dims(sizes).values.reshape(shape)
+    return weights.set_dims(sizes).values.reshape(shape), labels.set_dims(sizes).values.reshape(
+        shape
+    )

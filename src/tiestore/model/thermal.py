@@ -113,7 +113,9 @@ def add_ramps(model: Builder) -> None:
     """
     kinds = [pool.kind for pool in model.pools]
     high, low = envelope(model)
-    online, selected, start, stop = (model[name] for name in ("online", "selected", "start", "stop"))
+    online, selected, start, stop = (
+        model[name] for name in ("online", "selected", "start", "stop")
+    )
     start_mw = model.by("pool", (min(kind.start_mw, kind.max_mw) for kind in kinds))
     lowest_mw = model.by("pool", (kind.lowest_mw for kind in kinds)) * (not model.formulation.plain)
     directions = [

@@ -157,6 +157,13 @@ class System(Section):
                 regions[name] = region.model_copy(update={"storage": storage})
         return self.model_copy(update={"regions": regions})
 
+    def with_thermal(self, convert: Callable[[Thermal], Thermal]) -> Self:
+        regions = {
+            name: region.model_copy(update={"thermal": [convert(kind) for kind in region.thermal]})
+            for name, region in self.regions.items()
+        }
+        return self.model_copy(update={"regions": regions})
+
     def with_grid_paths(self, convert: Callable[[str], str]) -> Self:
         """A copy with ``convert`` applied to the path of every network file."""
         regions = dict(self.regions)
@@ -170,7 +177,9 @@ class System(Section):
     def _check_parts_agree(self) -> Self:
         units = sum(kind.count for region in self.regions.values() for kind in region.thermal)
         if units > MAX_UNITS:
-            raise ValueError(f"regions: {units} thermal units; the limit is {MAX_UNITS}. Merge some.")
+            raise ValueError(
+                f"regions: {units} thermal units; the limit is {MAX_UNITS}. Merge some."
+            )
         _check_unique("links", [link.name for link in self.links])
         for index, link in enumerate(self.links):
             self._check_link(f"links[{index}]", link)

@@ -39,6 +39,12 @@ def nudged(layout: Layout, program: Program) -> Program:
     return replace(program, cost=cost)
 
 
+def _capacity_left(layout: Layout, solution: np.ndarray) -> np.ndarray:
+    """The capacity that the solution's fade leaves; a decomposed LP may have set a little less."""
+    excess_mwh = layout.program.matrix[layout.rows["ageing_capacity"].values] @ solution
+    return solution[layout.of("capacity")] - excess_mwh
+
+
 class Certifier:
     def __init__(
         self, relaxed: Layout, answer: np.ndarray, enforced: Enforced, units: Layout, engine: Engine
@@ -55,25 +61,49 @@ class Certifier:
         ]
         allowed = _GAP_SHARE * engine.settings.gap * abs(relaxed.program.cost @ answer)
         self.effort = Effort(absolute_gap=allowed / units.model.sizes["day"], max_nodes=_MAX_NODES)
-        program = nudged(units, relaxation(units, enforced).relaxed(units.of("oil_hours", "deep_hours")))
+        program = nudged(
+            units, relaxation(units, enforced).relaxed(units.of("oil_hours", "deep_hours"))
+        )
         self.program = program.fixed(units.of("modules"), self.values["modules"])
-        self.capacity_mwh = relaxed.values(answer)["capacity"].values
+        self.day_fade_mwh = answer[relaxed.of("day_fade")]
+        self.capacity_mwh = _capacity_left(relaxed, answer)
 
     def schedules(self) -> Iterator[np.ndarray]:
         """Exact schedules, from the cheapest to find to the most thorough."""
         inherited = self._inherit(self.program)
-        yield from self._finish(inherited, self._stacked_commitment())
+        online = self._assign_units()
+        if len(self.day_fade_mwh):
+            yield from self._finish(self._with_fade_held(inherited), online)
+        yield from self._finish(inherited, online)
         if any(len(members) > 1 for members in self.members):
             same_counts = self._with_counts(inherited, "online")
             yield from self._finish(inherited, self._commit_by_day(same_counts))
         yield from self._finish(self.program, self._commit_by_day(self.program))
 
-    def _stacked_commitment(self) -> np.ndarray:
-        """A pool's k-th unit runs whenever k or more do."""
-        online = np.zeros(self.units.columns["online"].shape)
-        for pool, members in enumerate(self.members):
-            online[..., members] = self.values["online"][..., [pool]] > np.arange(len(members))
-        return online
+    def _assign_units(self) -> np.ndarray | None:
+        """Hand each pool's hours to its units, the first ones first, within the minimum times."""
+        units = self.units
+        if not self.members:
+            return self.values["online"]
+        program = self._with_counts(units.program, "online")
+        families = ("commitment_change", "commitment_min_up", "commitment_min_down")
+        rows = np.concatenate([units.rows[name].values.ravel() for name in families])
+        count_rows = np.arange(len(units.program.row_lower), len(program.row_lower))
+        part = program.part(np.r_[rows, count_rows], units.of("online", "start", "stop"))
+        shape = (3, *units.columns["online"].shape)
+        cost, integer = np.ones(shape), np.zeros(shape, bool)
+        cost[0], integer[0] = np.arange(shape[-1]) / (24 * shape[-1]), True
+        part = replace(part, cost=cost.ravel(), integer=integer.ravel())
+        solution = self.engine.solve(part, Effort(0.01, max_nodes=_MAX_NODES)).solution
+        return None if solution is None else solution.reshape(shape)[0].round()
+
+    def _with_fade_held(self, program: Program) -> Program:
+        """If no day wears the battery more than in the relaxation, the days are independent."""
+        units = self.units
+        program = program.fixed(units.of("capacity"), self.capacity_mwh)
+        program = program.bounded(units.of("day_fade"), 0.0, self.day_fade_mwh + 1e-8)
+        rows = np.setdiff1d(np.arange(len(program.row_lower)), units.rows["ageing_capacity"].values)
+        return program.part(rows, np.arange(len(program.cost)))
 
     def _inherit(self, program: Program) -> Program:
         """Keep the lazy decisions that the relaxation already made whole."""
@@ -100,7 +130,9 @@ class Certifier:
         days = Days(program, self.units.column_positions("day"))
         stitched = np.zeros(len(program.cost))
         for day in range(days.count):
-            outcome = self.engine.solve(days.program(program, day), self.effort)
+            outcome = self.engine.solve(
+                days.program(program, day), replace(self.effort, light=True)
+            )
             if outcome.solution is None:
                 return None
             stitched[days.columns[day]] = outcome.solution

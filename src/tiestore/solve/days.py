@@ -22,21 +22,24 @@ class Days:
         np.minimum.at(first, rows, days)
         np.maximum.at(last, rows, days)
         self._row_day = np.where(first < last, _COUPLING, last)
-        self.coupling = self._row_day == _COUPLING
-        self.columns = [np.flatnonzero((column_day == day) | self.shared) for day in range(self.count)]
+        self.coupling, self.shared_rows = self._row_day == _COUPLING, self._row_day == _SHARED
+        self.columns = [
+            np.flatnonzero((column_day == day) | self.shared) for day in range(self.count)
+        ]
 
-    def program(self, whole: Program, day: int, row_prices: np.ndarray | None = None) -> Program:
-        """One day, with its own copy of the shared columns and without the coupling rows.
-
-        Given the LP's ``row_prices``, the day pays for the coupling rows and for its copies, so
-        that the LP's solution is also the best solution of the day's LP.
-        """
+    def program(self, whole: Program, day: int, costs: np.ndarray | None = None) -> Program:
+        """One day, with its own copy of the shared columns and without the coupling rows."""
         columns = self.columns[day]
-        own_rows = self._row_day == day
-        part = whole.part(np.flatnonzero(own_rows | (self._row_day == _SHARED)), columns)
-        if row_prices is None:
-            return replace(part, cost=np.where(self.shared[columns], 0.0, part.cost))
-        copy_prices = ((row_prices * own_rows) @ whole.matrix)[columns]
-        coupling_prices = ((row_prices * self.coupling) @ whole.matrix)[columns]
-        cost = np.where(self.shared[columns], copy_prices, part.cost - coupling_prices)
-        return replace(part, cost=cost)
+        part = whole.part(np.flatnonzero((self._row_day == day) | self.shared_rows), columns)
+        if costs is None:
+            costs = np.where(self.shared[columns], 0.0, part.cost)
+        return replace(part, cost=costs)
+
+    def priced_costs(self, whole: Program, day: int, row_prices: np.ndarray) -> np.ndarray:
+        """The day's costs when it pays the LP's prices for its copies and the coupling rows.
+
+        At these costs the LP's solution is also the best solution of the day's own LP.
+        """
+        for_copies = (row_prices * (self._row_day == day)) @ whole.matrix
+        for_coupling = (row_prices * self.coupling) @ whole.matrix
+        return np.where(self.shared, for_copies, whole.cost - for_coupling)[self.columns[day]]

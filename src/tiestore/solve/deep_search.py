@@ -38,7 +38,9 @@ def solve_day(
             outcome = engine.solve(part, replace(effort, cutoff=cutoff, target=target, light=False))
             best = min(best, outcome, key=lambda each: each.objective)
         else:
-            outcome = engine.solve(part, Effort(absolute_gap=effort.allowance(bound) / 10, cutoff=cutoff, light=True))
+            outcome = engine.solve(
+                part, Effort(absolute_gap=effort.allowance(bound) / 10, cutoff=cutoff, light=True)
+            )
         bound = max(bound, outcome.bound)
         if exact or outcome.solution is None:
             closed_bound = min(closed_bound, bound)
@@ -50,12 +52,16 @@ def solve_day(
     return replace(best, bound=min([closed_bound, best.objective, *(entry[0] for entry in queue)]))
 
 
-def _around(point: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+def _around(
+    point: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> list[tuple[np.ndarray, np.ndarray]]:
     """Boxes that together hold every whole point from ``lower`` to ``upper`` except ``point``."""
     boxes = []
     for index, value in enumerate(point):
         for first, last in ((lower[index], value - 1), (value + 1, upper[index])):
             if first <= last:
                 same = point[:index]
-                boxes.append((np.r_[same, first, lower[index + 1 :]], np.r_[same, last, upper[index + 1 :]]))
+                boxes.append(
+                    (np.r_[same, first, lower[index + 1 :]], np.r_[same, last, upper[index + 1 :]])
+                )
     return boxes

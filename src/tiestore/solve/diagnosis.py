@@ -79,7 +79,12 @@ def diagnose(case: Case, proof: Result, engine: Engine) -> list[dict[str, Any]]:
         return []
     values = layout.values(outcome.solution)
     return [
-        _describe(layout.model, name, dict(zip(map(str, missed.dims), at, strict=True)), missed.values[tuple(at)])
+        _describe(
+            layout.model,
+            name,
+            dict(zip(map(str, missed.dims), at, strict=True)),
+            missed.values[tuple(at)],
+        )
         for name in _KINDS
         if (missed := values.get(name)) is not None
         for at in np.argwhere(missed.values > _NEGLIGIBLE_MW)
@@ -90,7 +95,9 @@ def _blame_weights(model: Builder) -> np.ndarray:
     """Where lost load could be put in several places, favour the one with the least own supply."""
     located = model.in_region("pool", (pool.region for pool in model.pools))
     capacity_mw = model.by("pool", (pool.kind.max_mw * len(pool.units) for pool in model.pools))
-    lack = model.given("load_mw") - model.given("renewable_mw") - (capacity_mw * located).sum("pool")
+    lack = (
+        model.given("load_mw") - model.given("renewable_mw") - (capacity_mw * located).sum("pool")
+    )
     ordered = lack.transpose("day", "hour", "region").values
     return 1 - 0.04 * ordered / max(np.abs(ordered).max(), 1.0)
 
@@ -108,7 +115,9 @@ def _describe(model: Builder, name: str, at: dict[str, int], missed_mw: float) -
         where |= {"day": str(model.days["day"].values[at["day"]]), "hour": int(at["hour"])}
     yearly_mwh = missed_mw * float(model.given("weight").sum()) * 24
     amount = f"{missed_mw:.1f}" if missed_mw >= 0.1 else f"{missed_mw:.2g}"
-    problem = _KINDS[name].problem.format(amount=amount, energy=f"{yearly_mwh:,.0f}", line=where.get("line"))
+    problem = _KINDS[name].problem.format(
+        amount=amount, energy=f"{yearly_mwh:,.0f}", line=where.get("line")
+    )
     place = ", ".join(f"{key} {value}" for key, value in where.items() if key != "line")
     return {
         "kind": name,

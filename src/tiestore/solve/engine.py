@@ -47,6 +47,9 @@ class Engine:
         """An engine that stops early enough to leave ``share`` of the remaining time."""
         return replace(self, deadline=self.deadline - share * self.seconds_left)
 
+    def with_at_least(self, seconds: float) -> Engine:
+        return replace(self, deadline=max(self.deadline, time.monotonic() + seconds))
+
     def solve(self, program: Program, effort: Effort) -> Outcome:
         if self.out_of_time:
             return Outcome()

@@ -1,7 +1,12 @@
 """HiGHS, called directly: linopy would rebuild the model for each of the many small solves."""
 
+from __future__ import annotations
+
+from dataclasses import replace
+
 import highspy
 import numpy as np
+from scipy.sparse import csr_array
 
 from tiestore.errors import InputError, suggest
 from tiestore.schema.system import Solver
@@ -12,13 +17,20 @@ _Status = highspy.HighsModelStatus
 # Every variable with a cost is bounded, so "unbounded or infeasible" means infeasible.
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget)
-_TUNED = {"mip_pscost_minreliable": 1, "mip_heuristic_run_root_reduced_cost": False}
+_TUNED = {
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 _LIGHT = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
 }
+# From nothing, the simplex method is several times slower than the interior point above this.
+_INTERIOR_POINT_ROWS = 14_000
 _pool_threads: int | None = None
 
 
@@ -62,6 +74,10 @@ class WarmLp:
 
     def __init__(self, program: Program, threads: int) -> None:
         self._highs, self._scale = _load(program.relaxed(), threads)
+        self._large = len(program.row_lower) > _INTERIOR_POINT_ROWS
+
+    def start_from(self, other: WarmLp) -> None:
+        self._highs.setBasis(other._highs.getBasis())
 
     def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
@@ -69,18 +85,33 @@ class WarmLp:
     def bound_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
 
-    def set_costs(self, columns: np.ndarray, costs: np.ndarray) -> None:
-        self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs / self._scale)
+    def add_rows(self, rows: csr_array, lower: np.ndarray) -> None:
+        starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
+        upper = np.full(len(lower), np.inf)
+        self._highs.addRows(len(lower), lower, upper, rows.nnz, starts, columns, rows.data)
 
     def solve(self, seconds: float = np.inf) -> Outcome:
         # An instance's clock keeps running across solves.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
+        from_nothing = self._large and not self._highs.getBasis().valid
+        self._highs.setOptionValue("solver", "ipx" if from_nothing else "simplex")
         self._highs.run()
         if self._highs.getModelStatus() not in (*_STOPPED, *_INFEASIBLE):
             # An old basis can be numerically unusable; a cold start rarely is.
             self._highs.clearSolver()
+            self._highs.setOptionValue("solver", "simplex")
             self._highs.run()
         return _lp_outcome(self._highs, self._scale)
+
+    def with_current_bounds(self, program: Program) -> Program:
+        lp = self._highs.getLp()
+        return replace(
+            program,
+            lower=np.array(lp.col_lower_),
+            upper=np.array(lp.col_upper_),
+            row_lower=np.array(lp.row_lower_),
+            row_upper=np.array(lp.row_upper_),
+        )
 
     def row_prices(self) -> np.ndarray:
         return np.array(self._highs.getSolution().row_dual) * self._scale

@@ -41,13 +41,18 @@ def broken_integrality(layout: Layout, solution: np.ndarray) -> Enforced:
     selected, held = values["selected"], values["layer_energy"]
     layer_mwh = values["modules"] * layout.model.by(
         "region",
-        (each.module_mwh / (each.ageing.segments if each.ageing else 1) for each in batteries(layout.model)),
+        (
+            each.module_mwh / (each.ageing.segments if each.ageing else 1)
+            for each in batteries(layout.model)
+        ),
     )
     next_not_full = layer_mwh - held.roll(layer=-1) > _TOLERANCE_MW
     broken = {
         "selected": abs(selected - selected.round()) > _FRACTIONAL,
         "charging": (values["charge"] > _TOLERANCE_MW) & (values["discharge"] > _TOLERANCE_MW),
-        "layer_in_use": (layout.columns["layer_in_use"] >= 0) & (held > _TOLERANCE_MW) & next_not_full,
+        "layer_in_use": (layout.columns["layer_in_use"] >= 0)
+        & (held > _TOLERANCE_MW)
+        & next_not_full,
     }
     return frozenset(
         (name, int(day))
@@ -56,7 +61,9 @@ def broken_integrality(layout: Layout, solution: np.ndarray) -> Enforced:
     )
 
 
-def make_whole(layout: Layout, program: Program, effort: Effort, engine: Engine) -> np.ndarray | None:
+def make_whole(
+    layout: Layout, program: Program, effort: Effort, engine: Engine
+) -> np.ndarray | None:
     """A solution that breaks no integrality: the LP's, with each day that does break some redone.
 
     Days are redone one at a time. Should their decisions then clash through the coupling rows,
@@ -66,8 +73,7 @@ def make_whole(layout: Layout, program: Program, effort: Effort, engine: Engine)
     days, decided = Days(program, column_day), program
     redone_days: set[int] = set()
     while True:
-        lp = engine.warm_lp(decided)
-        solution = lp.solve(engine.seconds_left).solution
+        solution, prices = _solve_lp(decided.relaxed(), days, engine)
         if solution is None:
             clashed = decided is not program
             return _solve_whole(layout, program, effort, engine) if clashed else None
@@ -81,14 +87,31 @@ def make_whole(layout: Layout, program: Program, effort: Effort, engine: Engine)
         held = decided.fixed(np.flatnonzero(days.shared), solution[days.shared])
         for day in sorted(broken_days):
             columns, integer = days.columns[day], layout.program.integer[days.columns[day]]
-            part = replace(days.program(held, day, lp.row_prices()), integer=integer)
+            costs = days.priced_costs(held, day, prices)
+            part = replace(days.program(held, day, costs), integer=integer)
             redone = engine.solve(part, effort).solution
             if redone is None:
                 return None
             decided = decided.fixed(columns[integer], redone[integer].round())
 
 
-def _solve_whole(layout: Layout, program: Program, effort: Effort, engine: Engine) -> np.ndarray | None:
+def _solve_lp(program: Program, days: Days, engine: Engine) -> tuple[np.ndarray | None, np.ndarray]:
+    """The solution and row prices of an LP with fixed sizes; day by day if nothing couples them."""
+    if days.coupling.any():
+        lp = engine.warm_lp(program)
+        return lp.solve(engine.seconds_left).solution, lp.row_prices()
+    solution, prices = np.zeros(len(program.cost)), np.zeros(len(program.row_lower))
+    for day, columns in enumerate(days.columns):
+        part = engine.solve(days.program(program, day), Effort()).solution
+        if part is None:
+            return None, prices
+        solution[columns] = part
+    return solution, prices
+
+
+def _solve_whole(
+    layout: Layout, program: Program, effort: Effort, engine: Engine
+) -> np.ndarray | None:
     integers = np.flatnonzero(layout.program.integer)
     solution = engine.solve(replace(program, integer=layout.program.integer), effort).solution
     if solution is None:

@@ -27,6 +27,10 @@ class Effort:
         """The gap allowed around ``cost``, in currency."""
         return max(self.absolute_gap, self.relative_gap * abs(cost) if np.isfinite(cost) else 0.0)
 
+    def is_met_by(self, outcome: Outcome) -> bool:
+        slack = self.allowance(outcome.objective) + 1e-8 * abs(outcome.objective)
+        return outcome.solution is not None and outcome.objective - outcome.bound <= slack
+
     def cutoff_after(self, best: Outcome) -> float:
         """A bound that reaches this shows that ``best`` cannot be beaten by more than the gap."""
         if best.solution is None:

@@ -66,8 +66,8 @@ class Program:
         return replace(
             self,
             matrix=vstack([self.matrix, sums], format="csr"),
-            row_lower=np.append(self.row_lower, lower),
-            row_upper=np.append(self.row_upper, upper),
+            row_lower=np.append(self.row_lower, np.broadcast_to(lower, len(columns))),
+            row_upper=np.append(self.row_upper, np.broadcast_to(upper, len(columns))),
         )
 
     def part(self, rows: np.ndarray, columns: np.ndarray) -> Program:
@@ -92,11 +92,13 @@ class Layout:
         row_of_label = _positions(matrices.clabels, model.rows)
         self.columns = _translate(model.columns, self._column_of_label)
         self.rows = _translate(model.rows, row_of_label)
+        integer = matrices.vtypes != "C"
+        integer[self._column_of_label[model.implied_integers]] = False
         self.program = Program(
             cost=matrices.c,
             lower=matrices.lb,
             upper=matrices.ub,
-            integer=matrices.vtypes != "C",
+            integer=integer,
             matrix=csr_array(matrices.A),
             row_lower=np.where(matrices.sense == "<", -np.inf, matrices.b),
             row_upper=np.where(matrices.sense == ">", np.inf, matrices.b),

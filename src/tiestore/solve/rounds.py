@@ -11,6 +11,8 @@ from tiestore.model.builder import Formulation
 from tiestore.model.network import limited_lines
 from tiestore.model.pools import make_pools
 from tiestore.solve.certify import Certifier, exact_objective, nudged
+from tiestore.solve.day_lp import day_lp
+from tiestore.solve.days import Days
 from tiestore.solve.engine import Engine
 from tiestore.solve.lazy import Enforced, broken_integrality, lines_to_add, relaxation
 from tiestore.solve.outcome import Effort
@@ -21,11 +23,13 @@ from tiestore.solve.ties import even_out
 log = logging.getLogger(__name__)
 
 # How the requested gap is shared out. A tie-break may take a further tenth.
-_SEARCH_SHARE = 0.6
+_SEARCH_SHARE = 0.65
 _CURVE_SHARE = 0.25
 # Deep regulation is rare, so its curve starts rough.
 _FIRST_DEEP_TOLERANCE = 0.05
 _TIME_KEPT_TO_CERTIFY = 0.15
+_GRACE_SECONDS = 10.0
+_PHASES = 2
 _ROUNDING = 1e-7
 
 
@@ -95,9 +99,13 @@ class _Rounds:
         self.case, self.engine, self.gap = case, engine, engine.settings.gap
         self.search_gap = _SEARCH_SHARE * self.gap
         pools = make_pools(case.system, pooled=True)
+        pooled = [pool.kind for pool in pools if len(pool.units) > 1]
+        # Phases double the model, and only matter where stopping for part of a day can pay.
+        cycling = any(kind.start_cost < kind.fuel.c * (24 - kind.min_up_h) for kind in pooled)
         self.result = Result(
             Formulation(
-                pooled=any(len(pool.units) > 1 for pool in pools),
+                pooled=bool(pooled),
+                phases=_PHASES if cycling else 0,
                 regular_tolerance=_CURVE_SHARE * self.gap,
                 deep_tolerance=_FIRST_DEEP_TOLERANCE,
                 lines=frozenset(),
@@ -119,7 +127,9 @@ class _Rounds:
     def _layout(self, units: bool = False) -> Layout:
         current = self.result.formulation
         by_unit = replace(current, pooled=False, phases=0)
-        self.layouts = {key: each for key, each in self.layouts.items() if key in (current, by_unit)}
+        self.layouts = {
+            key: each for key, each in self.layouts.items() if key in (current, by_unit)
+        }
         wanted = by_unit if units else current
         if wanted not in self.layouts:
             self.layouts[wanted] = Layout(build_model(self.case, wanted))
@@ -139,7 +149,8 @@ class _Rounds:
         """The LP finds most of the lines that matter, at a fraction of a MILP's price."""
         while limited_lines(self.case):
             layout = self._layout()
-            solution = self.engine.solve(layout.program.relaxed(), Effort()).solution
+            days = Days(layout.program, layout.column_positions("day"))
+            solution = day_lp(layout, layout.program, days, self.engine).solve().solution
             if solution is None or not self._add_lines(layout, solution):
                 return
 
@@ -156,9 +167,13 @@ class _Rounds:
         finished = not searcher.out_of_time
         result.record(layout, program.integer, outcome.bound)
         if outcome.solution is not None and not result.within(self.gap):
-            answer = even_out(layout, program, outcome.solution, self.engine)
+            engine = self.engine
+            if result.solution is None:
+                # A first plan a little late is worth more than none on time.
+                engine = engine.with_at_least(_GRACE_SECONDS)
+            answer = even_out(layout, program, outcome.solution, engine)
             lines_added = self._add_lines(layout, answer)
-            self._certify(layout, answer)
+            self._certify(layout, answer, engine)
             if not result.within(self.gap):
                 self._tighten(layout, outcome.solution, lines_added)
         if result.bound < np.inf:
@@ -166,17 +181,16 @@ class _Rounds:
             log.info("Round %d: bound %.6g, %s", result.rounds, result.bound, best)
         return finished
 
-    def _certify(self, layout: Layout, answer: np.ndarray) -> None:
+    def _certify(self, layout: Layout, answer: np.ndarray, engine: Engine) -> None:
         result, units = self.result, self._layout(units=True)
         relaxed_cost = float(layout.program.cost @ answer)
         close_enough = relaxed_cost + _CURVE_SHARE * self.gap * abs(relaxed_cost)
         # Where the answer breaks a rule that was left out, another round does more than a search.
         worth_searching = not broken_integrality(layout, answer)
-        for solution in Certifier(layout, answer, result.enforced, units, self.engine).schedules():
+        for solution in Certifier(layout, answer, result.enforced, units, engine).schedules():
             if self._add_lines(units, solution):
-                return self._certify(layout, answer)
+                return self._certify(layout, answer, engine)
             result.offer(units, solution)
-            log.debug("certified %s relaxed %s", exact_objective(units, solution), relaxed_cost)
             if result.within(self.gap) or not worth_searching:
                 return None
             if units.program.cost @ solution <= close_enough:
@@ -188,7 +202,6 @@ class _Rounds:
         result, current = self.result, self.result.formulation
         broken = broken_integrality(layout, answer) - result.enforced
         result.enforced |= broken
-        log.debug("broken %s", sorted(broken))
         rough_curve = False
         if result.layout and result.solution is not None:
             same_curve = result.layout.model.formulation.deep_tolerance == current.deep_tolerance
@@ -199,7 +212,7 @@ class _Rounds:
         if broken or rough_curve or lines_added:
             return
         if current.pooled and not current.phases:
-            self._change(phases=2)
+            self._change(phases=_PHASES)
         elif current.pooled:
             self._change(pooled=False, phases=0)
         elif self.search_gap > _ROUNDING or current.deep_tolerance:

@@ -7,33 +7,29 @@ the LP's prices for them, so the work is the sum of the days' trees.
 
 import heapq
 import logging
-from dataclasses import dataclass, field, replace
-from itertools import count
+from dataclasses import replace
 
 import numpy as np
 
+from tiestore.solve.day_lp import WholeLp, day_lp
+from tiestore.solve.day_solver import DaySolver
 from tiestore.solve.days import Days
 from tiestore.solve.deep_search import solve_day
 from tiestore.solve.engine import Engine
 from tiestore.solve.outcome import Effort, Outcome
 from tiestore.solve.program import Layout, Program
+from tiestore.solve.ranges import Measures, Range
 
 log = logging.getLogger(__name__)
 
-# Totals that differ by less than this share of the cost are bounded together.
+# Totals whose prices differ by less than this share of the cost are bounded together.
 _BAND_SHARE = 0.005
 # The share of the allowed gap that the days' own gaps may use up.
-_DAY_GAP_SHARE = 0.4
-
-
-@dataclass(order=True)
-class _Node:
-    """A range of sizes: each region's modules, and last their total."""
-
-    bound: float
-    order: int
-    lower: np.ndarray = field(compare=False)
-    upper: np.ndarray = field(compare=False)
+_DAY_GAP_SHARE = 0.6
+# Until there is a solution to fall back on, no day may take longer than this.
+_FIRST_NODES = 300
+_COMPLETION_LPS = 20
+_CAPACITY_STEP = 0.02
 
 
 def solve_by_days(layout: Layout, program: Program, effort: Effort, engine: Engine) -> Outcome:
@@ -45,134 +41,151 @@ def solve_by_days(layout: Layout, program: Program, effort: Effort, engine: Engi
 class _Search:
     def __init__(self, layout: Layout, program: Program, effort: Effort, engine: Engine) -> None:
         self.layout, self.engine, self.effort = layout, engine, effort
-        self.modules = layout.of("modules")
-        self.program = program.with_sums(self.modules[None], -np.inf, np.inf)
+        self.measures = Measures(layout, program)
+        self.program = self.measures.program
+        self.module_cost = max(program.cost[layout.of("modules")].max(), 1e-9)
+        self.ages = len(layout.of("day_fade")) > 0
         self.days = Days(self.program, layout.column_positions("day"))
-        self.lp = engine.warm_lp(self.program)
+        self.day_solver = DaySolver(layout, self.days, engine)
+        self.lp = day_lp(layout, self.program, self.days, engine)
         self.best = Outcome()
-        self.aged = len(layout.of('day_fade')) > 0
-        self.closed_bound = np.inf
-        self.open: list[_Node] = []
-        self.counter = count()
         self.day_excess = np.zeros(self.days.count)
-        self.tried: set[bytes] = set()
+        self.completed: set[bytes] = set()
 
     @property
     def cutoff(self) -> float:
         return self.effort.cutoff_after(self.best)
 
     def run(self) -> Outcome:
-        lower, upper = self.program.lower[self.modules], self.program.upper[self.modules]
-        self._push(-np.inf, np.append(lower, lower.sum()), np.append(upper, upper.sum()))
-        while self.open and self.open[0].bound < self.cutoff and not self.engine.out_of_time:
-            self._explore(heapq.heappop(self.open))
-        bound = min([self.closed_bound, self.best.objective, *(node.bound for node in self.open)])
+        queue, closed_bound = [self.measures.whole_range()], np.inf
+        while queue and queue[0].bound < self.cutoff and not self.engine.out_of_time:
+            node = heapq.heappop(queue)
+            parts = self._explore(node, queue[0].bound if queue else np.inf)
+            if not parts:
+                closed_bound = min(closed_bound, node.bound)
+            for part in parts:
+                heapq.heappush(queue, part)
+        bound = min([closed_bound, self.best.objective, *(node.bound for node in queue)])
         return replace(self.best, bound=bound)
 
-    def _push(self, bound: float, lower: np.ndarray, upper: np.ndarray) -> None:
-        # The total limits each region, and the regions limit the total.
-        lower, upper = lower.copy(), upper.copy()
-        lower[-1], upper[-1] = max(lower[-1], lower[:-1].sum()), min(upper[-1], upper[:-1].sum())
-        if (lower <= upper).all():
-            lower[:-1], upper[:-1] = (
-                np.maximum(lower[:-1], lower[-1] - upper[:-1].sum() + upper[:-1]),
-                np.minimum(upper[:-1], upper[-1] - lower[:-1].sum() + lower[:-1]),
-            )
-            heapq.heappush(self.open, _Node(bound, next(self.counter), lower, upper))
-
-    def _split(self, node: _Node, which: int, *last_values: float) -> None:
-        """Cut one size's range after each of ``last_values``."""
-        firsts = [node.lower[which], *(value + 1 for value in last_values)]
-        for first, last in zip(firsts, [*last_values, node.upper[which]], strict=True):
-            lower, upper = node.lower.copy(), node.upper.copy()
-            lower[which], upper[which] = max(first, lower[which]), min(last, upper[which])
-            self._push(node.bound, lower, upper)
-
-    def _close(self, node: _Node) -> None:
-        self.closed_bound = min(self.closed_bound, node.bound)
-
-    def _explore(self, node: _Node) -> None:
-        total_row = np.array([len(self.program.row_lower) - 1])
-        self.lp.bound_columns(self.modules, node.lower[:-1], node.upper[:-1])
-        self.lp.bound_rows(total_row, node.lower[-1:], node.upper[-1:])
-        relaxed = self.lp.solve(self.engine.seconds_left)
+    def _explore(self, node: Range, next_bound: float) -> list[Range]:
+        """Raise the node's bound, and return the ranges in it that still need work."""
+        measures, total = self.measures, self.measures.total
+        measures.limit(self.lp, node)
+        relaxed = self.lp.solve(self.cutoff)
         node.bound = max(node.bound, relaxed.bound)
         if node.bound >= self.cutoff:
-            return self._close(node)
+            return []
         if relaxed.solution is None:
             return self._solve_whole(node)
+        if node.bound > next_bound:
+            return [node]
 
-        module_cost = max(self.program.cost[self.modules].max(), 1e-9)
-        band = np.floor(_BAND_SHARE * abs(relaxed.objective) / module_cost)
-        if node.upper[-1] - node.lower[-1] > band:
-            total = np.ceil(relaxed.solution[self.modules].sum() - 1e-6)
-            return self._split(node, -1, total - 1, min(total + band, node.upper[-1] - (total == node.lower[-1])))
+        at_lp = measures.of(relaxed.solution)
+        band = np.floor(_BAND_SHARE * abs(relaxed.objective) / self.module_cost)
+        if node.upper[total] - node.lower[total] > band:
+            first = np.ceil(at_lp[total] - 1e-6)
+            return measures.split(node, total, first - 1, first + band)
 
-        choices = self._bound_by_days(node, relaxed)
-        log.debug("sizes %s to %s: lp %.6g bound %.6g, best %.6g %s", node.lower, node.upper, relaxed.objective, node.bound, self.best.objective, choices if choices is None else choices.tolist())
-        if choices is None or node.bound >= self.cutoff:
-            return self._close(node)
-        spread = np.ptp(choices, axis=0)
-        if not spread.any() or (self.aged and self.days.count <= 8):
-            return self._solve_whole(node)
-        which = -1 if spread[-1] else int(spread.argmax())
-        return self._split(node, which, (choices[:, which].min() + choices[:, which].max()) // 2)
+        hurried = self.best.solution is None and not node.visits
+        node.visits += 1
+        choices, settled = self._bound_by_days(node, relaxed, _FIRST_NODES if hurried else None)
+        log.debug("Sizes %s to %s cost at least %.6g", node.lower, node.upper, node.bound)
+        if node.bound >= self.cutoff:
+            return []
+        if hurried and not settled:
+            return [node]
+        parts = [] if choices is None else self._branch(node, choices, at_lp)
+        return parts or self._solve_whole(node)
 
-    def _within(self, node: _Node) -> Program:
-        program = self.program.bounded(self.modules, node.lower[:-1], node.upper[:-1])
-        return replace(
-            program,
-            row_lower=np.append(program.row_lower[:-1], node.lower[-1]),
-            row_upper=np.append(program.row_upper[:-1], node.upper[-1]),
-        )
+    def _branch(self, node: Range, choices: np.ndarray, at_lp: np.ndarray) -> list[Range]:
+        """Split where the days' own choices are furthest from being one plan."""
+        measures, capacity = self.measures, self.measures.capacity
+        if self.days.coupling.any() and isinstance(self.lp, WholeLp):
+            # Prices cannot close all of a gap that lies in the coupling rows. In a small case, one
+            # MILP over the range closes it sooner than more branching does.
+            return []
+        if self.ages:
+            # A day may count on capacity that the other days' wear would take away.
+            beyond_mwh = choices[:, capacity].max() - at_lp[capacity]
+            if beyond_mwh > _CAPACITY_STEP * at_lp[capacity] + 1e-3:
+                return measures.split(node, capacity, at_lp[capacity] + beyond_mwh / 3)
+        sizes = choices[:, :capacity].round()
+        spread = np.ptp(sizes, axis=0)
+        if not spread.any():
+            return []
+        which = measures.total if spread[measures.total] else int(spread.argmax())
+        return measures.split(node, which, (sizes[:, which].min() + sizes[:, which].max()) // 2)
 
-    def _bound_by_days(self, node: _Node, relaxed: Outcome) -> np.ndarray | None:
-        """Raise the node's bound, and return the sizes that each day chose.
+    def _bound_by_days(
+        self, node: Range, relaxed: Outcome, max_nodes: int | None
+    ) -> tuple[np.ndarray | None, bool]:
+        """The bound is the LP's, plus what integrality adds to each day at the LP's prices.
 
-        The bound is the LP's, plus what integrality adds to each day at the LP's prices.
+        Returns each day's measures, and whether every day reached its gap.
         """
         assert relaxed.solution is not None
-        program, prices = self._within(node), self.lp.row_prices()
-        allowed = self.effort.allowance(relaxed.objective) * _DAY_GAP_SHARE
-        bound, stitched, choices = relaxed.objective, relaxed.solution.copy(), []
+        program = self.measures.within(node)
+        spare_gap = self.effort.allowance(relaxed.objective) * _DAY_GAP_SHARE
+        bound, stitched, settled = relaxed.bound, relaxed.solution.copy(), True
+        choices = np.zeros((self.days.count, len(node.lower)))
         # The days that added most last time are the likeliest to end this early.
-        for day in np.argsort(-self.day_excess, kind="stable"):
-            part, columns = self.days.program(program, day, prices), self.days.columns[day]
-            lp_cost = float(part.cost @ relaxed.solution[columns])
+        for done, day in enumerate(np.argsort(-self.day_excess, kind="stable")):
+            costs, lp_cost = self.lp.day_costs(day)
             effort = Effort(
-                absolute_gap=allowed / self.days.count,
-                cutoff=lp_cost + self.cutoff - bound + allowed * 1e-3,
+                absolute_gap=max(spare_gap, 0.0) / (self.days.count - done),
+                cutoff=lp_cost + self.cutoff - bound + 1e-9 * abs(bound),
+                max_nodes=max_nodes,
                 light=True,
             )
-            outcome = solve_day(self.layout, columns, part, effort, self.engine)
+            outcome = self.day_solver.solve(day, self.days.program(program, day, costs), effort)
             self.day_excess[day] = max(0.0, outcome.bound - lp_cost)
             bound += self.day_excess[day]
             node.bound = max(node.bound, bound)
             if outcome.solution is None or node.bound >= self.cutoff:
-                return None
-            stitched[columns] = outcome.solution
-            sizes = stitched[self.modules].round()
-            choices.append(np.append(sizes, sizes.sum()))
+                return None, False
+            settled &= effort.is_met_by(outcome)
+            spare_gap -= min(outcome.objective - outcome.bound, effort.absolute_gap)
+            stitched[self.days.columns[day]] = outcome.solution
+            choices[day] = self.measures.of(stitched)
         self._complete(stitched)
-        return np.array(choices)
+        return choices, settled
 
     def _complete(self, stitched: np.ndarray) -> None:
         """Keep the days' integer decisions, and find the best sizes that suit them all."""
         decided = np.flatnonzero(self.program.integer & ~self.days.shared)
         decisions = stitched[decided].round() + 0.0
-        if decisions.tobytes() not in self.tried:
-            self.tried.add(decisions.tobytes())
-            effort = Effort(self.effort.relative_gap / 10, cutoff=self.best.objective, light=True)
-            self._offer(self.engine.solve(self.program.fixed(decided, decisions), effort))
+        if decisions.tobytes() in self.completed:
+            return
+        self.completed.add(decisions.tobytes())
+        lp = day_lp(self.layout, self.program.fixed(decided, decisions), self.days, self.engine)
+        lp.start_from(self.lp)
+        measures, stack = self.measures, [self.measures.whole_range()]
+        for _ in range(_COMPLETION_LPS):
+            if not stack:
+                return
+            node = stack.pop()
+            if node.bound >= self.best.objective - self.effort.allowance(node.bound) / 10:
+                continue
+            measures.limit(lp, node)
+            outcome = lp.solve(self.best.objective)
+            if outcome.solution is None or outcome.objective >= self.best.objective:
+                continue
+            node.bound, sizes = outcome.bound, measures.of(outcome.solution)[: measures.capacity]
+            fractional = np.flatnonzero(np.abs(sizes - sizes.round()) > 1e-7)
+            if len(fractional):
+                # The total goes first, and more storage before less: that way leads to a solution.
+                stack += measures.split(node, fractional[-1], np.floor(sizes[fractional[-1]]))
+            else:
+                self._offer(outcome)
 
-    def _solve_whole(self, node: _Node) -> None:
-        """The days agree on sizes, so what is left of the gap lies in the coupling rows."""
+    def _solve_whole(self, node: Range) -> list[Range]:
+        """The last resort, for a gap that the days cannot see: it lies in the coupling rows."""
         effort = replace(self.effort, cutoff=self.cutoff, light=True)
-        outcome = self.engine.solve(self._within(node), effort)
-        log.debug("whole %s %s", outcome.objective, outcome.bound)
+        outcome = self.engine.solve(self.measures.within(node), effort)
         self._offer(outcome)
         node.bound = max(node.bound, outcome.bound)
-        self._close(node)
+        return []
 
     def _offer(self, outcome: Outcome) -> None:
         if outcome.objective < self.best.objective:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from tiestore.model.storage import batteries
+from tiestore.solve.day_lp import WholeLp, day_lp
+from tiestore.solve.days import Days
 from tiestore.solve.engine import Engine
 from tiestore.solve.program import Layout, Program
 
@@ -19,14 +21,20 @@ def even_out(layout: Layout, program: Program, solution: np.ndarray, engine: Eng
     steps = _steps_to_even(layout, solution[modules].round())
     if not steps:
         return solution
-    integers = np.flatnonzero(program.integer)
-    lp = engine.warm_lp(program.fixed(integers, solution[integers].round()))
+    integers = np.setdiff1d(np.flatnonzero(program.integer), modules)
+    held, days = (
+        program.fixed(integers, solution[integers].round()),
+        Days(program, layout.column_positions("day")),
+    )
+    # The plain formulation's result is the plan itself, so it needs the exact, whole LP.
+    plain = layout.model.formulation.plain
+    lp = WholeLp(held, days, engine) if plain else day_lp(layout, held, days, engine)
     cost = float(program.cost @ solution)
     limit = cost + (TIE_SHARE_OF_GAP * engine.settings.gap + 1e-9) * abs(cost)
     ties, not_a_tie, trial = -1, len(steps), len(steps) - 1
     while trial > ties:
         lp.bound_columns(modules, steps[trial], steps[trial])
-        outcome = lp.solve(engine.seconds_left)
+        outcome = lp.solve(limit)
         if outcome.solution is not None and outcome.objective <= limit:
             ties, solution = trial, outcome.solution
         else:

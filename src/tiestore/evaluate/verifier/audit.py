@@ -68,7 +68,9 @@ class Audit:
     def _split(self, name: str, items: list) -> dict[tuple[str, ...], Hours]:
         keys = [*KEY_COLUMNS[name][2:], "day", "hour"]
         table: pd.DataFrame = getattr(self.plan, name)
-        expected = [(*item, day, hour) for item in items for day in self.day_names for hour in range(24)]
+        expected = [
+            (*item, day, hour) for item in items for day in self.day_names for hour in range(24)
+        ]
         rows = list(table[keys].itertuples(index=False, name=None))
         position = {key: row for row, key in enumerate(rows)}
         for problem, found in (
@@ -77,7 +79,9 @@ class Audit:
             ("has two rows for", (key for row, key in enumerate(rows) if position[key] != row)),
         ):
             if key := next(found, None):
-                place = ", ".join(f"{column} {value}" for column, value in zip(keys, key, strict=True))
+                place = ", ".join(
+                    f"{column} {value}" for column, value in zip(keys, key, strict=True)
+                )
                 raise IncompletePlanError(f"{name}.csv {problem} {place}")
         values = table[VALUE_COLUMNS[name]].to_numpy(float)[[position[key] for key in expected]]
         values = values.reshape(len(items), len(self.day_names), 24, len(VALUE_COLUMNS[name]))

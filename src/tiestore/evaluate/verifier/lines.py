@@ -26,11 +26,15 @@ def check_lines(audit: Audit, name: str) -> list[str]:
         return []
     grid, found = audit.case.grids[name], sources(audit, name)
     per_source = dc_flows(grid, np.array([grid.at_bus(source.bus) for source in found]))
-    per_renewable, per_load = dc_flows(grid, np.array([grid.at_bus(network.renewable_bus), grid.load_share]))
+    per_renewable, per_load = dc_flows(
+        grid, np.array([grid.at_bus(network.renewable_bus), grid.load_share])
+    )
     power, up, down = np.moveaxis(np.array([source[1:] for source in found]), 0, -1)
     renewable = audit.given("renewable_mw", name) - audit.regions[name]["curtailed_mw"]
     load = audit.given("load_mw", name)
-    scheduled = power @ per_source + renewable[..., None] * per_renewable - load[..., None] * per_load
+    scheduled = (
+        power @ per_source + renewable[..., None] * per_renewable - load[..., None] * per_load
+    )
 
     states = {"as scheduled": scheduled}
     for direction, held, sign in (("up", up, 1), ("down", down, -1)):

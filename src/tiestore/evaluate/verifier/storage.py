@@ -29,11 +29,15 @@ def check_storage(audit: Audit, region: str) -> float:
     if offer.ageing and installed:
         year = economics.years if offer.ageing.year is None else offer.ageing.year
         capacity -= fade_mwh(offer.ageing, installed, energy, audit.weight[:, 0], year)
-        left_at_end -= fade_mwh(offer.ageing, installed, energy, audit.weight[:, 0], economics.years)
+        left_at_end -= fade_mwh(
+            offer.ageing, installed, energy, audit.weight[:, 0], economics.years
+        )
     hours_back = np.arange(24)[:, None] - np.arange(24)
     window = (hours_back >= 0) & (hours_back < audit.system.planning.conservatism_h)
     lowest, highest = energy - up @ window.T / efficiency, energy + down @ window.T * efficiency
-    audit.at_most(who, "energy less reserve is under the floor", offer.min_level * installed, lowest)
+    audit.at_most(
+        who, "energy less reserve is under the floor", offer.min_level * installed, lowest
+    )
     audit.at_most(who, "energy plus reserve is over the capacity", highest, capacity)
 
     annuity = 1 / sum((1 + economics.discount_rate) ** -(y + 1) for y in range(economics.years))
@@ -80,5 +84,7 @@ def _installed_mwh(audit: Audit, region: str, offer: Storage) -> float:
             f"to {offer.max_modules}"
         )
     if not np.allclose([energy, power], [installed, installed / offer.duration_h]):
-        audit.violations.append(f"{region} storage: MWh and MW are not those of {modules:g} modules")
+        audit.violations.append(
+            f"{region} storage: MWh and MW are not those of {modules:g} modules"
+        )
     return installed

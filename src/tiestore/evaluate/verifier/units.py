@@ -19,7 +19,9 @@ def check_units(audit: Audit, region: str) -> None:
                 audit.pay(name, cost)
 
 
-def running_costs(kind: Thermal, output_mw: np.ndarray, online: np.ndarray) -> dict[str, np.ndarray]:
+def running_costs(
+    kind: Thermal, output_mw: np.ndarray, online: np.ndarray
+) -> dict[str, np.ndarray]:
     """Cost an hour by kind. An output on a regime's boundary pays the cheaper regime."""
     fuel = (kind.fuel.a * output_mw**2 + kind.fuel.b * output_mw + kind.fuel.c) * online
     deep = online & (output_mw < kind.min_mw - TOLERANCE)
@@ -42,8 +44,12 @@ def _check_limits_and_ramps(
     output, up, down = hours["output_mw"], hours["reserve_up_mw"], hours["reserve_down_mw"]
     high, low = output + up, output - down
     audit.at_most(who, "a reserve is negative", -np.minimum(up, down), 0)
-    audit.at_most(who, "output plus reserve is above the highest output", high, kind.max_mw * online)
-    audit.at_most(who, "output less reserve is below the lowest output", kind.lowest_mw * online, low)
+    audit.at_most(
+        who, "output plus reserve is above the highest output", high, kind.max_mw * online
+    )
+    audit.at_most(
+        who, "output less reserve is below the lowest output", kind.lowest_mw * online, low
+    )
 
     was_online = previous(online)
     rise_limit = np.where(was_online, _ramp_limit(kind, output, True), kind.start_mw)

@@ -1,0 +1,199 @@
+"""An operator who schedules each day the day before, and then meets it hour by hour."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from tiestore.evaluate.operation import STATE, TOLERANCE_MW, DayModel, Dispatcher, Fleet, Values
+from tiestore.evaluate.replay.days import Outlook, RealDay
+from tiestore.evaluate.replay.unit_states import LONG_AGO_H, commit, hours_in_state_after
+from tiestore.model.pools import make_pools
+from tiestore.model.thermal import ramp_limits
+from tiestore.schema.system import System
+from tiestore.schema.thermal import Ramp, Regime, Thermal
+
+_DAY = slice(1, None)
+_HOURS = np.arange(24)[:, None]
+_RECORDED = (
+    *STATE,
+    "charge",
+    "discharge",
+    "curtailed",
+    "energy_short",
+    "energy_surplus",
+    "line_overload",
+)
+
+
+@dataclass(frozen=True)
+class State:
+    """The last hour of a day."""
+
+    values: Values
+    hours_in_state: np.ndarray
+
+
+class Operator:
+    def __init__(self, system: System, fleet: Fleet, persistence: np.ndarray) -> None:
+        self.day = day = DayModel(_with_safe_ramps(system), fleet)
+        self.persistence = persistence
+        names = [(pool.region, pool.units[0]) for pool in day.model.pools]
+        # The day model's own kinds have no minimum times.
+        kinds = {
+            (pool.region, pool.units[0]): pool.kind for pool in make_pools(day.system, pooled=False)
+        }
+        self.kinds = [kinds[name] for name in names]
+        self.pools = [
+            [names.index((pool.region, unit)) for unit in pool.units]
+            for pool in make_pools(day.system, pooled=True)
+        ]
+        # Priorities, in multiples of the dearest ordinary MWh. Load now comes before load later,
+        # because a later shortage is only a forecast.
+        full_cost = (
+            np.polyval([k.fuel.a, k.fuel.b, k.fuel.c], k.max_mw) / k.max_mw for k in self.kinds
+        )
+        unit = max([1.0, system.economics.curtailment_cost_per_mwh, *full_cost])
+        lost = unit * 2000 * (1 - _HOURS / 100)
+        shared = {
+            "energy_short": lost,
+            "energy_surplus": lost / 4,
+            "line_overload": lost * 20,
+            "charge": unit * 1e-4,
+        }
+        # Half of a start's cost falls on the stop, or every unit would stop just before midnight.
+        half_start = np.array([kind.start_cost / 2 for kind in self.kinds])
+        self.scheduler = Dispatcher(
+            day,
+            day.priced(
+                **shared,
+                reserve_up_short=unit * 50,
+                reserve_down_short=unit * 2,
+                below_target=unit * 3,
+                start=-half_start,
+                stop=half_start,
+            ),
+        )
+        self.dispatcher = Dispatcher(day, day.priced(**shared, below_target=unit / 2))
+
+    def run(self, days: list[RealDay]) -> list[Values]:
+        """Consecutive days, each starting where the one before ended, the first with empty storage."""
+        state, results = None, []
+        for day in days:
+            values, state = self.run_day(day, state)
+            results.append(values)
+        return results
+
+    def run_day(self, day: RealDay, state: State | None) -> tuple[Values, State]:
+        schedule, state = self.schedule(day.outlook, state)
+        dispatcher = self.dispatcher
+        for name in _RECORDED:
+            dispatcher.release(name)
+        for name in STATE:
+            dispatcher.fix(name, 0, state.values[name])
+        dispatcher.fix("online", _DAY, schedule["online"])
+        if self.day.system.planning.sharing == "none":
+            dispatcher.fix("flow", _DAY, schedule["flow"])
+        # Storage returns to its schedule as soon as it can, which restores its reserve.
+        dispatcher.require("energy_target", schedule["energy"], np.inf)
+        hours = [self._step(day, hour) for hour in range(24)]
+        values = {name: np.array([hour[name] for hour in hours]) for name in _RECORDED}
+        before = state.values["online"]
+        values["started"] = np.diff(values["online"].round(), axis=0, prepend=before[None]) > 0.5
+        values["scheduled_energy"] = schedule["energy"]
+        held_h = hours_in_state_after(schedule["online"], before, state.hours_in_state)
+        last = {name: values[name][-1] for name in STATE} | {"online": schedule["online"][-1]}
+        return values, State(last, held_h)
+
+    def schedule(self, outlook: Outlook, state: State | None) -> tuple[Values, State]:
+        """Commit units pool by pool, rounding the LP up. Also returns the state it starts from."""
+        scheduler, day = self.scheduler, self.day
+        scheduler.set_day(outlook.load_mw, outlook.renewable_mw)
+        scheduler.require("balance_reserve_up", outlook.reserve_up_mw, outlook.reserve_up_mw)
+        scheduler.require("balance_reserve_down", outlook.reserve_down_mw, outlook.reserve_down_mw)
+        half_full_mwh = (day.floor_mwh + day.capacity_mwh) / 2
+        scheduler.require("energy_target", (_HOURS == 23) * half_full_mwh, np.inf)
+        state = state or self._first_state()
+        for name in STATE:
+            scheduler.fix(name, 0, state.values[name])
+        was_online = state.values["online"]
+        least_h = [
+            kind.min_up_h if on else kind.min_down_h
+            for kind, on in zip(self.kinds, was_online, strict=True)
+        ]
+        locked = np.array(least_h) - state.hours_in_state > _HOURS
+        lower, upper = locked * was_online, np.where(locked, was_online, 1.0)
+        for members in self.pools:
+            scheduler.bound("online", _DAY, lower, upper)
+            wanted = scheduler.solve()["online"][:, members].sum(axis=1)
+            lower[:, members] = upper[:, members] = commit(
+                self.kinds[members[0]],
+                wanted,
+                was_online[members],
+                state.hours_in_state[members],
+                state.values["output"][members],
+            )
+        scheduler.bound("online", _DAY, lower, upper)
+        return scheduler.solve() | {"online": lower}, state
+
+    def _first_state(self) -> State:
+        """Empty storage, and every unit online at the output that the first forecast calls for."""
+        scheduler, kinds = self.scheduler, self.kinds
+        scheduler.release("online")
+        scheduler.release("flow", 0)
+        scheduler.fix("online", 0, 1.0)
+        lowest_mw, max_mw = (
+            np.array([getattr(k, key) for k in kinds]) for key in ("min_mw", "max_mw")
+        )
+        scheduler.bound("output", 0, lowest_mw, max_mw)
+        scheduler.fix("energy", 0, self.day.floor_mwh)
+        first = scheduler.solve()
+        values = {
+            "online": np.ones(len(kinds)),
+            "output": first["output"][0].clip(lowest_mw, max_mw),
+            "energy": self.day.floor_mwh,
+            "flow": first["flow"][0],
+        }
+        return State(values, np.full(len(kinds), LONG_AGO_H))
+
+    def _step(self, day: RealDay, hour: int) -> Values:
+        """Decide one hour, expecting its forecast errors to fade over the hours that follow."""
+        dispatcher, outlook = self.dispatcher, day.outlook
+        fading = self.persistence ** np.maximum(_HOURS - hour, 0)
+
+        def expected(actual_mw: np.ndarray, forecast_mw: np.ndarray) -> np.ndarray:
+            later = forecast_mw + (actual_mw[hour] - forecast_mw[hour]) * fading
+            return np.where(hour >= _HOURS, actual_mw, later.clip(min=0))
+
+        dispatcher.set_day(
+            expected(day.load_mw, outlook.load_mw), expected(day.renewable_mw, outlook.renewable_mw)
+        )
+        values = dispatcher.solve()
+        if np.minimum(values["charge"], values["discharge"])[hour].max() > TOLERANCE_MW / 10:
+            charging = values["charge"][hour] > values["discharge"][hour]
+            dispatcher.bound("charge", hour + 1, 0.0, np.where(charging, np.inf, 0.0))
+            dispatcher.bound("discharge", hour + 1, 0.0, np.where(charging, 0.0, np.inf))
+            values = dispatcher.solve()
+        decided = {name: values[name][hour] for name in _RECORDED}
+        for name in ("output", "flow", "charge", "discharge"):
+            dispatcher.fix(name, hour + 1, decided[name])
+        return decided
+
+
+def _with_safe_ramps(system: System) -> System:
+    """An LP cannot hold a unit to the ramp of the regime that it is in.
+
+    So a unit whose ramps differ by regime stays in regular operation, or, if it can only start
+    below that, keeps to its slowest ramps.
+    """
+
+    def safe(kind: Thermal) -> Thermal:
+        up, down = ramp_limits(kind, upward=True), ramp_limits(kind, upward=False)
+        if len(set(up)) == len(set(down)) == 1:
+            return kind
+        if kind.start_mw >= kind.min_mw:
+            return kind.model_copy(update={"deep_min_mw": None, "oil_min_mw": None})
+        slowest = Ramp(up_mw_per_h=min(up), down_mw_per_h=min(down))
+        return kind.model_copy(update={"ramps": dict.fromkeys(get_args(Regime), slowest)})
+
+    return system.with_thermal(safe)

@@ -1,0 +1,211 @@
+"""The LP relaxation over all days, and the prices that it sets for each day.
+
+A small one is solved whole. In a large one every pivot would drag all the days along, so it is
+solved by Benders decomposition, whose work grows only in proportion to the days.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import block_array, csr_array, eye_array, vstack
+
+from tiestore.solve.days import Days
+from tiestore.solve.engine import Engine
+from tiestore.solve.outcome import Outcome
+from tiestore.solve.program import Layout, Program
+
+_MOST_WHOLE_ROWS = 14_000
+_MAX_ITERATIONS = 300
+_TOLERANCE_SHARE_OF_GAP = 0.05
+# Missing a target by one module must cost far more than a module does.
+_PENALTY_FACTOR = 30.0
+
+
+def day_lp(layout: Layout, program: Program, days: Days, engine: Engine) -> WholeLp | SplitLp:
+    if len(program.row_lower) <= _MOST_WHOLE_ROWS:
+        return WholeLp(program, days, engine)
+    return SplitLp(layout, program, days, engine)
+
+
+class WholeLp:
+    def __init__(self, program: Program, days: Days, engine: Engine) -> None:
+        self.program, self.days, self.engine = program, days, engine
+        self.lp = engine.warm_lp(program)
+        self.bound_columns, self.bound_rows = self.lp.bound_columns, self.lp.bound_rows
+
+    def start_from(self, other: WholeLp | SplitLp) -> None:
+        assert isinstance(other, WholeLp)
+        self.lp.start_from(other.lp)
+
+    def solve(self, cutoff: float = np.inf) -> Outcome:
+        self.outcome = self.lp.solve(self.engine.seconds_left)
+        return self.outcome
+
+    def day_costs(self, day: int) -> tuple[np.ndarray, float]:
+        """The day's costs at the LP's prices, and its part of the LP's bound at those costs."""
+        assert self.outcome.solution is not None
+        costs = self.days.priced_costs(self.program, day, self.lp.row_prices())
+        return costs, float(costs @ self.outcome.solution[self.days.columns[day]])
+
+
+class SplitLp:
+    """A master sets each day's *targets*: the shared columns, and its part of each coupling row.
+
+    A day may miss a target at a steep price, so it always answers, and its slopes give a cut.
+    """
+
+    def __init__(self, layout: Layout, program: Program, days: Days, engine: Engine) -> None:
+        self.program, self.days, self.engine = program, days, engine
+        self.shared = np.flatnonzero(days.shared)
+        self.coupling = np.flatnonzero(days.coupling)
+        self.master_rows = np.flatnonzero(days.coupling | days.shared_rows)
+        self.money = 1000 * program.cost_scale
+        self.parts = [days.program(program, day) for day in range(days.count)]
+        self.targets = [self._target_rows(day) for day in range(days.count)]
+        # Less capacity, or less fade, than the master allows is never a miss.
+        one_sided = np.r_[
+            np.isin(self.shared, layout.of("capacity")),
+            np.isin(self.coupling, layout.rows["ageing_capacity"].values),
+        ]
+        penalty = _PENALTY_FACTOR * max(np.abs(program.cost).max(), self.money)
+        self.day_lps = [
+            engine.warm_lp(_elastic(part, targets, penalty, one_sided))
+            for part, targets in zip(self.parts, self.targets, strict=True)
+        ]
+        self.master = engine.warm_lp(self._master())
+        self.cuts: list[tuple[int, np.ndarray, float]] = []
+        """A day, its slopes and an intercept: the day costs at least intercept + slopes·targets."""
+
+    def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self.master.bound_columns(np.searchsorted(self.shared, columns), lower, upper)
+
+    def bound_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self.master.bound_rows(np.searchsorted(self.master_rows, rows), lower, upper)
+
+    def start_from(self, other: WholeLp | SplitLp) -> None:
+        """Take over the cuts of a program that this one restricts."""
+        assert isinstance(other, SplitLp)
+        self._add_cuts(other.cuts)
+        for own, theirs in zip(self.day_lps, other.day_lps, strict=True):
+            own.start_from(theirs)
+
+    def solve(self, cutoff: float = np.inf) -> Outcome:
+        if not self.cuts and (failure := self._solve_days_freely()):
+            return failure
+        best, bound = Outcome(), -np.inf
+        for _ in range(_MAX_ITERATIONS):
+            master = self.master.solve(self.engine.seconds_left)
+            bound = max(bound, master.bound)
+            if master.solution is None or bound >= cutoff:
+                return Outcome(bound=bound)
+            tolerance = (_TOLERANCE_SHARE_OF_GAP * self.engine.settings.gap + 1e-8) * abs(bound)
+            if best.objective - bound <= tolerance:
+                return replace(best, bound=bound)
+            tried = self._solve_days(master.solution)
+            if tried.solution is None:
+                break
+            best = min(best, tried, key=lambda each: each.objective)
+        return Outcome(bound=bound)
+
+    def day_costs(self, day: int) -> tuple[np.ndarray, float]:
+        """The master's prices weigh the day's cuts into one, which says what the day pays."""
+        weights = self.master.row_prices()[len(self.master_rows) :] / self.money
+        own = [
+            (weight, *cut[1:])
+            for weight, cut in zip(weights, self.cuts, strict=True)
+            if cut[0] == day
+        ]
+        slopes = sum(weight * slopes for weight, slopes, _ in own)
+        intercept = sum(weight * intercept for weight, _, intercept in own)
+        return self.parts[day].cost - slopes @ self.targets[day], float(intercept)
+
+    def _target_rows(self, day: int) -> csr_array:
+        columns = self.days.columns[day]
+        is_shared = self.days.shared[columns]
+        copies = eye_array(len(columns), format="csr")[np.flatnonzero(is_shared)]
+        shares = self.program.matrix[self.coupling][:, columns].multiply(~is_shared)
+        return csr_array(vstack([copies, shares]))
+
+    def _target_columns(self, day: int) -> np.ndarray:
+        """The master's columns: the shared ones, each day's cost, then each day's shares."""
+        first = len(self.shared) + self.days.count + day * len(self.coupling)
+        return np.r_[np.arange(len(self.shared)), first + np.arange(len(self.coupling))]
+
+    def _master(self) -> Program:
+        shared, count = self.program.part(self.master_rows, self.shared), self.days.count
+        shares = np.tile(self.master_rows[:, None] == self.coupling, count)
+        lower, upper = [], []
+        for part, targets in zip(self.parts, self.targets, strict=True):
+            for row in targets[len(self.shared) :].toarray():
+                used = row != 0
+                ends = row[used] * np.array([part.lower[used], part.upper[used]])
+                lower.append(ends.min(axis=0).sum())
+                upper.append(ends.max(axis=0).sum())
+        return replace(
+            shared,
+            cost=np.r_[shared.cost, np.full(count, self.money), np.zeros(len(lower))],
+            lower=np.r_[shared.lower, np.full(count, -np.inf), lower],
+            upper=np.r_[shared.upper, np.full(count, np.inf), upper],
+            integer=np.zeros(len(self.shared) + count + len(lower), bool),
+            matrix=csr_array(
+                np.hstack([shared.matrix.toarray(), np.zeros((len(shares), count)), shares])
+            ),
+        )
+
+    def _solve_days_freely(self) -> Outcome | None:
+        """With no targets, a day gives the first cut, or shows that nothing is feasible."""
+        cuts = []
+        for day, lp in enumerate(self.day_lps):
+            outcome = lp.solve(self.engine.seconds_left)
+            if outcome.solution is None:
+                return outcome
+            cuts.append((day, np.zeros(self.targets[day].shape[0]), outcome.objective))
+        self._add_cuts(cuts)
+        return None
+
+    def _solve_days(self, master: np.ndarray) -> Outcome:
+        solution, cuts = np.zeros(len(self.program.cost)), []
+        cost = float(self.program.cost[self.shared] @ master[: len(self.shared)])
+        for day, lp in enumerate(self.day_lps):
+            targets = master[self._target_columns(day)]
+            rows = len(self.parts[day].row_lower) + np.arange(len(targets))
+            lp.bound_rows(rows, targets, targets)
+            outcome = lp.solve(self.engine.seconds_left)
+            if outcome.solution is None:
+                return Outcome()
+            cost += outcome.objective
+            solution[self.days.columns[day]] = outcome.solution[: len(self.days.columns[day])]
+            if outcome.objective > master[len(self.shared) + day] * self.money + 1e-9 * abs(
+                outcome.objective
+            ):
+                slopes = lp.row_prices()[rows]
+                cuts.append((day, slopes, outcome.objective - slopes @ targets))
+        self._add_cuts(cuts)
+        solution[self.shared] = master[: len(self.shared)]
+        return Outcome(solution, cost)
+
+    def _add_cuts(self, cuts: list[tuple[int, np.ndarray, float]]) -> None:
+        width = len(self.shared) + self.days.count * (1 + len(self.coupling))
+        rows = np.zeros((len(cuts), width))
+        for row, (day, slopes, _) in zip(rows, cuts, strict=True):
+            row[len(self.shared) + day] = 1
+            row[self._target_columns(day)] = -slopes / self.money
+        self.master.add_rows(csr_array(rows), np.array([cut[2] for cut in cuts]) / self.money)
+        self.cuts += cuts
+
+
+def _elastic(part: Program, targets: csr_array, penalty: float, one_sided: np.ndarray) -> Program:
+    """Add a row for each target, free for now, with slack for falling short and for exceeding."""
+    count = targets.shape[0]
+    slack = eye_array(count)
+    return Program(
+        cost=np.r_[part.cost, np.where(one_sided, 0.0, penalty), np.full(count, penalty)],
+        lower=np.r_[part.lower, np.zeros(2 * count)],
+        upper=np.r_[part.upper, np.full(2 * count, np.inf)],
+        integer=np.zeros(len(part.cost) + 2 * count, bool),
+        matrix=block_array([[part.matrix, None, None], [targets, slack, -slack]], format="csr"),
+        row_lower=np.r_[part.row_lower, np.full(count, -np.inf)],
+        row_upper=np.r_[part.row_upper, np.full(count, np.inf)],
+    )

@@ -1,0 +1,97 @@
+"""The scalability study's case: the two ends of the first link, enlarged and put on grids."""
+
+from typing import Any
+
+import xarray as xr
+
+from tiestore.errors import InputError
+from tiestore.forecast.errors import join_regions
+from tiestore.grid import read_grid
+from tiestore.schema.reading import validate
+from tiestore.schema.studies import Scalability
+from tiestore.schema.system import Network, System
+from tiestore.schema.thermal import Thermal
+
+_KEY = "studies.scalability"
+_SCALED_MW = ("max_mw", "min_mw", "deep_min_mw", "oil_min_mw", "ramp_mw_per_h", "start_ramp_mw")
+
+
+def enlarge_forecasts(
+    forecasts: xr.Dataset, sending: str, receiving: str, peaks_mw: dict[str, float]
+) -> xr.Dataset:
+    """Scale each series to its peak; the receiving end's wind and PV grow with its load."""
+    training = forecasts["actual_mw"].isel(day=~forecasts["is_test"].values)
+    highest = training.max(["day", "hour"])
+    wanted = {"load": peaks_mw["sending"], "wind": peaks_mw["wind"], "pv": peaks_mw["pv"]}
+    wanted_mw = xr.DataArray(list(wanted.values()), {"series": list(wanted)})
+    factors = {
+        sending: wanted_mw / highest.sel(region=sending, drop=True),
+        receiving: peaks_mw["receiving"] / highest.sel(region=receiving, series="load", drop=True),
+    }
+    regions = []
+    for region, factor in factors.items():
+        own = forecasts.drop_vars("error_mw").sel(region=[region])
+        finite = factor.where(factor < float("inf"), 0.0)
+        regions.append(
+            own.assign({name: own[name] * finite for name in ("forecast_mw", "actual_mw")})
+        )
+    return join_regions(regions)
+
+
+def enlarge_system(system: System, study: Scalability, line_limits: bool) -> System:
+    link = system.links[0]
+    kinds = [kind for end in (link.source, link.target) for kind in system.regions[end].thermal]
+    generators = read_grid(Network(file=study.network), _KEY).generators
+    if not generators:
+        raise InputError(f"{_KEY}.network: {study.network} has no generator in service. Add one.")
+    thermal = [
+        _scaled_unit(kinds[0], rating_mw) | {"name": f"gen{number}", "bus": bus, "count": 1}
+        for number, (bus, rating_mw) in enumerate(generators, start=1)
+    ]
+    ends = {
+        link.source: (study.sending_bus, study.sending_rating_scale),
+        link.target: (study.receiving_bus, study.receiving_rating_scale),
+    }
+    content = system.system().model_dump()
+    content["regions"] = {
+        name: {
+            "thermal": thermal,
+            "storage": (offer := content["regions"][name]["storage"])
+            and offer | {"min_modules": 0, "max_modules": study.max_modules},
+            "network": {
+                "file": study.network,
+                "rating_scale": rating_scale,
+                "renewable_bus": bus if name == link.source else None,
+                "storage_bus": bus,
+                "link_buses": {link.name: bus},
+                "line_limits": line_limits,
+            },
+        }
+        for name, (bus, rating_scale) in ends.items()
+    }
+    content["links"] = [content["links"][0] | {"max_mw": study.link_mw, "annual_energy_mwh": None}]
+    content["solver"]["gap"] = study.gap
+    return validate(System, content, _KEY)
+
+
+def _scaled_unit(kind: Thermal, rating_mw: float) -> dict[str, Any]:
+    """A unit that at any share of its rating costs the same per MW as ``kind``."""
+    factor = rating_mw / kind.max_mw
+    unit = kind.model_dump()
+    unit |= {key: unit[key] * factor for key in (*_SCALED_MW, "start_cost") if unit[key]}
+    unit["ramps"] = {
+        regime: {way: limit and limit * factor for way, limit in ramp.items()}
+        for regime, ramp in unit["ramps"].items()
+    }
+    unit["fuel"] |= {"a": kind.fuel.a / factor, "c": kind.fuel.c * factor}
+    if kind.fatigue:
+        terms = kind.fatigue.cycles_polynomial
+        unit["fatigue"] |= {
+            "unit_cost": kind.fatigue.unit_cost * factor,
+            "cycles_polynomial": [
+                term / factor ** (len(terms) - 1 - index) for index, term in enumerate(terms)
+            ],
+        }
+    if kind.oil:
+        unit["oil"]["t_per_h"] = kind.oil.t_per_h * factor
+    return unit
