@@ -117,9 +117,8 @@ def against_pypsa(case: Case) -> None:
     ours, theirs = run("tiestore", case), run("pypsa", case, solve_with_pypsa)
     if ours.objective and theirs.objective:
         difference = ours.objective / theirs.objective - 1
-        print(
-            f"  pypsa / tiestore: {theirs.seconds / ours.seconds:.1f}; costs differ by {difference:.3%}"
-        )
+        ratio = theirs.seconds / ours.seconds
+        print(f"  pypsa / tiestore: {ratio:.1f}; costs differ by {difference:.3%}")
 
 
 def main() -> None:

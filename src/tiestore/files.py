@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+NAME_COLUMNS = ("day", "region", "unit", "link", "season", "series", "plan", "note", "warnings")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 @contextmanager
@@ -67,7 +70,36 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
-    write_text(path, table.to_csv(index=False, lineterminator="\n"))
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    guarded = table.copy()
+    for column in table.select_dtypes(["object", "str"]):
+        guarded[column] = table[column].map(_guard)
+    write_text(path, guarded.to_csv(index=False, lineterminator="\n"))
+
+
+def _guard(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguard(cell: Any) -> Any:
+    """Undo ``write_csv``'s apostrophe."""
+    guarded = isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell)
+    return cell[1:] if guarded else cell
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """Read what ``write_csv`` wrote. Names stay text, even as "01" or "NA"."""
+    import pandas as pd
+
+    try:
+        table = pd.read_csv(
+            path, dtype=dict.fromkeys(NAME_COLUMNS, str), keep_default_na=False, na_values=""
+        )
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    for column in table.select_dtypes(["object", "str"]):
+        table[column] = table[column].fillna("").map(unguard).astype(str)
+    return table
 
 
 def write_dataset(path: Path, dataset: xr.Dataset) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.files import read_json, write_csv, write_json
+from tiestore.files import NAME_COLUMNS, read_csv, read_json, write_csv, write_json
 
 KEY_COLUMNS = {
     "units": ["day", "hour", "region", "unit"],
@@ -77,16 +77,11 @@ class Plan:
 
 
 def _read_table(path: Path, name: str) -> pd.DataFrame:
-    text_columns = {key: str for key in KEY_COLUMNS[name] if key != "hour"}
-    try:
-        table = pd.read_csv(path, dtype=text_columns, keep_default_na=False)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read ({cause}). Solve the case again.") from None
+    table = read_csv(path)
     for column in KEY_COLUMNS[name] + VALUE_COLUMNS[name]:
         if column not in table:
             raise InputError(f"{path}: the column '{column}' is missing. Solve the case again.")
-        if column not in text_columns:
+        if column not in NAME_COLUMNS:
             numbers = pd.to_numeric(table[column], errors="coerce")
             bad = np.flatnonzero(~np.isfinite(numbers.to_numpy(float)))
             if len(bad):

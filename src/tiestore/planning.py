@@ -1,6 +1,7 @@
 """From a case to a verified plan."""
 
 import logging
+import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -80,7 +81,18 @@ def _solve(case: Case) -> Plan:
         engine = Engine(settings, time.monotonic() + _DIAGNOSIS_SECONDS)
         summary |= {"status": "infeasible", "shortfalls": diagnose(case, result, engine)}
     plan.summary["seconds"] = round(time.monotonic() - started, 3)
+    plan.summary["peak_memory_mb"] = _peak_memory_mb()
     return plan
+
+
+def _peak_memory_mb() -> int | None:
+    """Of the whole process; unknown on Windows."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return round(peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 def _finite(number: float) -> float | None:

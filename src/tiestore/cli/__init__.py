@@ -18,7 +18,11 @@ def main(argv: list[str] | None = None) -> int:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in iter_modules(__path__):
         import_module(f"{__name__}.{module.name}").register(commands)
-    arguments = parser.parse_args(argv)
+    arguments, others = parser.parse_known_args(argv)
+    if "passed_on" in arguments:
+        arguments.passed_on = others
+    elif others:
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
     logging.basicConfig(format="%(message)s")
     logging.getLogger("tiestore").setLevel(logging.INFO)
     try:

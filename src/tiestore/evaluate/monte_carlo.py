@@ -7,27 +7,15 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.case import Case
-from tiestore.evaluate.operation import STATE, TOLERANCE_MW, DayModel, Dispatcher, Fleet, Values
+from tiestore.evaluate import TOLERANCE_MW
+from tiestore.evaluate.operation import STATE, DayModel, Dispatcher, Fleet, Values
 from tiestore.plan import Plan
 from tiestore.solve.engine import Engine
 from tiestore.solve.outcome import Effort
 
+_MISSED = ["lost_load_mwh", "extra_curtailment_mwh"]
 _DAY = slice(1, None)
 _PRICES = {"energy_short": 100.0, "line_overload": 1000.0, "energy_surplus": 10.0, "charge": 1e-3}
-
-
-def draw_errors(bounds: xr.Dataset, scenarios: int, seed: int) -> xr.DataArray:
-    """Each hour on its own, uniformly between ``lower_mw`` and ``upper_mw``."""
-    lower, upper = (
-        bounds[name].transpose("day", "hour", "region") for name in ("lower_mw", "upper_mw")
-    )
-    share = np.random.default_rng(seed).uniform(size=(scenarios, *lower.shape))
-    return xr.DataArray(share, dims=("scenario", *lower.dims)) * (upper - lower) + lower
-
-
-def fleet_of(plan: Plan) -> Fleet:
-    sizes = plan.summary["storage"]
-    return Fleet(plan.modules, {name: size["capacity_left_mwh"] for name, size in sizes.items()})
 
 
 def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame:
@@ -35,7 +23,9 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
 
     Sizes and commitment are fixed. A day starts from the plan's state and may end in any.
     """
-    day = DayModel(case.system, fleet_of(plan))
+    if not plan.solved:
+        return pd.DataFrame(columns=["scenario", *_MISSED])
+    day = DayModel(case.system, Fleet.of_plan(plan.summary))
     dispatcher = Dispatcher(day, day.priced(keep_costs=False, **_PRICES))
     missed_mwh = np.zeros((errors_mw.sizes["scenario"], 2))
     for name in case.days["day"].values:
@@ -53,7 +43,7 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
             values = _without_burning(dispatcher, case)
             lost_mwh = values["energy_short"].sum() + values["line_overload"].sum()
             missed_mwh[scenario] += lost_mwh, values["energy_surplus"].sum()
-    table = pd.DataFrame(missed_mwh.round(4), columns=["lost_load_mwh", "extra_curtailment_mwh"])
+    table = pd.DataFrame(missed_mwh.round(4), columns=_MISSED)
     return table.rename_axis("scenario").reset_index()
 
 

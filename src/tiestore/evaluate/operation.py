@@ -5,6 +5,7 @@ from and obeys no rule itself, so the day no longer wraps.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -28,7 +29,6 @@ RESERVES = (
     "room_above",
     "room_below",
 )
-TOLERANCE_MW = 1e-3
 Values = dict[str, np.ndarray]
 """Variables by name, each by (hour, pool or region or link)."""
 
@@ -40,6 +40,12 @@ class Fleet:
     modules: dict[str, int]
     capacity_mwh: dict[str, float]
     """What ageing has left of it."""
+
+    @classmethod
+    def of_plan(cls, summary: dict[str, Any]) -> Self:
+        sizes = summary["storage"].items()
+        modules = {name: size["modules"] for name, size in sizes}
+        return cls(modules, {name: size["capacity_left_mwh"] for name, size in sizes})
 
 
 def _add_energy_target(model: Builder) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.errors import InputError, suggest
-from tiestore.files import write_csv
+from tiestore.files import unguard, write_csv
 from tiestore.history.notes import Notes
 from tiestore.history.numbers import UnclearNumberError, read_numbers
 from tiestore.history.table import Table, plain, quoted, read_tables
@@ -84,7 +84,7 @@ def _parse(table: Table) -> pd.DataFrame:
     for column in COLUMNS:
         name = by_key[_key(column)]
         if column in ("day", "region"):
-            columns[column] = cells.loc[lines, column].replace("", np.nan)
+            columns[column] = cells.loc[lines, column].map(unguard).replace("", np.nan)
             continue
         try:
             columns[column] = read_numbers(table, name, lines, notes)

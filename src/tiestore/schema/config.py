@@ -27,6 +27,8 @@ class Config(System):
     """Seeds the GRUs, the clustering and the Monte Carlo scenarios."""
     confidence: Confidence = 0.9
     """Share of forecast errors that the reserves must cover: `0.9`, `90` or `90%`."""
+    data_credit: str = ""
+    """What the history is and whose it is; printed in the report."""
     history: History
     """The measured history."""
     forecast: Forecast = Forecast()

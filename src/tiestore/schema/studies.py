@@ -68,5 +68,5 @@ class Reliability(Section):
     """Further targets, for the curve of cost against reliability."""
     search_days: Count = Field(300, ge=7)
     """Most training days that the search replays; beyond it, evenly spread weeks are used."""
-    batch_days: Count = 40
-    """Test days in one job. A run of consecutive days is never cut, so a job may hold more."""
+    batches: Count = Field(2, le=100)
+    """Jobs that share one plan's test days. A run of consecutive days is never cut."""

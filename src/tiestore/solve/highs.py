@@ -169,7 +169,7 @@ def _set_options(highs: highspy.Highs, options: dict[str, bool | int | float | s
             continue
         if highs.getOptionType(name)[0] == highspy.HighsStatus.kOk:
             raise InputError(
-                f"solver.options.{name}: HiGHS refuses the value {value!r}. See its list of options."
+                f"solver.options.{name}: HiGHS refuses the value {value!r}. See its manual."
             )
         known = [option for option in dir(highs.getOptions()) if not option.startswith("_")]
         raise InputError(f"solver.options: HiGHS has no option '{name}'. {suggest(name, known)}")

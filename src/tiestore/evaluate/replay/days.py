@@ -72,9 +72,10 @@ def consecutive_runs(dates: np.ndarray) -> list[np.ndarray]:
     return [np.arange(first, last) for first, last in pairwise(ends) if last > first]
 
 
-def batch_of(dates: np.ndarray, batch: int, batches: int) -> np.ndarray:
-    """Positions of one batch: whole runs, with the longest going to the emptiest batch."""
+def test_batch(inputs: xr.Dataset, batch: int = 0, batches: int = 1) -> xr.Dataset:
+    """One batch of the test days: whole runs, with the longest going to the emptiest batch."""
+    test = inputs.isel(day=inputs["is_test"].values)
     members: list[list[int]] = [[] for _ in range(batches)]
-    for run in sorted(consecutive_runs(dates), key=len, reverse=True):
+    for run in sorted(consecutive_runs(test["day"].values), key=len, reverse=True):
         min(members, key=len).extend(run)
-    return np.sort(np.array(members[batch], int))
+    return test.isel(day=np.sort(np.array(members[batch], int)))

@@ -5,7 +5,8 @@ from typing import get_args
 
 import numpy as np
 
-from tiestore.evaluate.operation import STATE, TOLERANCE_MW, DayModel, Dispatcher, Fleet, Values
+from tiestore.evaluate import TOLERANCE_MW
+from tiestore.evaluate.operation import STATE, DayModel, Dispatcher, Fleet, Values
 from tiestore.evaluate.replay.days import Outlook, RealDay
 from tiestore.evaluate.replay.unit_states import LONG_AGO_H, commit, hours_in_state_after
 from tiestore.model.pools import make_pools
@@ -77,7 +78,7 @@ class Operator:
         self.dispatcher = Dispatcher(day, day.priced(**shared, below_target=unit / 2))
 
     def run(self, days: list[RealDay]) -> list[Values]:
-        """Consecutive days, each starting where the one before ended, the first with empty storage."""
+        """Consecutive days. Each starts where the one before ended; the first, with no energy."""
         state, results = None, []
         for day in days:
             values, state = self.run_day(day, state)

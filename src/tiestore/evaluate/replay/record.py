@@ -5,8 +5,10 @@ import logging
 import numpy as np
 import xarray as xr
 
-from tiestore.evaluate.operation import TOLERANCE_MW, Fleet, Values
+from tiestore.evaluate import TOLERANCE_MW
+from tiestore.evaluate.operation import Fleet, Values
 from tiestore.evaluate.replay.days import consecutive_runs, real_days
+from tiestore.evaluate.replay.fleets import storage_cost
 from tiestore.evaluate.replay.foresight import Foresight
 from tiestore.evaluate.replay.operator import Operator
 from tiestore.evaluate.verifier.units import running_costs
@@ -27,6 +29,8 @@ def replay(
     system: System, fleet: Fleet, inputs: xr.Dataset, with_reserve: bool = True
 ) -> xr.Dataset:
     """Replay every day of ``inputs``, carrying the state through each run of consecutive days."""
+    if not inputs.sizes["day"]:
+        return xr.Dataset()
     operator = Operator(system, fleet, inputs["persistence"].values)
     foresight = Foresight(system, fleet)
     days, results = real_days(inputs, with_reserve), []
@@ -56,7 +60,7 @@ def replay(
         foresight.lost_mwh(day) if fails else 0.0 for day, fails in zip(days, failed, strict=True)
     ]
     record["foresight_lost_mwh"] = "day", np.array(least_mwh, float).round(6)
-    return record
+    return record.assign_attrs(storage_cost=storage_cost(system, fleet))
 
 
 def _thermal_cost(operator: Operator, day: Values) -> float:

@@ -1,11 +1,8 @@
-"""The scalability study's case: the two ends of the first link, enlarged and put on grids."""
+"""The scalability study's system: the two ends of the first link, enlarged and put on grids."""
 
 from typing import Any
 
-import xarray as xr
-
 from tiestore.errors import InputError
-from tiestore.forecast.errors import join_regions
 from tiestore.grid import read_grid
 from tiestore.schema.reading import validate
 from tiestore.schema.studies import Scalability
@@ -16,32 +13,16 @@ _KEY = "studies.scalability"
 _SCALED_MW = ("max_mw", "min_mw", "deep_min_mw", "oil_min_mw", "ramp_mw_per_h", "start_ramp_mw")
 
 
-def enlarge_forecasts(
-    forecasts: xr.Dataset, sending: str, receiving: str, peaks_mw: dict[str, float]
-) -> xr.Dataset:
-    """Scale each series to its peak; the receiving end's wind and PV grow with its load."""
-    training = forecasts["actual_mw"].isel(day=~forecasts["is_test"].values)
-    highest = training.max(["day", "hour"])
-    wanted = {"load": peaks_mw["sending"], "wind": peaks_mw["wind"], "pv": peaks_mw["pv"]}
-    wanted_mw = xr.DataArray(list(wanted.values()), {"series": list(wanted)})
-    factors = {
-        sending: wanted_mw / highest.sel(region=sending, drop=True),
-        receiving: peaks_mw["receiving"] / highest.sel(region=receiving, series="load", drop=True),
-    }
-    regions = []
-    for region, factor in factors.items():
-        own = forecasts.drop_vars("error_mw").sel(region=[region])
-        finite = factor.where(factor < float("inf"), 0.0)
-        regions.append(
-            own.assign({name: own[name] * finite for name in ("forecast_mw", "actual_mw")})
-        )
-    return join_regions(regions)
-
-
 def enlarge_system(system: System, study: Scalability, line_limits: bool) -> System:
     link = system.links[0]
     kinds = [kind for end in (link.source, link.target) for kind in system.regions[end].thermal]
-    generators = read_grid(Network(file=study.network), _KEY).generators
+    grid = read_grid(Network(file=study.network), f"{_KEY}.network")
+    for key in ("sending_bus", "receiving_bus"):
+        if getattr(study, key) not in grid.buses:
+            raise InputError(
+                f"{_KEY}.{key}: {study.network} has no such bus. Name one of its buses."
+            )
+    generators = grid.generators
     if not generators:
         raise InputError(f"{_KEY}.network: {study.network} has no generator in service. Add one.")
     thermal = [

@@ -1,0 +1,50 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/forecast.smk"
+include: "workflow/rules/plan.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/replay.smk"
+include: "workflow/rules/report.smk"
+
+
+onstart:
+    lock_results()
+
+
+onsuccess:
+    print_base_plan()
+
+
+rule all:
+    """Every study, and the report."""
+    default_target: True
+    input:
+        rules.report_page.output,
+
+
+rule plan:
+    """The base plan and its page. Fails if there is no verified plan."""
+    input:
+        rules.require_plan.output,
+
+
+rule two_area:
+    """The paper's studies of the system as it is configured."""
+    input:
+        study_files(*TWO_AREA_STUDIES),
+
+
+rule scalability:
+    """The enlarged system on two grids."""
+    input:
+        study_files("scalability"),
+
+
+rule reliability:
+    """Replay of real days, and sizing to the reliability targets."""
+    input:
+        study_files("replay", "reliability"),

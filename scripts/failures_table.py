@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from job import by_stem, job, plan_folders
+
+from tiestore.files import write_csv
+from tiestore.studies.rows import sweep_table, with_failures
+
+with job(snakemake):
+    table = sweep_table(snakemake.params.key, plan_folders(snakemake), snakemake.params.regions)
+    write_csv(Path(snakemake.output[0]), with_failures(table, by_stem(snakemake.input.monte_carlo)))

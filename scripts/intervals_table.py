@@ -1,0 +1,20 @@
+from pathlib import Path
+
+from job import job
+
+from tiestore.files import read_dataset, write_csv, write_dataset
+from tiestore.forecast.comparison import interval_scores
+from tiestore.schema.forecast import Intervals
+
+with job(snakemake):
+    params = snakemake.params
+    forecasts = read_dataset(Path(snakemake.input.forecasts))
+    settings = Intervals.model_validate_json(params.intervals)
+    table, bounds = interval_scores(
+        forecasts, settings, params.confidence, params.levels, params.seed
+    )
+    write_csv(
+        Path(snakemake.output.table),
+        table.assign(is_base_level=table["level"] == params.confidence),
+    )
+    write_dataset(Path(snakemake.output.bounds), bounds)

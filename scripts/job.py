@@ -1,0 +1,57 @@
+"""What every script shares: its log, its threads, and errors with no traceback."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from tiestore.errors import TiestoreError
+
+log = logging.getLogger("tiestore")
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[None]:
+    terminal = logging.StreamHandler()
+    label = " ".join([snakemake.rule, *snakemake.wildcards])
+    terminal.setFormatter(logging.Formatter(f"[{label}] %(message)s"))
+    terminal.setLevel(logging.INFO)
+    # A full disk is reported once, by the write that matters.
+    logging.raiseExceptions = False
+    log.addHandler(terminal)
+    log.addHandler(logging.FileHandler(snakemake.log[0], "w", encoding="utf-8"))
+    log.setLevel(logging.DEBUG)
+    log.propagate = False
+    log.debug("Granted %d thread(s); BLAS and OpenMP are limited to that", snakemake.threads)
+    try:
+        with threadpool_limits(snakemake.threads):
+            yield
+    except TiestoreError as error:
+        log.error("error: %s", error)
+        sys.exit(error.exit_code)
+
+
+def paths(files: Any) -> list[Path]:
+    """Snakemake gives one file as text and several as a list."""
+    return [Path(file) for file in ([files] if isinstance(files, str) else files)]
+
+
+def plan_folders(snakemake: Any) -> dict[Any, Path]:
+    """Each point of a sweep, with its plan."""
+    folders = (summary.parent for summary in paths(snakemake.input.plans))
+    return dict(zip(snakemake.params.points, folders, strict=True))
+
+
+def by_folder(files: Any) -> dict[str, list[Path]]:
+    grouped: dict[str, list[Path]] = {}
+    for file in dict.fromkeys(paths(files)):
+        grouped.setdefault(file.parent.name, []).append(file)
+    return grouped
+
+
+def by_stem(files: Any) -> dict[str, Path]:
+    return {file.stem: file for file in paths(files)}

@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from job import job, paths
+
+from tiestore.files import read_dataset, write_dataset
+from tiestore.forecast.errors import join_regions
+
+with job(snakemake):
+    regions = [read_dataset(file) for file in paths(snakemake.input)]
+    write_dataset(Path(snakemake.output[0]), join_regions(regions))

@@ -1,0 +1,16 @@
+from pathlib import Path
+
+from job import job, paths
+
+from tiestore.case import Case
+from tiestore.evaluate.monte_carlo import monte_carlo
+from tiestore.evaluate.sampling import draw_errors
+from tiestore.files import read_dataset, write_csv
+from tiestore.plan import Plan
+
+with job(snakemake):
+    case = Case.load(paths(snakemake.input.case)[0])
+    plan = Plan.load(paths(snakemake.input.plan)[0].parent)
+    bounds = read_dataset(Path(snakemake.input.bounds))
+    errors_mw = draw_errors(bounds, snakemake.params.scenarios, snakemake.params.seed)
+    write_csv(Path(snakemake.output[0]), monte_carlo(case, plan, errors_mw))

@@ -1,0 +1,21 @@
+from pathlib import Path
+
+import xarray as xr
+from job import job, paths
+
+from tiestore.case import Case
+from tiestore.evaluate.operation import Fleet
+from tiestore.evaluate.replay.days import test_batch
+from tiestore.evaluate.replay.record import replay
+from tiestore.files import read_dataset, read_json, write_dataset
+from tiestore.plan import SOLVED
+
+with job(snakemake):
+    params = snakemake.params
+    system = Case.load(paths(snakemake.input.case)[0]).system
+    summary = read_json(paths(snakemake.input.summary)[0])
+    days = test_batch(read_dataset(Path(snakemake.input.inputs)), params.batch, params.batches)
+    record = xr.Dataset()
+    if summary["status"] in SOLVED:
+        record = replay(system, Fleet.of_plan(summary), days, params.with_reserve)
+    write_dataset(Path(snakemake.output[0]), record)

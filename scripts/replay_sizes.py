@@ -1,0 +1,20 @@
+from pathlib import Path
+
+from job import job, paths
+
+from tiestore.case import Case
+from tiestore.evaluate.replay.days import test_batch
+from tiestore.evaluate.replay.fleets import aged_fleet
+from tiestore.evaluate.replay.record import replay
+from tiestore.files import read_dataset, read_json, write_dataset
+
+with job(snakemake):
+    params = snakemake.params
+    system = Case.load(paths(snakemake.input.case)[0]).system
+    summary = read_json(paths(snakemake.input.summary)[0])
+    days = test_batch(read_dataset(Path(snakemake.input.inputs)), params.batch, params.batches)
+    found = read_json(Path(snakemake.input.sizes))["targets"]
+    modules = next(each["modules"] for each in found if each["target"] == params.target)
+    write_dataset(
+        Path(snakemake.output[0]), replay(system, aged_fleet(system, modules, summary), days)
+    )

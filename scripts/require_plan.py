@@ -1,0 +1,12 @@
+from job import job, paths
+
+from tiestore.errors import TiestoreError
+from tiestore.files import read_json
+from tiestore.plan import SOLVED
+from tiestore.report.terminal import describe_plan
+
+with job(snakemake):
+    file = paths(snakemake.input.summary)[0]
+    summary = read_json(file)
+    if summary["status"] not in SOLVED:
+        raise TiestoreError(f"there is no plan.\n{describe_plan(summary, file.parent)}")

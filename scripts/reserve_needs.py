@@ -1,0 +1,18 @@
+from pathlib import Path
+
+from job import job
+
+from tiestore.files import read_dataset, write_dataset
+from tiestore.forecast.typical_bounds import typical_days_at
+from tiestore.schema.forecast import Intervals
+
+with job(snakemake):
+    params = snakemake.params
+    forecasts = read_dataset(Path(snakemake.input.forecasts))
+    selection = read_dataset(Path(snakemake.input.selection))
+    settings = Intervals.model_validate_json(params.intervals)
+    level = params.level and round(params.level, 12)
+    write_dataset(
+        Path(snakemake.output[0]),
+        typical_days_at(forecasts, selection, settings, level, params.seed),
+    )

@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from job import job, plan_folders
+
+from tiestore.files import write_csv
+from tiestore.studies.sweeps import segments_table
+
+with job(snakemake):
+    table = segments_table(plan_folders(snakemake), snakemake.params.regions)
+    write_csv(Path(snakemake.output[0]), table)

@@ -1,0 +1,14 @@
+from pathlib import Path
+
+from job import job
+
+from tiestore.files import read_dataset, write_dataset
+from tiestore.forecast.typical_days import select_days
+from tiestore.schema.forecast import TypicalDays
+
+with job(snakemake):
+    forecasts = read_dataset(Path(snakemake.input.forecasts))
+    settings = TypicalDays.model_validate_json(snakemake.params.typical_days)
+    write_dataset(
+        Path(snakemake.output[0]), select_days(forecasts, settings, snakemake.params.seed)
+    )

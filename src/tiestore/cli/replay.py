@@ -1,0 +1,82 @@
+"""``tiestore replay``"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tiestore.errors import InputError, suggest
+from tiestore.launch import config_file, run_snakemake, workflow_root
+
+if TYPE_CHECKING:
+    from tiestore.schema.system import System
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "replay",
+        help="replay the test days with storage sizes that you name",
+        description="Builds the study's forecasts and base plan first, if they are missing.",
+    )
+    parser.add_argument(
+        "sizes",
+        nargs="+",
+        metavar="REGION=MWH",
+        help="such as sending=3000; other regions get none",
+    )
+    parser.add_argument("--config", metavar="FILE", help="as for `tiestore run`")
+    parser.add_argument("--cores", type=int, metavar="N", help="default: all")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="write scores.json and hours.csv here"
+    )
+    parser.set_defaults(handler=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from tiestore.files import check_writable
+    from tiestore.schema.config import load_config
+
+    file = config_file(arguments.config)
+    config, _ = load_config([file] if file else [], workflow_root() / "config" / "config.yaml")
+    modules = read_sizes(arguments.sizes, config)
+    if arguments.cores is not None and arguments.cores < 1:
+        raise InputError(f"--cores {arguments.cores}: give 1 or more.")
+    if arguments.out:
+        check_writable(arguments.out)
+    results = Path("results", config.name)
+    needed = ("work/replay_inputs.nc", "cases/base.yaml", "plans/base/summary.json")
+    inputs, case, summary = (results / name for name in needed)
+    targets = [path.as_posix() for path in (inputs, case, summary)]
+    cores = arguments.cores and str(arguments.cores)
+    if failed := run_snakemake(file, cores, [*targets, "--quiet", "rules", "host", "progress"]):
+        return failed
+
+    from tiestore.studies.named_sizes import replay_named_sizes
+
+    print(replay_named_sizes(modules, case, summary, inputs, arguments.cores, arguments.out))
+    return 0
+
+
+def read_sizes(words: list[str], system: System) -> dict[str, int]:
+    modules = {}
+    for word in words:
+        region, _, size = word.rpartition("=")
+        try:
+            size_mwh = float(size)
+        except ValueError:
+            region = ""
+        if not region:
+            raise InputError(f"'{word}' is not REGION=MWH. Write it like sending=3000.")
+        if region not in system.regions:
+            raise InputError(f"there is no region '{region}'. {suggest(region, system.regions)}")
+        offer = system.regions[region].storage
+        if offer is None:
+            raise InputError(f"regions.{region}.storage is missing. Describe its battery there.")
+        count = round(size_mwh / offer.module_mwh, 9)
+        if not (count >= 0 and count.is_integer()):
+            raise InputError(
+                f"{word}: storage comes in modules of {offer.module_mwh:g} MWh. Give a multiple."
+            )
+        modules[region] = int(count)
+    return modules

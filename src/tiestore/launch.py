@@ -1,0 +1,49 @@
+"""Find the workflow, in a checkout or inside an installed package, and start Snakemake on it."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tiestore.errors import InputError
+
+_CHOOSES_CORES = ("--profile", "--executor", "--jobs", "-j", "-c", "-e")
+
+
+def workflow_root() -> Path:
+    packaged = Path(__file__).parent / "_workflow"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2]
+
+
+def config_file(given: str | None) -> Path | None:
+    """The file given, else ``config.yaml`` in this folder, else None for the default study."""
+    path = Path(given or "config.yaml")
+    if given and not path.is_file():
+        raise InputError(f"{path}: there is no such file. Make one with: tiestore init DIR")
+    return path.resolve() if path.is_file() else None
+
+
+def run_snakemake(
+    config: Path | None, cores: str | None, others: list[str], overrides: list[str] | None = None
+) -> int:
+    root = workflow_root()
+    # `--profile slurm` means the packaged profile, unless the user has a folder of that name.
+    others = [
+        str(root / "workflow" / "profiles" / word)
+        if (flag, word) == ("--profile", "slurm") and not Path(word).is_dir()
+        else word
+        for flag, word in zip(["", *others], others, strict=False)
+    ]
+    command = [sys.executable, "-m", "snakemake", *others, "--snakefile", str(root / "Snakefile")]
+    if not any(word.startswith("--workflow-profile") for word in others):
+        command += ["--workflow-profile", str(root / "workflow" / "profiles" / "default")]
+    if cores or not any(word.startswith(_CHOOSES_CORES) for word in others):
+        command += ["--cores", cores or "all"]
+    # Snakemake reads the value as YAML, and JSON's quoting keeps any path as text.
+    settings = [f"config_file={json.dumps(str(config), ensure_ascii=False)}"] if config else []
+    if settings := settings + (overrides or []):
+        command += ["--config", *settings]
+    # Jobs call `python`, which must be this one even if its environment is not activated.
+    search_path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    return subprocess.run(command, env=os.environ | {"PATH": search_path}, check=False).returncode

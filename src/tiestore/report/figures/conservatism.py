@@ -1,0 +1,16 @@
+"""Sizes, cost and failures by hours of conservatism."""
+
+from matplotlib.figure import Figure
+
+from tiestore.files import read_csv
+from tiestore.report import style
+from tiestore.report.style import Sources
+from tiestore.report.sweep_plot import plot_failures, sweep_panels
+
+
+def draw(sources: Sources) -> Figure:
+    table = read_csv(sources["table"])
+    labels = list(table["conservatism_h"].astype(str))
+    figure, axes = sweep_panels(table, labels, "Conservatism (h)", sources, extra_rows=1)
+    plot_failures(axes[2], table)
+    return style.add_legend(figure, 2)

@@ -1,0 +1,48 @@
+"""Cost against reliability on the test days: sized to targets, and the paper's plans."""
+
+from matplotlib.figure import Figure
+
+from tiestore.files import read_csv
+from tiestore.report import style
+from tiestore.report.style import Sources
+
+
+def draw(sources: Sources) -> Figure:
+    sized, plans = read_csv(sources["table"]), read_csv(sources["replay"]).dropna(subset="days")
+    figure, grid = style.panels(row_height=2.6)
+    axes, served, cost = grid[0, 0], 100 * sized["days_served"], sized["realised_cost"] / 1e6
+    spread = [served - 100 * sized["days_served_low"], 100 * sized["days_served_high"] - served]
+    bars = {"fmt": "o-", "color": style.BLUE, "ecolor": style.SKY, "elinewidth": 0.8}
+    axes.errorbar(
+        cost, served, [each.clip(lower=0) for each in spread], label="sized to a target", **bars
+    )
+    for _, same in sized.groupby("storage_mwh"):
+        names = (
+            f"{100 * row.target:g}%" + "*" * (not row.reached_in_training)
+            for row in same.itertuples()
+        )
+        place = cost[same.index[0]], served[same.index[0]]
+        axes.annotate(
+            ", ".join(names),
+            place,
+            (4, -9),
+            textcoords="offset points",
+            fontsize=7,
+            color=style.BLUE,
+        )
+    for index, row in enumerate(plans.itertuples()):
+        look = {"color": style.COLOURS[1 + index], "markersize": 5, "zorder": 3}
+        label = row.label if row.status == "optimal" else f"{row.label} (not proven)"
+        axes.plot(
+            row.realised_cost / 1e6, 100 * row.days_served, "s^DvP"[index], label=label, **look
+        )
+    target = 100 * sized.loc[sized["is_main_target"], "target"].iloc[0]
+    axes.axhline(
+        target, color=style.BLACK, linestyle=":", linewidth=0.9, label=f"{target:g}% target"
+    )
+    axes.set(
+        xlabel=f"Realised cost (million {sources.currency}/yr)",
+        ylabel="Test days with no lost load (%)",
+    )
+    axes.margins(x=0.15)
+    return style.add_legend(figure)

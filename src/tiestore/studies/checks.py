@@ -1,0 +1,35 @@
+"""Checks of a config that need its files or its solver, run before any job starts."""
+
+from pathlib import Path
+
+from tiestore.history.sources import source_files
+from tiestore.schema.config import Config
+from tiestore.schema.studies import Scalability
+from tiestore.schema.system import BUILT_IN_GRID
+
+
+def resolve_paths(config: Config, base: Path) -> Config:
+    """Make the paths of grid files absolute."""
+    config = config.with_grid_paths(lambda file: str(base / file))
+    large = config.studies.scalability
+    if large.network == BUILT_IN_GRID:
+        return config
+    resolved = large.model_copy(update={"network": str(base / large.network)})
+    return config.changed(studies={"scalability": resolved})
+
+
+def check_config(config: Config, base: Path, has_large_case: bool) -> None:
+    """Heavy imports wait until there is something to check, since every dry run comes here."""
+    source_files(config.history, base)
+    if config.solver.name != "highs" or config.solver.options:
+        from tiestore.solve.engine import check_solver
+
+        check_solver(config.solver)
+    if any(region.network for region in config.regions.values()):
+        from tiestore.grid import read_grids
+
+        read_grids(config)
+    if has_large_case and config.studies.scalability != Scalability():
+        from tiestore.studies.large_system import enlarge_system
+
+        enlarge_system(config, config.studies.scalability, line_limits=True)

@@ -1,0 +1,61 @@
+"""Replay the test days with storage sizes that the user names."""
+
+import os
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+from tiestore.case import Case
+from tiestore.evaluate.replay.days import consecutive_runs, test_batch
+from tiestore.evaluate.replay.fleets import aged_fleet
+from tiestore.evaluate.replay.record import replay
+from tiestore.evaluate.replay.scores import replay_scores
+from tiestore.files import read_dataset, read_json, write_csv, write_json
+from tiestore.studies.replay import join_records
+
+_WORST_DAYS = 5
+
+
+def replay_named_sizes(
+    modules: dict[str, int],
+    case: Path,
+    summary: Path,
+    inputs: Path,
+    cores: int | None,
+    out: Path | None,
+) -> str:
+    """Returns the result in a few lines of text."""
+    system = Case.load(case).system
+    fleet = aged_fleet(system, modules, read_json(summary))
+    days = test_batch(read_dataset(inputs))
+    runs = [days.isel(day=run) for run in consecutive_runs(days["day"].values)]
+    with ProcessPoolExecutor(
+        min(cores or os.cpu_count() or 1, len(runs)), get_context("spawn")
+    ) as pool:
+        record = join_records(list(pool.map(partial(replay, system, fleet), runs)))
+    scores = replay_scores(record)
+    if out:
+        hourly = [name for name, values in record.items() if "hour" in values.dims]
+        write_csv(
+            out / "hours.csv", record[hourly].to_dataframe().reset_index().drop(columns="is_test")
+        )
+        write_json(out / "scores.json", {"modules": fleet.modules, **scores})
+
+    def served(what: str) -> str:
+        share, low, high = (scores[f"{what}_served{end}"] for end in ("", "_low", "_high"))
+        return f"{share:.1%} (95% interval {low:.1%} to {high:.1%})"
+
+    lost_mwh = record["lost_mw"].sum(["hour", "region"]).to_series().nlargest(_WORST_DAYS)
+    worst = [f"{day:%Y-%m-%d} ({mwh:,.0f} MWh)" for day, mwh in lost_mwh.items() if mwh >= 0.5]
+    lines = {
+        "Test days": f"{scores['days']}",
+        "Days served": f"{served('days')}; perfect foresight {scores['foresight_days_served']:.1%}",
+        "Hours served": served("hours"),
+        "Lost load": f"{scores['lost_mwh_per_year']:,.0f} MWh a year; perfect foresight "
+        f"{scores['foresight_lost_mwh_per_year']:,.0f}",
+        "Curtailed": f"{scores['curtailed_mwh_per_year']:,.0f} MWh a year",
+        "Realised cost": f"{scores['realised_cost']:,.0f} {system.economics.currency} a year",
+        "Worst days": ", ".join(worst) or "none lost load",
+    }
+    return "\n".join(f"{label:<14} {text}" for label, text in lines.items())

@@ -1,0 +1,149 @@
+# Real days: replay of the plans, and sizing to reliability targets.
+
+
+rule replay_inputs:
+    """Forecasts, actuals, and reserve needs that were known the day before."""
+    input:
+        forecasts=rules.join_forecasts.output[0],
+    output:
+        result("work/replay_inputs.nc"),
+    log:
+        log_file("replay_inputs"),
+    benchmark:
+        benchmark_file("replay_inputs")
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(20),
+    params:
+        intervals=as_json(STUDY.intervals.model_copy(update={"lags": 0})),
+        confidence=STUDY.confidence,
+        seed=STUDY.seed,
+        code=code("replay_inputs"),
+    script:
+        "../../scripts/replay_inputs.py"
+
+
+rule replay_plan:
+    """One batch of the test days, with a plan's storage and its rules for reserve."""
+    input:
+        inputs=rules.replay_inputs.output[0],
+        case=case_files("{plan}"),
+        summary=summaries(["{plan}"]),
+    output:
+        result("work/replay/{plan}/{batch}.nc"),
+    log:
+        log_file("replay/{plan}/{batch}"),
+    benchmark:
+        benchmark_file("replay/{plan}/{batch}")
+    wildcard_constraints:
+        plan=any_of(VARIANTS.by_name),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(30),
+    params:
+        with_reserve=lambda wildcards: wildcards.plan != POINT,
+        batch=lambda wildcards: int(wildcards.batch),
+        batches=STUDY.reliability.batches,
+        code=code("replay_plan"),
+    script:
+        "../../scripts/replay_plan.py"
+
+
+rule search_sizes:
+    """The least storage that meets each target on training days."""
+    input:
+        inputs=rules.replay_inputs.output[0],
+        case=case_files("base"),
+        summary=summaries(["base"]),
+    output:
+        result("work/reliable_sizes.json"),
+    log:
+        log_file("search_sizes"),
+    benchmark:
+        benchmark_file("search_sizes")
+    conda:
+        ENVIRONMENT
+    threads: 4
+    resources:
+        mem_mb=memory(3000),
+        runtime=minutes(60),
+    params:
+        targets=list(TARGETS.values()),
+        search_days=STUDY.reliability.search_days,
+        code=code("search_sizes"),
+    script:
+        "../../scripts/search_sizes.py"
+
+
+rule replay_sizes:
+    """One batch of the test days, with the storage found for a target."""
+    input:
+        inputs=rules.replay_inputs.output[0],
+        case=case_files("base"),
+        summary=summaries(["base"]),
+        sizes=rules.search_sizes.output[0],
+    output:
+        result("work/replay/target-{target}/{batch}.nc"),
+    log:
+        log_file("replay/target-{target}/{batch}"),
+    benchmark:
+        benchmark_file("replay/target-{target}/{batch}")
+    wildcard_constraints:
+        target=any_of(TARGETS),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(30),
+    params:
+        target=lambda wildcards: TARGETS[wildcards.target],
+        batch=lambda wildcards: int(wildcards.batch),
+        batches=STUDY.reliability.batches,
+        code=code("replay_sizes"),
+    script:
+        "../../scripts/replay_sizes.py"
+
+
+rule replay_table:
+    """The plans on real days, beside their Monte Carlo results."""
+    input:
+        plans=summaries(VARIANTS.replay.values()),
+        monte_carlo=monte_carlo_files(VARIANTS.replay.values()),
+        records=[file for plan in VARIANTS.replay.values() for file in replay_files(plan)],
+    output:
+        reported_table("replay"),
+    log:
+        log_file("tables/replay"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        points=list(VARIANTS.replay),
+        regions=as_is(REGION_NAMES),
+        code=code("replay_table"),
+    script:
+        "../../scripts/replay_table.py"
+
+
+rule reliability_table:
+    """The sizes found on training days, and how they fare on test days."""
+    input:
+        sizes=rules.search_sizes.output[0],
+        case=case_files("base"),
+        records=[file for target in TARGETS for file in replay_files(f"target-{target}")],
+    output:
+        reported_table("reliability"),
+    log:
+        log_file("tables/reliability"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        main_target=STUDY.reliability.target,
+        code=code("reliability_table"),
+    script:
+        "../../scripts/reliability_table.py"
