@@ -42,6 +42,12 @@ def add_ageing(model: Builder) -> None:
     lost = day_fade.sum("day") + by_size
     model.require("ageing_capacity", model["capacity"] + lost - installed_mwh(model), "=")
 
+    # Implied by the rows above, but it is all that a day solved on its own knows of its capacity.
+    own_loss = day_fade + by_size
+    model.require(
+        "ageing_day_capacity", model["capacity"] + own_loss - installed_mwh(model), "<=", where=ages
+    )
+
     by_day, by_size = fade(model.by("region", [economics.years] * len(rules)))
     salvage = model.by("region", (each.salvage_per_mwh for each in offers)) * economics.annuity
     model.costs["ageing"] = (by_day + by_size) * salvage

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiestore.solve.program import Program
+from tiestore.solve.program import Program, without_noise
 
 _SHARED, _COUPLING = -1, -2
 
@@ -33,7 +33,7 @@ class Days:
         part = whole.part(np.flatnonzero((self._row_day == day) | self.shared_rows), columns)
         if costs is None:
             costs = np.where(self.shared[columns], 0.0, part.cost)
-        return replace(part, cost=costs)
+        return replace(part, cost=without_noise(costs))
 
     def priced_costs(self, whole: Program, day: int, row_prices: np.ndarray) -> np.ndarray:
         """The day's costs when it pays the LP's prices for its copies and the coupling rows.

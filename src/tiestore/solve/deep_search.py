@@ -16,22 +16,31 @@ from tiestore.solve.lazy import LAZY_VARIABLES
 from tiestore.solve.outcome import Effort, Outcome
 from tiestore.solve.program import Layout, Program
 
+_MOST_PROPOSALS = 3
+
 
 def solve_day(
     layout: Layout, columns: np.ndarray, program: Program, effort: Effort, engine: Engine
 ) -> Outcome:
     """``program`` holds one day; ``columns`` are its columns' places in ``layout``."""
+    if layout.model.formulation.plain:
+        return engine.solve(program, effort)
     totals = np.flatnonzero(np.isin(columns, layout.of("oil_hours", "deep_hours")))
     if not len(totals) or not program.integer[np.isin(columns, layout.of("selected"))].any():
         return engine.solve(program, effort)
     relaxed = program.relaxed(np.isin(columns, layout.of(*LAZY_VARIABLES)))
-    best, closed_bound, order = Outcome(), np.inf, count()
+    best, closed_bound, order, proposals = Outcome(), np.inf, count(), 0
     # Each entry: bound, tie-breaker, whether it is due an exact solve, and the totals' ranges.
     queue = [(-np.inf, next(order), False, program.lower[totals], program.upper[totals])]
     while queue and queue[0][0] < effort.cutoff_after(best) and not engine.out_of_time:
         bound, _, exact, lower, upper = heapq.heappop(queue)
         part = (program if exact else relaxed).bounded(totals, lower, upper)
         cutoff = effort.cutoff_after(best)
+        if not exact and proposals == _MOST_PROPOSALS:
+            # The relaxation keeps missing what matters here, so the solver takes over.
+            outcome = engine.solve(program, replace(effort, cutoff=cutoff, light=False))
+            best = min(best, outcome, key=lambda each: each.objective)
+            return replace(best, bound=max(outcome.bound, min(closed_bound, bound)))
         if exact:
             # The relaxation's bound already holds, so any solution this near it ends the solve.
             target = bound + effort.allowance(bound)
@@ -45,7 +54,7 @@ def solve_day(
         if exact or outcome.solution is None:
             closed_bound = min(closed_bound, bound)
             continue
-        point = outcome.solution[totals].round()
+        point, proposals = outcome.solution[totals].round(), proposals + 1
         heapq.heappush(queue, (bound, next(order), True, point, point))
         for ranges in _around(point, lower, upper):
             heapq.heappush(queue, (bound, next(order), False, *ranges))

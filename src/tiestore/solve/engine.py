@@ -55,7 +55,12 @@ class Engine:
             return Outcome()
         use_highs = self.settings.name == "highs" or not program.integer.any()
         backend = highs if use_highs else other_solvers
-        return backend.solve_milp(program, effort, self.settings, self.seconds_left)
+        outcome = backend.solve_milp(program, effort, self.settings, self.seconds_left)
+        if outcome.maybe_unbounded and program.cost.any():
+            # With no costs nothing is unbounded, so this tells the two apart.
+            proof = self.solve(replace(program, cost=np.zeros(len(program.cost))), Effort())
+            return proof if proof.infeasible else Outcome()
+        return outcome
 
     def warm_lp(self, program: Program) -> highs.WarmLp:
         return highs.WarmLp(program, self.settings.threads)

@@ -14,8 +14,6 @@ from tiestore.solve.outcome import Effort, Outcome
 from tiestore.solve.program import Program
 
 _Status = highspy.HighsModelStatus
-# Every variable with a cost is bounded, so "unbounded or infeasible" means infeasible.
-_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget)
 _TUNED = {
     "mip_pscost_minreliable": 0,
@@ -57,8 +55,10 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
     highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status in _INFEASIBLE:
-        return Outcome(bound=effort.cutoff if is_mip else np.inf)
+    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        return Outcome(
+            bound=effort.cutoff if is_mip else np.inf, maybe_unbounded=status != _Status.kInfeasible
+        )
     if not is_mip:
         return _lp_outcome(highs, scale)
     # Nodes above the cutoff were never explored, so no bound may pass it.
@@ -96,7 +96,7 @@ class WarmLp:
         from_nothing = self._large and not self._highs.getBasis().valid
         self._highs.setOptionValue("solver", "ipx" if from_nothing else "simplex")
         self._highs.run()
-        if self._highs.getModelStatus() not in (*_STOPPED, *_INFEASIBLE):
+        if self._highs.getModelStatus() not in (*_STOPPED, _Status.kInfeasible):
             # An old basis can be numerically unusable; a cold start rarely is.
             self._highs.clearSolver()
             self._highs.setOptionValue("solver", "simplex")
@@ -118,7 +118,7 @@ class WarmLp:
 
 
 def _lp_outcome(highs: highspy.Highs, scale: float) -> Outcome:
-    if highs.getModelStatus() in _INFEASIBLE:
+    if highs.getModelStatus() == _Status.kInfeasible:
         return Outcome(bound=np.inf)
     if highs.getModelStatus() != _Status.kOptimal:
         return Outcome()

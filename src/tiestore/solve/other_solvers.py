@@ -85,7 +85,7 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
             f"({error}). Check the names and values in its manual."
         ) from None
     if condition in ("infeasible", "infeasible_or_unbounded"):
-        return Outcome(bound=np.inf)
+        return Outcome(bound=np.inf, maybe_unbounded=condition != "infeasible")
 
     solution = np.full(len(order), np.nan)
     if model.status == "ok":

@@ -45,6 +45,8 @@ class Outcome:
     objective: float = np.inf
     bound: float = -np.inf
     """No solution costs less. Infinite means proven infeasible."""
+    maybe_unbounded: bool = False
+    """The solver said "infeasible or unbounded", so the bound is not yet proven."""
 
     @property
     def infeasible(self) -> bool:

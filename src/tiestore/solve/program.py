@@ -11,6 +11,13 @@ from scipy.sparse import csr_array, vstack
 from tiestore.model.builder import Builder
 from tiestore.model.terms import Terms
 
+_NOISE = 1e-11
+
+
+def without_noise(costs: np.ndarray) -> np.ndarray:
+    """Prices that should cancel leave crumbs, which can make a free column look unbounded."""
+    return np.where(np.abs(costs) > _NOISE * np.abs(costs).max(initial=0), costs, 0.0)
+
 
 @dataclass(frozen=True)
 class Program:
@@ -27,8 +34,8 @@ class Program:
     @property
     def cost_scale(self) -> float:
         """Dividing by this brings ordinary costs near 1, where solvers' tolerances assume them."""
-        costs = np.abs(self.cost[self.cost != 0])
-        return float(np.median(costs)) / 10 if len(costs) else 1.0
+        costs = np.abs(without_noise(self.cost))
+        return float(np.median(costs[costs > 0])) / 10 if costs.any() else 1.0
 
     def admits(self, solution: np.ndarray, tolerance: float) -> bool:
         activity = self.matrix @ solution
