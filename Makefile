@@ -7,7 +7,7 @@ BENCH ?=
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run study test lint bench test-slurm docs
+.PHONY: run study test lint bench test-wheel test-slurm docs
 
 run: .venv/.installed
 	$(BIN)/snakemake --cores $(CORES) --quiet rules -- plan
@@ -27,6 +27,9 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed $(CASES)
 	$(BIN)/python benchmarks/solve.py $(BENCH) $(CASES)
+
+test-wheel: .venv/.installed
+	bash tests/wheel.sh
 
 test-slurm: .venv/.installed-dev
 	bash tests/slurm/run.sh

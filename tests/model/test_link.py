@@ -40,7 +40,7 @@ def test_contracted_energy_is_met_over_the_weighted_days():
     ],
 )
 def test_shared_reserve_needs_room_on_the_link(formulation, sharing, direction, limits, expected):
-    # Region b takes 50 MW and needs 40 MW of reserve all day; what the link cannot bring, it stores.
+    # Region b takes 50 MW and needs 40 MW of reserve; what the link cannot bring, it stores.
     case = make_case(
         {"a": REGIONS["a"], "b": {"storage": battery(max_modules=4)}},
         {"b": 50},

@@ -1,7 +1,7 @@
 """The fast path against the plain formulation, on seeded random systems."""
 
 import pytest
-from systems import random_case, with_solver
+from systems import battery, one_region, random_case, unit, with_solver
 
 from tiestore import solve_case
 from tiestore.case import Case
@@ -48,6 +48,14 @@ def test_the_lp_split_by_day_agrees_with_the_whole_one(couple, monkeypatch):
     whole = solved(case)
     monkeypatch.setattr(day_lp, "_MOST_WHOLE_ROWS", 0)
     assert_agree(solved(case), whole)
+
+
+def test_free_modules_are_not_tried_one_total_at_a_time(caplog):
+    caplog.set_level("DEBUG", "tiestore")
+    offer = battery(module_mwh=1, max_modules=500, energy_cost_per_mwh=0.001)
+    kind = unit(min_mw=60, start_cost=1e5, fuel={"b": 10, "c": 500})
+    solved(one_region([kind], 70, offer, weights=(1, 2)))
+    assert 1 <= caplog.text.count("Sizes") <= 12
 
 
 def test_scip_agrees_with_highs():

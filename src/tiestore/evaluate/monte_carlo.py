@@ -26,7 +26,7 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
     if not plan.solved:
         return pd.DataFrame(columns=["scenario", *_MISSED])
     day = DayModel(case.system, Fleet.of_plan(plan.summary))
-    dispatcher = Dispatcher(day, day.priced(keep_costs=False, **_PRICES))
+    dispatcher = Dispatcher(day, day.priced(_PRICES, keep_costs=False))
     missed_mwh = np.zeros((errors_mw.sizes["scenario"], 2))
     for name in case.days["day"].values:
         schedule = _schedule(day, plan, str(name))

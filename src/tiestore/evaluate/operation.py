@@ -4,6 +4,7 @@ It is the planning model with one more hour in front. That hour holds the state 
 from and obeys no rule itself, so the day no longer wraps.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -113,7 +114,7 @@ class DayModel:
         """By (hour, …), for the day's own hours."""
         return self.layout.rows[name].values[0, 1:]
 
-    def priced(self, keep_costs: bool = True, **prices: float | np.ndarray) -> Program:
+    def priced(self, prices: Mapping[str, float | np.ndarray], keep_costs: bool = True) -> Program:
         """The program with these prices per MW added, each a number or a column of 24."""
         cost = self.program.cost * keep_costs
         for name, price in prices.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -110,17 +110,12 @@ class Builder:
         where: Numbers = True,
     ) -> Terms:
         sizes = {dim: self.sizes[dim] for dim in dims}
-        mask = self._spread(where, sizes).astype(bool)
-        labels = np.full(mask.shape, -1)
-        if mask.values.any():
-            labels = self.model.add_variables(
-                self._spread(lower, sizes),
-                self._spread(upper, sizes),
-                name=name,
-                mask=mask,
-                integer=integer,
-            ).labels.values
-        self.columns[name] = xr.Variable(dims, labels)
+        low, high = self._spread(lower, sizes), self._spread(upper, sizes)
+        self.columns[name] = self._labels(
+            sizes,
+            where,
+            lambda mask: self.model.add_variables(low, high, name=name, mask=mask, integer=integer),
+        )
         return self[name]
 
     def slack(self, name: str, *dims: str, upper: Numbers = np.inf) -> Terms:
@@ -140,27 +135,36 @@ class Builder:
     ) -> None:
         dims = terms.dims | set(as_array(right).dims)
         sizes = {dim: size for dim, size in self.sizes.items() if dim in dims}
-        mask = self._spread(where, sizes).astype(bool)
-        labels = np.full(mask.shape, -1)
-        if mask.values.any():
-            expression = self._expression(terms, sizes)
-            data = expression.data.assign(sign=sign, rhs=self._spread(right, sizes))
-            constraint = linopy.Constraint(data.drop_vars("const"), self.model)
-            labels = self.model.add_constraints(constraint, name=name, mask=mask).labels.values
-        self.rows[name] = xr.Variable(tuple(sizes), labels)
+
+        def add(mask: xr.DataArray | None) -> Any:
+            data = _stacked(terms, sizes).assign(sign=sign, rhs=self._spread(right, sizes))
+            constraint = linopy.Constraint(data, self.model)
+            return self.model.add_constraints(constraint, name=name, mask=mask)
+
+        self.rows[name] = self._labels(sizes, where, add)
 
     def minimise_costs(self) -> None:
         everything = sum(self.costs.values(), Terms())
-        self.model.add_objective(self._expression(everything, {}))
+        self.model.add_objective(linopy.LinearExpression(_stacked(everything, {}), self.model))
 
-    def _expression(self, terms: Terms, sizes: dict[str, int]) -> linopy.LinearExpression:
-        weights, labels = terms.stacked(sizes)
-        dims = (*sizes, TERM_DIM)
-        data = xr.Dataset({"coeffs": (dims, weights), "vars": (dims, labels)}, _coords(sizes))
-        return linopy.LinearExpression(data, self.model)
+    def _labels(
+        self, sizes: dict[str, int], where: Numbers, add: Callable[[xr.DataArray | None], Any]
+    ) -> xr.Variable:
+        """Add what ``where`` selects to the model. The rest gets linopy's label for "absent"."""
+        selected = as_array(where).set_dims(sizes).astype(bool)
+        if not selected.values.any():
+            return xr.Variable(tuple(sizes), np.full(selected.shape, -1))
+        mask = None if selected.values.all() else self._spread(selected, sizes)
+        return xr.Variable(tuple(sizes), add(mask).labels.values)
 
     def _spread(self, numbers: Numbers, sizes: dict[str, int]) -> xr.DataArray:
         return xr.DataArray(as_array(numbers).set_dims(sizes), _coords(sizes))
+
+
+def _stacked(terms: Terms, sizes: dict[str, int]) -> xr.Dataset:
+    weights, labels = terms.stacked(sizes)
+    dims = (*sizes, TERM_DIM)
+    return xr.Dataset({"coeffs": (dims, weights), "vars": (dims, labels)}, _coords(sizes))
 
 
 def _coords(sizes: dict[str, int]) -> dict[str, pd.Index]:

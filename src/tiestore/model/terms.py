@@ -81,7 +81,7 @@ def _stack(
         dim: size for dim, size in {**weights.sizes, **labels.sizes}.items() if dim not in kept
     }
     shape = (*kept.values(), int(np.prod(list(summed.values()))))
-    sizes = {**kept, **summed}
+    sizes = dict([*kept.items(), *summed.items()])
     return weights.set_dims(sizes).values.reshape(shape), labels.set_dims(sizes).values.reshape(
         shape
     )

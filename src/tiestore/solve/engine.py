@@ -5,6 +5,8 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tiestore.errors import InputError
 from tiestore.schema.system import Solver
 from tiestore.solve import highs, other_solvers

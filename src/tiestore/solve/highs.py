@@ -27,8 +27,8 @@ _LIGHT = {
     "mip_allow_restart": False,
     "mip_find_analytic_centre": False,
 }
-# From nothing, the simplex method is several times slower than the interior point above this.
-_INTERIOR_POINT_ROWS = 14_000
+# From nothing, the simplex method is slower than the interior point above this.
+_INTERIOR_POINT_ROWS = 5000
 _pool_threads: int | None = None
 
 
@@ -83,7 +83,8 @@ class WarmLp:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
     def bound_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+        change = self._highs.changeRowsBounds  # type: ignore[attr-defined]
+        change(len(rows), rows.astype(np.int32), lower, upper)
 
     def add_rows(self, rows: csr_array, lower: np.ndarray) -> None:
         starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)

@@ -69,13 +69,13 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
         names.seconds: int(np.ceil(min(seconds, 1e9))),
         names.threads: settings.threads,
     }
-    options = {name: value for name, value in limits.items() if name}
+    options: dict[str, Any] = {name: value for name, value in limits.items() if name}
+    options = names.quiet | options
+    options.update(settings.options)
     model, order = _to_linopy(program, scale)
     logging.getLogger("linopy").setLevel(logging.ERROR)
     try:
-        _, condition = model.solve(
-            settings.name, progress=False, **(names.quiet | options | settings.options)
-        )
+        _, condition = model.solve(settings.name, progress=False, **options)
     except IndexError:
         # linopy reads SCIP's first solution even when the time limit left none.
         return Outcome()

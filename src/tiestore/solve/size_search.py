@@ -28,6 +28,9 @@ _BAND_SHARE = 0.005
 _DAY_GAP_SHARE = 0.6
 # Until there is a solution to fall back on, no day may take longer than this.
 _FIRST_NODES = 300
+_VISITS_PER_DOUBLING = 4
+# A small case that still has ranges open after this many goes to the solver as one MILP.
+_MOST_VISITS = 12
 _COMPLETION_LPS = 20
 _CAPACITY_STEP = 0.02
 
@@ -43,7 +46,10 @@ class _Search:
         self.layout, self.engine, self.effort = layout, engine, effort
         self.measures = Measures(layout, program)
         self.program = self.measures.program
-        self.module_cost = max(program.cost[layout.of("modules")].max(), 1e-9)
+        modules = layout.of("modules")
+        prices = program.cost[modules][program.upper[modules] > program.lower[modules]]
+        self.module_cost = max(prices.min(initial=np.inf), 1e-9)
+        self.visits = 0
         self.ages = len(layout.of("day_fade")) > 0
         self.days = Days(self.program, layout.column_positions("day"))
         self.day_solver = DaySolver(layout, self.days, engine)
@@ -59,6 +65,10 @@ class _Search:
     def run(self) -> Outcome:
         queue, closed_bound = [self.measures.whole_range()], np.inf
         while queue and queue[0].bound < self.cutoff and not self.engine.out_of_time:
+            if self.visits >= _MOST_VISITS and isinstance(self.lp, WholeLp):
+                rest = replace(self.measures.whole_range(), bound=min(closed_bound, queue[0].bound))
+                self._solve_whole(rest)
+                return replace(self.best, bound=min(rest.bound, self.best.objective))
             node = heapq.heappop(queue)
             parts = self._explore(node, queue[0].bound if queue else np.inf)
             if not parts:
@@ -82,13 +92,16 @@ class _Search:
             return [node]
 
         at_lp = measures.of(relaxed.solution)
+        # Where one total after another has to be ruled out, ever more are tried at a time.
         band = np.floor(_BAND_SHARE * abs(relaxed.objective) / self.module_cost)
+        band += 2 ** min(self.visits // _VISITS_PER_DOUBLING, 20) - 1
         if node.upper[total] - node.lower[total] > band:
-            first = np.ceil(at_lp[total] - 1e-6)
+            first = min(np.ceil(at_lp[total] - 1e-6), node.upper[total] - band)
             return measures.split(node, total, first - 1, first + band)
 
         hurried = self.best.solution is None and not node.visits
         node.visits += 1
+        self.visits += 1
         choices, settled = self._bound_by_days(node, relaxed, _FIRST_NODES if hurried else None)
         log.debug("Sizes %s to %s cost at least %.6g", node.lower, node.upper, node.bound)
         if node.bound >= self.cutoff:

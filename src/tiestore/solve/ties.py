@@ -46,7 +46,7 @@ def even_out(layout: Layout, program: Program, solution: np.ndarray, engine: Eng
 def _steps_to_even(layout: Layout, sizes: np.ndarray) -> list[np.ndarray]:
     """One module at a time; an odd one ends in the region whose name sorts first."""
     offers = batteries(layout.model)
-    steps = []
+    steps: list[np.ndarray] = []
     while True:
         donors = [index for index, each in enumerate(offers) if sizes[index] > each.min_modules]
         takers = [index for index, each in enumerate(offers) if sizes[index] < each.max_modules]

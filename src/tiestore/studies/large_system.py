@@ -26,7 +26,7 @@ def enlarge_system(system: System, study: Scalability, line_limits: bool) -> Sys
     if not generators:
         raise InputError(f"{_KEY}.network: {study.network} has no generator in service. Add one.")
     thermal = [
-        _scaled_unit(kinds[0], rating_mw) | {"name": f"gen{number}", "bus": bus, "count": 1}
+        scaled_unit(kinds[0], rating_mw) | {"name": f"gen{number}", "bus": bus, "count": 1}
         for number, (bus, rating_mw) in enumerate(generators, start=1)
     ]
     ends = {
@@ -55,7 +55,7 @@ def enlarge_system(system: System, study: Scalability, line_limits: bool) -> Sys
     return validate(System, content, _KEY)
 
 
-def _scaled_unit(kind: Thermal, rating_mw: float) -> dict[str, Any]:
+def scaled_unit(kind: Thermal, rating_mw: float) -> dict[str, Any]:
     """A unit that at any share of its rating costs the same per MW as ``kind``."""
     factor = rating_mw / kind.max_mw
     unit = kind.model_dump()

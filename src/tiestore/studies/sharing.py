@@ -58,7 +58,8 @@ def sharing_table(
     """Reserves are means over the year, summed over the regions."""
     rows = []
     for folder in plans.values():
-        plan, row = Plan.load(folder), {}
+        plan = Plan.load(folder)
+        row: dict[str, float] = {}
         for direction in ("up", "down") if plan.solved else ():
             held = reserve_by_source(plan, links, direction).clip(lower=0)
             daily = held.groupby("day").sum() / 24

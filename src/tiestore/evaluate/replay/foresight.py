@@ -15,7 +15,7 @@ class Foresight:
 
     def __init__(self, system: System, fleet: Fleet) -> None:
         day = DayModel(system, fleet)
-        program = day.priced(keep_costs=False, energy_short=1.0, line_overload=1.0)
+        program = day.priced({"energy_short": 1.0, "line_overload": 1.0}, keep_costs=False)
         self.dispatcher = Dispatcher(day, program)
         self.dispatcher.bound("energy", 0, day.floor_mwh, day.capacity_mwh)
 

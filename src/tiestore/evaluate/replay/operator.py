@@ -14,6 +14,7 @@ from tiestore.model.thermal import ramp_limits
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Ramp, Regime, Thermal
 
+_Prices = dict[str, float | np.ndarray]
 _DAY = slice(1, None)
 _HOURS = np.arange(24)[:, None]
 _RECORDED = (
@@ -49,33 +50,9 @@ class Operator:
             [names.index((pool.region, unit)) for unit in pool.units]
             for pool in make_pools(day.system, pooled=True)
         ]
-        # Priorities, in multiples of the dearest ordinary MWh. Load now comes before load later,
-        # because a later shortage is only a forecast.
-        full_cost = (
-            np.polyval([k.fuel.a, k.fuel.b, k.fuel.c], k.max_mw) / k.max_mw for k in self.kinds
-        )
-        unit = max([1.0, system.economics.curtailment_cost_per_mwh, *full_cost])
-        lost = unit * 2000 * (1 - _HOURS / 100)
-        shared = {
-            "energy_short": lost,
-            "energy_surplus": lost / 4,
-            "line_overload": lost * 20,
-            "charge": unit * 1e-4,
-        }
-        # Half of a start's cost falls on the stop, or every unit would stop just before midnight.
-        half_start = np.array([kind.start_cost / 2 for kind in self.kinds])
-        self.scheduler = Dispatcher(
-            day,
-            day.priced(
-                **shared,
-                reserve_up_short=unit * 50,
-                reserve_down_short=unit * 2,
-                below_target=unit * 3,
-                start=-half_start,
-                stop=half_start,
-            ),
-        )
-        self.dispatcher = Dispatcher(day, day.priced(**shared, below_target=unit / 2))
+        ahead, during = _prices(self.kinds, system.economics.curtailment_cost_per_mwh)
+        self.scheduler = Dispatcher(day, day.priced(ahead))
+        self.dispatcher = Dispatcher(day, day.priced(during))
 
     def run(self, days: list[RealDay]) -> list[Values]:
         """Consecutive days. Each starts where the one before ended; the first, with no energy."""
@@ -179,6 +156,31 @@ class Operator:
         for name in ("output", "flow", "charge", "discharge"):
             dispatcher.fix(name, hour + 1, decided[name])
         return decided
+
+
+def _prices(kinds: list[Thermal], curtailment_cost: float) -> tuple[_Prices, _Prices]:
+    """The operator's priorities the day before and during the day, in ordinary MWh."""
+    at_full_output = (k.fuel.a * k.max_mw + k.fuel.b + k.fuel.c / k.max_mw for k in kinds)
+    mwh = max([1.0, curtailment_cost, *at_full_output])
+    # Load now comes before load later, because a later shortage is only a forecast.
+    lost = mwh * 2000 * (1 - _HOURS / 100)
+    always: _Prices = {
+        "line_overload": lost * 20,
+        "energy_short": lost,
+        "energy_surplus": lost / 4,
+        "charge": mwh * 1e-4,
+    }
+    # Half of a start's cost falls on the stop, or every unit would stop just before midnight.
+    half_start = np.array([kind.start_cost / 2 for kind in kinds])
+    ahead: _Prices = always | {
+        "reserve_up_short": mwh * 50,
+        "reserve_down_short": mwh * 2,
+        "below_target": mwh * 3,
+        "start": -half_start,
+        "stop": half_start,
+    }
+    # At midnight, energy missing from storage must cost more than the fuel that it saved.
+    return ahead, always | {"below_target": mwh * np.where(_HOURS == 23, 3.0, 0.5)}
 
 
 def _with_safe_ramps(system: System) -> System:

@@ -158,9 +158,7 @@ class _Search:
         lost_mw = self.replayer.lost_mw(splits[0](self.first_total), self.every_day)
         failing = self.every_day[_fails(lost_mw)]
         if not len(failing):
-            self.full_replays[self.first_total] = lost_mw
-            self._learn(self.first_total, self.every_day, lost_mw)
-            return splits[0]
+            return self._keep(splits[0], lost_mw)
         sample = np.unique(failing[np.linspace(0, len(failing) - 1, _SPLIT_TRIAL_DAYS).astype(int)])
         total = min(max(2 * self.first_total, self.most // 8), self.most)
 
@@ -169,7 +167,13 @@ class _Search:
             cost = storage_cost(system, aged_fleet(system, split(total), summary))
             return int(_fails(lost).sum()), round(lost.sum()), cost
 
-        return min(splits, key=badness)
+        best = min(splits, key=badness)
+        return self._keep(best, lost_mw) if best is splits[0] else best
+
+    def _keep(self, split: Split, first_lost_mw: np.ndarray) -> Split:
+        self.full_replays[self.first_total] = first_lost_mw
+        self._learn(self.first_total, self.every_day, first_lost_mw)
+        return split
 
     def _spread(self, first: str | None, total: int) -> dict[str, int]:
         """Fill ``first`` up to its limit, and spread the other modules evenly."""

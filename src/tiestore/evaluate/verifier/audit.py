@@ -52,8 +52,10 @@ class Audit:
     def given(self, column: str, region: str) -> np.ndarray:
         return self.case.days[column].sel(region=region).transpose("day", "hour").values
 
-    def at_most(self, who: str, rule: str, value: np.ndarray, limit: np.ndarray | float) -> None:
-        excess = np.nan_to_num(value - limit, nan=np.inf)
+    def at_most(
+        self, who: str, rule: str, value: np.ndarray | float, limit: np.ndarray | float
+    ) -> None:
+        excess = np.nan_to_num(np.subtract(value, limit), nan=np.inf)
         broken = excess > TOLERANCE
         if broken.any():
             day, hour = np.unravel_index(excess.argmax(), excess.shape)

@@ -1,0 +1,73 @@
+from pathlib import Path
+
+import pytest
+
+from tiestore import InputError
+from tiestore.schema.config import load_config
+from tiestore.schema.reference import reference
+from tiestore.studies.variants import Variants
+
+ROOT = Path(__file__).parents[1]
+DEFAULT = ROOT / "config" / "config.yaml"
+
+
+def changed(tmp_path, text):
+    (tmp_path / "changes.yaml").write_text(text)
+    return load_config([tmp_path / "changes.yaml"], DEFAULT)[0]
+
+
+@pytest.mark.parametrize("typed", ["0.9", "90", "90%", "'90 %'", "9e-1"])
+def test_confidence_is_read_as_meant(tmp_path, typed):
+    assert changed(tmp_path, f"confidence: {typed}").confidence == 0.9
+
+
+def test_a_file_of_changes_keeps_the_rest_and_reads_3e6(tmp_path):
+    config = changed(tmp_path, "regions: {sending: {storage: {salvage_per_mwh: 3e6}}}")
+    assert [region.storage.salvage_per_mwh for region in config.regions.values()] == [3e6, 3e5]
+
+
+def test_a_whole_study_takes_nothing_from_the_default():
+    config, base = load_config([ROOT / "tests" / "workflow" / "tiny.yaml"], DEFAULT)
+    assert (len(config.regions), config.data_credit, base.name) == (2, "", "workflow")
+
+
+@pytest.mark.parametrize("file", ["template.yaml", "examples/ercot.yaml"])
+def test_the_shipped_configs_are_valid(file):
+    assert list(load_config([ROOT / "config" / file], DEFAULT)[0].regions) == [
+        "sending",
+        "receiving",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("confidance: 90", "Did you mean 'confidence'"),
+        ("confidence: 100", "confidence: must be less than or equal to 0.999"),
+        ("name: ../elsewhere", "cannot be a folder's name"),
+        ("name: plans", "Choose another"),
+        ("regions: {third: {}}", "history.regions lacks 'third'"),
+        ("links: [{name: x, from: sending, to: recieving, max_mw: 1}]", "Did you mean 'receiving'"),
+        (
+            "studies: {conservatism_h: [48]}",
+            r"conservatism_h\[0\]: must be less than or equal to 24",
+        ),
+        ("regions: {sending: {storage: {salvage_per_mwh: 4e6}}}", "above the price"),
+    ],
+)
+def test_impossible_values_are_named(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        changed(tmp_path, text)
+
+
+def test_a_plan_that_several_studies_use_has_one_name(tmp_path):
+    variants = Variants(changed(tmp_path, "planning: {conservatism_h: 4}"))
+    shared = variants.confidence[0.9], variants.segments[10], variants.replay["4-hour"]
+    assert shared == ("base", "base", "base")
+    assert len(variants.by_name) == len({repr(each) for each in variants.by_name.values()}) == 32
+
+
+def test_the_reference_is_that_of_the_schema():
+    assert (ROOT / "docs" / "config.md").read_text(encoding="utf-8") == reference(), (
+        "run: make docs"
+    )

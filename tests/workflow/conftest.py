@@ -1,0 +1,56 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from tiny_study import write_tiny_study
+
+ROOT = Path(__file__).parents[2]
+
+
+class Study:
+    """The tiny study in a folder of its own, with its own copy of the code to change."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.code = folder / "checkout"
+        self.results = folder / "results" / "tiny étude"
+
+    def create(self):
+        write_tiny_study(self.folder)
+        for name in ("src", "workflow", "scripts", "config", "envs"):
+            shutil.copytree(ROOT / name, self.code / name)
+        shutil.copy(ROOT / "Snakefile", self.code)
+        return self
+
+    def start(self, *words, **keys):
+        environment = os.environ | {"PYTHONPATH": str(self.code / "src")}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        command = [sys.executable, "-m", "tiestore", *map(str, words)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        return subprocess.Popen(command, cwd=self.folder, env=environment, **pipes, **keys)
+
+    def tiestore(self, *words, code=0):
+        process = self.start(*words)
+        text = process.communicate()[0]
+        assert process.returncode == code, text[-6000:]
+        assert "Traceback" not in text, text[-6000:]
+        return text
+
+    def target(self, path):
+        return f"results/tiny étude/{path}"
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """Every rule has run, on two cores, in a path with a space and an accent."""
+    study = Study(tmp_path_factory.mktemp("whole") / "mon étude").create()
+    study.output = study.tiestore("run", "all", "plan", "--cores", 2)
+    return study
+
+
+@pytest.fixture
+def fresh(tmp_path):
+    return Study(tmp_path / "study").create()

@@ -1,0 +1,59 @@
+import os
+import signal
+
+import pandas as pd
+import pytest
+
+TABLES = ("units.csv", "regions.csv", "links.csv")
+
+
+def kill_when(study, sign, *words):
+    process = study.start("run", *words, start_new_session=True)
+    seen = any(sign in line for line in process.stdout)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    assert seen
+
+
+@pytest.mark.xdist_group("workflow")
+def test_the_plan_is_the_same_after_kills_on_one_core_with_other_test_day_actuals(built, fresh):
+    history = pd.read_csv(fresh.folder / "history.csv")
+    is_test = pd.to_datetime(history["time"]).dt.day >= 26
+    history.loc[is_test, ["north_load", "city_load", "wind"]] *= 1.7
+    history.to_csv(fresh.folder / "history.csv", index=False, float_format="%.2f")
+    run = fresh.target("plans/base/summary.json"), "--cores", 1
+
+    kill_when(fresh, "training fold 2", *run)
+    history_made = (fresh.results / "work" / "history.nc").stat().st_mtime_ns
+    kill_when(fresh, "Solving 2 days", *run)
+    assert not (fresh.results / "plans" / "base" / "summary.json").exists()
+    assert "rule train" not in fresh.tiestore("run", *run)
+
+    assert (fresh.results / "work" / "history.nc").stat().st_mtime_ns == history_made
+    for path in ("cases/base-days.csv", *(f"plans/base/{table}" for table in TABLES)):
+        assert (fresh.results / path).read_bytes() == (built.results / path).read_bytes(), path
+    forecasts = "work/forecasts.nc"
+    assert (fresh.results / forecasts).read_bytes() != (built.results / forecasts).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("planing={segments: 5}", "Did you mean 'planning'"),
+        ("solver={options: {presolv: off}}", "no option 'presolv'"),
+        ("studies={scalability: {sending_bus: 9}}", "sending_bus"),
+    ],
+)
+def test_a_bad_config_stops_before_any_job(fresh, override, message):
+    assert message in fresh.tiestore("run", "--config", override, code=2)
+    assert not (fresh.folder / "results").exists()
+
+
+def test_an_infeasible_study_still_gets_its_report_and_plan_fails_with_the_reason(fresh):
+    config = fresh.folder / "config.yaml"
+    config.write_text(config.read_text().replace("peak_mw: 360", "peak_mw: 900"))
+    tables = [fresh.target(f"tables/{name}.csv") for name in ("robustness", "replay")]
+    text = fresh.tiestore("run", "plan", *tables, "--cores", 1, code=1)
+    assert "MW of load cannot be served" in text
+    assert "There is no plan" in (fresh.results / "plan.html").read_text(encoding="utf-8")
+    assert set(pd.read_csv(fresh.results / "tables" / "replay.csv")["status"]) == {"infeasible"}
