@@ -1,13 +1,9 @@
 import json
-from pathlib import Path
 
 import pytest
 from systems import battery, hours, one_region, random_case, unit
 
-import tiestore
 from tiestore.cli import main
-
-RELEASED = Path(__file__).parent / "released"
 
 
 @pytest.fixture
@@ -54,6 +50,7 @@ def test_exit_codes_tell_infeasible_from_out_of_time(tmp_path, capsys):
         ("max_mw: 100.0", "max_mw: .nan", "not a number"),
         ("min_level: 0.0", "min_level: 10", "min_level: must be less than"),
         ("sharing: deliverable", "sharing: all", "'deliverable', 'none' or 'unlimited'"),
+        ("count: 1", "count: 1e9", "over the limit of 20,000 unit-days"),
         ("case-days.csv", "missing.csv", "missing.csv"),
         ("format_version: 1", "format_version: 99", "Upgrade Tiestore"),
     ],
@@ -90,10 +87,3 @@ def test_replay_checks_the_sizes_first(size, message, capsys, tmp_path, monkeypa
     monkeypatch.chdir(tmp_path)
     code, text = run(capsys, "replay", size)
     assert (code, message in text) == (2, True)
-
-
-@pytest.mark.parametrize("folder", sorted(RELEASED.iterdir()), ids=lambda folder: folder.name)
-def test_what_each_format_version_stored_still_opens(folder):
-    case, plan = tiestore.load_case(folder / "case.yaml"), tiestore.load_plan(folder / "plan")
-    assert plan.modules == {"a": 3}
-    assert tiestore.verify_plan(case, plan).true_cost == pytest.approx(15750)

@@ -35,7 +35,10 @@ class Case:
             read_grids(system)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        return cls(system, read_days(path.parent / described.days, list(system.regions)))
+        days = read_days(path.parent / described.days, list(system.regions))
+        if problem := system.size_problem(days.sizes["day"]):
+            raise InputError(f"{path}: {problem}")
+        return cls(system, days)
 
     @cached_property
     def grids(self) -> dict[str, Grid]:

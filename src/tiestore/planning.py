@@ -2,7 +2,10 @@
 
 import logging
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +24,7 @@ from tiestore.solve.tables import to_plan
 log = logging.getLogger(__name__)
 
 _DIAGNOSIS_SECONDS = 60.0
+_HEARTBEAT_SECONDS = 15.0
 
 
 def plan_case(case: Case, out: Path | None = None) -> Plan:
@@ -33,7 +37,7 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
         settings.threads,
         100 * settings.gap,
     )
-    with threadpool_limits(settings.threads):
+    with threadpool_limits(settings.threads), _heartbeat(settings.time_limit_s):
         plan = _solve(case)
     if plan.solved:
         verdict = verify(case, plan)
@@ -52,6 +56,22 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
     if out is not None:
         plan.save(out)
     return plan
+
+
+@contextmanager
+def _heartbeat(limit_s: float) -> Iterator[None]:
+    """One call to a solver can take minutes and says nothing meanwhile."""
+    done, started = threading.Event(), time.monotonic()
+
+    def report() -> None:
+        while not done.wait(_HEARTBEAT_SECONDS):
+            log.info("Still solving: %.0f s of at most %.0f", time.monotonic() - started, limit_s)
+
+    threading.Thread(target=report, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def _solve(case: Case) -> Plan:

@@ -1,6 +1,7 @@
 """``tiestore solve``"""
 
 import argparse
+import signal
 from pathlib import Path
 
 from tiestore.errors import InputError
@@ -43,6 +44,11 @@ def run(arguments: argparse.Namespace) -> int:
     from tiestore.planning import plan_case
 
     check_writable(arguments.out)
-    plan = plan_case(case, arguments.out)
+    # Python would hold Ctrl-C back until the solver returns. Writes are atomic, so dying is safe.
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        plan = plan_case(case, arguments.out)
+    finally:
+        signal.signal(signal.SIGINT, handler)
     print(describe_plan(plan.summary, arguments.out))
     return EXIT_CODES[plan.status]

@@ -68,6 +68,8 @@ class Config(System):
             raise ValueError(
                 f"typical_days.per_season gives {days} days; the limit is {_MAX_TYPICAL_DAYS}."
             )
+        if problem := self.size_problem(days):
+            raise ValueError(problem)
         return self
 
 

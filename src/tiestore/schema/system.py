@@ -21,7 +21,7 @@ from tiestore.schema.thermal import Thermal
 
 Sharing = Literal["deliverable", "none", "unlimited"]
 BUILT_IN_GRID = "case39"
-MAX_UNITS = 1000
+MAX_UNIT_DAYS = 20_000
 
 
 class Economics(Section):
@@ -139,6 +139,16 @@ class System(Section):
         """Only the system's own sections, without those that a subclass adds."""
         return System(**{key: getattr(self, key) for key in System.model_fields})
 
+    def size_problem(self, days: int) -> str | None:
+        """Why a model of this many days is too large to build, if it is."""
+        units = sum(kind.count for region in self.regions.values() for kind in region.thermal)
+        if units * days <= MAX_UNIT_DAYS:
+            return None
+        return (
+            f"regions: {units:,} thermal units on {days} days is over the limit of "
+            f"{MAX_UNIT_DAYS:,} unit-days. Merge units, or use fewer days."
+        )
+
     def changed(self, **sections: dict[str, Any]) -> Self:
         """A copy with some keys replaced: ``changed(planning={"segments": 20})``."""
         return self.model_copy(
@@ -175,11 +185,6 @@ class System(Section):
 
     @model_validator(mode="after")
     def _check_parts_agree(self) -> Self:
-        units = sum(kind.count for region in self.regions.values() for kind in region.thermal)
-        if units > MAX_UNITS:
-            raise ValueError(
-                f"regions: {units} thermal units; the limit is {MAX_UNITS}. Merge some."
-            )
         _check_unique("links", [link.name for link in self.links])
         for index, link in enumerate(self.links):
             self._check_link(f"links[{index}]", link)

@@ -1,0 +1,42 @@
+# The smallest study that runs every rule. Its names are awkward on purpose.
+name: tiny étude
+history:
+  timezone: UTC
+  seasons: {wet: [1], dry: [3]}
+  regions:
+    "=Nord <b>&$x$/{é}":
+      load: {file: history.csv, column: north_load, peak_mw: 150}
+      wind: {file: history.csv, column: wind, capacity_mw: 150}
+      covariates:
+        wind_speed: {file: history.csv, column: speed}
+    city:
+      load: {file: history.csv, column: city_load, peak_mw: 360}
+forecast: {hidden_units: 4, max_iterations: 30, folds: 2}
+planning: {segments: 4}
+solver: {gap: 0.005}
+studies:
+  confidence: [80]
+  segments: [8]
+  conservatism_h: [4]
+  monte_carlo_scenarios: 5
+  scalability:
+    network: three_bus.m
+    sending_bus: 1
+    receiving_bus: 1
+    sending_rating_scale: 2
+    receiving_rating_scale: 1
+    sending_peak_mw: 150
+    receiving_peak_mw: 260
+    wind_peak_mw: 150
+    link_mw: 300
+    max_modules: 30
+reliability: {target: 90%, targets: [], search_days: 14, batches: 1}
+regions:
+  "=Nord <b>&$x$/{é}": &region
+    thermal:
+      - {name: "@coal", count: 2, max_mw: 100, min_mw: 30, deep_min_mw: 20, ramp_mw_per_h: 40,
+         min_up_h: 3, min_down_h: 3, start_cost: 50000, fuel: {a: 0.01, b: 100, c: 1500}}
+    storage: {module_mwh: 40, max_modules: 30, energy_cost_per_mwh: 1e6, ageing: {segments: 2}}
+  city: *region
+links:
+  - {name: "+dc", from: "=Nord <b>&$x$/{é}", to: city, max_mw: 300, ramp_mw_per_h: 60}
