@@ -93,7 +93,7 @@ STUDIES = {
         {
             "intervals": "On the test days, a good method lies on the dotted line in the upper "
             "panels and low in the lower ones. The Winkler score is the interval's width plus a "
-            "penalty for each miss.",
+            "penalty for each miss. The plain KDE and the bootstrap nearly coincide.",
             "intervals_example": "The plain KDE has one width for all hours. The conditional KDE "
             "follows the latest errors, and so is narrower.",
         },

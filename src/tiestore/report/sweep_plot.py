@@ -36,7 +36,9 @@ def sweep_panels(
 
 def plot_with_status(axes: Any, table: pd.DataFrame, values: pd.Series) -> None:
     places, status = np.arange(len(table)), table["status"].to_numpy()
-    axes.plot(places, values, "o-", color=BLACK)
+    # A line suggests values in between, which named alternatives do not have.
+    is_scale = table.iloc[:, 0].dtype.kind in "if"
+    axes.plot(places, values, "o-" if is_scale else "o", color=BLACK)
     if (unproven := status == "feasible").any():
         axes.plot(places[unproven], values[unproven], "o", mfc="white", mec=RED, label="not proven")
     for failure, marker in (("infeasible", "x"), ("no_solution", "+")):

@@ -23,15 +23,10 @@ def draw(sources: Sources) -> Figure:
         room = link_room(plans[mode], link)
         for axes, day in zip(row, days, strict=True):
             own = room.loc[day]
-            limits = -own["room_below_mw"], own["room_above_mw"]
-            axes.fill_between(
-                range(24),
-                *limits,
-                step="mid",
-                color="#DDDDDD",
-                linewidth=0,
-                label="room on the link",
-            )
+            below, above = own["room_below_mw"], own["room_above_mw"]
+            look = {"color": "#DDDDDD", "linewidth": 0, "label": "room on the link"}
+            axes.bar(range(24), below + above, 1.0, -below, **look)
+            axes.use_sticky_edges = False
             for sign, shared, space in (
                 (1, "raise_mw", "room_above_mw"),
                 (-1, "lower_mw", "room_below_mw"),
