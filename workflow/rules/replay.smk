@@ -69,7 +69,7 @@ rule search_sizes:
         ENVIRONMENT
     threads: 4
     resources:
-        mem_mb=memory(3000),
+        mem_mb=memory(2500),
         runtime=minutes(60),
     params:
         targets=list(TARGETS.values()),

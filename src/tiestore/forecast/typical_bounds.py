@@ -22,7 +22,10 @@ def typical_days_at(
         bounds = xr.Dataset({"lower_mw": zero, "upper_mw": zero})
     else:
         bounds = error_bounds(forecasts, settings, [level], seed, dates)
-    behind = bounds.squeeze("level", drop=True).assign(error_mw=errors).drop_vars("is_test")
+    # Rounded like the reserve needs, so that no error drawn between them passes the reserve held.
+    behind = (
+        bounds.round(1).squeeze("level", drop=True).assign(error_mw=errors).drop_vars("is_test")
+    )
     labelled = behind.assign_coords(day=selection["label"].values)
     days = case_days(forecasts, bounds, selection, level or 0.0)
     return days.merge(labelled, join="left", compat="equals").assign_attrs(level=level or 0.0)

@@ -164,11 +164,22 @@ def _lowest(column: str) -> Callable[[Tables], Finding]:
     return test
 
 
-def _network_costs_little(tables: Tables) -> Finding:
-    limited, free = (_row(tables["scalability"], "line_limits", limits) for limits in (True, False))
-    rise, slower = limited["cost"] / free["cost"] - 1, limited["seconds"] / free["seconds"]
-    ours = f"cost {rise:+.2%} (gap {limited['gap']:.2%}), {slower:.1f} times the time"
-    return ours, abs(rise) < 0.01 and slower < 2
+def _with_and_without_lines(tables: Tables) -> list[pd.Series]:
+    return [_row(tables["scalability"], "line_limits", limits) for limits in (True, False)]
+
+
+def _lines_cost_little(tables: Tables) -> Finding:
+    limited, free = _with_and_without_lines(tables)
+    ours = f"cost {limited['cost'] / free['cost'] - 1:+.2%}, at a gap of {limited['gap']:.2%}"
+    if limited["objective"] < 1.01 * free["bound"]:
+        return ours, True
+    return ours, False if limited["bound"] > 1.01 * free["objective"] else None
+
+
+def _lines_take_little_time(tables: Tables) -> Finding:
+    limited, free = _with_and_without_lines(tables)
+    slower = limited["seconds"] / free["seconds"]
+    return f"{slower:.1f} times", slower < 1.5
 
 
 CLAIMS = [
@@ -241,11 +252,9 @@ CLAIMS = [
         "inferred from CWC",
         _lowest("winkler_mw"),
     ),
+    Claim("Line limits add under 1% to the cost", "Table 9", "cost +0.15%", _lines_cost_little),
     Claim(
-        "Line limits add under 1% in cost and under twice the time",
-        "Table 9",
-        "cost +0.15%, 1.2 times the time",
-        _network_costs_little,
+        "Line limits add under half to the time", "Table 9", "1.2 times", _lines_take_little_time
     ),
 ]
 

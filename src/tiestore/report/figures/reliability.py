@@ -28,6 +28,7 @@ def draw(sources: Sources) -> Figure:
             (4, -9),
             textcoords="offset points",
             fontsize=7,
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5},
             color=style.BLUE,
         )
     for index, row in enumerate(plans.itertuples()):
