@@ -193,3 +193,4 @@ def test_an_unreachable_target_says_what_is_short():
     (found,) = sized([0, 45], [1.0], max_modules=2)
     assert not found["reached"]
     assert "2024-01-02, lacks 25 MWh, and 25 MW in a at hour 18" in found["shortfall"]
+    assert "1 of them would fail" in found["shortfall"]

@@ -15,6 +15,7 @@ from tiestore.evaluate import TOLERANCE_MW
 from tiestore.evaluate.operation import Fleet
 from tiestore.evaluate.replay.days import RealDay, consecutive_runs, real_days
 from tiestore.evaluate.replay.fleets import aged_fleet, storage_cost
+from tiestore.evaluate.replay.foresight import Foresight
 from tiestore.evaluate.replay.operator import Operator
 from tiestore.evaluate.replay.record import lost_mw
 from tiestore.schema.system import System
@@ -190,10 +191,15 @@ class _Search:
         day = lost_mw.sum(axis=(1, 2)).argmax()
         hour, region = np.unravel_index(lost_mw[day].argmax(), lost_mw[day].shape)
         date = np.datetime_as_string(inputs["day"].values[day], "D")
+        system, days = self.replayer.system, real_days(inputs)
+        fleet = aged_fleet(system, self.split(self.most), self.replayer.base_summary)
+        foresight, failing = Foresight(system, fleet), np.flatnonzero(_fails(lost_mw))
+        hopeless = sum(foresight.lost_mwh(days[index]) > TOLERANCE_MW for index in failing)
         return (
-            f"With the most storage allowed, {_fails(lost_mw).sum()} of {len(lost_mw)} training "
-            f"days still lose load. The worst, {date}, lacks {lost_mw[day].sum():,.0f} MWh, and "
+            f"With the most storage allowed, {len(failing)} of {len(lost_mw)} training days still "
+            f"lose load. The worst, {date}, lacks {lost_mw[day].sum():,.0f} MWh, and "
             f"{lost_mw[day].max():,.0f} MW in {inputs['region'].values[region]} at hour {hour}. "
-            "Storage only moves energy: add firm generation, or raise max_modules or the link's "
-            "limits."
+            f"Even known in advance and begun with full storage, {hopeless} of them would fail: "
+            "those need more firm generation, max_modules or room on the link. Any others need "
+            "more energy to charge from, or a higher confidence so that more units are committed."
         )
