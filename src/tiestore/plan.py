@@ -80,7 +80,10 @@ def _read_table(path: Path, name: str) -> pd.DataFrame:
     table = read_csv(path)
     for column in KEY_COLUMNS[name] + VALUE_COLUMNS[name]:
         if column not in table:
-            raise InputError(f"{path}: the column '{column}' is missing. Solve the case again.")
+            raise InputError(
+                f"{path}: the first line has no column '{column}'. A plan's tables are UTF-8 with "
+                "commas between cells; save it that way, or solve the case again."
+            )
         if column not in NAME_COLUMNS:
             numbers = pd.to_numeric(table[column], errors="coerce")
             bad = np.flatnonzero(~np.isfinite(numbers.to_numpy(float)))

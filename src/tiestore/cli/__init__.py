@@ -1,6 +1,7 @@
 """The ``tiestore`` command. Each module here adds one subcommand."""
 
 import argparse
+import io
 import logging
 import sys
 from importlib import import_module
@@ -23,6 +24,9 @@ def main(argv: list[str] | None = None) -> int:
         arguments.passed_on = others
     elif others:
         parser.error(f"unrecognized arguments: {' '.join(others)}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that cannot show a letter of some name must not end the command.
+        sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="%(message)s")
     logging.getLogger("tiestore").setLevel(logging.INFO)
     try:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
 import json
 import sys
 from datetime import tzinfo
@@ -57,8 +56,6 @@ def _run(arguments: argparse.Namespace) -> int:
     reading = validate(Reading, {key: getattr(arguments, key) for key in _OVERRIDES}, "inspect")
     where = _row_filter(arguments.where)
     found = inspect_file(arguments.file, arguments.column, arguments.timezone, reading, where)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
     if arguments.json:
         content = {
             "columns": {name: _summary(hourly) for name, hourly in found.columns.items()},
