@@ -104,8 +104,10 @@ def read_csv(path: Path) -> pd.DataFrame:
 
 def write_dataset(path: Path, dataset: xr.Dataset) -> None:
     """Store as NetCDF 3, which needs no library beyond scipy and holds no code."""
+    # Through memory, because scipy's writer retries a failed write as it is collected, noisily.
+    content = dataset.assign_attrs(format_version=FORMAT_VERSION).to_netcdf(engine="scipy")
     with atomic_path(path) as partial:
-        dataset.assign_attrs(format_version=FORMAT_VERSION).to_netcdf(partial, engine="scipy")
+        partial.write_bytes(content)
 
 
 def read_dataset(path: Path) -> xr.Dataset:
