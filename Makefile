@@ -1,7 +1,7 @@
 PYTHON ?= python3
 CORES ?= all
 # Case files for `make bench`, and further options of benchmarks/solve.py.
-CASES ?= results/cases/base.yaml
+CASES ?= $(or $(filter %.yaml %.yml,$(MAKECMDGOALS)),results/cases/base.yaml)
 BENCH ?=
 
 BIN := .venv/bin

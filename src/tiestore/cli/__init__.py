@@ -3,6 +3,7 @@
 import argparse
 import io
 import logging
+import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -34,6 +35,10 @@ def main(argv: list[str] | None = None) -> int:
     except TiestoreError as error:
         print(f"error: {error}", file=sys.stderr)
         return error.exit_code
+    except BrokenPipeError:
+        # A reader such as `head` has left. Without this, Python fails again as it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130
