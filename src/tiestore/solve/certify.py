@@ -107,7 +107,8 @@ class Certifier:
 
     def _inherit(self, program: Program) -> Program:
         """Keep the lazy decisions that the relaxation already made whole."""
-        for name, day in self.enforced:
+        # Sorted, because a set's order differs between processes and would reorder the rows.
+        for name, day in sorted(self.enforced):
             if name == "selected":
                 program = self._with_counts(program, name, day)
             else:
