@@ -14,7 +14,7 @@ from linopy.constants import TERM_DIM
 
 from tiestore.case import Case
 from tiestore.model.pools import make_pools
-from tiestore.model.terms import Numbers, Terms, as_array
+from tiestore.model.terms import Numbers, Terms, as_array, total
 
 Sign = Literal["<=", ">=", "="]
 Line = tuple[str, int]
@@ -118,9 +118,9 @@ class Builder:
         )
         return self[name]
 
-    def slack(self, name: str, *dims: str, upper: Numbers = np.inf) -> Terms:
+    def slack(self, name: str, *dims: str) -> Terms:
         """A variable that exists only in an elastic model."""
-        return self.variable(name, *dims, upper=upper, where=self.formulation.elastic)
+        return self.variable(name, *dims, where=self.formulation.elastic)
 
     def __getitem__(self, name: str) -> Terms:
         return Terms(((as_array(1.0), self.columns[name]),))
@@ -144,7 +144,7 @@ class Builder:
         self.rows[name] = self._labels(sizes, where, add)
 
     def minimise_costs(self) -> None:
-        everything = sum(self.costs.values(), Terms())
+        everything = total(list(self.costs.values()))
         self.model.add_objective(linopy.LinearExpression(_stacked(everything, {}), self.model))
 
     def _labels(

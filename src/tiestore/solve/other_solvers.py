@@ -79,7 +79,7 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
     except IndexError:
         # linopy reads SCIP's first solution even when the time limit left none.
         return Outcome()
-    except (KeyError, LookupError, ValueError, TypeError) as error:
+    except (LookupError, ValueError, TypeError) as error:
         raise InputError(
             f"solver.options: {settings.name} refuses one of {sorted(settings.options)} "
             f"({error}). Check the names and values in its manual."
