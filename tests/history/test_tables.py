@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tiestore.cli import main
-from tiestore.history import containers
+from tiestore.reading import containers
 
 TIMES = [f"2023-05-17 {hour:02}:00" for hour in range(4)]
 ROWS = [f"{time},{value}" for time, value in zip(TIMES, [1, 2, 3, 6], strict=True)]

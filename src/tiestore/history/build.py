@@ -12,10 +12,10 @@ import xarray as xr
 
 from tiestore.errors import InputError
 from tiestore.history import checks, day_grid
-from tiestore.history.hourly import MAX_YEARS
 from tiestore.history.scaling import scale_factors
 from tiestore.history.series import Measured, SeriesReader
 from tiestore.history.sources import all_series, series_files, series_key
+from tiestore.reading.hourly import MAX_YEARS
 from tiestore.schema.history import History, Power, Reading, Renewable, parse_zone
 
 SERIES = ["load", "wind", "pv"]

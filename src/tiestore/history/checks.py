@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiestore.history.notes import Notes
+from tiestore.reading.notes import Notes
 
 STUCK_H = 12
 MAX_SHIFT_H = 36

@@ -9,9 +9,9 @@ import xarray as xr
 
 from tiestore.errors import InputError, suggest
 from tiestore.files import unguard, write_csv
-from tiestore.history.notes import Notes
-from tiestore.history.numbers import UnclearNumberError, read_numbers
-from tiestore.history.table import Table, plain, quoted, read_tables
+from tiestore.reading.notes import Notes
+from tiestore.reading.numbers import UnclearNumberError, read_numbers
+from tiestore.reading.table import Table, plain, quoted, read_tables
 from tiestore.schema.history import Reading
 
 VALUE_COLUMNS = ["load_mw", "renewable_mw", "reserve_up_mw", "reserve_down_mw"]

@@ -7,11 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.history.layout import cell_kind
-from tiestore.history.notes import Notes
 from tiestore.history.series import SeriesReader
-from tiestore.history.table import Table, best_tables, quoted
-from tiestore.history.time_columns import find_time_columns
+from tiestore.reading.layout import cell_kind
+from tiestore.reading.notes import Notes
+from tiestore.reading.table import Table, best_tables, quoted
+from tiestore.reading.time_columns import find_time_columns
 from tiestore.schema.history import Reading, Series, parse_zone
 
 

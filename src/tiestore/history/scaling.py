@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.history.notes import Notes
+from tiestore.reading.notes import Notes
 from tiestore.schema.history import Power, Renewable
 
 GROWTH_WINDOW_DAYS = 31

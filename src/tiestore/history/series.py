@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError, suggest
-from tiestore.history.hourly import (
+from tiestore.reading.hourly import (
     Timeline,
     hourly_means,
     read_timeline,
     read_values,
     rows_per_hour,
 )
-from tiestore.history.notes import Notes
-from tiestore.history.table import NoSuchColumnError, Table, best_tables, plain, quoted, read_tables
+from tiestore.reading.notes import Notes
+from tiestore.reading.table import NoSuchColumnError, Table, best_tables, plain, quoted, read_tables
 from tiestore.schema.history import UNITS, Power, Reading, Series
 
 _MW_PER_UNIT = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "pu": 1.0}

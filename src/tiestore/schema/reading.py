@@ -9,7 +9,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from tiestore.errors import InputError
-from tiestore.history.decoding import decode
+from tiestore.reading.decoding import decode
 
 Model = TypeVar("Model", bound=BaseModel)
 MAX_YAML_MB = 5

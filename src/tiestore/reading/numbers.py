@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.history.layout import MISSING_WORDS
-from tiestore.history.notes import Notes
-from tiestore.history.table import Table
+from tiestore.reading.layout import MISSING_WORDS
+from tiestore.reading.notes import Notes
+from tiestore.reading.table import Table
 
 SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, 99999, 999999)
 _EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"

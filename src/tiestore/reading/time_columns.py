@@ -6,10 +6,10 @@ import unicodedata
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.history.layout import cell_kind
-from tiestore.history.notes import Notes
-from tiestore.history.stamps import Stamps, parse_dates, parse_stamps
-from tiestore.history.table import Table, quoted
+from tiestore.reading.layout import cell_kind
+from tiestore.reading.notes import Notes
+from tiestore.reading.stamps import Stamps, parse_dates, parse_stamps
+from tiestore.reading.table import Table, quoted
 
 _PART_NAMES = {
     "year": r"year|yr|yyyy|jahr|an[ñn]?o|ann[ée]e|年份?",

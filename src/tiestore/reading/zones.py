@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from tiestore.history.notes import Notes
-from tiestore.history.stamps import Stamps
-from tiestore.history.table import Table, plain
+from tiestore.reading.notes import Notes
+from tiestore.reading.stamps import Stamps
+from tiestore.reading.table import Table, plain
 from tiestore.schema.history import parse_zone
 
 _NAMED_ZONES = {

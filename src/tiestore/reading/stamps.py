@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.history.notes import Notes
-from tiestore.history.table import Table
+from tiestore.reading.notes import Notes
+from tiestore.reading.table import Table
 
 _MONTH_NAMES = (
     *("jan ene", "feb fév fev", "mar mär mrz", "apr avr abr", "may mai", "jun juin"),

@@ -15,9 +15,9 @@ from pathlib import Path
 import pandas as pd
 
 from tiestore.errors import InputError, suggest
-from tiestore.history.decoding import decode
-from tiestore.history.layout import SAMPLE_ROWS, cell_kind
-from tiestore.history.notes import Notes
+from tiestore.reading.decoding import decode
+from tiestore.reading.layout import SAMPLE_ROWS, cell_kind
+from tiestore.reading.notes import Notes
 from tiestore.schema.history import Reading
 
 MAX_FILE_MB = 500

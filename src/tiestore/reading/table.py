@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError, suggest
-from tiestore.history.containers import Grid, read_grids
-from tiestore.history.layout import SAMPLE_ROWS, cell_kind, find_header
-from tiestore.history.notes import Notes
+from tiestore.reading.containers import Grid, read_grids
+from tiestore.reading.layout import SAMPLE_ROWS, cell_kind, find_header
+from tiestore.reading.notes import Notes
 from tiestore.schema.history import Reading
 
 

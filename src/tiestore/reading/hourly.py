@@ -6,13 +6,13 @@ from datetime import UTC, tzinfo
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.history.layout import cell_kind
-from tiestore.history.notes import Notes
-from tiestore.history.numbers import read_numbers, without_sentinels
-from tiestore.history.stamps import Stamps
-from tiestore.history.table import Table, quoted
-from tiestore.history.time_columns import find_time_columns, read_stamps, says_end
-from tiestore.history.zones import stated_zone, to_instants
+from tiestore.reading.layout import cell_kind
+from tiestore.reading.notes import Notes
+from tiestore.reading.numbers import read_numbers, without_sentinels
+from tiestore.reading.stamps import Stamps
+from tiestore.reading.table import Table, quoted
+from tiestore.reading.time_columns import find_time_columns, read_stamps, says_end
+from tiestore.reading.zones import stated_zone, to_instants
 from tiestore.schema.history import parse_zone
 
 MAX_YEARS = 100
