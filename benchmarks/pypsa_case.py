@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.schema.system import System
 
 # Without reserves nothing calls for storage, so the load is raised until the peak does.

@@ -24,7 +24,7 @@ import xarray as xr
 from pypsa_case import shared_part, solve_with_pypsa
 
 from tiestore import TiestoreError, load_case
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.planning import plan_case
 
 GAP = 0.001

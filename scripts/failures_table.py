@@ -2,7 +2,7 @@ from pathlib import Path
 
 from job import by_stem, job, plan_folders
 
-from tiestore.files import write_csv
+from tiestore.formats.files import write_csv
 from tiestore.studies.rows import sweep_table, with_failures
 
 with job(snakemake):

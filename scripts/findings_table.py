@@ -2,7 +2,7 @@ from pathlib import Path
 
 from job import by_stem, job
 
-from tiestore.files import read_csv, write_csv
+from tiestore.formats.files import read_csv, write_csv
 from tiestore.studies.findings import findings_table
 
 with job(snakemake):

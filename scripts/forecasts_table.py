@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.files import read_dataset, write_csv
 from tiestore.forecast.baselines import forecast_scores
+from tiestore.formats.files import read_dataset, write_csv
 
 with job(snakemake):
     history = read_dataset(Path(snakemake.input.history))

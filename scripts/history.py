@@ -2,7 +2,7 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.files import write_csv, write_dataset
+from tiestore.formats.files import write_csv, write_dataset
 from tiestore.history.build import build_history
 from tiestore.schema.history import History
 

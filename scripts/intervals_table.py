@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.files import read_dataset, write_csv, write_dataset
 from tiestore.forecast.comparison import interval_scores
+from tiestore.formats.files import read_dataset, write_csv, write_dataset
 from tiestore.schema.forecast import Intervals
 
 with job(snakemake):

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job, paths
 
-from tiestore.files import read_dataset, write_dataset
 from tiestore.forecast.errors import join_regions
+from tiestore.formats.files import read_dataset, write_dataset
 
 with job(snakemake):
     regions = [read_dataset(file) for file in paths(snakemake.input)]

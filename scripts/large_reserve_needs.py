@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.files import read_dataset, write_dataset
 from tiestore.forecast.typical_bounds import typical_days_at
+from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import Intervals
 from tiestore.studies.large_forecasts import enlarge_forecasts
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from job import by_stem, job, paths
 
-from tiestore.files import write_text
+from tiestore.formats.files import write_text
 from tiestore.report.page import render_page
 
 with job(snakemake):

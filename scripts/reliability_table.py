@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import by_folder, job, paths
 
-from tiestore.case import Case
-from tiestore.files import read_json, write_csv
+from tiestore.formats.case import Case
+from tiestore.formats.files import read_json, write_csv
 from tiestore.studies.replay import reliability_table
 
 with job(snakemake):

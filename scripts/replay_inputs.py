@@ -3,8 +3,8 @@ from pathlib import Path
 from job import job
 
 from tiestore.evaluate.replay.days import replay_inputs
-from tiestore.files import read_dataset, write_dataset
 from tiestore.forecast.intervals import error_bounds
+from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import Intervals
 
 with job(snakemake):

@@ -1,8 +1,8 @@
 from job import job, paths
 
 from tiestore.errors import TiestoreError
-from tiestore.files import read_json
-from tiestore.plan import SOLVED
+from tiestore.formats.files import read_json
+from tiestore.formats.plan import SOLVED
 from tiestore.report.terminal import describe_plan
 
 with job(snakemake):

@@ -3,7 +3,7 @@ from pathlib import Path
 from job import job
 
 from tiestore.evaluate.sampling import draw_errors
-from tiestore.files import read_dataset, write_csv
+from tiestore.formats.files import read_dataset, write_csv
 from tiestore.studies.reserve_duration import reserve_duration_table
 
 with job(snakemake):

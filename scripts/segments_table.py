@@ -2,7 +2,7 @@ from pathlib import Path
 
 from job import job, plan_folders
 
-from tiestore.files import write_csv
+from tiestore.formats.files import write_csv
 from tiestore.studies.sweeps import segments_table
 
 with job(snakemake):

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.files import read_dataset, write_dataset
 from tiestore.forecast.typical_days import select_days
+from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import TypicalDays
 
 with job(snakemake):

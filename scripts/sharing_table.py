@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job, paths, plan_folders
 
-from tiestore.case import Case
-from tiestore.files import write_csv
+from tiestore.formats.case import Case
+from tiestore.formats.files import write_csv
 from tiestore.studies.sharing import sharing_table
 
 with job(snakemake):

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from job import job, log
 
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.planning import plan_case
 from tiestore.report.terminal import describe_proof
 

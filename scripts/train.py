@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.files import read_dataset, write_dataset
 from tiestore.forecast.training import train_region
+from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import Forecast
 
 with job(snakemake):

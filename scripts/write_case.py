@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.case import Case
-from tiestore.files import read_dataset
+from tiestore.formats.case import Case
+from tiestore.formats.files import read_dataset
 from tiestore.schema.system import System
 
 with job(snakemake):

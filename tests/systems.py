@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from tiestore import solve_case
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.schema.system import System
 
 

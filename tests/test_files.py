@@ -6,7 +6,7 @@ import pytest
 from systems import one_region, unit
 
 from tiestore import InputError, TiestoreError, load_plan, solve_case
-from tiestore.files import read_csv, write_csv, write_text
+from tiestore.formats.files import read_csv, write_csv, write_text
 
 
 @pytest.fixture

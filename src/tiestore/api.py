@@ -6,21 +6,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tiestore.case import Case
     from tiestore.evaluate.verifier import Verdict
-    from tiestore.plan import Plan
+    from tiestore.formats.case import Case
+    from tiestore.formats.plan import Plan
 
 
 def load_case(path: str | Path) -> Case:
     """Read and validate a case file and the table of days that it names."""
-    from tiestore.case import Case
+    from tiestore.formats.case import Case
 
     return Case.load(Path(path))
 
 
 def load_plan(folder: str | Path) -> Plan:
     """Read a plan folder."""
-    from tiestore.plan import Plan
+    from tiestore.formats.plan import Plan
 
     return Plan.load(Path(folder))
 

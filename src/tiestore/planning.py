@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tiestore.case import Case
 from tiestore.errors import VerificationError
 from tiestore.evaluate.verifier import verify
-from tiestore.plan import Plan
+from tiestore.formats.case import Case
+from tiestore.formats.plan import Plan
 from tiestore.solve.diagnosis import diagnose
 from tiestore.solve.engine import Engine, check_solver
 from tiestore.solve.rounds import solve_fast, solve_plain

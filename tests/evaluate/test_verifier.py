@@ -6,7 +6,7 @@ import pytest
 from systems import battery, hours, link, make_case, unit
 
 from tiestore import solve_case, verify_plan
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.schema.system import System
 
 

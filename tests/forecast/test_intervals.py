@@ -7,10 +7,10 @@ from forecast.synthetic import PERSISTENCE, SHOCK_MW, make_forecasts
 from scipy.stats import norm
 
 from tiestore.errors import InputError
-from tiestore.files import read_dataset, write_dataset
 from tiestore.forecast.comparison import interval_scores
 from tiestore.forecast.intervals import METHODS, check_support, error_bounds
 from tiestore.forecast.intervals.conditions import hourly_conditions
+from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import IntervalMethod, Intervals
 
 FORECASTS = make_forecasts()

@@ -10,12 +10,12 @@ import xarray as xr
 from forecast.synthetic import make_history
 
 from tiestore.errors import InputError
-from tiestore.files import read_dataset, write_dataset
 from tiestore.forecast.baselines import forecast_scores
 from tiestore.forecast.errors import join_regions
 from tiestore.forecast.inputs import forecast_inputs
 from tiestore.forecast.training import train_region
 from tiestore.forecast.training.model_file import RegionModel
+from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import Forecast
 
 TINY = Forecast(hidden_units=4, max_iterations=5, folds=2)

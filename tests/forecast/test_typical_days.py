@@ -4,8 +4,8 @@ import xarray as xr
 from forecast.synthetic import make_forecasts
 
 from tiestore.errors import InputError
-from tiestore.files import read_dataset, write_dataset
 from tiestore.forecast.typical_days import case_days, select_days
+from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import TypicalDays
 
 FORECASTS = make_forecasts(regions=("west", "east"))

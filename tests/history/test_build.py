@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 from tiestore.errors import InputError
-from tiestore.files import read_dataset, write_dataset
+from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.history.build import build_history
 from tiestore.history.sources import source_files
 from tiestore.schema.history import History

@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 from tiestore.errors import InputError
-from tiestore.history.days_table import read_days, write_days
+from tiestore.formats.days_table import read_days, write_days
 
 HEADER = "day,weight,hour,region,load_mw,renewable_mw,reserve_up_mw,reserve_down_mw"
 REGIONS = ["north", "NA"]

@@ -7,9 +7,9 @@ from pypower.api import case39, ppoption, rundcpf
 from systems import cost_of, link, make_case, unit, with_solver
 
 from tiestore import InputError, solve_case, verify_plan
-from tiestore.case import Case
 from tiestore.evaluate.verifier.lines import dc_flows
-from tiestore.grid import read_grid
+from tiestore.formats.case import Case
+from tiestore.formats.grid import read_grid
 from tiestore.model.network import ptdf
 from tiestore.schema.system import Network
 

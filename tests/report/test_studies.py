@@ -3,7 +3,7 @@ import pytest
 from systems import battery, hours, link, make_case, one_region, unit
 
 from tiestore import solve_case
-from tiestore.files import write_csv
+from tiestore.formats.files import write_csv
 from tiestore.report.cells import to_cells
 from tiestore.report.figures import confidence
 from tiestore.report.style import Sources

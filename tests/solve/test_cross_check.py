@@ -4,7 +4,7 @@ import pytest
 from systems import battery, one_region, random_case, unit, with_solver
 
 from tiestore import solve_case
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.solve import day_lp
 
 GAP = 0.005

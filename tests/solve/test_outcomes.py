@@ -7,7 +7,7 @@ import pytest
 from systems import battery, hours, link, make_case, one_region, random_case, unit, with_solver
 
 from tiestore import InputError, VerificationError, planning, solve_case
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.report.terminal import describe_plan
 from tiestore.solve.engine import Engine
 from tiestore.solve.export import write_model

@@ -13,7 +13,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from tiestore.errors import TiestoreError
-from tiestore.files import read_json
+from tiestore.formats.files import read_json
 from tiestore.fingerprint import fingerprint, module_path
 from tiestore.history.sources import source_files
 from tiestore.report.catalogue import PLAN_FIGURES, STUDIES

@@ -27,8 +27,8 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from tiestore.case import Case
-    from tiestore.files import check_writable
+    from tiestore.formats.case import Case
+    from tiestore.formats.files import check_writable
     from tiestore.report.terminal import describe_plan
 
     if not arguments.out and not arguments.write_model:

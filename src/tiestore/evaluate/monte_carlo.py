@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tiestore.case import Case
 from tiestore.evaluate import TOLERANCE_MW
 from tiestore.evaluate.operation import STATE, DayModel, Dispatcher, Fleet, Values
-from tiestore.plan import Plan
+from tiestore.formats.case import Case
+from tiestore.formats.plan import Plan
 from tiestore.solve.engine import Engine
 from tiestore.solve.outcome import Effort
 

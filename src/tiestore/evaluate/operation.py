@@ -11,9 +11,9 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from tiestore.case import Case
 from tiestore.errors import TiestoreError
-from tiestore.history.days_table import VALUE_COLUMNS
+from tiestore.formats.case import Case
+from tiestore.formats.days_table import VALUE_COLUMNS
 from tiestore.model import balance, commitment, link, network, storage, thermal, trajectories
 from tiestore.model.build import build_model
 from tiestore.model.builder import Builder, Formulation

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.model import (
     ageing,
     balance,

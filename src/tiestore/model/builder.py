@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 from linopy.constants import TERM_DIM
 
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.model.pools import make_pools
 from tiestore.model.terms import Numbers, Terms, as_array, total
 

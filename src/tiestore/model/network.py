@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tiestore.case import Case
-from tiestore.grid import Grid
+from tiestore.formats.case import Case
+from tiestore.formats.grid import Grid
 from tiestore.model.builder import Builder, Line
 
 STATES = ("scheduled", "up", "down")

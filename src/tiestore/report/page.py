@@ -11,7 +11,7 @@ import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
-from tiestore.files import read_csv, read_json
+from tiestore.formats.files import read_csv, read_json
 from tiestore.report.catalogue import PLAN_FIGURES, STUDIES, Study
 from tiestore.report.cells import to_cells
 from tiestore.report.terminal import describe_proof, size_warnings

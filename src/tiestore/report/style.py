@@ -11,7 +11,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.figure import Figure
 
-from tiestore.files import atomic_path
+from tiestore.formats.files import atomic_path
 
 COLUMN_IN, PAGE_IN = 3.5, 7.2
 # Okabe and Ito's palette.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.model.build import build_model
 from tiestore.model.builder import Builder
 from tiestore.solve.engine import Engine

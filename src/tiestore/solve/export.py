@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from tiestore.case import Case
 from tiestore.errors import InputError
-from tiestore.files import atomic_path
+from tiestore.formats.case import Case
+from tiestore.formats.files import atomic_path
 from tiestore.model.build import build_model
 from tiestore.model.builder import Formulation
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.model.build import build_model
 from tiestore.model.builder import Formulation
 from tiestore.model.network import limited_lines

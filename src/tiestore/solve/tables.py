@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tiestore.formats.plan import VALUE_COLUMNS, Plan
 from tiestore.model.storage import batteries
-from tiestore.plan import VALUE_COLUMNS, Plan
 from tiestore.solve.program import Layout
 
 _VARIABLES = {

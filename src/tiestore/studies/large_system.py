@@ -3,7 +3,7 @@
 from typing import Any
 
 from tiestore.errors import InputError
-from tiestore.grid import read_grid
+from tiestore.formats.grid import read_grid
 from tiestore.schema.reading import validate
 from tiestore.schema.studies import Scalability
 from tiestore.schema.system import Network, System

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.evaluate.replay.scores import replay_scores
-from tiestore.files import read_dataset
+from tiestore.formats.files import read_dataset
 from tiestore.schema.system import System
 from tiestore.studies.rows import size_columns, sweep_table
 

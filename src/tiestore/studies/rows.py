@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tiestore.evaluate import TOLERANCE_MW
-from tiestore.files import read_csv, read_json
+from tiestore.formats.files import read_csv, read_json
 
 
 def plan_row(folder: Path, regions: list[str]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiestore.files import read_json
+from tiestore.formats.files import read_json
 from tiestore.studies.rows import sweep_table
 
 

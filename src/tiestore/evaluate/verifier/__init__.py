@@ -5,14 +5,14 @@ Nothing here imports the model or the solver, so that a fault there cannot hide 
 
 from dataclasses import dataclass, field
 
-from tiestore.case import Case
 from tiestore.evaluate.verifier.audit import Audit, IncompletePlanError
 from tiestore.evaluate.verifier.lines import check_lines
 from tiestore.evaluate.verifier.links import check_links
 from tiestore.evaluate.verifier.regions import check_region
 from tiestore.evaluate.verifier.storage import check_storage
 from tiestore.evaluate.verifier.units import check_units
-from tiestore.plan import Plan
+from tiestore.formats.case import Case
+from tiestore.formats.plan import Plan
 
 _SHOWN = 20
 _COST_TOLERANCE = 1e-5

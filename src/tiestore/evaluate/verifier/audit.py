@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from tiestore.case import Case
-from tiestore.plan import KEY_COLUMNS, VALUE_COLUMNS, Plan
+from tiestore.formats.case import Case
+from tiestore.formats.plan import KEY_COLUMNS, VALUE_COLUMNS, Plan
 
 TOLERANCE = 1e-3
 """In MW or MWh."""

@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 from tiestore.evaluate.verifier.audit import TOLERANCE, Audit
 from tiestore.evaluate.verifier.regions import sources
-from tiestore.grid import Grid
+from tiestore.formats.grid import Grid
 
 
 def dc_flows(grid: Grid, injections_mw: np.ndarray) -> np.ndarray:

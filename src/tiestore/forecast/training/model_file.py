@@ -12,9 +12,9 @@ import xarray as xr
 from torch import nn
 
 from tiestore.errors import InputError
-from tiestore.files import FORMAT_VERSION, atomic_path, check_format_version
 from tiestore.forecast.inputs import forecast_inputs, region_covariates
 from tiestore.forecast.training.network import SERIES, DayAheadGru
+from tiestore.formats.files import FORMAT_VERSION, atomic_path, check_format_version
 
 # One key, because safetensors writes several in a random order and the bytes would then vary.
 METADATA_KEY = "tiestore"

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiestore.case import Case
+from tiestore.formats.case import Case
 from tiestore.model.cost_curve import fit_segments, regime_cost
 from tiestore.report import style
 from tiestore.report.style import Sources

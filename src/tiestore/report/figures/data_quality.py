@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from tiestore.files import read_dataset
+from tiestore.formats.files import read_dataset
 from tiestore.report import style
 from tiestore.report.style import Sources
 

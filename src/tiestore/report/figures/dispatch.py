@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiestore.case import Case
-from tiestore.plan import Plan
+from tiestore.formats.case import Case
+from tiestore.formats.plan import Plan
 from tiestore.report import style
 from tiestore.report.style import Sources
 

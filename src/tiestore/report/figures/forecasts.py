@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiestore.files import read_csv
+from tiestore.formats.files import read_csv
 from tiestore.report import style
 from tiestore.report.style import Sources
 

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.files import read_csv
+from tiestore.formats.files import read_csv
 from tiestore.report import style
 from tiestore.report.style import Sources
 from tiestore.report.sweep_plot import sweep_panels

@@ -4,8 +4,8 @@ from itertools import product
 
 from matplotlib.figure import Figure
 
-from tiestore.case import Case
-from tiestore.plan import Plan
+from tiestore.formats.case import Case
+from tiestore.formats.plan import Plan
 from tiestore.report import style
 from tiestore.report.style import Sources
 from tiestore.studies.sharing import link_room

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.case import Case
-from tiestore.plan import Plan
+from tiestore.formats.case import Case
+from tiestore.formats.plan import Plan
 from tiestore.report import style
 from tiestore.report.style import Sources
 from tiestore.studies.sharing import reserve_by_source

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.files import NAME_COLUMNS, read_csv, read_json, write_csv, write_json
+from tiestore.formats.files import NAME_COLUMNS, read_csv, read_json, write_csv, write_json
 
 KEY_COLUMNS = {
     "units": ["day", "hour", "region", "unit"],

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.errors import InputError, suggest
-from tiestore.files import unguard, write_csv
+from tiestore.formats.files import unguard, write_csv
 from tiestore.reading.notes import Notes
 from tiestore.reading.numbers import UnclearNumberError, read_numbers
 from tiestore.reading.table import Table, plain, quoted, read_tables

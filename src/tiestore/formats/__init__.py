@@ -1,0 +1,1 @@
+"""What is stored: cases, plans and grids, and how files are written."""
