@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tiestore.evaluate.verifier import Verdict
     from tiestore.formats.case import Case
     from tiestore.formats.plan import Plan
+    from tiestore.verify import Verdict
 
 
 def load_case(path: str | Path) -> Case:
@@ -37,6 +37,6 @@ def solve_case(case: Case, out: str | Path | None = None) -> Plan:
 
 def verify_plan(case: Case, plan: Plan) -> Verdict:
     """Recheck every rule and recompute the cost, with no code of the model."""
-    from tiestore.evaluate.verifier import verify
+    from tiestore.verify import verify
 
     return verify(case, plan)

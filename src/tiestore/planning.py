@@ -13,13 +13,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from tiestore.errors import VerificationError
-from tiestore.evaluate.verifier import verify
 from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
 from tiestore.solve.diagnosis import diagnose
 from tiestore.solve.engine import Engine, check_solver
 from tiestore.solve.rounds import solve_fast, solve_plain
 from tiestore.solve.tables import to_plan
+from tiestore.verify import verify
 
 log = logging.getLogger(__name__)
 

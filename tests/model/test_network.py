@@ -7,11 +7,11 @@ from pypower.api import case39, ppoption, rundcpf
 from systems import cost_of, link, make_case, unit, with_solver
 
 from tiestore import InputError, solve_case, verify_plan
-from tiestore.evaluate.verifier.lines import dc_flows
 from tiestore.formats.case import Case
 from tiestore.formats.grid import read_grid
 from tiestore.model.network import ptdf
 from tiestore.schema.system import Network
+from tiestore.verify.lines import dc_flows
 
 TRIANGLE = Path(__file__).parents[1] / "three_bus.m"
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tiestore.evaluate.operation import Fleet
-from tiestore.evaluate.verifier.storage import fade_mwh
 from tiestore.schema.system import System
+from tiestore.verify.storage import fade_mwh
 
 
 def aged_fleet(system: System, modules: dict[str, int], base_summary: dict) -> Fleet:

@@ -11,8 +11,8 @@ from tiestore.evaluate.replay.days import consecutive_runs, real_days
 from tiestore.evaluate.replay.fleets import storage_cost
 from tiestore.evaluate.replay.foresight import Foresight
 from tiestore.evaluate.replay.operator import Operator
-from tiestore.evaluate.verifier.units import running_costs
 from tiestore.schema.system import System
+from tiestore.verify.units import running_costs
 
 log = logging.getLogger(__name__)
 

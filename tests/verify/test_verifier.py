@@ -146,6 +146,6 @@ def test_a_bound_above_the_objective_is_caught(solved):
 
 
 def test_the_verifier_imports_nothing_of_the_model():
-    code = "import sys, tiestore.evaluate.verifier; print(*sys.modules)"
+    code = "import sys, tiestore.verify; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not [name for name in modules if name.startswith(("tiestore.model", "tiestore.solve"))]

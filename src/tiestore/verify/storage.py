@@ -3,8 +3,8 @@
 import numpy as np
 import rainflow
 
-from tiestore.evaluate.verifier.audit import Audit, IncompletePlanError, previous
 from tiestore.schema.storage import Ageing, Storage
+from tiestore.verify.audit import Audit, IncompletePlanError, previous
 
 
 def check_storage(audit: Audit, region: str) -> float:

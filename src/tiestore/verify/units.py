@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tiestore.evaluate.verifier.audit import TOLERANCE, Audit, Hours, previous
 from tiestore.schema.thermal import Regime, Thermal
+from tiestore.verify.audit import TOLERANCE, Audit, Hours, previous
 
 
 def check_units(audit: Audit, region: str) -> None:

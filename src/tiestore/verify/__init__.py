@@ -5,14 +5,14 @@ Nothing here imports the model or the solver, so that a fault there cannot hide 
 
 from dataclasses import dataclass, field
 
-from tiestore.evaluate.verifier.audit import Audit, IncompletePlanError
-from tiestore.evaluate.verifier.lines import check_lines
-from tiestore.evaluate.verifier.links import check_links
-from tiestore.evaluate.verifier.regions import check_region
-from tiestore.evaluate.verifier.storage import check_storage
-from tiestore.evaluate.verifier.units import check_units
 from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
+from tiestore.verify.audit import Audit, IncompletePlanError
+from tiestore.verify.lines import check_lines
+from tiestore.verify.links import check_links
+from tiestore.verify.regions import check_region
+from tiestore.verify.storage import check_storage
+from tiestore.verify.units import check_units
 
 _SHOWN = 20
 _COST_TOLERANCE = 1e-5

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from tiestore.evaluate.verifier.audit import TOLERANCE, Audit
-from tiestore.evaluate.verifier.regions import sources
 from tiestore.formats.grid import Grid
+from tiestore.verify.audit import TOLERANCE, Audit
+from tiestore.verify.regions import sources
 
 
 def dc_flows(grid: Grid, injections_mw: np.ndarray) -> np.ndarray:

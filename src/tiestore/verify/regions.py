@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiestore.evaluate.verifier.audit import Audit
+from tiestore.verify.audit import Audit
 
 
 class Source(NamedTuple):

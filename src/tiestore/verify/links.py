@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiestore.evaluate.verifier.audit import TOLERANCE, Audit, previous
+from tiestore.verify.audit import TOLERANCE, Audit, previous
 
 
 def check_links(audit: Audit) -> None:
