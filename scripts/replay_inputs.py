@@ -2,9 +2,9 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.evaluate.replay.days import replay_inputs
 from tiestore.forecast.intervals import error_bounds
 from tiestore.formats.files import read_dataset, write_dataset
+from tiestore.operate.replay.days import replay_inputs
 from tiestore.schema.forecast import Intervals
 
 with job(snakemake):

@@ -3,12 +3,12 @@ from pathlib import Path
 import xarray as xr
 from job import job, paths
 
-from tiestore.evaluate.operation import Fleet
-from tiestore.evaluate.replay.days import test_batch
-from tiestore.evaluate.replay.record import replay
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_dataset
 from tiestore.formats.plan import SOLVED
+from tiestore.operate.operation import Fleet
+from tiestore.operate.replay.days import test_batch
+from tiestore.operate.replay.record import replay
 
 with job(snakemake):
     params = snakemake.params

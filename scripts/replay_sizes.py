@@ -2,11 +2,11 @@ from pathlib import Path
 
 from job import job, paths
 
-from tiestore.evaluate.replay.days import test_batch
-from tiestore.evaluate.replay.fleets import aged_fleet
-from tiestore.evaluate.replay.record import replay
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_dataset
+from tiestore.operate.replay.days import test_batch
+from tiestore.operate.replay.fleets import aged_fleet
+from tiestore.operate.replay.record import replay
 
 with job(snakemake):
     params = snakemake.params

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import job
 
-from tiestore.evaluate.sampling import draw_errors
 from tiestore.formats.files import read_dataset, write_csv
+from tiestore.operate.sampling import draw_errors
 from tiestore.studies.reserve_duration import reserve_duration_table
 
 with job(snakemake):

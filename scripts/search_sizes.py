@@ -4,9 +4,9 @@ from pathlib import Path
 
 from job import job, paths
 
-from tiestore.evaluate.replay.sizing import search_days, size_for_targets
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_json
+from tiestore.operate.replay.sizing import search_days, size_for_targets
 
 # The worker processes import this file too.
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ import xarray as xr
 from systems import battery, hours, one_region, unit
 
 from tiestore import solve_case
-from tiestore.evaluate.monte_carlo import monte_carlo
-from tiestore.evaluate.sampling import draw_errors
+from tiestore.operate.monte_carlo import monte_carlo
+from tiestore.operate.sampling import draw_errors
 
 
 def outcome(case, *scenarios):

@@ -7,12 +7,12 @@ import xarray as xr
 from scipy.stats import binomtest
 from systems import battery, hours, one_region, random_case, unit
 
-from tiestore.evaluate.operation import Fleet
-from tiestore.evaluate.replay import days as replay_days
-from tiestore.evaluate.replay.operator import Operator
-from tiestore.evaluate.replay.record import replay
-from tiestore.evaluate.replay.scores import replay_scores, share_interval
-from tiestore.evaluate.replay.sizing import search_days, size_for_targets
+from tiestore.operate.operation import Fleet
+from tiestore.operate.replay import days as replay_days
+from tiestore.operate.replay.operator import Operator
+from tiestore.operate.replay.record import replay
+from tiestore.operate.replay.scores import replay_scores, share_interval
+from tiestore.operate.replay.sizing import search_days, size_for_targets
 
 NO_PLAN = {"storage": {}}
 

@@ -6,12 +6,12 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-from tiestore.evaluate.replay.days import consecutive_runs, test_batch
-from tiestore.evaluate.replay.fleets import aged_fleet
-from tiestore.evaluate.replay.record import replay
-from tiestore.evaluate.replay.scores import replay_scores
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_csv, write_json
+from tiestore.operate.replay.days import consecutive_runs, test_batch
+from tiestore.operate.replay.fleets import aged_fleet
+from tiestore.operate.replay.record import replay
+from tiestore.operate.replay.scores import replay_scores
 from tiestore.studies.replay import join_records
 
 _WORST_DAYS = 5

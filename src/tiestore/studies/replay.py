@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from tiestore.evaluate.replay.scores import replay_scores
 from tiestore.formats.files import read_dataset
+from tiestore.operate.replay.scores import replay_scores
 from tiestore.schema.system import System
 from tiestore.studies.rows import size_columns, sweep_table
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from tiestore.evaluate import TOLERANCE_MW
 from tiestore.formats.files import read_csv, read_json
+from tiestore.operate import TOLERANCE_MW
 
 
 def plan_row(folder: Path, regions: list[str]) -> dict[str, Any]:

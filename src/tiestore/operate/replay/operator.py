@@ -5,12 +5,12 @@ from typing import get_args
 
 import numpy as np
 
-from tiestore.evaluate import TOLERANCE_MW
-from tiestore.evaluate.operation import STATE, DayModel, Dispatcher, Fleet, Values
-from tiestore.evaluate.replay.days import Outlook, RealDay
-from tiestore.evaluate.replay.unit_states import LONG_AGO_H, commit, hours_in_state_after
 from tiestore.model.pools import make_pools
 from tiestore.model.thermal import ramp_limits
+from tiestore.operate import TOLERANCE_MW
+from tiestore.operate.operation import STATE, DayModel, Dispatcher, Fleet, Values
+from tiestore.operate.replay.days import Outlook, RealDay
+from tiestore.operate.replay.unit_states import LONG_AGO_H, commit, hours_in_state_after
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Ramp, Regime, Thermal
 

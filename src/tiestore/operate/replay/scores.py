@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import xarray as xr
 
-from tiestore.evaluate import TOLERANCE_MW
+from tiestore.operate import TOLERANCE_MW
 
 DEPENDENCE_DAYS = 7
 INTERVAL_LEVEL = 0.95

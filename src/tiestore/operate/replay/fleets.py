@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiestore.evaluate.operation import Fleet
+from tiestore.operate.operation import Fleet
 from tiestore.schema.system import System
 from tiestore.verify.storage import fade_mwh
 

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tiestore.evaluate import TOLERANCE_MW
-from tiestore.evaluate.operation import Fleet
-from tiestore.evaluate.replay.days import RealDay, consecutive_runs, real_days
-from tiestore.evaluate.replay.fleets import aged_fleet, storage_cost
-from tiestore.evaluate.replay.foresight import Foresight
-from tiestore.evaluate.replay.operator import Operator
-from tiestore.evaluate.replay.record import lost_mw
+from tiestore.operate import TOLERANCE_MW
+from tiestore.operate.operation import Fleet
+from tiestore.operate.replay.days import RealDay, consecutive_runs, real_days
+from tiestore.operate.replay.fleets import aged_fleet, storage_cost
+from tiestore.operate.replay.foresight import Foresight
+from tiestore.operate.replay.operator import Operator
+from tiestore.operate.replay.record import lost_mw
 from tiestore.schema.system import System
 
 log = logging.getLogger(__name__)

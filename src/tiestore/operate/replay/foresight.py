@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tiestore.evaluate.operation import DayModel, Dispatcher, Fleet
-from tiestore.evaluate.replay.days import RealDay
+from tiestore.operate.operation import DayModel, Dispatcher, Fleet
+from tiestore.operate.replay.days import RealDay
 from tiestore.schema.system import System
 
 

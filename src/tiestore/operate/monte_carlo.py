@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tiestore.evaluate import TOLERANCE_MW
-from tiestore.evaluate.operation import STATE, DayModel, Dispatcher, Fleet, Values
 from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
+from tiestore.operate import TOLERANCE_MW
+from tiestore.operate.operation import STATE, DayModel, Dispatcher, Fleet, Values
 from tiestore.solve.engine import Engine
 from tiestore.solve.outcome import Effort
 

@@ -5,12 +5,12 @@ import logging
 import numpy as np
 import xarray as xr
 
-from tiestore.evaluate import TOLERANCE_MW
-from tiestore.evaluate.operation import Fleet, Values
-from tiestore.evaluate.replay.days import consecutive_runs, real_days
-from tiestore.evaluate.replay.fleets import storage_cost
-from tiestore.evaluate.replay.foresight import Foresight
-from tiestore.evaluate.replay.operator import Operator
+from tiestore.operate import TOLERANCE_MW
+from tiestore.operate.operation import Fleet, Values
+from tiestore.operate.replay.days import consecutive_runs, real_days
+from tiestore.operate.replay.fleets import storage_cost
+from tiestore.operate.replay.foresight import Foresight
+from tiestore.operate.replay.operator import Operator
 from tiestore.schema.system import System
 from tiestore.verify.units import running_costs
 

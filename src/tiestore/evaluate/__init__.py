@@ -1,4 +1,0 @@
-"""Checks of a plan: the verifier, Monte Carlo and replay of real days."""
-
-TOLERANCE_MW = 1e-3
-"""Less than this is a solver's rounding, not lost load."""
