@@ -15,9 +15,9 @@ from threadpoolctl import threadpool_limits
 from tiestore.errors import VerificationError
 from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
+from tiestore.solve.backends.engine import Engine, check_solver
+from tiestore.solve.certify.rounds import solve_fast, solve_plain
 from tiestore.solve.diagnosis import diagnose
-from tiestore.solve.engine import Engine, check_solver
-from tiestore.solve.rounds import solve_fast, solve_plain
 from tiestore.solve.tables import to_plan
 from tiestore.verify import verify
 

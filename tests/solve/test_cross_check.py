@@ -5,7 +5,7 @@ from systems import battery, one_region, random_case, unit, with_solver
 
 from tiestore import solve_case
 from tiestore.formats.case import Case
-from tiestore.solve import day_lp
+from tiestore.solve.decomposition import day_lp
 
 GAP = 0.005
 

@@ -9,7 +9,7 @@ from systems import battery, hours, link, make_case, one_region, random_case, un
 from tiestore import InputError, VerificationError, planning, solve_case
 from tiestore.formats.case import Case
 from tiestore.report.terminal import describe_plan
-from tiestore.solve.engine import Engine
+from tiestore.solve.backends.engine import Engine
 from tiestore.solve.export import write_model
 
 

@@ -10,8 +10,8 @@ from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
 from tiestore.operate import TOLERANCE_MW
 from tiestore.operate.operation import STATE, DayModel, Dispatcher, Fleet, Values
-from tiestore.solve.engine import Engine
-from tiestore.solve.outcome import Effort
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort
 
 _MISSED = ["lost_load_mwh", "extra_curtailment_mwh"]
 _DAY = slice(1, None)

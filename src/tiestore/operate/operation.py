@@ -18,7 +18,7 @@ from tiestore.model import balance, commitment, link, network, storage, thermal,
 from tiestore.model.build import build_model
 from tiestore.model.builder import Builder, Formulation
 from tiestore.schema.system import System
-from tiestore.solve.highs import WarmLp
+from tiestore.solve.backends.highs import WarmLp
 from tiestore.solve.program import Layout, Program
 
 STATE = ("online", "output", "energy", "flow")

@@ -8,12 +8,12 @@ import numpy as np
 from tiestore.formats.case import Case
 from tiestore.model.build import build_model
 from tiestore.model.builder import Builder
-from tiestore.solve.engine import Engine
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.certify.rounds import Result
+from tiestore.solve.decomposition.size_search import solve_by_days
 from tiestore.solve.lazy import relaxation
-from tiestore.solve.outcome import Effort
 from tiestore.solve.program import Layout
-from tiestore.solve.rounds import Result
-from tiestore.solve.size_search import solve_by_days
 
 _NEGLIGIBLE_MW = 1e-4
 _GAP = 0.01

@@ -9,9 +9,9 @@ import xarray as xr
 from tiestore.model.builder import Line
 from tiestore.model.network import limited_lines, line_flows, ratings_mw
 from tiestore.model.storage import batteries
-from tiestore.solve.days import Days
-from tiestore.solve.engine import Engine
-from tiestore.solve.outcome import Effort
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.decomposition.days import Days
 from tiestore.solve.program import Layout, Program
 
 LAZY_VARIABLES = ("selected", "charging", "layer_in_use")

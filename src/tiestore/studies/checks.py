@@ -22,7 +22,7 @@ def check_config(config: Config, base: Path, has_large_case: bool) -> None:
     """Heavy imports wait until there is something to check, since every dry run comes here."""
     source_files(config.history, base)
     if config.solver.name != "highs" or config.solver.options:
-        from tiestore.solve.engine import check_solver
+        from tiestore.solve.backends.engine import check_solver
 
         check_solver(config.solver)
     if any(region.network for region in config.regions.values()):

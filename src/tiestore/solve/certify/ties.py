@@ -3,9 +3,9 @@
 import numpy as np
 
 from tiestore.model.storage import batteries
-from tiestore.solve.day_lp import WholeLp, day_lp
-from tiestore.solve.days import Days
-from tiestore.solve.engine import Engine
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.decomposition.day_lp import WholeLp, day_lp
+from tiestore.solve.decomposition.days import Days
 from tiestore.solve.program import Layout, Program
 
 TIE_SHARE_OF_GAP = 0.1

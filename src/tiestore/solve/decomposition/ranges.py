@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tiestore.solve.day_lp import SplitLp, WholeLp
+from tiestore.solve.decomposition.day_lp import SplitLp, WholeLp
 from tiestore.solve.program import Layout, Program
 
 

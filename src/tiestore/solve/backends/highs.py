@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from tiestore.errors import InputError, suggest
 from tiestore.schema.system import Solver
-from tiestore.solve.outcome import Effort, Outcome
+from tiestore.solve.backends.outcome import Effort, Outcome
 from tiestore.solve.program import Program
 
 _Status = highspy.HighsModelStatus

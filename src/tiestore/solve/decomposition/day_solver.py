@@ -4,10 +4,10 @@ from collections import deque
 
 import numpy as np
 
-from tiestore.solve.days import Days
-from tiestore.solve.deep_search import solve_day
-from tiestore.solve.engine import Engine
-from tiestore.solve.outcome import Effort, Outcome
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.decomposition.days import Days
+from tiestore.solve.decomposition.deep_search import solve_day
 from tiestore.solve.program import Layout, Program
 
 _REMEMBERED = 8

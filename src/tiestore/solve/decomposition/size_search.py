@@ -11,14 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiestore.solve.day_lp import WholeLp, day_lp
-from tiestore.solve.day_solver import DaySolver
-from tiestore.solve.days import Days
-from tiestore.solve.deep_search import solve_day
-from tiestore.solve.engine import Engine
-from tiestore.solve.outcome import Effort, Outcome
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.decomposition.day_lp import WholeLp, day_lp
+from tiestore.solve.decomposition.day_solver import DaySolver
+from tiestore.solve.decomposition.days import Days
+from tiestore.solve.decomposition.deep_search import solve_day
+from tiestore.solve.decomposition.ranges import Measures, Range
 from tiestore.solve.program import Layout, Program
-from tiestore.solve.ranges import Measures, Range
 
 log = logging.getLogger(__name__)
 

@@ -11,9 +11,9 @@ from itertools import count
 
 import numpy as np
 
-from tiestore.solve.engine import Engine
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort, Outcome
 from tiestore.solve.lazy import LAZY_VARIABLES
-from tiestore.solve.outcome import Effort, Outcome
 from tiestore.solve.program import Layout, Program
 
 _MOST_PROPOSALS = 3

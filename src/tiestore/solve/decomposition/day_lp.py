@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array, vstack
 
-from tiestore.solve.days import Days
-from tiestore.solve.engine import Engine
-from tiestore.solve.outcome import Outcome
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Outcome
+from tiestore.solve.decomposition.days import Days
 from tiestore.solve.program import Layout, Program
 
 _MOST_WHOLE_ROWS = 14_000

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from tiestore.model.cost_curve import fit_segments, segment_cost
-from tiestore.solve.days import Days
-from tiestore.solve.engine import Engine
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.decomposition.days import Days
 from tiestore.solve.lazy import Enforced, lazy_columns, make_whole, relaxation
-from tiestore.solve.outcome import Effort
 from tiestore.solve.program import Layout, Program
 
 # Certifying only has to be good, not proven: the bound comes from the relaxation.

@@ -12,7 +12,7 @@ from linopy.constants import TERM_DIM
 
 from tiestore.errors import InputError, suggest
 from tiestore.schema.system import Solver
-from tiestore.solve.outcome import Effort, Outcome
+from tiestore.solve.backends.outcome import Effort, Outcome
 from tiestore.solve.program import Program
 
 

@@ -10,15 +10,15 @@ from tiestore.model.build import build_model
 from tiestore.model.builder import Formulation
 from tiestore.model.network import limited_lines
 from tiestore.model.pools import make_pools
-from tiestore.solve.day_lp import day_lp
-from tiestore.solve.days import Days
-from tiestore.solve.engine import Engine
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.certify.schedules import Certifier, exact_objective, nudged
+from tiestore.solve.certify.ties import even_out
+from tiestore.solve.decomposition.day_lp import day_lp
+from tiestore.solve.decomposition.days import Days
+from tiestore.solve.decomposition.size_search import solve_by_days
 from tiestore.solve.lazy import Enforced, broken_integrality, lines_to_add, relaxation
-from tiestore.solve.outcome import Effort
 from tiestore.solve.program import Layout
-from tiestore.solve.schedules import Certifier, exact_objective, nudged
-from tiestore.solve.size_search import solve_by_days
-from tiestore.solve.ties import even_out
 
 log = logging.getLogger(__name__)
 

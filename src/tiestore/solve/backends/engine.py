@@ -9,8 +9,8 @@ import numpy as np
 
 from tiestore.errors import InputError
 from tiestore.schema.system import Solver
-from tiestore.solve import highs, other_solvers
-from tiestore.solve.outcome import Effort, Outcome
+from tiestore.solve.backends import highs, other_solvers
+from tiestore.solve.backends.outcome import Effort, Outcome
 from tiestore.solve.program import Program
 
 _OWN_KEYS = {"threads": "threads", "time_limit": "time_limit_s", "mip_rel_gap": "gap"}

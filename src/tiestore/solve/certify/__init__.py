@@ -1,0 +1,1 @@
+"""The loop that relaxes, makes a plan, and tightens."""

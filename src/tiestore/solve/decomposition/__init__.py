@@ -1,0 +1,1 @@
+"""Bounding a program day by day."""
