@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from tiestore.cli.launch import workflow_root
 from tiestore.errors import InputError
 from tiestore.formats.files import check_writable, write_text
+from tiestore.launch import workflow_root
 
 
 def register(commands: argparse._SubParsersAction) -> None:

@@ -6,8 +6,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tiestore.cli.launch import config_file, run_snakemake, workflow_root
 from tiestore.errors import InputError, suggest
+from tiestore.launch import config_file, run_snakemake, workflow_root
 
 if TYPE_CHECKING:
     from tiestore.schema.system import System

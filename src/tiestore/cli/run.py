@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from tiestore.cli.launch import config_file, run_snakemake
 from tiestore.errors import InputError
+from tiestore.launch import config_file, run_snakemake
 
 
 def register(commands: argparse._SubParsersAction) -> None:

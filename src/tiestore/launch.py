@@ -12,8 +12,8 @@ _CHOOSES_CORES = ("--profile", "--executor", "--jobs", "-j", "-c", "-e")
 
 
 def workflow_root() -> Path:
-    packaged = Path(__file__).parents[1] / "_workflow"
-    return packaged if packaged.is_dir() else Path(__file__).parents[3]
+    packaged = Path(__file__).parent / "_workflow"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2]
 
 
 def config_file(given: str | None) -> Path | None:
