@@ -10,7 +10,7 @@ import numpy as np
 from tiestore.errors import InputError
 from tiestore.schema.system import Solver
 from tiestore.solve.backends import highs, other_solvers
-from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.program import Program
 
 _OWN_KEYS = {"threads": "threads", "time_limit": "time_limit_s", "mip_rel_gap": "gap"}
@@ -19,7 +19,7 @@ _OWN_KEYS = {"threads": "threads", "time_limit": "time_limit_s", "mip_rel_gap": 
 def check_solver(settings: Solver) -> None:
     """Refuse an unknown solver or option before any work starts."""
     if settings.name != "highs":
-        other_solvers.check_installed(settings.name)
+        other_solvers.check(settings)
         return
     for option in sorted(_OWN_KEYS.keys() & settings.options.keys()):
         raise InputError(f"solver.options.{option}: set solver.{_OWN_KEYS[option]} instead.")
@@ -58,7 +58,7 @@ class Engine:
         use_highs = self.settings.name == "highs" or not program.integer.any()
         backend = highs if use_highs else other_solvers
         outcome = backend.solve_milp(program, effort, self.settings, self.seconds_left)
-        if outcome.maybe_unbounded and program.cost.any():
+        if outcome.stop == Stop.MAYBE_UNBOUNDED and program.cost.any():
             # With no costs nothing is unbounded, so this tells the two apart.
             proof = self.solve(replace(program, cost=np.zeros(len(program.cost))), Effort())
             return proof if proof.infeasible else Outcome()

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from tiestore.errors import InputError, suggest
 from tiestore.schema.system import Solver
-from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.program import Program
 
 _Status = highspy.HighsModelStatus
@@ -56,9 +56,8 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
-        return Outcome(
-            bound=effort.cutoff if is_mip else np.inf, maybe_unbounded=status != _Status.kInfeasible
-        )
+        stop = Stop.INFEASIBLE if status == _Status.kInfeasible else Stop.MAYBE_UNBOUNDED
+        return Outcome(bound=effort.cutoff if is_mip else np.inf, stop=stop)
     if not is_mip:
         return _lp_outcome(highs, scale)
     # Nodes above the cutoff were never explored, so no bound may pass it.

@@ -12,7 +12,7 @@ from linopy.constants import TERM_DIM
 
 from tiestore.errors import InputError, suggest
 from tiestore.schema.system import Solver
-from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.program import Program
 
 
@@ -50,7 +50,8 @@ OPTION_NAMES = {
 _FEASIBILITY_TOLERANCE = 1e-4
 
 
-def check_installed(name: str) -> None:
+def check(settings: Solver) -> None:
+    name = settings.name
     if name not in OPTION_NAMES:
         choices = ["highs", *OPTION_NAMES]
         raise InputError(f"solver.name: '{name}' is no known MILP solver. {suggest(name, choices)}")
@@ -85,7 +86,8 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
             f"({error}). Check the names and values in its manual."
         ) from None
     if condition in ("infeasible", "infeasible_or_unbounded"):
-        return Outcome(bound=np.inf, maybe_unbounded=condition != "infeasible")
+        stop = Stop.INFEASIBLE if condition == "infeasible" else Stop.MAYBE_UNBOUNDED
+        return Outcome(bound=np.inf, stop=stop)
 
     solution = np.full(len(order), np.nan)
     if model.status == "ok":

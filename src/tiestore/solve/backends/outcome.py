@@ -2,9 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
+
+
+class Stop(StrEnum):
+    """Why a solver call ended."""
+
+    OPTIMAL = "optimal"
+    """It did what was asked: it met the gap or the target, or nothing lies under the cutoff."""
+    INFEASIBLE = "infeasible"
+    TIME = "time"
+    NODE_LIMIT = "node_limit"
+    """Or another limit on work: iterations, solutions found, memory."""
+    NUMERICAL = "numerical"
+    REFUSED = "refused"
+    """The solver would not take the model, or has no licence for it."""
+    MAYBE_UNBOUNDED = "maybe_unbounded"
+    """The solver said "infeasible or unbounded". The engine settles which."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +39,8 @@ class Effort:
     light: bool = False
     """Skip the heuristics and restarts that only pay on hard problems."""
     tuned: bool = True
+    start: np.ndarray | None = field(default=None, compare=False)
+    """A feasible solution to start from; a solver may ignore it."""
 
     def allowance(self, cost: float) -> float:
         """The gap allowed around ``cost``, in currency."""
@@ -45,8 +64,9 @@ class Outcome:
     objective: float = np.inf
     bound: float = -np.inf
     """No solution costs less. Infinite means proven infeasible."""
-    maybe_unbounded: bool = False
-    """The solver said "infeasible or unbounded", so the bound is not yet proven."""
+    stop: Stop = Stop.OPTIMAL
+    detail: str = ""
+    """The solver's own words, where it failed."""
 
     @property
     def infeasible(self) -> bool:
