@@ -13,7 +13,8 @@ import yaml
 from tiestore.errors import InputError
 from tiestore.formats.days_table import read_days, write_days
 from tiestore.formats.files import FORMAT_VERSION, check_format_version, write_text
-from tiestore.formats.grid import Grid, read_grids
+from tiestore.formats.grid import Grid
+from tiestore.formats.grid_buses import read_grids
 from tiestore.schema.reading import read_yaml, validate
 from tiestore.schema.system import CaseFile, System
 

@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from tiestore.errors import InputError, suggest
-from tiestore.schema.system import BUILT_IN_GRID, Network, System
+from tiestore.schema.system import BUILT_IN_GRID, Network
 
 # Columns of MATPOWER's matrices.
 _BUS_NUMBER, _BUS_TYPE, _BUS_LOAD = 0, 1, 2
@@ -37,16 +37,6 @@ class Grid:
     def at_bus(self, bus: int | None) -> np.ndarray:
         """Shares by bus of an injection at ``bus``, or of one spread like the load."""
         return self.load_share if bus is None else (np.array(self.buses) == bus).astype(float)
-
-
-def read_grids(system: System) -> dict[str, Grid]:
-    """The grid of each region that has one, checked against the buses that the system names."""
-    grids = {}
-    for name, region in system.regions.items():
-        if region.network:
-            grids[name] = read_grid(region.network, f"regions.{name}.network")
-            _check_buses(system, name, grids[name])
-    return grids
 
 
 def read_grid(network: Network, key: str) -> Grid:
@@ -143,26 +133,3 @@ def _check_usable(source: str, bus: np.ndarray, ends: np.ndarray) -> None:
             f"{source}: bus {cut_off:.0f} is not connected to bus {bus[0, _BUS_NUMBER]:.0f}. "
             "Connect it, or give it type 4."
         )
-
-
-def _check_buses(system: System, name: str, grid: Grid) -> None:
-    region = system.regions[name]
-    assert region.network
-    named = {f"thermal[{index}].bus": kind.bus for index, kind in enumerate(region.thermal)}
-    if region.storage:
-        named["network.storage_bus"] = region.network.storage_bus
-    if region.network.renewable_bus is not None:
-        named["network.renewable_bus"] = region.network.renewable_bus
-    links = [link.name for link in system.links if name in (link.source, link.target)]
-    for link in sorted(set(region.network.link_buses) - set(links)):
-        raise InputError(
-            f"regions.{name}.network.link_buses: no link '{link}' ends here. {suggest(link, links)}"
-        )
-    named |= {f"network.link_buses.{link}": region.network.link_buses.get(link) for link in links}
-    for key, bus in named.items():
-        if bus not in grid.buses:
-            cause = "is missing" if bus is None else f"is {bus}"
-            raise InputError(
-                f"regions.{name}.{key} {cause}. Set it to a bus of {region.network.file} "
-                f"({min(grid.buses)} to {max(grid.buses)})."
-            )

@@ -26,7 +26,7 @@ def check_config(config: Config, base: Path, has_large_case: bool) -> None:
 
         check_solver(config.solver)
     if any(region.network for region in config.regions.values()):
-        from tiestore.formats.grid import read_grids
+        from tiestore.formats.grid_buses import read_grids
 
         read_grids(config)
     if has_large_case and config.studies.scalability != Scalability():
