@@ -16,7 +16,8 @@ from tiestore.history.scaling import scale_factors
 from tiestore.history.series import Measured, SeriesReader
 from tiestore.history.sources import all_series, series_files, series_key
 from tiestore.reading.hourly import MAX_YEARS
-from tiestore.schema.history import History, Power, Reading, Renewable, parse_zone
+from tiestore.reading.options import parse_zone
+from tiestore.schema.history import History, Power, Reading, Renewable
 
 SERIES = ["load", "wind", "pv"]
 logger = logging.getLogger(__name__)

@@ -10,9 +10,10 @@ from tiestore.errors import InputError
 from tiestore.history.series import SeriesReader
 from tiestore.reading.layout import cell_kind
 from tiestore.reading.notes import Notes
+from tiestore.reading.options import parse_zone
 from tiestore.reading.table import Table, best_tables, quoted
 from tiestore.reading.time_columns import find_time_columns
-from tiestore.schema.history import Reading, Series, parse_zone
+from tiestore.schema.history import Reading, Series
 
 
 @dataclass

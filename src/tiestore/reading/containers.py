@@ -18,7 +18,7 @@ from tiestore.errors import InputError, suggest
 from tiestore.reading.decoding import decode
 from tiestore.reading.layout import SAMPLE_ROWS, cell_kind
 from tiestore.reading.notes import Notes
-from tiestore.schema.history import Reading
+from tiestore.reading.options import Options
 
 MAX_FILE_MB = 500
 MAX_COLUMNS = 5000
@@ -39,7 +39,7 @@ class Grid:
     """Set where the format itself tells."""
 
 
-def read_grids(path: Path, reading: Reading) -> list[Grid]:
+def read_grids(path: Path, reading: Options) -> list[Grid]:
     """One grid for each sheet or archived file."""
     try:
         _check_size(path.stat().st_size, path)
@@ -72,7 +72,7 @@ def _check_shape(rows: int, columns: int, source: str) -> None:
         )
 
 
-def _open(raw: bytes, source: str, reading: Reading, may_unzip: bool) -> Iterator[Grid]:
+def _open(raw: bytes, source: str, reading: Options, may_unzip: bool) -> Iterator[Grid]:
     if raw.startswith(b"PAR1"):
         yield _parquet(raw, source)
     elif raw.startswith(_OLD_EXCEL):
@@ -88,7 +88,7 @@ def _open(raw: bytes, source: str, reading: Reading, may_unzip: bool) -> Iterato
         yield _delimited(raw, source, reading)
 
 
-def _members(archive: zipfile.ZipFile, source: str, reading: Reading) -> Iterator[Grid]:
+def _members(archive: zipfile.ZipFile, source: str, reading: Options) -> Iterator[Grid]:
     names = [
         name
         for name in sorted(archive.namelist())
@@ -103,7 +103,7 @@ def _members(archive: zipfile.ZipFile, source: str, reading: Reading) -> Iterato
         yield from _open(archive.read(name), f"{source}, {name}", reading, may_unzip=False)
 
 
-def _chosen(names: list[str], reading: Reading, source: str) -> list[str]:
+def _chosen(names: list[str], reading: Options, source: str) -> list[str]:
     if reading.sheet is None:
         return names
     if chosen := [name for name in names if name.strip().lower() == reading.sheet.strip().lower()]:
@@ -113,7 +113,7 @@ def _chosen(names: list[str], reading: Reading, source: str) -> list[str]:
     )
 
 
-def _workbook(raw: bytes, source: str, reading: Reading) -> Iterator[Grid]:
+def _workbook(raw: bytes, source: str, reading: Options) -> Iterator[Grid]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -162,7 +162,7 @@ def _parquet(raw: bytes, source: str) -> Grid:
     return Grid(source, cells, Notes(["Parquet"]), header_row=1)
 
 
-def _delimited(raw: bytes, source: str, reading: Reading) -> Grid:
+def _delimited(raw: bytes, source: str, reading: Options) -> Grid:
     notes = Notes()
     text, encoding, is_guess = decode(raw, source, reading.encoding)
     notes.tell(f"{encoding} text" + (" (a guess; `encoding` settles it)" if is_guess else ""))

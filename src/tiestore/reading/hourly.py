@@ -9,11 +9,11 @@ from tiestore.errors import InputError
 from tiestore.reading.layout import cell_kind
 from tiestore.reading.notes import Notes
 from tiestore.reading.numbers import read_numbers, without_sentinels
+from tiestore.reading.options import parse_zone
 from tiestore.reading.stamps import Stamps
 from tiestore.reading.table import Table, quoted
 from tiestore.reading.time_columns import find_time_columns, read_stamps, says_end
 from tiestore.reading.zones import stated_zone, to_instants
-from tiestore.schema.history import parse_zone
 
 MAX_YEARS = 100
 _HOUR = pd.Timedelta(hours=1)

@@ -15,7 +15,7 @@ from tiestore.errors import InputError, suggest
 from tiestore.reading.containers import Grid, read_grids
 from tiestore.reading.layout import SAMPLE_ROWS, cell_kind, find_header
 from tiestore.reading.notes import Notes
-from tiestore.schema.history import Reading
+from tiestore.reading.options import Options
 
 
 class NoSuchColumnError(InputError):
@@ -29,7 +29,7 @@ class Table:
     """Trimmed text under the columns' names, with the line numbers as its index."""
     preamble: list[list[str]]
     separator: str | None
-    reading: Reading
+    reading: Options
     notes: Notes
     is_encoding_guessed: bool
 
@@ -104,7 +104,7 @@ def quoted(names: list[str], most: int = 8) -> str:
     return shown + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def read_tables(path: Path, reading: Reading, header_has: Sequence[str] = ()) -> list[Table]:
+def read_tables(path: Path, reading: Options, header_has: Sequence[str] = ()) -> list[Table]:
     """The table of a file, or of each of its sheets or archived files that has one.
 
     Where the names of the columns are known, ``header_has`` finds the header by them.
@@ -121,7 +121,7 @@ def read_tables(path: Path, reading: Reading, header_has: Sequence[str] = ()) ->
     return tables
 
 
-def _stacked_tables(grid: Grid, reading: Reading, header_has: Sequence[str]) -> list[Table]:
+def _stacked_tables(grid: Grid, reading: Options, header_has: Sequence[str]) -> list[Table]:
     """A blank line and a new header start another table, as when daily sums follow the hours."""
     if grid.cells.empty:
         return []
@@ -145,7 +145,7 @@ def _stacked_tables(grid: Grid, reading: Reading, header_has: Sequence[str]) -> 
     return kept
 
 
-def _cut_out(grid: Grid, reading: Reading, header_has: Sequence[str]) -> Table | None:
+def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table | None:
     cells = grid.cells
     top = cells.head(max(SAMPLE_ROWS, reading.header_row or 0)).to_numpy().tolist()
     stated = grid.header_row or reading.header_row

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from tiestore.reading.notes import Notes
+from tiestore.reading.options import parse_zone
 from tiestore.reading.stamps import Stamps
 from tiestore.reading.table import Table, plain
-from tiestore.schema.history import parse_zone
 
 _NAMED_ZONES = {
     "CET|CEST|MEZ|MESZ": "Europe/Berlin",

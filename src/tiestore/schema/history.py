@@ -1,46 +1,15 @@
 """The `history:` section: which files hold which series, and how to read and scale them."""
 
 import re
-from datetime import date, timedelta, timezone, tzinfo
+from datetime import date
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from tiestore.errors import suggest
+from tiestore.reading.options import Options, Texts, Zone, listed
 from tiestore.schema.base import Count, Fraction, Name, Number, Positive, Section, Whole
 
 UNITS = ("W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "pu")
-_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
-
-
-def parse_zone(name: str) -> tzinfo:
-    """A zone from its IANA name, in any case, or from a fixed offset such as ``UTC+8``."""
-    offset = _OFFSET.fullmatch(name.strip())
-    if offset and int(offset[2]) <= 14:
-        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-        return timezone(size if offset[1] == "+" else -size)
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        known = {zone.lower(): zone for zone in available_timezones()}
-    wanted = name.strip().lower().replace(" ", "_")
-    if wanted in known:
-        return ZoneInfo(known[wanted])
-    hint = suggest(name, known.values())
-    raise ValueError(
-        f"there is no time zone '{name}'. {hint if hint.startswith('Did') else ''}".strip()
-        + " Write it like Europe/Berlin, UTC or UTC+8."
-    )
-
-
-def _checked_zone(name: str) -> str:
-    parse_zone(name)
-    return name
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _or_empty(value: Any) -> Any:
@@ -48,61 +17,15 @@ def _or_empty(value: Any) -> Any:
     return {} if value is None else value
 
 
-Zone = Annotated[str, AfterValidator(_checked_zone)]
-Texts = Annotated[
-    list[Annotated[str, Field(min_length=1)]], Field(min_length=1), BeforeValidator(_listed)
-]
-"""One text or a list of them."""
 Month = Annotated[Count, Field(le=12)]
 
 
-class Reading(Section):
+class Reading(Section, Options):
     """How to read a file. Whatever is left out is detected."""
 
-    encoding: str | None = None
-    """Text encoding, such as `utf-8`, `gbk` or `cp1252`."""
-    separator: str | None = None
-    """The character between cells, or `tab` or `space`."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark; the other one then marks thousands."""
-    header_row: Whole | None = None
-    """Line of the column names, counted from 1; 0 if there are none."""
-    sheet: str | None = None
-    """The one sheet of a workbook, or file of a zip archive, to read; all if left out."""
-    missing: Annotated[list[str], BeforeValidator(_listed)] | None = None
-    """Words and numbers that mean "no value". They replace the usual numbers, such as -99."""
-    time: Texts | None = None
-    """The time's column; or date and hour; or year, month, day, hour and perhaps minute."""
-    time_format: str | None = None
-    """A `strptime` format, such as `%d%m%Y %H%M`, for the `time` columns joined by spaces."""
-    date_order: Literal["day_first", "month_first", "year_first"] | None = None
-    """How to read a date such as 01/02/2024."""
-    stamp: Literal["start", "end"] | None = None
-    """Whether a row's time is the start or the end of its interval."""
-    timezone: Zone | None = None
-    """Zone of times that carry no offset; by default the one the file names, else the study's."""
-
-    @field_validator("encoding")
-    @classmethod
-    def _check_encoding(cls, name: str | None) -> str | None:
-        if name is None:
-            return None
-        try:
-            # Unlike a look-up, this also refuses codecs that are not for text.
-            "a".encode(name)
-            return name
-        except (LookupError, ValueError):
-            raise ValueError(f"there is no encoding '{name}'. Try utf-8, gbk or cp1252.") from None
-
-    @field_validator("separator")
-    @classmethod
-    def _check_separator(cls, given: str | None) -> str | None:
-        if given is None:
-            return None
-        mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(given.lower(), given)
-        if len(mark) != 1 or not mark.isascii() or mark in '"\r\n':
-            raise ValueError(f"'{given}' cannot separate cells. Give one character, tab or space.")
-        return mark
+    header_row: Whole | None = Field(
+        None, description=Options.model_fields["header_row"].description
+    )
 
 
 class File(Reading):
@@ -229,7 +152,7 @@ class History(Section):
 
     timezone: Zone
     """The zone in which days and seasons are cut, such as `America/Chicago` or `UTC+8`."""
-    seasons: dict[Name, Annotated[list[Month], Field(min_length=1), BeforeValidator(_listed)]] = (
+    seasons: dict[Name, Annotated[list[Month], Field(min_length=1), BeforeValidator(listed)]] = (
         Field(
             {
                 "spring": [3, 4, 5],
