@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from tiestore.errors import InputError
-from tiestore.formats.files import NAME_COLUMNS, read_csv, read_json, write_csv, write_json
+from tiestore.formats.files import NAME_COLUMNS, read_json, write_csv, write_json
+from tiestore.formats.saved_table import read_saved_table
 
 KEY_COLUMNS = {
     "units": ["day", "hour", "region", "unit"],
@@ -77,20 +76,4 @@ class Plan:
 
 
 def _read_table(path: Path, name: str) -> pd.DataFrame:
-    table = read_csv(path)
-    for column in KEY_COLUMNS[name] + VALUE_COLUMNS[name]:
-        if column not in table:
-            raise InputError(
-                f"{path}: the first line has no column '{column}'. A plan's tables are UTF-8 with "
-                "commas between cells; save it that way, or solve the case again."
-            )
-        if column not in NAME_COLUMNS:
-            numbers = pd.to_numeric(table[column], errors="coerce")
-            bad = np.flatnonzero(~np.isfinite(numbers.to_numpy(float)))
-            if len(bad):
-                raise InputError(
-                    f"{path}, line {bad[0] + 2}: {column} is '{table[column].iloc[bad[0]]}'. "
-                    "It must be a number."
-                )
-            table[column] = numbers
-    return table
+    return read_saved_table(path, KEY_COLUMNS[name] + VALUE_COLUMNS[name], NAME_COLUMNS)

@@ -104,7 +104,9 @@ def quoted(names: list[str], most: int = 8) -> str:
     return shown + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def read_tables(path: Path, reading: Options, header_has: Sequence[str] = ()) -> list[Table]:
+def read_tables(
+    path: Path, reading: Options, header_has: Sequence[str] = (), may_be_empty: bool = False
+) -> list[Table]:
     """The table of a file, or of each of its sheets or archived files that has one.
 
     Where the names of the columns are known, ``header_has`` finds the header by them.
@@ -113,6 +115,7 @@ def read_tables(path: Path, reading: Options, header_has: Sequence[str] = ()) ->
     for grid in read_grids(path, reading):
         cells = grid.cells.apply(lambda column: column.str.strip(" \t\n\xa0\u200b\u3000"))
         tables += _stacked_tables(replace(grid, cells=cells), reading, header_has)
+    tables = [table for table in tables if may_be_empty or not table.cells.empty]
     if not tables:
         raise InputError(
             f"{path}: found no rows of data. It needs a header and rows with numbers; if it has "
@@ -150,12 +153,16 @@ def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table |
     top = cells.head(max(SAMPLE_ROWS, reading.header_row or 0)).to_numpy().tolist()
     stated = grid.header_row or reading.header_row
     if known := set(map(plain, header_has)):
-        named = (line for line, row in enumerate(top, 1) if len(known & set(map(plain, row))) > 2)
+        named = (
+            line
+            for line, row in enumerate(top, 1)
+            if len(known & set(map(plain, row))) >= min(3, len(known))
+        )
         stated = next(named, stated)
     if stated is None:
         layout = find_header(top)
     else:
-        layout = ([stated - 1] if stated else [], stated) if stated < len(cells) else None
+        layout = ([stated - 1] if stated else [], stated) if stated <= len(cells) else None
     if layout is None:
         return None
     header, start = layout
@@ -163,7 +170,11 @@ def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table |
     names = [re.sub(r"\s*\n\s*", " ", " ".join(part)).removeprefix("#").strip() for part in parts]
     body = cells.iloc[start:]
     is_filled = body != ""
-    keep = is_filled.any(axis=1) & ~(body[0].str.startswith("#") & (body[0].str.upper() != "#N/A"))
+    is_comment = body[0].str.startswith("#") & (body[0].str.upper() != "#N/A")
+    if known:
+        # A name may start with # too, but its row is a full one.
+        is_comment &= is_filled.sum(axis=1) < len(known)
+    keep = is_filled.any(axis=1) & ~is_comment
     if header:
         keep &= ~(body.iloc[:, :8] == top[header[0]][:8]).all(axis=1)
         if grid.separator:
@@ -176,8 +187,6 @@ def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table |
     body = body.loc[keep, used]
     body.columns = pd.Index(_distinct([names[column] or f"column {column + 1}" for column in used]))
     preamble = top[: header[0] if header else start]
-    if body.empty:
-        return None
     return Table(
         grid.source, body, preamble, grid.separator, reading, grid.notes, grid.is_encoding_guessed
     )
