@@ -80,7 +80,7 @@ def test_a_solver_that_stops_early_leaves_a_plan_with_its_true_gap(
         ({"options": {"random_seed": "soon"}}, "random_seed: HiGHS refuses the value"),
         ({"options": {"threads": 2}}, "set solver.threads instead"),
         ({"name": "gurobbi"}, "Did you mean 'gurobi'"),
-        ({"name": "scip", "options": {"limits/gapp": 1}}, "scip refuses one of .*limits/gapp"),
+        ({"name": "scip", "options": {"limits/gapp": 1}}, "scip has no option .limits/gapp"),
     ],
 )
 def test_a_wrong_solver_or_option_is_named(solver, message):

@@ -1,145 +1,132 @@
-"""Any other MILP solver, through linopy."""
+"""Any MILP solver but HiGHS: what all their adapters share."""
 
 import logging
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import replace
+from functools import cache
 
-import linopy
 import numpy as np
-import pandas as pd
-import xarray as xr
-from linopy.constants import TERM_DIM
 
 from tiestore.errors import InputError, suggest
 from tiestore.schema.system import Solver
+from tiestore.solve.backends import cbc, cplex, glpk, gurobi, scip
+from tiestore.solve.backends.adapter import INTEGER_TOLERANCE, Adapter, Request, Value
 from tiestore.solve.backends.outcome import Effort, Outcome, Stop
+from tiestore.solve.backends.through_linopy import UNTESTED
 from tiestore.solve.program import Program
 
+log = logging.getLogger(__name__)
 
-@dataclass(frozen=True)
-class _OptionNames:
-    relative_gap: str
-    seconds: str
-    absolute_gap: str | None = None
-    threads: str | None = None
-    quiet: dict[str, Any] = field(default_factory=dict)
-
-
-OPTION_NAMES = {
-    "scip": _OptionNames(
-        "limits/gap", "limits/time", "limits/absgap", "lp/threads", {"display/verblevel": 0}
-    ),
-    "gurobi": _OptionNames("MIPGap", "TimeLimit", "MIPGapAbs", "Threads", {"OutputFlag": 0}),
-    "cplex": _OptionNames(
-        "mip.tolerances.mipgap", "timelimit", "mip.tolerances.absmipgap", "threads"
-    ),
-    "xpress": _OptionNames("MIPRELSTOP", "TIMELIMIT", "MIPABSSTOP", "THREADS", {"OUTPUTLOG": 0}),
-    "copt": _OptionNames("RelGap", "TimeLimit", "AbsGap", "Threads", {"Logging": 0}),
-    "mosek": _OptionNames(
-        "MSK_DPAR_MIO_TOL_REL_GAP",
-        "MSK_DPAR_OPTIMIZER_MAX_TIME",
-        "MSK_DPAR_MIO_TOL_ABS_GAP",
-        "MSK_IPAR_NUM_THREADS",
-    ),
-    "mindopt": _OptionNames("MIP/GapRel", "MaxTime", "MIP/GapAbs", "NumThreads"),
-    "knitro": _OptionNames("mip_opt_gap_rel", "maxtime", "mip_opt_gap_abs", "numthreads"),
-    "cuopt": _OptionNames("mip_relative_gap", "time_limit", "mip_absolute_gap", "num_cpu_threads"),
-    "cbc": _OptionNames("ratioGap", "seconds", "allowableGap", "threads"),
-    "glpk": _OptionNames("mipgap", "tmlim"),
+TESTED: dict[str, Adapter] = {
+    "scip": scip,
+    "gurobi": gurobi,
+    "cplex": cplex,
+    "cbc": cbc,
+    "glpk": glpk,
 }
-_FEASIBILITY_TOLERANCE = 1e-4
+ADAPTERS: dict[str, Adapter] = {**TESTED, **UNTESTED}
+
+# Far looser than any solver's own tolerances: these only catch an answer that is no solution.
+_BREACH, _BREACH_PER_UNIT = 1e-4, 1e-7
+_LONGEST_SECONDS = 1e6
 
 
 def check(settings: Solver) -> None:
+    """Refuse an unknown or missing solver, and any option that it or Tiestore would not take."""
     name = settings.name
-    if name not in OPTION_NAMES:
-        choices = ["highs", *OPTION_NAMES]
+    if name not in ADAPTERS:
+        choices = ["highs", *ADAPTERS]
         raise InputError(f"solver.name: '{name}' is no known MILP solver. {suggest(name, choices)}")
-    if name not in linopy.available_solvers:
+    if not ADAPTERS[name].installed():
         raise InputError(
-            f"solver.name: '{name}' is not installed. Install it (for scip: pip install "
-            "pyscipopt), or use 'highs'."
+            f"solver.name: '{name}' is not installed. {ADAPTERS[name].INSTALL}, or use 'highs'."
         )
+    if name not in TESTED:
+        _warn_untested(name)
+    for option, value in settings.options.items():
+        _check_option(settings, option, value)
 
 
 def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: float) -> Outcome:
-    scale, names = program.cost_scale, OPTION_NAMES[settings.name]
-    limits = {
-        names.relative_gap: effort.relative_gap,
-        names.absolute_gap: effort.absolute_gap / scale,
-        names.seconds: int(np.ceil(min(seconds, 1e9))),
-        names.threads: settings.threads,
-    }
-    options: dict[str, Any] = {name: value for name, value in limits.items() if name}
-    options = names.quiet | options
-    options.update(settings.options)
-    model, order = _to_linopy(program, scale)
-    logging.getLogger("linopy").setLevel(logging.ERROR)
-    try:
-        _, condition = model.solve(settings.name, progress=False, **options)
-    except IndexError:
-        # linopy reads SCIP's first solution even when the time limit left none.
-        return Outcome()
-    except (LookupError, ValueError, TypeError) as error:
+    adapter, scale = ADAPTERS[settings.name], program.cost_scale
+    options = {adapter.full_name(name): value for name, value in settings.options.items()}
+    seconds = min(seconds, float(options.pop(adapter.TIME_OPTION, np.inf)), _LONGEST_SECONDS)
+    scaled_effort = replace(
+        effort,
+        absolute_gap=effort.absolute_gap / scale,
+        cutoff=effort.cutoff / scale,
+        target=effort.target / scale,
+    )
+    tidy = _tidied(replace(program, cost=program.cost / scale))
+    if (tidy.lower > tidy.upper).any() or (tidy.row_lower > tidy.row_upper).any():
+        return Outcome(bound=np.inf, stop=Stop.INFEASIBLE)
+    found = adapter.solve(Request(tidy, scaled_effort, seconds, settings.threads, options))
+
+    if found.stop == Stop.INFEASIBLE:
+        stop = Stop.INFEASIBLE if effort.cutoff == np.inf else Stop.OPTIMAL
+        return Outcome(bound=effort.cutoff, stop=stop)
+    # Nodes above the cutoff were never explored, so no bound may pass it.
+    bound = min(found.bound * scale, effort.cutoff)
+    if found.stop in (Stop.NUMERICAL, Stop.REFUSED, Stop.MAYBE_UNBOUNDED):
+        bound = -np.inf
+    if found.solution is None:
+        return replace(found, bound=bound)
+    tolerance = _BREACH + _BREACH_PER_UNIT * np.abs(found.solution).max()
+    if program.admits(found.solution, tolerance):
+        return replace(found, objective=float(program.cost @ found.solution), bound=bound)
+    if found.stop in (Stop.TIME, Stop.NODE_LIMIT):
+        return Outcome(bound=bound, stop=found.stop)
+    return Outcome(stop=Stop.NUMERICAL, detail=f"{settings.name}'s answer breaks the model's rules")
+
+
+@cache
+def _warn_untested(name: str) -> None:
+    log.warning(
+        "warning: solver.name: '%s' is untested. Its plans are verified, but are proven only if it "
+        "reports a bound through linopy. The tested solvers are highs, %s.",
+        name,
+        ", ".join(TESTED),
+    )
+
+
+def _check_option(settings: Solver, option: str, value: Value) -> None:
+    adapter = ADAPTERS[settings.name]
+    name = adapter.full_name(option)
+    if name == adapter.TIME_OPTION:
+        # A shorter limit overrides nothing: it caps each of the solver's calls.
+        if not _within(value, settings.time_limit_s):
+            raise InputError(
+                f"solver.options.{option}: set solver.time_limit_s instead. This option can only "
+                f"cap each call at fewer seconds than that ({settings.time_limit_s:g})."
+            )
+    elif name in adapter.OWN_OPTIONS:
         raise InputError(
-            f"solver.options: {settings.name} refuses one of {sorted(settings.options)} "
-            f"({error}). Check the names and values in its manual."
-        ) from None
-    if condition in ("infeasible", "infeasible_or_unbounded"):
-        stop = Stop.INFEASIBLE if condition == "infeasible" else Stop.MAYBE_UNBOUNDED
-        return Outcome(bound=np.inf, stop=stop)
-
-    solution = np.full(len(order), np.nan)
-    if model.status == "ok":
-        solution[order] = np.concatenate([each.solution for _, each in model.variables.items()])
-    # linopy reports "ok" at a time limit with or without a solution, so the numbers are checked.
-    if not program.admits(solution, _FEASIBILITY_TOLERANCE):
-        return Outcome()
-    objective = float(program.cost @ solution)
-    bound = _reported_bound(model) * scale
-    if bound == -np.inf and condition == "optimal":
-        bound = objective - max(effort.absolute_gap, effort.relative_gap * abs(objective))
-    return Outcome(solution, objective, min(bound, objective))
+            f"solver.options.{option}: set solver.{adapter.OWN_OPTIONS[name]} instead. "
+            "Tiestore decides when each call stops, because its proof rests on that."
+        )
+    elif not adapter.accepts(name, value):
+        raise InputError(
+            f"solver.options.{option}: {settings.name} refuses the value {value!r}. See its manual."
+        )
 
 
-def _reported_bound(model: linopy.Model) -> float:
-    if model.solver_name == "scip":
-        return float(model.solver_model.getDualbound())
-    report = getattr(model.solver, "report", None)
-    return -np.inf if report is None or report.dual_bound is None else float(report.dual_bound)
+def _within(value: Value, limit_s: float) -> bool:
+    try:
+        return not isinstance(value, bool) and 0 <= float(value) <= limit_s
+    except ValueError:
+        return False
 
 
-def _to_linopy(program: Program, scale: float) -> tuple[linopy.Model, np.ndarray]:
-    """The model, and the program's column behind each of its variables."""
-    model = linopy.Model()
-    order = np.argsort(program.integer, kind="stable")
-    label = np.argsort(order)
-    for integer in np.unique(program.integer):
-        chosen = program.integer == integer
-        coords = [pd.RangeIndex(chosen.sum(), name=f"column{integer:d}")]
-        lower, upper = (xr.DataArray(end[chosen], coords) for end in (program.lower, program.upper))
-        model.add_variables(lower, upper, integer=bool(integer))
-
-    def expression(weights: np.ndarray, labels: np.ndarray, *dims: str) -> linopy.LinearExpression:
-        dims = (*dims, TERM_DIM)
-        data = xr.Dataset({"coeffs": (dims, weights), "vars": (dims, labels)})
-        return linopy.LinearExpression(data, model)
-
-    matrix, lengths = program.matrix, np.diff(program.matrix.indptr)
-    equal = program.row_lower == program.row_upper
-    # linopy pads a constraint's rows to one length, so short and long rows go apart.
-    widths = 8 ** np.ceil(np.log(np.maximum(lengths, 8)) / np.log(8)).astype(int)
-    for sign, right, applies in (
-        ("=", program.row_lower, equal),
-        (">=", program.row_lower, ~equal & np.isfinite(program.row_lower)),
-        ("<=", program.row_upper, ~equal & np.isfinite(program.row_upper)),
-    ):
-        for width in np.unique(widths[applies]):
-            rows = np.flatnonzero(applies & (widths == width))
-            present = np.arange(width) < lengths[rows, None]
-            entries = np.where(present, matrix.indptr[rows, None] + np.arange(width), 0)
-            labels = np.where(present, label[matrix.indices[entries]], -1)
-            left = expression(matrix.data[entries] * present, labels, "row")
-            model.add_constraints(left, sign, xr.DataArray(right[rows], dims="row"))
-    model.add_objective(expression(program.cost / scale, label))
-    return model, order
+def _tidied(program: Program) -> Program:
+    """Without free rows or repeated entries, and with whole bounds on whole numbers."""
+    rows = np.flatnonzero(np.isfinite(program.row_lower) | np.isfinite(program.row_upper))
+    matrix, whole = program.matrix[rows], program.integer
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return replace(
+        program,
+        lower=np.where(whole, np.ceil(program.lower - INTEGER_TOLERANCE), program.lower),
+        upper=np.where(whole, np.floor(program.upper + INTEGER_TOLERANCE), program.upper),
+        matrix=matrix,
+        row_lower=program.row_lower[rows],
+        row_upper=program.row_upper[rows],
+    )
