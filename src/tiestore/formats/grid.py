@@ -1,7 +1,10 @@
 """A region's AC grid, read from a MATPOWER case."""
 
+import logging
+import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +12,24 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from tiestore.errors import InputError, suggest
+from tiestore.formats.matlab_values import Unreadable
+from tiestore.formats.matpower import MatpowerCase
 from tiestore.schema.system import BUILT_IN_GRID, Network
+
+log = logging.getLogger(__name__)
 
 # Columns of MATPOWER's matrices.
 _BUS_NUMBER, _BUS_TYPE, _BUS_LOAD = 0, 1, 2
 _FROM, _TO, _REACTANCE, _RATING, _TAP, _SHIFT, _IN_SERVICE = 0, 1, 3, 5, 8, 9, 10
 _GEN_BUS, _GEN_IN_SERVICE, _GEN_MAX = 0, 7, 8
+_DC_IN_SERVICE = 2
+_COLUMNS_READ = {
+    "bus": [_BUS_NUMBER, _BUS_TYPE, _BUS_LOAD],
+    "branch": [_FROM, _TO, _REACTANCE, _RATING, _TAP, _SHIFT, _IN_SERVICE],
+    "gen": [_GEN_BUS, _GEN_IN_SERVICE, _GEN_MAX],
+}
 _ISOLATED = 4
+_SAVE_AGAIN = "Mend that, or load the case in MATPOWER and write it again with savecase."
 _MAX_BUSES = 3000
 _MAX_FILE_BYTES = 20_000_000
 
@@ -42,14 +56,19 @@ class Grid:
 def read_grid(network: Network, key: str) -> Grid:
     source = f"{key}.file: {network.file}"
     bus, branch, generators = _read_matrices(network.file, source)
+    _check_numbers(source, bus[:, _BUS_NUMBER])
+    # As in MATPOWER, an isolated bus takes its load, its lines and its generators with it.
+    isolated = bus[bus[:, _BUS_TYPE] == _ISOLATED, _BUS_NUMBER]
     bus = bus[bus[:, _BUS_TYPE] != _ISOLATED]
+    branch = branch[~np.isin(branch[:, [_FROM, _TO]], isolated).any(axis=1)]
+    generators = generators[~np.isin(generators[:, _GEN_BUS], isolated)]
     position = {int(number): index for index, number in enumerate(bus[:, _BUS_NUMBER])}
     branch = branch[branch[:, _IN_SERVICE] > 0]
     lines = _name_lines(branch)
     for line, row in zip(lines, branch, strict=True):
         if not {row[_FROM], row[_TO]} <= set(position):
             raise InputError(f"{source}: line {line} ends at no bus in service. Remove it.")
-        if row[_REACTANCE] == 0 or row[_SHIFT] != 0:
+        if not 0 < abs(row[_REACTANCE]) < np.inf or row[_SHIFT] != 0:
             raise InputError(
                 f"{source}: line {line} has no reactance or shifts the phase, which is not "
                 "modelled. Give it a reactance and an angle of 0."
@@ -83,30 +102,62 @@ def _read_matrices(file: str, source: str) -> list[np.ndarray]:
         from pypower.case39 import case39
 
         return [case39()[name] for name in ("bus", "branch", "gen")]
-    from matpowercaseframes.reader import parse_file
-
     try:
-        if Path(file).stat().st_size > _MAX_FILE_BYTES:
-            raise InputError(f"{source} is over {_MAX_FILE_BYTES // 10**6} MB. Reduce the grid.")
-        content = Path(file).read_bytes()
-    except OSError as error:
-        raise InputError(f"{source} cannot be read ({error.strerror}). Check the path.") from None
-    # Only numbers are read, so comments may be in any code page.
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "latin-1"
-    text = "\n".join(content.decode(encoding, errors="replace").splitlines())
+        case = MatpowerCase.parse(_read_text(Path(file), source))
+    except Unreadable as error:
+        raise InputError(f"{source}, {error}. {_SAVE_AGAIN}") from None
     matrices = []
-    for name, width in (("bus", _BUS_LOAD + 1), ("branch", _IN_SERVICE + 1), ("gen", _GEN_MAX + 1)):
-        try:
-            matrix = np.array([row[:width] for row in parse_file(name, text)], dtype=float)
-        except (TypeError, ValueError):
-            matrix = np.empty(0)
-        if matrix.shape[1:] != (width,) or not np.isfinite(matrix[:, :3]).all():
+    for name, columns in _COLUMNS_READ.items():
+        matrix, cause = _table(case, name, max(columns) + 1)
+        if not cause and np.isnan(matrix[:, columns]).any():
+            cause = f"row {np.isnan(matrix[:, columns]).any(1).argmax() + 1} holds NaN"
+        if cause:
             raise InputError(
-                f"{source}: mpc.{name} is missing, or is not a matrix of numbers with at least "
-                f"{width} columns. Write the case with MATPOWER's savecase."
+                f"{source}: {case.name}{name} is missing, or is not a matrix of numbers with at "
+                f"least {max(columns) + 1} columns ({cause}). {_SAVE_AGAIN}"
             )
         matrices.append(matrix)
+    if case.has("dcline"):
+        dc_lines, cause = _table(case, "dcline", _DC_IN_SERVICE + 1)
+        if cause or dc_lines[:, _DC_IN_SERVICE].any():
+            _warn_of_dc_lines(Path(file).resolve())
     return matrices
+
+
+def _read_text(path: Path, source: str) -> str:
+    try:
+        if path.stat().st_size > _MAX_FILE_BYTES:
+            raise InputError(f"{source} is over {_MAX_FILE_BYTES // 10**6} MB. Reduce the grid.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{source} cannot be read ({error.strerror}). Check the path.") from None
+    if content.startswith(b"MATLAB"):
+        raise InputError(f"{source} is a .mat file. Write a .m file with MATPOWER's savecase.")
+    # Only numbers are read, so comments may be in any code page.
+    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    text = content.decode(encoding, errors="replace").rstrip("\x1a\x00")
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def _table(case: MatpowerCase, name: str, width: int) -> tuple[np.ndarray, str]:
+    """The matrix, or else why there is none."""
+    empty = np.empty((0, width))
+    try:
+        matrix = case.matrix(name)
+    except Unreadable as error:
+        return empty, str(error)
+    if not matrix.size:
+        return empty, "" if name in ("gen", "dcline") else "it is empty"
+    return matrix, f"it has {matrix.shape[1]}" if matrix.shape[1] < width else ""
+
+
+@cache
+def _warn_of_dc_lines(path: Path) -> None:
+    log.warning(
+        "warning: %s: its dcline table is left out, so power flows on the AC lines alone. To "
+        "model a DC line, make its ends two regions and list it under `links`.",
+        path,
+    )
 
 
 def _name_lines(branch: np.ndarray) -> list[str]:
@@ -120,10 +171,18 @@ def _name_lines(branch: np.ndarray) -> list[str]:
     return names
 
 
+def _check_numbers(source: str, numbers: np.ndarray) -> None:
+    for number, count in Counter(numbers.tolist()).items():
+        if count > 1 or not float(number).is_integer():
+            raise InputError(
+                f"{source}: bus {number:g} needs a whole number of its own. Renumber it."
+            )
+
+
 def _check_usable(source: str, bus: np.ndarray, ends: np.ndarray) -> None:
     if len(bus) > _MAX_BUSES:
         raise InputError(f"{source} has {len(bus)} buses. Reduce it to {_MAX_BUSES} or fewer.")
-    if bus[:, _BUS_LOAD].sum() <= 0:
+    if not 0 < bus[:, _BUS_LOAD].sum() < np.inf:
         raise InputError(f"{source}: no bus has load. Set Pd, which spreads the region's load.")
     graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(bus), len(bus)))
     islands, island = connected_components(graph, directed=False)
