@@ -10,6 +10,7 @@ import xarray as xr
 
 from tiestore.errors import InputError
 from tiestore.formats.files import read_dataset, write_dataset
+from tiestore.history import named_series
 from tiestore.history.build import build_history
 from tiestore.history.sources import source_files
 from tiestore.schema.history import History
@@ -197,6 +198,78 @@ def test_a_named_file_carries_its_overrides(build):
     assert power(history).sel(day="2023-01-02", hour=0) == 127
 
 
+def test_a_row_for_each_day_needs_no_column(build):
+    days = pd.DataFrame(np.arange(1200).reshape(50, 24), pd.date_range("2023-01-01", periods=50))
+    history, _ = build(days.rename_axis("date"), {"load": {"file": "a.csv"}})
+    assert (power(history).values == days.values).all()
+    with pytest.raises(InputError, match="Add `column`, with one of 'load', 'wind'"):
+        build(frame().assign(wind=1), {"load": {"file": "a.csv"}})
+
+
+def test_a_unit_that_only_one_file_states(build):
+    files = {"a1.csv": frame()[:600].add_suffix(" (kW)"), "a2.csv": frame()[600:]}
+    history, quality = build(files, {"load": LOAD | {"file": "a?.csv"}})
+    assert power(history).values.ravel() == pytest.approx(frame()["load"].values / 1000)
+    assert "`unit`" in quality.loc["load", "warnings"]
+
+
+def test_values_outside_the_valid_range_are_gaps(build):
+    table = frame()
+    table.iloc[30] = 1e6
+    assert "valid_range" in build(table)[1].loc["load", "warnings"]
+    history, _ = build(table, {"load": LOAD | {"valid_range": [None, 5000]}})
+    assert (power(history).values.ravel() == frame()["load"].values).all()
+
+
+def test_named_series(build, tmp_path):
+    table = frame(freq="30min").assign(**{"river (kWh)": 500, "price (EUR/kWh)": -0.25, "x": 7})
+    series = {name: {"file": "a.csv", "column": name} for name in ("river", "price", "x")}
+    series["price"]["scale"] = 1000
+    regions = {
+        "r": {"load": LOAD, "series": series, "covariates": {"price": LOAD}},
+        "a": {"load": LOAD, "series": {"x": series["x"] | {"unit": "GW"}}},
+    }
+    history, quality = build(table, regions=regions)
+    write_dataset(tmp_path / "history.nc", history)
+    named = named_series(read_dataset(tmp_path / "history.nc"))
+    assert {values.dims for values in named.values()} == {("day", "hour", "region")}
+    for name, by_region in {"river": [np.nan, 1], "price": [np.nan, -250], "x": [7000, 7]}.items():
+        np.testing.assert_allclose(named[name], np.broadcast_to(by_region, (50, 24, 2)))
+    assert history["covariate"].values.tolist() == ["r/price"]
+    assert quality.loc["series.price", ["mean", "scale_factor"]].tolist() == [-250, 1000]
+    assert named_series(build(table)[0]) == {}
+
+
+def test_a_given_forecast_is_scaled_as_its_series(build):
+    table = frame()
+    ahead = (table * 1100).add_suffix(" (kW)")
+    ahead.loc["2023-01-05"] = np.nan
+    region = {
+        "load": LOAD | {"peak_mw": 2000, "unit": "GW", "forecast": "ahead"},
+        "wind": LOAD
+        | {"capacity_mw": 9, "installed_mw": "estimate", "forecast": {"file": "b.csv"}},
+        "pv": LOAD,
+    }
+    history, quality = build({"a.csv": table.assign(ahead=table * 0.9), "b.csv": ahead}, region)
+    ratio = (history["given_forecast_mw"] / history["power_mw"]).sel(region="r")
+    assert ratio.sel(series="load").values == pytest.approx(0.9)
+    assert ratio.sel(series="wind").values == pytest.approx(1.1)
+    assert ratio.sel(series="pv").isnull().all()
+    assert (history.sizes["day"], quality.loc["wind.forecast", "days_dropped"]) == (49, 1)
+    assert "given_forecast_mw" not in build(table)[0]
+
+
+def test_a_forecast_in_other_rows_of_a_long_table(build):
+    kinds = [("N", "actual", 1), ("N", "ahead", 3), ("S", "actual", 0), ("S", "ahead", 0)]
+    table = pd.concat([(frame() * size).assign(zone=z, kind=k) for z, k, size in kinds])
+    load = LOAD | {"where": {"zone": "N", "kind": "actual"}}
+    history, quality = build(table, {"load": load | {"forecast": {"where": {"kind": "ahead"}}}})
+    assert (history["given_forecast_mw"].sel(series="load") == 3 * power(history)).all()
+    assert "`unit`" in quality.loc["load.forecast", "warnings"]
+    with pytest.raises(InputError, match=r"load\.forecast: only one .* per unit"):
+        build(table, {"load": load | {"forecast": {"column": "load", "unit": "pu"}}})
+
+
 def test_warnings(build, caplog):
     table = frame()
     speed = np.convolve(np.random.default_rng(1).uniform(size=1205), np.ones(6), "valid")
@@ -223,6 +296,10 @@ def test_warnings(build, caplog):
         ({"pv": LOAD | {"peak_mw": 1, "capacity_mw": 1}}, {}, "Keep one"),
         ({"pv": LOAD | {"installed_mw": {"soon": 5}, "capacity_mw": 1}}, {}, "dates with"),
         ({"pv": LOAD | {"installed_mw": 5}}, {}, "needs capacity_mw"),
+        ({"load": LOAD, "series": {"load_mw": LOAD}}, {}, "cannot be named 'load_mw'"),
+        ({"load": LOAD, "series": {"x": LOAD | {"unit": "kWW"}}}, {}, "no unit 'kWW'"),
+        ({"load": LOAD | {"forecast": {"unit": "kW"}}}, {}, "a forecast needs"),
+        ({"load": LOAD | {"valid_range": [5, 1]}}, {}, "lowest value comes first"),
         ({"load": LOAD}, {"seasons": {"a": [1], "b": [1]}}, "month 1 is in 'a'"),
         ({"load": LOAD}, {"timezone": "America/Chicgo"}, "America/Chicago"),
         ({"load": LOAD}, {"files": {"f": {"path": "a", "encoding": "zip"}}}, "no encoding"),
@@ -235,7 +312,9 @@ def test_impossible_settings(region, keys, words):
 
 def test_settings_survive_a_dump():
     pv = LOAD | {"installed_mw": {2020: 5, "2021-06": 9}, "capacity_mw": 1}
-    settings = configure({"pv": pv}, files={"f": {"path": "a.csv", "separator": "tab"}})
+    pv |= {"forecast": "ahead", "unit": "10^4 kW", "valid_range": [0, None]}
+    file = {"path": "a.csv", "separator": "tab", "start": 2019}
+    settings = configure({"pv": pv, "series": {"price": LOAD}}, files={"f": file})
     assert History.model_validate(settings.model_dump(mode="json")) == settings
 
 

@@ -18,8 +18,21 @@ def write(tmp_path):
 
 
 @pytest.fixture
-def inspect(capsys):
-    """What `tiestore inspect --json` prints."""
+def inspect(report):
+    """What `tiestore inspect --json` prints, with each column's figures as written."""
+
+    def run(path, *options):
+        printed = report(path, *options)
+        for name, column in printed["columns"].items():
+            printed["columns"][name] = {key: column[key] for key in ("hours", "mean", "max")}
+        return printed
+
+    return run
+
+
+@pytest.fixture
+def report(capsys):
+    """All that `tiestore inspect --json` prints."""
 
     def run(path, *options):
         code = main(["inspect", str(path), "--json", *options])

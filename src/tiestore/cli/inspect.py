@@ -5,14 +5,13 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from datetime import tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tiestore.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from tiestore.history.inspection import Inspection
 
 _OVERRIDES = {
     "encoding": "such as utf-8, gbk or cp1252",
@@ -25,6 +24,8 @@ _OVERRIDES = {
     "time_format": "a strptime format",
     "date_order": "day_first, month_first or year_first",
     "stamp": "start or end: which end of its interval a time is",
+    "start": "the first row's date, for a file with no time or no year",
+    "step_min": "minutes from row to row in a file with no time (default 60)",
 }
 
 
@@ -39,6 +40,10 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows"
     )
+    parser.add_argument("--unit", help="the columns' unit, such as kW, MWh or 万kW")
+    parser.add_argument(
+        "--valid-range", nargs=2, metavar=("LOW", "HIGH"), help="values outside count as missing"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON and nothing else")
     overrides = parser.add_argument_group("overrides", "the same keys as under history.files")
     for key, text in _OVERRIDES.items():
@@ -49,23 +54,36 @@ def register(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     from tiestore.history.inspection import inspect_file
-    from tiestore.schema.history import Reading
+    from tiestore.schema.history import Power, Reading
     from tiestore.schema.reading import validate
 
     validate(Reading, {"timezone": arguments.timezone}, "inspect")
     reading = validate(Reading, {key: getattr(arguments, key) for key in _OVERRIDES}, "inspect")
     where = _row_filter(arguments.where)
-    found = inspect_file(arguments.file, arguments.column, arguments.timezone, reading, where)
+    bounds = arguments.valid_range and [
+        None if at == "null" else at for at in arguments.valid_range
+    ]
+    keys = {"file": str(arguments.file), "unit": arguments.unit, "valid_range": bounds}
+    series = validate(Power, keys, "inspect")
+    found = inspect_file(
+        arguments.file,
+        arguments.column,
+        arguments.timezone,
+        reading,
+        where,
+        series.unit,
+        series.valid_range,
+    )
     if arguments.json:
         content = {
-            "columns": {name: _summary(hourly) for name, hourly in found.columns.items()},
+            "columns": {name: _summary(found, name) for name in found.columns},
             "reading": found.notes.reading,
             "warnings": found.notes.warnings,
         }
         print(json.dumps(content, indent=2))
     else:
         print(arguments.file, *found.notes.reading, sep="\n  ")
-        _print_columns(found.columns, found.zone)
+        _print_columns(found)
     for warning in found.notes.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return 0
@@ -83,23 +101,35 @@ def _row_filter(conditions: list[str]) -> dict[str, list[str]]:
     return where
 
 
-def _summary(hourly: pd.Series) -> dict[str, float | None]:
-    if hourly.empty:
-        return {"hours": 0, "mean": None, "max": None}
-    return {"hours": len(hourly), "mean": float(hourly.mean()), "max": float(hourly.max())}
+def _summary(found: Inspection, name: str) -> dict[str, Any]:
+    hourly = found.columns[name]
+    return {
+        "hours": len(hourly),
+        "mean": None if hourly.empty else float(hourly.mean()),
+        "max": None if hourly.empty else float(hourly.max()),
+        "unit": found.units[name],
+        "mean_mw": found.mean_mw[name],
+        "first_hour": None if hourly.empty else f"{hourly.index[0]:%Y-%m-%dT%H:%MZ}",
+    }
 
 
-def _print_columns(columns: dict[str, pd.Series], zone: tzinfo | None) -> None:
-    span = f"first and last hour ({zone or 'no zone'})"
-    print(f"\n{'hours':>8} {'missing':>8} {'mean':>12} {'max':>12}  {span:<44} column")
-    for name, hourly in columns.items():
+def _print_columns(found: Inspection) -> None:
+    span = f"first and last hour ({found.zone or 'no zone'})"
+    rows = [["hours", "missing", "mean", "max", "unit", "mean_mw", "first_hour", span, "column"]]
+    for name, hourly in found.columns.items():
         if hourly.empty:
-            print(f"{0:>8} {'':>80} {name}")
+            rows.append(["0", *[""] * 7, name])
             continue
-        first, last = hourly.index[[0, -1]].tz_localize("UTC").tz_convert(zone or "UTC")
+        first, last = hourly.index[[0, -1]].tz_localize("UTC").tz_convert(found.zone or "UTC")
         missing = round((last - first).total_seconds() / 3600) + 1 - len(hourly)
-        span = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
-        print(
-            f"{len(hourly):>8,} {missing:>8,} {hourly.mean():>12,.7g} {hourly.max():>12,.7g}  "
-            f"{span:<44} {name}"
+        own = _summary(found, name)
+        mean, top, mean_mw = (
+            "-" if own[key] is None else f"{own[key]:,.7g}" for key in ("mean", "max", "mean_mw")
         )
+        span = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
+        counts = f"{len(hourly):,}", f"{missing:,}"
+        rows.append([*counts, mean, top, own["unit"], mean_mw, own["first_hour"], span, name])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    print()
+    for *cells, name in rows:
+        print(*map(str.rjust, cells, widths), name, sep="  ")

@@ -1,1 +1,5 @@
 """Users' files in, one clean hourly history out."""
+
+from tiestore.history.named import named_series
+
+__all__ = ["named_series"]

@@ -14,22 +14,22 @@ from tiestore.errors import InputError
 from tiestore.history import checks, day_grid
 from tiestore.history.scaling import scale_factors
 from tiestore.history.series import Measured, SeriesReader
-from tiestore.history.sources import all_series, series_files, series_key
-from tiestore.reading.hourly import MAX_YEARS
+from tiestore.history.sources import Key, all_series, series_files
 from tiestore.reading.options import parse_zone
-from tiestore.schema.history import History, Power, Reading, Renewable
+from tiestore.reading.timeline import MAX_YEARS
+from tiestore.schema.history import POWERS, History, NamedSeries, Power, Reading, Renewable
 
-SERIES = ["load", "wind", "pv"]
+SERIES = list(POWERS)
 logger = logging.getLogger(__name__)
-Key = tuple[str, str]
-"""A series' region and name."""
 
 
 def build_history(settings: History, base: Path) -> tuple[xr.Dataset, pd.DataFrame]:
     """The clean history by day and hour, and a table of each series' quality.
 
     The dataset holds ``power_mw`` (series, region, day, hour), ``covariate_value`` (covariate,
-    day, hour) and ``season_days`` (season_name). Covariates are labelled ``region/name``.
+    day, hour) and ``season_days`` (season_name). Covariates are labelled ``region/name``. If the
+    config names any, it also holds ``given_forecast_mw``, shaped like ``power_mw``, and
+    ``named_value`` (named, region, day, hour), both NaN where a region names none.
     """
     zone = parse_zone(settings.timezone)
     measured = _read_all(settings, base, zone)
@@ -46,29 +46,32 @@ def build_history(settings: History, base: Path) -> tuple[xr.Dataset, pd.DataFra
         for key, values in raw.items()
     }
     is_kept = (season != "") & ~np.any(list(dropped.values()), axis=0)
-    dropped_by = {series_key(*key): lost for key, lost in dropped.items()}
+    dropped_by = {key.path: lost for key, lost in dropped.items()}
     is_test = day_grid.mark_test_days(season, is_kept, settings, dropped_by)
     _check_all(settings, raw, measured, days)
 
-    clean, rows = {}, []
-    for region, name, series in all_series(settings):
-        key, notes = (region, name), measured[region, name].notes
+    clean: dict[Key, np.ndarray] = {}
+    scales, rows, listed = {}, [], all_series(settings)
+    for key, series in listed.items():
+        owner = key._replace(role="power") if key.role == "forecast" else key
+        notes = measured[key].notes
         values = day_grid.fill_gaps(raw[key], is_test.repeat(24)).reshape(-1, 24)[is_kept]
-        if isinstance(series, Renewable) and (values < 0).any():
+        if isinstance(listed[owner], Renewable) and (values < 0).any():
             notes.tell(f"{(values < 0).sum():,} negative hours raised to zero")
             values = values.clip(min=0)
-        factors = np.ones(len(values))
-        if isinstance(series, Power):
+        if key.role == "power" and isinstance(series, Power):
             with _naming(key):
                 is_per_unit = measured[key].is_per_unit
-                factors = scale_factors(
+                scales[key] = scale_factors(
                     values, days[is_kept], ~is_test[is_kept], series, is_per_unit, notes
                 )
+        scale = series.scale if isinstance(series, NamedSeries) else 1.0
+        factors = scales.get(owner, np.full(len(values), scale))
         clean[key] = values * factors[:, None]
         rows.append(
             {
-                "region": region,
-                "series": name,
+                "region": key.region,
+                "series": key.label,
                 "hours_read": len(measured[key].hourly),
                 "hours_interpolated": (np.isnan(raw[key]) & ~is_skipped & is_kept.repeat(24)).sum(),
                 "days_dropped": dropped[key].sum(),
@@ -79,9 +82,9 @@ def build_history(settings: History, base: Path) -> tuple[xr.Dataset, pd.DataFra
                 "warnings": " ".join(notes.warnings),
             }
         )
-        logger.info("%s %s: %s.", region, name, rows[-1]["reading"])
+        logger.info("%s %s: %s.", key.region, key.label, rows[-1]["reading"])
         for warning in notes.warnings:
-            logger.warning("warning: %s: %s", series_key(*key), warning)
+            logger.warning("warning: %s: %s", key.path, warning)
     history = _as_dataset(clean, settings, days[is_kept], season[is_kept], is_test[is_kept])
     return history, pd.DataFrame(rows)
 
@@ -93,19 +96,26 @@ def _naming(key: Key) -> Iterator[None]:
     except InputError as error:
         names_override = any(f"`{name}`" in str(error) for name in Reading.model_fields)
         hint = " A file's keys go beside its path, under history.files." if names_override else ""
-        raise InputError(f"{series_key(*key)}: {error}{hint}") from None
+        raise InputError(f"{key.path}: {error}{hint}") from None
 
 
 def _read_all(settings: History, base: Path, zone: tzinfo) -> dict[Key, Measured]:
     listed = [
-        ((region, name), series, series_files(settings, series, base, series_key(region, name)))
-        for region, name, series in all_series(settings)
+        (key, series, series_files(settings, series, base, key.path))
+        for key, series in all_series(settings).items()
     ]
-    reader, measured = SeriesReader(zone), {}
+    reader = SeriesReader(zone)
+    measured: dict[Key, Measured] = {}
     for position, (key, series, files) in enumerate(listed):
         reader.keep_only({path for _, _, later in listed[position:] for path, _ in later})
         with _naming(key):
-            measured[key] = reader.read(series, files)
+            actual = measured[key._replace(role="power")] if key.role == "forecast" else None
+            measured[key] = reader.read(series, files, actual.units[0] if actual else None)
+            if actual and actual.is_per_unit != measured[key].is_per_unit:
+                raise InputError(
+                    "only one of the series and its forecast is per unit, so they cannot be "
+                    "scaled alike. Correct `unit`, or convert one."
+                )
             if measured[key].hourly.empty:
                 raise InputError(
                     f"{files[0][0]}: no hour has a value in every column asked for. Check "
@@ -121,8 +131,8 @@ def _shared_hours(clocked: dict[Key, pd.Series], measured: dict[Key, Measured]) 
     first, last = clocked[latest].index[0], clocked[earliest].index[-1]
     if first > last:
         raise InputError(
-            f"history: {series_key(*earliest)} ends on {last:%Y-%m-%d}, before "
-            f"{series_key(*latest)} starts on {first:%Y-%m-%d}. Export the same years for both."
+            f"history: {earliest.path} ends on {last:%Y-%m-%d}, before "
+            f"{latest.path} starts on {first:%Y-%m-%d}. Export the same years for both."
         )
     if last.year - first.year > MAX_YEARS:
         raise InputError(f"history: it spans more than the limit of {MAX_YEARS} years. Use fewer.")
@@ -143,16 +153,21 @@ def _check_all(
     days: pd.DatetimeIndex,
 ) -> None:
     first_day = np.datetime64(days[0], "D")
-    for region, name, series in all_series(settings):
-        values, notes = raw[region, name].reshape(-1, 24), measured[region, name].notes
-        checks.check_values(name, values, first_day, notes)
+    for key, series in all_series(settings).items():
+        region, name = key.region, key.name
+        values, notes = raw[key].reshape(-1, 24), measured[key].notes
+        # An output may rest at its rating for months, and so may a tariff.
+        if key.role != "named":
+            checks.check_values(name, values, first_day, notes)
+        if key.role == "forecast":
+            checks.check_forecast(values, raw[Key(region, name)].reshape(-1, 24), notes)
         if not isinstance(series, Renewable):
             continue
         if series.installed_mw is None or isinstance(series.installed_mw, float):
             checks.check_growth(values, notes)
         prepare = checks.without_daily_cycle if name == "wind" else np.asarray
         covariates = {
-            covariate: prepare(raw[region, covariate].reshape(-1, 24))
+            covariate: prepare(raw[Key(region, covariate, "covariate")].reshape(-1, 24))
             for covariate in settings.regions[region].covariates
         }
         checks.check_shift(prepare(values), covariates, notes)
@@ -167,10 +182,10 @@ def _as_dataset(
 ) -> xr.Dataset:
     regions = sorted(settings.regions)
     zeros = np.zeros((len(days), 24))
-    power = [[clean.get((region, name), zeros) for region in regions] for name in SERIES]
-    covariates = [key for key in clean if key[1] not in SERIES]
+    power = [[clean.get(Key(region, name), zeros) for region in regions] for name in SERIES]
+    covariates = [key for key in clean if key.role == "covariate"]
     covariate_values = np.reshape([clean[key] for key in covariates], (-1, len(days), 24))
-    return xr.Dataset(
+    history = xr.Dataset(
         {
             "power_mw": (("series", "region", "day", "hour"), np.array(power)),
             "covariate_value": (("covariate", "day", "hour"), covariate_values),
@@ -181,11 +196,23 @@ def _as_dataset(
             "region": regions,
             "day": days.as_unit("ns").to_numpy(),
             "hour": np.arange(24),
-            "covariate": np.array(["/".join(key) for key in covariates], dtype=str),
-            "covariate_region": ("covariate", np.array([key[0] for key in covariates], dtype=str)),
+            "covariate": np.array([f"{key.region}/{key.name}" for key in covariates], dtype=str),
+            "covariate_region": (
+                "covariate",
+                np.array([key.region for key in covariates], dtype=str),
+            ),
             "season": ("day", season),
             "is_test": ("day", is_test),
             "season_name": list(settings.seasons),
         },
         attrs={"timezone": settings.timezone},
     )
+    absent = np.full((len(days), 24), np.nan)
+    if any(key.role == "forecast" for key in clean):
+        given = [[clean.get(Key(r, name, "forecast"), absent) for r in regions] for name in SERIES]
+        history["given_forecast_mw"] = history["power_mw"].dims, np.array(given)
+    if names := sorted({key.name for key in clean if key.role == "named"}):
+        named = [[clean.get(Key(r, name, "named"), absent) for r in regions] for name in names]
+        history["named_value"] = ("named", "region", "day", "hour"), np.array(named)
+        history = history.assign_coords(named=names)
+    return history

@@ -37,7 +37,7 @@ def _check_range(name: str, values: np.ndarray, first_day: np.datetime64, notes:
     if 0 < 3 * high < np.nanmax(values):
         notes.warn(
             f"It spikes to {np.nanmax(values):g} on {first_day + np.nanargmax(values) // 24}, far "
-            f"above its usual top of {high:g}. If that means no data, list it under `missing`."
+            f"above its usual top of {high:g}. If that means no data, drop it with `valid_range`."
         )
     if name == "load" and (count := int((values < 0).sum())):
         notes.warn(f"Load is negative in {count:,} hours. Check its sign and `missing`.")
@@ -79,6 +79,22 @@ def check_shift(values: np.ndarray, covariates: dict[str, np.ndarray], notes: No
             f"{'later' if lag > 0 else 'earlier'} (correlation {fit.max():.2f} against "
             f"{now:.2f}). Check both files' `timezone` and `stamp`, or set `shift_h`."
         )
+
+
+def check_forecast(forecast: np.ndarray, actual: np.ndarray, notes: Notes) -> None:
+    """Warn if a forecast, by (day, hour), is of another size or time than its series."""
+    is_known = ~np.isnan(forecast + actual)
+    sizes = np.abs(forecast[is_known]).mean(), np.abs(actual[is_known]).mean()
+    if max(sizes) > 2 * min(sizes):
+        notes.warn(
+            f"It averages {sizes[0]:,.6g} where its series averages {sizes[1]:,.6g}. Check its "
+            "`column` and `unit`."
+        )
+    elif np.array_equal(forecast[is_known], actual[is_known]):
+        notes.warn(
+            "It equals its series in every hour, so it needs no reserve. Check its `column`."
+        )
+    check_shift(forecast, {"its series": actual}, notes)
 
 
 def without_daily_cycle(values: np.ndarray) -> np.ndarray:

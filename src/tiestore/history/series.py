@@ -1,39 +1,53 @@
 """One series from its files: rows filtered, stretches joined and parts summed."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tiestore.errors import InputError, suggest
-from tiestore.reading.hourly import (
-    Timeline,
-    hourly_means,
-    read_timeline,
-    read_values,
-    rows_per_hour,
-)
+from tiestore.errors import InputError
+from tiestore.history.units import Column, in_mw, settle_units
+from tiestore.reading.hourly import Stretch, by_instant, hourly_means
+from tiestore.reading.layout import cell_kind
+from tiestore.reading.long_tables import Filter, filtered_rows
 from tiestore.reading.notes import Notes
+from tiestore.reading.numbers import read_numbers, without_sentinels
+from tiestore.reading.shapes.arrange import by_time
+from tiestore.reading.stated_units import stated_unit
 from tiestore.reading.table import NoSuchColumnError, Table, best_tables, plain, quoted, read_tables
-from tiestore.schema.history import UNITS, Power, Reading, Series
+from tiestore.reading.time_columns import find_time_columns
+from tiestore.reading.timeline import Timeline, read_timelines
+from tiestore.reading.units import Unit
+from tiestore.reading.wild_values import warn_of_wild_values
+from tiestore.schema.history import NamedSeries, Power, Reading, Series
 
-_MW_PER_UNIT = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "pu": 1.0}
-_CHINESE_UNITS = {"千瓦时": "kWh", "兆瓦时": "MWh", "千瓦": "kW", "兆瓦": "MW"}
-Filter = tuple[tuple[str, str], ...]
+Files = list[tuple[Path, Reading]]
 
 
 @dataclass
 class Measured:
     hourly: pd.Series
     """By the hour's start in UTC, without the missing hours; power is in MW or per unit."""
-    is_per_unit: bool = False
+    units: list[Unit] = field(default_factory=list)
+    """The units that its columns were taken to be in."""
     file_zone: tzinfo | None = None
     notes: Notes = field(default_factory=Notes)
+
+    @property
+    def is_per_unit(self) -> bool:
+        return any(unit.name == "pu" for unit in self.units)
+
+
+class _Found(NamedTuple):
+    table: Table
+    wanted: str
+    where: Filter
+    names: list[str]
 
 
 class SeriesReader:
@@ -42,84 +56,159 @@ class SeriesReader:
     def __init__(self, zone: tzinfo | None) -> None:
         self.zone = zone
         self._tables: dict[tuple[Path, str], list[Table]] = {}
-        self._timelines: dict[tuple[int, Filter], Timeline] = {}
+        self._rows: dict[tuple[int, Filter], pd.Index] = {}
+        self._timelines: dict[tuple[tuple[int, Filter], ...], list[Timeline]] = {}
 
     def tables(self, path: Path, reading: Reading) -> list[Table]:
         key = path, reading.model_dump_json()
         if key not in self._tables:
-            self._tables[key] = read_tables(path, reading)
+            self._tables[key] = [by_time(table) for table in read_tables(path, reading)]
         return self._tables[key]
-
-    def timeline(self, table: Table, where: Filter) -> Timeline:
-        if (id(table), where) not in self._timelines:
-            rows = _filtered_rows(table, where)
-            self._timelines[id(table), where] = read_timeline(table, rows, self.zone)
-        return self._timelines[id(table), where]
 
     def keep_only(self, paths: set[Path]) -> None:
         """Free the memory of files that no later series needs."""
         self._tables = {key: tables for key, tables in self._tables.items() if key[0] in paths}
         alive = {id(table) for tables in self._tables.values() for table in tables}
-        self._timelines = {key: line for key, line in self._timelines.items() if key[0] in alive}
+        self._rows = {key: rows for key, rows in self._rows.items() if key[0] in alive}
+        self._timelines = {
+            key: lines for key, lines in self._timelines.items() if all(k[0] in alive for k in key)
+        }
 
-    def read(self, series: Series, files: list[tuple[Path, Reading]]) -> Measured:
-        result = Measured(pd.Series())
+    def read(self, series: Series, files: Files, usual: Unit | None = None) -> Measured:
+        """``usual`` is the unit of a power whose files state none, if that is not MW."""
+        notes = Notes()
+        columns = self.columns(series, files, notes)
+        if isinstance(series, Power | NamedSeries):
+            columns = [
+                in_mw(column, notes) for column in settle_units(columns, series, usual, notes)
+            ]
+        return self.combined(columns, series, notes)
+
+    def columns(self, series: Series, files: Files, notes: Notes) -> list[Column]:
+        """Each column that adds to ``series``, by instant and in the file's own numbers."""
+        found = self._find(series, files)
+        stretches = []
+        for (table, wanted, _, names), timeline in zip(found, self._read_times(found), strict=True):
+            notes.extend(table.notes)
+            notes.extend(timeline.notes)
+            names = [name for name in names if name not in timeline.columns] or names
+            if wanted and plain(names[0]) != plain(wanted):
+                notes.tell(f"'{wanted}' is {quoted(names, 4)}")
+            rows = timeline.clock.stamps.wall.index
+            values = {name: _valid_numbers(table, name, rows, series, notes) for name in names}
+            stretches.append(Stretch(table, timeline, pd.DataFrame(values)))
+        # A unit that the config gives makes the file's word on it moot.
+        unit_notes = (
+            notes if isinstance(series, Power | NamedSeries) and not series.unit else Notes()
+        )
+        columns = []
+        for own, stretch, frame in zip(found, stretches, by_instant(stretches, notes), strict=True):
+            source, zone = own.table.source, stretch.timeline.clock.zone
+            for name in stretch.values.columns:
+                label = plain(name) if "*" in own.wanted else ""
+                part = own.wanted, own.where, label, source if series.combine == "sum" else ""
+                unit = stated_unit(own.table, name, stretch.values.index, unit_notes)
+                columns.append(Column(part, source, name, frame[name], unit, zone))
+        _check_values(columns, notes)
+        return columns
+
+    def combined(self, columns: list[Column], series: Series, notes: Notes) -> Measured:
+        """Hourly means, with the stretches of each part joined and the parts summed."""
+        stretches = defaultdict(list)
+        for column in columns:
+            hourly = hourly_means(column.values.to_frame(), self.zone or column.zone).iloc[:, 0]
+            stretches[column.part].append((column.source, hourly.dropna()))
+        parts = [_join(pieces, notes) for pieces in stretches.values()]
+        if len(parts) > 1:
+            notes.tell(f"sum of {len(parts)} parts")
+        hourly = pd.concat(parts, axis=1, sort=True).sum(axis=1, skipna=False).dropna()
+        hourly.index += pd.Timedelta(hours=series.shift_h)
+        units = list(dict.fromkeys(column.unit for column in columns if column.unit))
+        return Measured(hourly, units, columns[-1].zone, notes)
+
+    def _find(self, series: Series, files: Files) -> list[_Found]:
+        """Every table that has a wanted column and rows. Each file, and each name, needs one."""
         filters = [
             tuple(zip(series.where, row, strict=True)) for row in product(*series.where.values())
         ]
-        stretches: dict[tuple, list[tuple[str, pd.Series]]] = defaultdict(list)
-        absent: dict[tuple, InputError] = {}
+        found: list[_Found] = []
+        absent: dict[tuple[str, Filter], InputError] = {}
         for path, reading in files:
             errors: list[InputError] = []
             tables = self.tables(path, reading)
-            asked = [(table, name) for name in series.column for table in best_tables(tables, name)]
+            asked = [(t, name) for name in series.column or () for t in best_tables(tables, name)]
+            asked = asked or [(table, "") for table in tables]
             for (table, wanted), where in product(asked, filters):
                 try:
-                    hourly = self._read_part(table, wanted, where, series, result)
+                    names = table.find_all(wanted) if wanted else _only_column(table, where)
+                    if (id(table), where) not in self._rows:
+                        self._rows[id(table), where] = filtered_rows(table, where)
                 except NoSuchColumnError as error:
                     errors.append(error)
                     absent.setdefault((wanted, where), error)
                     continue
-                owner = table.source if series.combine == "sum" else ""
-                for name, column in hourly.items():
-                    label = plain(str(name)) if "*" in wanted else ""
-                    stretches[wanted, where, label, owner].append((table.source, column.dropna()))
+                if series.column and len(series.column) > 1:
+                    _check_counted_once(table, series.column)
+                found.append(_Found(table, wanted, where, names))
             if len(errors) == len(asked) * len(filters):
                 raise errors[0]
+        present = {(own.wanted, own.where) for own in found}
         for part, missed in absent.items():
-            if not any(key[:2] == part for key in stretches):
+            if part not in present:
                 raise missed
-        parts = [_join(pieces, result.notes) for pieces in stretches.values()]
-        if len(parts) > 1:
-            result.notes.tell(f"sum of {len(parts)} parts")
-        result.hourly = pd.concat(parts, axis=1, sort=True).sum(axis=1, skipna=False).dropna()
-        result.hourly.index += pd.Timedelta(hours=series.shift_h)
-        return result
+        return found
 
-    def _read_part(
-        self, table: Table, wanted: str, where: Filter, series: Series, result: Measured
-    ) -> pd.DataFrame:
-        names = table.find_all(wanted)
-        if "*" in wanted or len(series.column) > 1:
-            _check_counted_once(table, series.column)
-        timeline = self.timeline(table, where)
-        result.file_zone = timeline.zone
-        notes = result.notes
-        notes.extend(table.notes)
-        notes.extend(timeline.notes)
-        if plain(names[0]) != plain(wanted):
-            notes.tell(f"'{wanted}' is {quoted(names, 4)}")
-        values = read_values(table, timeline, names, notes)
-        if not isinstance(series, Power):
-            return hourly_means(values, self.zone or timeline.zone)
-        for name in names:
-            unit = series.unit or _unit_in(name, table, notes)
-            result.is_per_unit |= unit == "pu"
-            values[name] *= _MW_PER_UNIT[unit.removesuffix("h")]
-            if unit.endswith("h"):
-                notes.tell("energy per row turned into power")
-                values[name] *= rows_per_hour(pd.DatetimeIndex(values.index))
-        return hourly_means(values, self.zone)
+    def _read_times(self, found: list[_Found]) -> list[Timeline]:
+        tables = {(id(own.table), own.where): own.table for own in found}
+        if (key := tuple(tables)) not in self._timelines:
+            parts = [(table, self._rows[own]) for own, table in tables.items()]
+            self._timelines[key] = read_timelines(parts, self.zone)
+        timelines = dict(zip(key, self._timelines[key], strict=True))
+        return [timelines[id(own.table), own.where] for own in found]
+
+
+def number_columns(table: Table) -> list[str]:
+    """The columns of numbers beside the time."""
+    if table.value_names:
+        return table.value_names
+    time_names, names = find_time_columns(table), []
+    for name in table.names:
+        kinds = [cell_kind(cell) for cell in table.cells[name].drop_duplicates().head(20)]
+        if name not in time_names and "number" in kinds and "time" not in kinds:
+            names.append(name)
+    return names
+
+
+def _only_column(table: Table, where: Filter) -> list[str]:
+    keys = [table.find(name) for name, _ in where]
+    names = [name for name in number_columns(table) if name not in keys]
+    if len(names) != 1:
+        raise InputError(
+            f"{table.source}: it has {len(names)} columns of numbers. Add `column`, with one of "
+            f"{quoted(names or table.names, 30)}."
+        )
+    return names
+
+
+def _valid_numbers(
+    table: Table, name: str, rows: pd.Index, series: Series, notes: Notes
+) -> pd.Series:
+    values = without_sentinels(read_numbers(table, name, rows, notes), table, notes)
+    low, high = series.valid_range or (None, None)
+    is_outside = (values < (-np.inf if low is None else low)) | (
+        values > (np.inf if high is None else high)
+    )
+    if is_outside.any():
+        notes.tell(f"{is_outside.sum():,} values outside `valid_range` taken as missing")
+    return values.mask(is_outside)
+
+
+def _check_values(columns: list[Column], notes: Notes) -> None:
+    alike = defaultdict(list)
+    for column in columns:
+        alike[column.part, column.name, column.unit].append(column.values.to_numpy(float))
+    for (_, name, unit), values in alike.items():
+        warn_of_wild_values(np.concatenate(values), name, unit, notes)
 
 
 def _check_counted_once(table: Table, wanted: list[str]) -> None:
@@ -132,43 +221,6 @@ def _check_counted_once(table: Table, wanted: list[str]) -> None:
         if twice := names & seen:
             raise InputError(f"{table.source}: `column` names '{min(twice)}' twice. Keep one.")
         seen |= names
-
-
-def _filtered_rows(table: Table, where: Filter) -> pd.Index:
-    keep = pd.Series(True, table.cells.index)
-    for wanted, value in where:
-        labels = table.cells[table.find(wanted)]
-        present = list(labels[keep].unique())
-        keep &= labels.isin([label for label in present if plain(label) == plain(value)])
-        if not keep.any():
-            raise NoSuchColumnError(
-                f"{table.source}: no row has '{value}' in '{labels.name}', as `where` asks. "
-                f"{suggest(value, present[:200])}"
-            )
-    return keep.index[keep]
-
-
-def unit_in_name(name: str) -> str | None:
-    for spelt, unit in _CHINESE_UNITS.items():
-        if spelt in name:
-            return unit
-    # A lone W is a unit only in brackets: elsewhere it may be the west.
-    pattern = r"(?<![a-z/])([kmg]wh?|p\.?u)(?![a-z/])|[(\[（](wh?)[)\]）]"
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[kMG]W)", " ", name).lower()
-    found = re.findall(pattern, spaced)
-    spelt = "".join(found[-1]).replace(".", "") if found else ""
-    return next((unit for unit in UNITS if unit.lower() == spelt), None)
-
-
-def _unit_in(name: str, table: Table, notes: Notes) -> str:
-    if "万" in name:
-        raise InputError(
-            f"{table.source}: '{name}' counts in ten thousands. Set `unit: MW` with `peak_mw` or "
-            "`capacity_mw`, or convert the column."
-        )
-    unit = unit_in_name(name)
-    notes.tell(f"{unit}, as the header says" if unit else "MW (assumed; `unit` settles it)")
-    return unit or "MW"
 
 
 def _join(pieces: list[tuple[str, pd.Series]], notes: Notes) -> pd.Series:

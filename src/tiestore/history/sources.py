@@ -3,9 +3,9 @@
 import glob
 import re
 import sys
-from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from tiestore.errors import InputError, suggest
 from tiestore.schema.history import History, Reading, Series
@@ -13,26 +13,47 @@ from tiestore.schema.history import History, Reading, Series
 PACKAGE_PREFIX = "package:"
 
 
+class Key(NamedTuple):
+    """Which series of the history this is."""
+
+    region: str
+    name: str
+    role: Literal["power", "forecast", "covariate", "named"] = "power"
+
+    @property
+    def label(self) -> str:
+        """Its name in the data-quality table."""
+        labels = {"forecast": f"{self.name}.forecast", "named": f"series.{self.name}"}
+        return labels.get(self.role, self.name)
+
+    @property
+    def path(self) -> str:
+        """Its place in the config."""
+        group = "covariates." if self.role == "covariate" else ""
+        return f"history.regions.{self.region}.{group}{self.label}"
+
+
 def source_files(settings: History, base: Path) -> list[Path]:
     """Every file that building the history will read."""
     paths = (
         path
-        for region, name, series in all_series(settings)
-        for path, _ in series_files(settings, series, base, series_key(region, name))
+        for key, series in all_series(settings).items()
+        for path, _ in series_files(settings, series, base, key.path)
     )
     return list(dict.fromkeys(paths))
 
 
-def all_series(settings: History) -> Iterator[tuple[str, str, Series]]:
-    """Region, name and settings of each series, with the regions sorted by name."""
+def all_series(settings: History) -> dict[Key, Series]:
+    """Each series' settings, with the regions sorted by name and a forecast after its series."""
+    found: dict[Key, Series] = {}
     for region, described in sorted(settings.regions.items()):
-        for name, series in {**described.powers, **described.covariates}.items():
-            yield region, name, series
-
-
-def series_key(region: str, name: str) -> str:
-    group = "" if name in ("load", "wind", "pv") else "covariates."
-    return f"history.regions.{region}.{group}{name}"
+        for name, power in described.powers.items():
+            found[Key(region, name)] = power
+            if forecast := power.forecast_series:
+                found[Key(region, name, "forecast")] = forecast
+        found |= {Key(region, name, "covariate"): s for name, s in described.covariates.items()}
+        found |= {Key(region, name, "named"): s for name, s in described.series.items()}
+    return found
 
 
 def series_files(

@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 
@@ -37,6 +37,8 @@ class Grid:
     is_encoding_guessed: bool = False
     header_row: int | None = None
     """Set where the format itself tells."""
+    aliases: dict[str, list[str]] = field(default_factory=dict)
+    is_typical_year: bool = False
 
 
 def read_grids(path: Path, reading: Options) -> list[Grid]:
@@ -166,7 +168,9 @@ def _delimited(raw: bytes, source: str, reading: Options) -> Grid:
     notes = Notes()
     text, encoding, is_guess = decode(raw, source, reading.encoding)
     notes.tell(f"{encoding} text" + (" (a guess; `encoding` settles it)" if is_guess else ""))
-    lines = text[:5_000_000].split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
+    comments = re.match(r"(?:#.*\n)*", text[:1_000_000])
+    count = SAMPLE_ROWS + (comments[0].count("\n") if comments else 0)
+    lines = text[:5_000_000].split("\n", count)[:count]
     declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
     separator = reading.separator or (declared[1] if declared else _find_separator(lines))
     names = {"\t": "tabs", " ": "spaces"}
@@ -205,8 +209,19 @@ def _delimited(raw: bytes, source: str, reading: Options) -> Grid:
 def _find_separator(lines: list[str]) -> str:
     """The first mark that cuts most lines alike. Commas come late, as numbers hold them too."""
     filled = [line[:100_000] for line in lines if line.strip()]
-    body = filled[len(filled) // 2 :]
-    for separator in "\t;|, ":
+    uncommented = [line for line in filled if not line.startswith("#")] or filled
+    # Remarks outnumber the rows of a short file, but hold fewer digits.
+    numeric = [
+        line
+        for line in uncommented
+        if len(re.findall(r"\d", line[:200])) > len(re.findall(r"[^\W\d]", line[:200]))
+    ]
+    samples = [own[len(own) // 2 :] for own in (uncommented, numeric)]
+    trials = [(mark, body) for body in samples for mark in "\t;|,"] + [
+        (" ", samples[0]),
+        (" ", samples[1]),
+    ]
+    for separator, body in trials:
         rows = [
             line.split() if separator == " " else next(csv.reader([line], delimiter=separator))
             for line in body
@@ -217,4 +232,4 @@ def _find_separator(lines: list[str]) -> str:
         frees_values = kinds["number"] or kinds["text"] < kinds.total() / 2
         if len(cut) > len(rows) / 2 and frees_values:
             return separator
-    return max(",;\t|", key="".join(filled).count)
+    return max(",;\t|", key="".join(uncommented).count)

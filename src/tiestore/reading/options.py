@@ -1,7 +1,7 @@
 """What a user may say about a file. The schema builds on this, so it stays free of pandas."""
 
 import re
-from datetime import timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -75,6 +75,35 @@ class Options(BaseModel):
     """Whether a row's time is the start or the end of its interval."""
     timezone: Zone | None = None
     """Zone of times that carry no offset; by default the one the file names, else the study's."""
+    start: str | None = None
+    """The first row's date, such as `2019-01-01`, for a file with no time, no date or no year, or
+    with a typical year. It may have a time of day: `2019-01-01 06:00`."""
+    step_min: int | None = Field(None, ge=1, le=60)
+    """Minutes from row to row in a file with no time; 60 if left out."""
+
+    @property
+    def first_time(self) -> datetime | None:
+        return datetime.fromisoformat(self.start) if self.start else None
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _check_start(cls, given: Any) -> str | None:
+        if given is None:
+            return None
+        parts = re.fullmatch(
+            r"(\d{4})(?:[-/.]?(\d\d?)(?:[-/.]?(\d\d?)(?:[T ](\d\d?):(\d\d)(?::00)?)?)?)?",
+            str(given).strip(),
+        )
+        try:
+            if parts and 1900 <= int(parts[1]) <= 2200:
+                year, month, day = (int(part or 1) for part in parts.groups()[:3])
+                return str(datetime(year, month, day, int(parts[4] or 0), int(parts[5] or 0)))
+        except ValueError:
+            pass
+        raise ValueError(
+            f"'{given}' is not a date from 1900 to 2200. Write it like 2019-01-01 or "
+            "2019-01-01 06:00, and give its zone under `timezone`."
+        )
 
     @field_validator("encoding")
     @classmethod

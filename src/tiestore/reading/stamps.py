@@ -1,33 +1,35 @@
-"""Text to clock times. Dates and times of day repeat, so each distinct one is parsed once."""
+"""Text to clock times. Times of day repeat, so each distinct one is parsed once."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from tiestore.errors import InputError
+from tiestore.reading.dates import parse_dates
 from tiestore.reading.notes import Notes
 from tiestore.reading.table import Table
 
-_MONTH_NAMES = (
-    *("jan ene", "feb fév fev", "mar mär mrz", "apr avr abr", "may mai", "jun juin"),
-    *("jul juil", "aug aoû ago", "sep", "oct okt", "nov", "dec dez déc dic"),
-)
-_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 ABBREVIATIONS_H = {
     **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1},
     **{"MESZ": 2, "EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7},
     **{"MDT": -6, "PST": -8, "PDT": -7, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11},
 }
 _COMPACT = re.compile(r"(\d{8}|\d{4}-\d\d-\d\d(?=[T ]))[T:_ ]?(\d\d)(\d\d)?(\d\d)?(Z|[+-]\d{2,4})?")
-_CLOCK_START = re.compile(r"(?<![\d:])\d{1,2}(?::\d\d|\s?[AaPp]\.?[Mm]\b|(?<= \d\d)[.h]\d\d\b)")
+_CLOCK_START = re.compile(
+    r"(?<![\d:])\d{1,2}(?::\d\d|[时時点]|\s?[AaPp]\.?[Mm]\b|(?<= \d\d)[.h]\d\d\b)"
+)
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
     r"\s?(?:(?P<half>[ap])\.?m\b\.?)?(?:\s?(?:uhr|h)\b)?\s?\(?(?P<name>[a-z]+(?:/[a-z_]+)?)?"
     r"(?:\s?(?P<sign>[+-])(?P<hours>\d{1,2})(?::?(?P<minutes>\d\d))?(?![\d./-]))?\)?(?P<rest>.*)",
     re.IGNORECASE,
+)
+_OTHER_SPLIT = re.compile(r"(\d+ \d\d? \d+) (\d\d?)(?: (\d\d))?(?: \d\d)?|(\S+) +(\d\d?):(\d\d).*")
+_NUMBERED = re.compile(
+    r"(?:HE? ?|第)?([0-9]{1,9})(?:[.,]0+|\*| ?DST|[年月日h]|[时時点]台?(?:[-~〜]\d+[时時点])?)?",
+    re.I,
 )
 
 
@@ -42,16 +44,31 @@ class Stamps:
     is_repeat: pd.Series | None = None
     """Rows flagged as the second pass of an hour that the autumn change repeats."""
     marks: str | None = None
-    """`start` or `end`, if the times themselves show which end of their interval they are."""
+    """`start` or `end`, if the times show which end of their interval they are. `numbered`
+    periods and rows `counted` from `start` are already at their starts."""
     midnight: pd.Series | None = None
     """Set on days whose numbered periods count on from midnight through a clock change."""
+    shift_if_from_zero: pd.Timedelta | None = None
+    """Set if the periods' numbers would also fit a numbering from 0."""
 
 
 def parse_stamps(text: pd.Series, table: Table, notes: Notes) -> Stamps:
     """Read dates, each with or without a time of day, offset or interval's end."""
     halves = [_split(cell) for cell in text.tolist()]
-    dates = parse_dates(pd.Series([half[0] for half in halves], text.index), table, notes)
+    days = pd.Series([half[0] for half in halves], text.index)
     clock_text = pd.Series([half[1] for half in halves], text.index, dtype=object)
+    return with_clock_times(parse_dates(days, table, notes, str(text.name)), clock_text)
+
+
+def distinct_dates(text: pd.Series) -> list[str]:
+    """The dates in a column of times, if their order may be in doubt."""
+    if text.head(20).str.match(r"\d{4}").mean() > 0.5:
+        return []
+    return list(dict.fromkeys(_split(cell)[0] for cell in text.unique().tolist()))
+
+
+def with_clock_times(dates: pd.Series, clock_text: pd.Series) -> Stamps:
+    """Add times of day, each with or without an offset or its interval's end."""
     # A row with no date, such as a total, must not vote on the zone or on hour ending.
     codes, distinct = pd.factorize(clock_text.where(dates.notna()).ffill().bfill().fillna(""))
     clocks = pd.DataFrame(
@@ -65,9 +82,11 @@ def parse_stamps(text: pd.Series, table: Table, notes: Notes) -> Stamps:
     unsure = {"CST", "CET", "MEZ", "EET", "WET"} if len(names - {""}) == 1 else set()
     named_s = clocks["name"].where(~clocks["name"].isin(unsure)).map(ABBREVIATIONS_H) * 3600.0
     clocks["offset_s"] = clocks["offset_s"].fillna(named_s)
-    rows = clocks.iloc[codes].set_axis(text.index)
+    rows = clocks.iloc[codes].set_axis(dates.index)
     seconds = set(clocks["seconds"])
     marks = "end" if 86400 in seconds and 0 not in seconds else None
+    if _closes_its_day(dates, rows["seconds"]):
+        rows["seconds"], marks = rows["seconds"].replace(0, 86400), "end"
     return Stamps(
         wall=dates + pd.to_timedelta(rows["seconds"].round(), unit="s"),
         offset_s=rows["offset_s"].astype(float),
@@ -77,18 +96,32 @@ def parse_stamps(text: pd.Series, table: Table, notes: Notes) -> Stamps:
     )
 
 
+def _closes_its_day(dates: pd.Series, seconds: pd.Series) -> bool:
+    """Whether 00:00 stands for 24:00, as it always follows the evening of its own date."""
+    follows_evening = (dates == dates.shift()) & (seconds.shift() >= 23 * 3600)
+    is_midnight = (seconds == 0) & dates.notna()
+    return bool(is_midnight.any() and follows_evening[is_midnight].all())
+
+
 def _split(cell: str) -> tuple[str, str]:
     if compact := _COMPACT.fullmatch(cell):
         day, hour, minute, second, zone = compact.groups()
         return day, f"{hour}:{minute or '00'}:{second or '00'}{zone or ''}"
     clock = _CLOCK_START.search(cell, 6)
     if clock is None:
+        if other := _OTHER_SPLIT.fullmatch(cell):
+            day, hour, minute = other.groups()[:3] if other[1] else other.groups()[3:]
+            return day, f"{hour}:{minute or '00'}" if other[1] else cell[other.start(5) :]
         return cell, "0:00"
+    if not cell.isascii() and (half := re.search("(上午|午前)|下午|午後", cell)):
+        return cell[: half.start()], cell[clock.start() :] + (" am" if half[1] else " pm")
     return cell[: clock.start()], cell[clock.start() :]
 
 
 def _parse_clock(text: str) -> tuple[float, float, str, bool]:
-    found = _CLOCK.match(" ".join(text.split()))
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"[时時点](?:(\d\d?)分?)?", lambda hour: f":{hour[1] or '0':0>2}", text)
+    found = _CLOCK.match(re.sub(r"^[^\d?]{1,4}", "", " ".join(text.split())))
     if not found:
         return np.nan, np.nan, "", False
     hour, half = int(found["hour"]), (found["half"] or "").lower()
@@ -110,82 +143,9 @@ def _parse_clock(text: str) -> tuple[float, float, str, bool]:
     return np.nan if is_garbled else seconds, offset_s, name, is_interval
 
 
-def parse_dates(text: pd.Series, table: Table, notes: Notes) -> pd.Series:
-    codes, distinct = pd.factorize(text)
-    fields = [_date_fields(cell) for cell in distinct]
-    order = table.reading.date_order or _find_order(list(distinct), fields, table, notes)
-    days = np.array([_as_date(field, order) for field in fields], dtype="datetime64[s]")
-    return pd.Series(days[codes], text.index)
-
-
-Fields = tuple[int, int, int, str | None]
-
-
-def _date_fields(cell: str) -> Fields | None:
-    """A date's three numbers as written, and their order if the date itself shows it."""
-    if len(cell) > 40:
-        return None
-    numbers = re.findall(r"[0-9]+", cell)
-    if len(numbers) == 1 and len(digits := numbers[0]) == 8:
-        return int(digits[:4]), int(digits[4:6]), int(digits[6:]), "year_first"
-    if len(numbers) == 2:
-        words = re.findall(r"[^\W\d]{3,}", cell.lower())
-        months = [
-            month for word in words if (month := _MONTHS.get(word[:4], _MONTHS.get(word[:3])))
-        ]
-        if months:
-            order = "year_first" if len(numbers[0]) == 4 else "day_first"
-            return int(numbers[0]), months[-1], int(numbers[1]), order
-    if len(numbers) != 3 or re.search(r"[^\W\d_]{4,}.*\d.*[^\W\d_]{4,}|:", cell):
-        return None
-    first, second, third = map(int, numbers)
-    return first, second, third, "year_first" if len(numbers[0]) == 4 else None
-
-
-def _as_date(fields: Fields | None, order: str) -> date | None:
-    if fields is None:
-        return None
-    first, second, third, own_order = fields
-    year, month, day = {
-        "year_first": (first, second, third),
-        "day_first": (third, second, first),
-        "month_first": (third, first, second),
-    }[own_order or order]
-    if year < 100:
-        year += 2000 if year < 70 else 1900
-    try:
-        return date(year, month, day) if 1900 <= year <= 2200 else None
-    except (ValueError, OverflowError):
-        return None
-
-
-def _find_order(cells: list[str], fields: list[Fields | None], table: Table, notes: Notes) -> str:
-    """The order under which most dates exist; between equals, the one whose days follow on."""
-    unclear = [
-        (cell, field) for cell, field in zip(cells, fields, strict=True) if field and not field[3]
-    ]
-    if not unclear:
-        return "year_first"
-    example = unclear[0][0].strip()
-    days = {
-        order: {day for _, field in unclear if (day := _as_date(field, order))}
-        for order in ("day_first", "month_first", "year_first")
-    }
-    most = max(map(len, days.values()))
-    fitting = [order for order in days if len(days[order]) == most]
-    if "." in example and "month_first" in fitting and "day_first" in fitting:
-        fitting.remove("month_first")
-    if len(fitting) > 1 and most and len({frozenset(days[order]) for order in fitting}) > 1:
-        spans = {order: (max(days[order]) - min(days[order])).days + 1 for order in fitting}
-        fitting = [order for order in fitting if spans[order] <= 2 * min(spans.values())]
-        if len(fitting) > 1:
-            raise InputError(
-                f"{table.source}: the date '{example}' can be read in more than one order. Set "
-                f"`date_order` to {' or '.join(fitting)}."
-            )
-        notes.warn(
-            f"Dates such as '{example}' are read {fitting[0].replace('_', ' ')}, because the days "
-            "then follow one another; `date_order` settles it."
-        )
-    notes.tell(f"dates {fitting[0].replace('_', ' ')}")
-    return fitting[0]
+def whole_numbers(column: pd.Series) -> pd.Series:
+    """Numbered hours, days and so on: 7, HE07 or 7時."""
+    codes, distinct = pd.factorize(column)
+    found = [_NUMBERED.fullmatch(unicodedata.normalize("NFKC", cell)) for cell in distinct.tolist()]
+    numbers = pd.array([int(match[1]) if match else None for match in found], dtype="Int64")
+    return pd.Series(numbers.take(codes, allow_fill=True), column.index)

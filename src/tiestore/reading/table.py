@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +13,12 @@ import pandas as pd
 
 from tiestore.errors import InputError, suggest
 from tiestore.reading.containers import Grid, read_grids
+from tiestore.reading.headings import Headings, read_headings
 from tiestore.reading.layout import SAMPLE_ROWS, cell_kind, find_header
 from tiestore.reading.notes import Notes
 from tiestore.reading.options import Options
+from tiestore.reading.shapes.aligned_tabs import realigned
+from tiestore.reading.shapes.weather_files import with_named_columns
 
 
 class NoSuchColumnError(InputError):
@@ -32,6 +35,35 @@ class Table:
     reading: Options
     notes: Notes
     is_encoding_guessed: bool
+    footer: list[list[str]] = field(default_factory=list)
+    aliases: dict[str, list[str]] = field(default_factory=dict)
+    """Other whole names of a column, such as its own cell in a header of several rows."""
+    above: dict[str, list[str]] = field(default_factory=dict)
+    """The text over a column that is no part of its name, nearest first."""
+    titles: dict[str, str] = field(default_factory=dict)
+    """For a column that has no name of its own, the text that says what it holds."""
+    is_typical_year: bool = False
+    rows_per_line: int = 1
+    """Above 1 where columns were turned into rows; `line` then gives a row's line."""
+    value_names: list[str] | None = None
+    """The columns that were made so."""
+
+    def line(self, row: Hashable) -> int:
+        return int(str(row)) // self.rows_per_line
+
+    @property
+    def remarks(self) -> list[str]:
+        """The lines above and below the table, with tabs between their cells."""
+        mark = " " if self.separator == " " else "\t"
+        return [mark.join(filter(None, row)) for row in (*self.preamble, *self.footer) if any(row)]
+
+    def free_name(self, name: str) -> str:
+        """A name for a new column."""
+        return self.free_name(f"{name}'") if name in self.names else name
+
+    def with_time(self, cells: pd.DataFrame, names: list[str]) -> "Table":
+        """With other cells, whose time is in the columns ``names``."""
+        return replace(self, cells=cells, reading=self.reading.model_copy(update={"time": names}))
 
     @property
     def names(self) -> list[str]:
@@ -55,16 +87,21 @@ class Table:
         tests = (
             lambda name: name == wanted,
             lambda name: plain(name) == key,
-            lambda name: plain(re.sub(r"[(\[（].*", "", name)) == key,
+            lambda name: key in map(_bare, [name, *self.aliases.get(name, ())]),
             # Part of a number is another number: unit 1 is not unit 10.
             lambda name: re.search(rf"(?<!\d){re.escape(key)}(?!\d)", plain(name)),
             lambda name: not any(map(str.isdigit, key[0] + key[-1])) and key in plain(name),
             lambda name: len(words) > 1 and all(_has_word(name, word) for word in words),
+            lambda name: key in map(plain, self.aliases.get(name, ())),
+            lambda name: all(_has_word(self._described(name), word) for word in words),
         )
         for looseness, test in enumerate(tests if key else ()):
             if found := [name for name in self.names if test(name)]:
                 return max(looseness - 2, 0), found
         return len(tests), []
+
+    def _described(self, name: str) -> str:
+        return " ".join([name, *self.above.get(name, ()), self.titles.get(name, "")])
 
     def find_all(self, wanted: str) -> list[str]:
         """As `find`, but ``*`` stands for any text and may fit many columns."""
@@ -87,6 +124,10 @@ class Table:
 def plain(name: str) -> str:
     """A name without its case, spacing and underscores."""
     return re.sub(r"[\s_\u200b]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def _bare(name: str) -> str:
+    return plain(re.sub(r"[(\[（].*", "", name))
 
 
 def _has_word(name: str, word: str) -> bool:
@@ -114,7 +155,13 @@ def read_tables(
     tables = []
     for grid in read_grids(path, reading):
         cells = grid.cells.apply(lambda column: column.str.strip(" \t\n\xa0\u200b\u3000"))
-        tables += _stacked_tables(replace(grid, cells=cells), reading, header_has)
+        tables += _stacked_tables(
+            replace(grid, cells=cells)
+            if reading.header_row is not None
+            else with_named_columns(replace(grid, cells=cells)),
+            reading,
+            header_has,
+        )
     tables = [table for table in tables if may_be_empty or not table.cells.empty]
     if not tables:
         raise InputError(
@@ -130,11 +177,22 @@ def _stacked_tables(grid: Grid, reading: Options, header_has: Sequence[str]) -> 
         return []
     is_blank = (grid.cells == "").all(axis=1).to_numpy()
     starts = [0]
+    seen = set(map(tuple, grid.cells.head(SAMPLE_ROWS).to_numpy().tolist()[:25]))
     for start in np.flatnonzero(is_blank[:-1] & ~is_blank[1:])[:50] + 1:
-        kinds = [cell_kind(cell) for cell in grid.cells.iloc[start].tolist()]
+        title, *rest = grid.cells.iloc[start : start + 2].to_numpy().tolist()
+        row = rest[0] if rest and sum(map(bool, title)) == 1 else title
+        kinds = [cell_kind(cell) for cell in row]
         is_header = kinds.count("text") > 1 and set(kinds) <= {"text", "empty"}
-        if is_header and start - starts[-1] > 24 and reading.header_row is None:
+        is_new = is_header and tuple(row) not in seen
+        if (
+            is_new
+            and start - starts[-1] > 24
+            and not (reading.header_row is not None or grid.header_row)
+        ):
             starts.append(start)
+            seen = set()
+        if is_header:
+            seen.add(tuple(row))
     blocks = [grid.cells.iloc[start:end] for start, end in pairwise([*starts, None])]
     found = [_cut_out(replace(grid, cells=block), reading, header_has) for block in blocks]
     tables = [table for table in found if table]
@@ -142,15 +200,23 @@ def _stacked_tables(grid: Grid, reading: Options, header_has: Sequence[str]) -> 
     kept: list[Table] = []
     for table in tables:
         if len(table.cells) >= most / 10 or table.names in (other.names for other in kept):
-            kept.append(replace(table, preamble=tables[0].preamble))
+            own = table.preamble if table is not tables[0] else []
+            kept.append(replace(table, preamble=tables[0].preamble + own, footer=_footer(grid)))
         else:
             grid.notes.tell(f"a short table from line {table.cells.index[0]} left out")
     return kept
 
 
+def _footer(grid: Grid) -> list[list[str]]:
+    rows = grid.cells.tail(40).to_numpy().tolist()[::-1]
+    remarks = takewhile(lambda row: not {"number", "time"} & set(map(cell_kind, row[:60])), rows)
+    return list(remarks)[::-1]
+
+
 def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table | None:
     cells = grid.cells
-    top = cells.head(max(SAMPLE_ROWS, reading.header_row or 0)).to_numpy().tolist()
+    comments = int((cells[0].head(10_000).str.startswith("#")).cummin().sum())
+    top = cells.head(max(SAMPLE_ROWS + comments, reading.header_row or 0)).to_numpy().tolist()
     stated = grid.header_row or reading.header_row
     if known := set(map(plain, header_has)):
         named = (
@@ -162,12 +228,16 @@ def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table |
     if stated is None:
         layout = find_header(top)
     else:
-        layout = ([stated - 1] if stated else [], stated) if stated <= len(cells) else None
+        layout = (stated - 1 if stated else None, stated, 0) if stated <= len(cells) else None
     if layout is None:
         return None
-    header, start = layout
-    parts = zip(*(top[row] for row in header), strict=True) if header else [()] * cells.shape[1]
-    names = [re.sub(r"\s*\n\s*", " ", " ".join(part)).removeprefix("#").strip() for part in parts]
+    line, start, key = layout
+    blank: list[list[str]] = [[] for _ in cells.columns]
+    headings = Headings([], [""] * len(blank), blank, blank)
+    if line is not None:
+        headings = read_headings(top, line, key, may_grow=stated is None)
+        start = headings.rows[-1] + 1
+    header, names = headings.rows, headings.names
     body = cells.iloc[start:]
     is_filled = body != ""
     is_comment = body[0].str.startswith("#") & (body[0].str.upper() != "#N/A")
@@ -176,7 +246,11 @@ def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table |
         is_comment &= is_filled.sum(axis=1) < len(known)
     keep = is_filled.any(axis=1) & ~is_comment
     if header:
-        keep &= ~(body.iloc[:, :8] == top[header[0]][:8]).all(axis=1)
+        for row in header:
+            keep &= ~(body.iloc[:, :8] == top[row][:8]).all(axis=1)
+        if grid.separator == "\t":
+            body = realigned(body[keep], names).reindex(body.index, fill_value="")
+            is_filled = body != ""
         if grid.separator:
             _check_row_lengths(grid.source, body[keep], names)
         if header[0]:
@@ -187,9 +261,19 @@ def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table |
     body = body.loc[keep, used]
     body.columns = pd.Index(_distinct([names[column] or f"column {column + 1}" for column in used]))
     preamble = top[: header[0] if header else start]
-    return Table(
+    table = Table(
         grid.source, body, preamble, grid.separator, reading, grid.notes, grid.is_encoding_guessed
     )
+    # A name may also be given as it is in the header's last row alone.
+    last = _distinct(
+        [(headings.parts[column] or [""])[-1] or f"column {column + 1}" for column in used]
+    )
+    for name, column, short in zip(table.names, used, last, strict=True):
+        others = [short, *headings.parts[column]] if len(header) > 1 else []
+        table.aliases[name] = [*filter(None, others), *grid.aliases.get(name, ())]
+        table.above[name] = headings.above[column]
+    table.is_typical_year = grid.is_typical_year
+    return table
 
 
 def _check_row_lengths(source: str, body: pd.DataFrame, names: list[str]) -> None:

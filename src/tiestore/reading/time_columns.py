@@ -2,26 +2,44 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError
+from tiestore.reading import undated
+from tiestore.reading.dates import parse_dates
 from tiestore.reading.layout import cell_kind
 from tiestore.reading.notes import Notes
-from tiestore.reading.stamps import Stamps, parse_dates, parse_stamps
-from tiestore.reading.table import Table, quoted
+from tiestore.reading.periods import numbered
+from tiestore.reading.stamps import Stamps, parse_stamps, whole_numbers, with_clock_times
+from tiestore.reading.table import Table
 
 _PART_NAMES = {
     "year": r"year|yr|yyyy|jahr|an[ñn]?o|ann[ée]e|年份?",
     "month": r"month|mo|mon|monat|mes|mois|月份?",
-    "day": r"day|dy|dd|tag|d[ií]a|jour|日",
-    "hour": r"(\w+ )?(hours?|hr|hh|he|hourending|stunde|hora|heure|ora)( \w+){0,2}|h|time|小?时",
+    "day": r"day|dy|dd|tag|d[ií]a|jour|日期?",
+    "day of year": r"doy|day of year|julian day|jday",
+    "hour": r"(\w+ )?(hours?|hr|hh|he|hourending|stunde|hora|heure|ora)( \w+){0,2}|h|time|"
+    r"uur|godzina|小?[时時]|[时時][刻间間点]",
     "minute": r"minutes?|min|mi|分钟?",
-    "period": r"(\w+ )?(period[eo]?|interval)( \w+)?|时段",
+    "period": r"(\w+ )?(period[eo]?|interval)( \w+)?|时段|コマ",
 }
 _TIME_WORD = re.compile(r"time|date|stamp|epoch|zeit|datum|fecha|时间|日期|^(day|utc|dt|ts)$")
 _END_WORD = re.compile(r"\b(end|ending|ended|he|hourending|to|until|bis|ende|fin)\b|结束")
-_DAY_S = 86400
+_DAY_PARTS = (
+    ("year", "month", "day"),
+    ("year", "day of year"),
+    ("month", "day"),
+    ("day of year",),
+    ("day",),
+)
+_COUNTER = re.compile(
+    r"(time ?)?(index|steps?|id)|snapshots?|name|[tn]|no|column 1|序号|unnamed 0|"
+)
+_CLOCK = re.compile(r"\d{1,2}[:：时時点]\d\d?\b|\d{1,2}[时時点]\d\d?分")
+_CLOCK_CELL = r"[:：]|[AaPp][Mm]$|[时時点]\d"
 
 
 def words(name: str) -> str:
@@ -30,45 +48,103 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
+@dataclass
+class TimeColumns:
+    day: list[str]
+    """A date; year, month and day; month and day; year and day of the year; or a day's number."""
+    of_day: list[str]
+    """A time of day, a numbered hour or period with perhaps its minute, or a count of rows."""
+    is_whole: bool = False
+    """Whether ``day`` is one column that holds the time of day too."""
+
+
 def find_time_columns(table: Table) -> list[str]:
-    """One column of times; or date and time of day; or year, month, day and time of day."""
+    """The columns that make up the time, largest unit first. With `start` there may be none."""
+    found = time_columns(table)
+    if not (found.day or table.reading.time_format):
+        undated.start_of(table)
+    return found.day + found.of_day
+
+
+def time_columns(table: Table) -> TimeColumns:
     if table.reading.time:
-        return [table.find(name) for name in table.reading.time]
-    spread = table.cells.iloc[:: max(1, len(table.cells) // 50), :60]
-    dated, clocks = [], []
-    for name in spread.columns:
-        cells = [cell for cell in spread[name].tolist() if cell]
+        return _roles(table, [table.find(name) for name in table.reading.time])
+    dated: list[str] = []
+    clocks: list[str] = []
+    for name in dict.fromkeys([*table.names[:60], *table.names[-5:]]):
+        cells = _sample(table.cells[name])
         times = [cell for cell in cells if cell_kind(cell) == "time" or _is_code(cell, name)]
-        if len(times) > len(cells) / 2:
-            if re.match(r"\d{1,2}:\d\d", times[len(times) // 2]):
-                clocks.append(name)
-            else:
-                dated.append(name)
-    distinct = {name: table.cells[name].nunique() for name in dated + clocks}
+        if len(times) > len(cells) / 2 and cells[0] not in ("0", "1"):
+            are_clocks = sum(bool(_CLOCK.match(cell)) for cell in times) > len(times) / 4
+            (clocks if are_clocks else dated).append(name)
+    distinct = {name: table.cells[name].nunique() for name in dated}
     timed = [name for name in dated if _has_time_of_day(table.cells[name])]
     if timed:
         # A column that says when a forecast was made changes far less often than the time.
         most = max(distinct[name] for name in timed)
         timed = [name for name in timed if distinct[name] > 0.8 * most]
-        return [min(timed, key=lambda name: (not _is_utc(name), says_end(name)))]
+        return TimeColumns([min(timed, key=lambda n: (not _is_utc(n), says_end(n)))], [], True)
     parts = {part: _named(table, part, dated) for part in _PART_NAMES}
+    day = [max(dated, key=distinct.__getitem__)] if dated else []
+    for wanted in _DAY_PARTS:
+        if not day and all(parts[part] for part in wanted):
+            day = [own for part in wanted if (own := parts[part])]
     of_day = (
         sorted(clocks, key=says_end)[:1]
-        or [name for part in ("hour", "minute", "period") if (name := parts[part])][:2]
+        or [own for part in ("hour", "minute", "period") if (own := parts[part])][:2]
+        or _counting_column(table, day)
     )
-    if dated:
-        return [max(dated, key=distinct.__getitem__), *of_day]
-    day = [name for part in ("year", "month", "day") if (name := parts[part])]
-    if len(day) == 3:
-        return day + of_day
-    raise InputError(
-        f"{table.source}: found no time among the columns {quoted(table.names)}. Name its "
-        "columns under `time`, and give `time_format` if it is an unusual one."
-    )
+    return TimeColumns(day, of_day)
+
+
+def _sample(column: pd.Series) -> list[str]:
+    """Filled cells from all over. The stride is no multiple of a day's rows."""
+    stride = len(column) // 350 * 7 + 1
+    stride += 0 if stride % 2 else 7
+    cells = [cell for cell in column.iloc[::stride].head(80).tolist() if cell]
+    return cells if len(cells) > 10 else column[column != ""].head(50).tolist()
+
+
+def _roles(table: Table, names: list[str]) -> TimeColumns:
+    """What each of the named columns is."""
+    for wanted in _DAY_PARTS[:3]:
+        pairs = list(zip(wanted, names, strict=False))
+        if len(pairs) == len(wanted) and all(_is_named(name, part) for part, name in pairs):
+            return TimeColumns(names[: len(wanted)], names[len(wanted) :])
+    first, *rest = (pd.Series(_sample(table.cells[name]), dtype="str") for name in names)
+    numbers = whole_numbers(first).astype(float)
+    is_split = len(names) >= 3 and whole_numbers(rest[0]).astype(float).between(1, 12).mean() > 0.5
+    if is_split and numbers.between(0, 2200).mean() > 0.5:
+        return TimeColumns(names[:3], names[3:])
+    is_count = numbers.notna().mean() > 0.5 and numbers.min() < 20_000
+    is_day = _is_named(names[0], "day") or _is_named(names[0], "day of year")
+    if first.str.match(_CLOCK.pattern).mean() > 0.5 or (is_count and not is_day):
+        return TimeColumns([], names)
+    return TimeColumns(names[:1], names[1:], not rest and _has_time_of_day(table.cells[names[0]]))
+
+
+def _counting_column(table: Table, day: list[str]) -> list[str]:
+    """A column of any name that counts each day's periods, or one that counts all the rows."""
+    for name in (name for name in table.names[:12] if name not in day):
+        numbers = whole_numbers(table.cells[name].head(400)).dropna()
+        if len(numbers) < 3 or numbers.iloc[0] > 1:
+            continue
+        if day:
+            distinct = numbers.unique()
+            restarts = numbers.diff().min() < 0 or table.cells[day[-1]].nunique() == 1
+            if restarts and len(distinct) in (24, 48, 96) and (np.diff(distinct) == 1).all():
+                return [name]
+        elif (
+            _COUNTER.fullmatch(words(name)) and numbers.drop_duplicates().diff().eq(1).mean() > 0.9
+        ):
+            return [name]
+    return []
 
 
 def _is_code(cell: str, name: str) -> bool:
     """Digits that may be 20240131, Unix time or a spreadsheet's day count."""
+    if re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", cell):
+        return True
     if not (_TIME_WORD.search(words(name)) or name.startswith("__index")):
         return False
     return bool(re.fullmatch(r"\d{8,14}|[2-7]\d{4}([.,]\d+)?|[2-7]\.\d+e\+04", cell))
@@ -76,21 +152,29 @@ def _is_code(cell: str, name: str) -> bool:
 
 def _has_time_of_day(column: pd.Series) -> bool:
     """Whether the cells differ in more than their dates."""
-    cells = column.drop_duplicates().head(200)
+    cells = column.head(20_000).drop_duplicates().head(200)
+    if cells.str.fullmatch(r"\d+\.? \d\d?\.? \d+\.?").mean() > 0.5:
+        return False
     clocks = cells.str.extract(r"(\d{1,2}:\d\d(?:.{0,4}[AaPp][Mm])?)")[0]
     if clocks.nunique() > 1:
         return True
     pattern = (
         r"^\d{9,14}$|^\d{5}[.,]\d|e\+04$|^\d{8}[T:_ ]\d\d|\d[T ]\d\d?(?:[.h]\d\d|\s?[AP]M|Z?$)"
+        r"|[日 ]\d\d?[时時点]"
     )
     return clocks.isna().all() and bool(cells.str.contains(pattern).mean() > 0.5)
 
 
+def _is_named(name: str, part: str) -> bool:
+    return bool(re.fullmatch(_PART_NAMES[part], words(name)))
+
+
 def _named(table: Table, part: str, taken: list[str]) -> str | None:
     for name in table.names:
-        if name not in taken and re.fullmatch(_PART_NAMES[part], words(name)):
-            numbers = _whole_numbers(table.cells[name].head(500))
-            if numbers.notna().mean() > 0.5:
+        is_own = part == "hour" or not _is_named(name, "hour")
+        if name not in taken and is_own and _is_named(name, part):
+            cells = table.cells[name].head(500)
+            if whole_numbers(cells).notna().sum() > (cells != "").sum() / 2:
                 return name
     return None
 
@@ -105,24 +189,58 @@ def says_end(name: str) -> bool:
 
 def read_stamps(table: Table, names: list[str], rows: pd.Index, notes: Notes) -> Stamps:
     columns = [table.cells[name].loc[rows] for name in names]
-    if table.reading.time_format:
+    # In a table that was unfolded, the format is that of the date alone.
+    if table.reading.time_format and columns and table.rows_per_line == 1:
         return _formatted(_joined(columns, " "), table)
-    if len(columns) == 1:
-        return _counted(columns[0], notes) or parse_stamps(columns[0], table, notes)
-    is_split = len(columns) >= 3 and _whole_numbers(columns[1]).between(1, 12).mean() > 0.5
-    is_split = is_split and _whole_numbers(columns[0]).between(0, 2200).mean() > 0.5
-    if is_split:
-        dates = _joined([_whole_numbers(part).astype("str") for part in columns[:3]], "-")
+    found = _roles(table, names) if names else TimeColumns([], [])
+    day, of_day = columns[: len(found.day)], columns[len(found.day) :]
+    if len(day) == 1 and not of_day:
+        return _counted(day[0], notes) or parse_stamps(day[0], table, notes)
+    is_clock = bool(of_day) and of_day[0].head(2000).str.contains(_CLOCK_CELL).mean() > 0.4
+    if day:
+        dates = _dates(day, table, notes)
+    elif (position := _place_in_day(of_day, is_clock)) is not None:
+        dates = undated.days_from_start(position, table)
+        notes.tell("days counted from `start`")
+        undated.warn_of_labels(table, rows, notes)
     else:
-        # Workbooks give a date as its midnight.
-        dates = columns[0].str.replace(r"[T ]0?0:00(:00)?$| 12:00(:00)? AM$", "", regex=True)
-    of_day = columns[3 if is_split else 1 :]
-    dates = dates.fillna("")
+        return undated.counted_rows(table, names[0] if names else None, rows, notes)
     if not of_day:
-        return Stamps(parse_dates(dates, table, notes))
-    if of_day[0].str.contains(r":|[AaPp][Mm]$").mean() > 0.5:
-        return parse_stamps(dates + " " + of_day[0].where(of_day[0] != "", "?:"), table, notes)
-    return _numbered(parse_dates(dates, table, notes), of_day, table, notes)
+        return Stamps(dates)
+    if is_clock:
+        return with_clock_times(dates, of_day[0].where(of_day[0] != "", "?"))
+    return numbered(dates, of_day, _is_named(found.of_day[0], "hour"), table, notes)
+
+
+def _dates(day: list[pd.Series], table: Table, notes: Notes) -> pd.Series:
+    if table.reading.time_format:
+        return _formatted(_joined(day, " "), table).wall.dt.as_unit("s")
+    if len(day) == 1:
+        if whole_numbers(day[0].head(2000)).astype(float).lt(20_000).mean() > 0.5:
+            notes.tell("days counted from `start`")
+            return undated.numbered_days(whole_numbers(day[0]), table)
+        # Workbooks give a date as its midnight.
+        text = day[0].str.replace(r"[T ]0?0:00(:00(\.0+)?)?$| 12:00(:00)? AM$", "", regex=True)
+        return parse_dates(text, table, notes, str(day[0].name))
+    numbers = [whole_numbers(part) for part in day]
+    if len(day) == 2 and _is_named(str(day[0].name), "year"):
+        new_year = parse_dates((numbers[0].astype("str") + "-1-1").fillna(""), table, notes)
+        return new_year + pd.to_timedelta(numbers[1].astype(float) - 1, unit="D")
+    text = _joined([part.astype("str") for part in numbers], "-")
+    return parse_dates((text if len(day) == 3 else "--" + text).fillna(""), table, notes)
+
+
+def _place_in_day(of_day: list[pd.Series], is_clock: bool) -> pd.Series | None:
+    """A number that starts again each day; None if the column counts on, or there is none."""
+    if not of_day:
+        return None
+    if is_clock:
+        any_day = pd.Series(pd.Timestamp("2000-01-01"), of_day[0].index)
+        return (with_clock_times(any_day, of_day[0]).wall - any_day).dt.total_seconds()
+    numbers = whole_numbers(of_day[0]).astype(float)
+    restarts = numbers.diff().min() < 0 or _is_named(str(of_day[0].name), "period")
+    is_day = restarts and numbers.nunique() in (24, 48, 96, 144, 288)
+    return numbers if is_day or len(of_day) > 1 else None
 
 
 def _joined(columns: list[pd.Series], mark: str) -> pd.Series:
@@ -130,11 +248,6 @@ def _joined(columns: list[pd.Series], mark: str) -> pd.Series:
     for column in columns[1:]:
         text = text + mark + column
     return text
-
-
-def _whole_numbers(column: pd.Series) -> pd.Series:
-    digits = column.str.replace(r"^(?i:HE? ?)|(?:[.,]0+|\*| ?DST)$", "", regex=True)
-    return digits.where(digits.str.fullmatch("[0-9]{1,9}")).astype("int64[pyarrow]").astype("Int64")
 
 
 def _formatted(text: pd.Series, table: Table) -> Stamps:
@@ -165,47 +278,3 @@ def _counted(column: pd.Series, notes: Notes) -> Stamps | None:
             seconds = (counts / per_second).where(lambda count: count.between(0, 4e9))
             return Stamps(pd.to_datetime(seconds, unit="s"), pd.Series(0.0, column.index))
     return None
-
-
-def _numbered(dates: pd.Series, of_day: list[pd.Series], table: Table, notes: Notes) -> Stamps:
-    """Dates with numbered hours or periods, and perhaps minutes or quarters within each hour."""
-    number = _whole_numbers(of_day[0]).astype(float).where(dates.notna())
-    name = str(of_day[0].name)
-    if number.isna().all():
-        return Stamps(dates + pd.to_timedelta(number, unit="s"))
-    is_hour = bool(re.fullmatch(_PART_NAMES["hour"], words(name))) or len(of_day) > 1
-    if is_hour and number.median() >= 100 and (number.dropna() % 100 < 60).all():
-        seconds = number // 100 * 3600 + number % 100 * 60
-        marks = "end" if seconds.max() == _DAY_S and seconds.min() > 0 else None
-        return Stamps(dates + pd.to_timedelta(seconds, unit="s"), marks=marks)
-    first = min(number.min(), 1)
-    lengths = number.groupby(dates).transform("max") + 1 - first
-    usual = 24 if is_hour and lengths.median() <= 25 else _periods_per_day(lengths, name, table)
-    number = number.where(number - first < usual * 25 / 24)
-    seconds = (number - first) * _DAY_S / usual
-    if first == 1:
-        notes.tell(f"'{name}' numbers the day's {usual} intervals from 1")
-    if len(of_day) > 1:
-        within = _whole_numbers(of_day[1]).astype(float).where(dates.notna())
-        if within.min() == 1 and within.max() in (2, 4, 6, 12):
-            seconds += (within - 1) * 3600 / within.max()
-        else:
-            # Minutes that run up to 60 are the ends of their intervals.
-            lead = within.min() if within.max() == 60 else 0
-            seconds += (within.where(within <= 60) - lead) * 60
-    is_odd_day = (lengths - usual).abs() == usual / 24
-    return Stamps(
-        dates + pd.to_timedelta(seconds, unit="s"),
-        marks="numbered" if first == 1 else None,
-        midnight=dates.where(is_odd_day) if is_odd_day.any() else None,
-    )
-
-
-def _periods_per_day(lengths: pd.Series, name: str, table: Table) -> int:
-    usual = int(lengths.mode().max()) if lengths.notna().any() else 24
-    if usual % 24 or 1440 % usual:
-        raise InputError(
-            f"{table.source}: '{name}' counts {usual} periods a day, which do not divide into "
-            "hours. Name the time's columns under `time`."
-        )
-    return usual

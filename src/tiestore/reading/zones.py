@@ -1,34 +1,17 @@
-"""Clock times to instants: which zone a file is in, and how it treats daylight saving."""
+"""Clock times to instants: how the tables of a series treat daylight saving."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from tiestore.reading.notes import Notes
-from tiestore.reading.options import parse_zone
 from tiestore.reading.stamps import Stamps
-from tiestore.reading.table import Table, plain
 
-_NAMED_ZONES = {
-    "CET|CEST|MEZ|MESZ": "Europe/Berlin",
-    "EET|EEST": "Europe/Helsinki",
-    "WET|BST": "Europe/London",
-    "EPT|EDT": "America/New_York",
-    "CPT|CDT": "America/Chicago",
-    "MPT|MDT": "America/Denver",
-    "PPT|PDT": "America/Los_Angeles",
-    "AEDT": "Australia/Sydney",
-    "EST": "UTC-5",
-    "MST": "UTC-7",
-    "PST": "UTC-8",
-    "AEST": "UTC+10",
-    "UTC|GMT": "UTC",
-}
 # One zone for each common rule of clock changes.
 _CLOCK_RULES = (
     "Europe/Berlin",
@@ -44,113 +27,155 @@ _CLOCK_RULES = (
 _TICK = pd.Timedelta(seconds=1)
 
 
-def stated_zone(table: Table, time_names: list[str], stamps: Stamps) -> tzinfo | None:
-    """The zone that the file names beside its times, in their header or in its preamble."""
-    own_columns = [name for name in table.names if plain(name) in ("timezone", "tz")]
-    listed = [" ".join(table.cells[name].unique()[:5]) for name in own_columns]
-    for text in (stamps.zone_text, *time_names, *listed):
-        if zone := _zone_in(text):
-            return zone
-    pairs = [pair for row in table.preamble for pair in pairwise(row)]
-    for names, values in pairwise(table.preamble):
-        pairs += zip(names, values, strict=True)
-    for key, per_hour in (("utcoffsetseconds", 3600), ("timezone", 1)):
-        for value in (value for name, value in pairs if plain(name).strip("#:") == key):
-            is_number = re.fullmatch(r"[-+]?\d{1,5}(\.\d+)?", value)
-            if is_number and abs(hours := float(value) / per_hour) <= 14:
-                return timezone(timedelta(hours=hours))
-    for name, value in pairs:
-        if plain(name).strip("#:") == "timezone" and (zone := _zone_in(value)):
-            return zone
-    for row in table.preamble:
-        said = re.search(r"(?i)(?:time ?zone\W+|\bin (?=UTC|GMT))(\S+)", " ".join(row))
-        if said and (zone := _zone_in(said[1])):
-            return zone
-    return None
+@dataclass
+class Clock:
+    """A table's times, and what is known of how to read them."""
+
+    stamps: Stamps
+    zone: tzinfo | None = None
+    is_end: bool = False
+    may_be_end: bool = False
+    """Whether the times are starts only for want of evidence."""
 
 
-def _zone_in(text: str) -> tzinfo | None:
-    exact = r"(?:UTC|GMT) ?[+-]\d{1,2}(?::?\d\d)?|[A-Z]{4,}/[A-Z_]{4,}(?:/[A-Z_]+)?"
-    for spelt in re.findall(exact, text, re.IGNORECASE):
-        try:
-            return parse_zone(spelt)
-        except ValueError:
-            continue
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).upper()
-    for names, zone in _NAMED_ZONES.items():
-        if re.search(rf"(?<![A-Z])({names})(?![A-Z])", spaced):
-            return parse_zone(zone)
-    return None
+@dataclass(frozen=True)
+class _Rule:
+    """One way to write the clock changes."""
+
+    zone: tzinfo
+    way: str = "clock"
+    """`later`: an interval's end is told by the clock after the change. `either`: by whichever
+    shows it. `counted`: periods are numbered on through the change."""
+    as_ends: bool = False
+    shift: timedelta = timedelta()
+    doubt: str = ""
 
 
 def to_instants(
     stamps: Stamps, zone: tzinfo | None, is_end: bool, has_value: pd.Series, notes: Notes
 ) -> pd.Series:
+    """As `shared_instants`, for one table."""
+    return shared_instants([Clock(stamps, zone, is_end)], [has_value], notes)[0]
+
+
+def shared_instants(
+    clocks: list[Clock], has_value: list[pd.Series], notes: Notes
+) -> list[pd.Series]:
     """An instant in UTC inside each row's interval; NaT for a time that the clocks skipped.
 
-    Files differ in how they write clock changes, so each way is tried, and the first that leaves
-    the fewest rows skipped or doubled is kept.
+    Publishers differ in how they write clock changes, so each way is tried on all the tables of a
+    zone together, and the first that leaves the fewest rows skipped or doubled is kept.
     """
-    best: tuple[int, pd.Series, str] | None = None
-    for instants, doubt in _readings(stamps, zone, is_end):
-        used = instants[has_value]
-        misfits = int(used.isna().sum() + used.dropna().duplicated().sum())
-        if best is None or misfits < best[0]:
-            best = misfits, instants, doubt
-        if not misfits:
+    by_zone = defaultdict(list)
+    for position, clock in enumerate(clocks):
+        by_zone[clock.zone].append(position)
+    instants: dict[int, pd.Series] = {}
+    for own in by_zone.values():
+        found = _best_reading([clocks[at] for at in own], [has_value[at] for at in own], notes)
+        instants |= zip(own, found, strict=True)
+    return [instants[position] for position in range(len(clocks))]
+
+
+def _best_reading(clocks: list[Clock], has_value: list[pd.Series], notes: Notes) -> list[pd.Series]:
+    misfits: dict[_Rule, list[int]] = {}
+    for rule in _rules(clocks):
+        instants = [_apply(rule, clock) for clock in clocks]
+        used = (own[has] for own, has in zip(instants, has_value, strict=True))
+        misfits[rule] = [int(own.isna().sum() + own.dropna().duplicated().sum()) for own in used]
+        if not any(misfits[rule]):
             break
-    assert best is not None
-    _, instants, doubt = best
-    if doubt:
-        notes.warn(doubt)
-    if (skipped := instants.isna() & has_value).any():
+    shared = min(misfits, key=lambda each: sum(misfits[each]))
+    skipped = []
+    for at, clock in enumerate(clocks):
+        best, wall = shared, clock.stamps.wall
+        # A table with both of a year's changes is evidence enough that its publisher's way changed.
+        if (wall.max() - wall.min()).days > 300:
+            best = min([shared, *misfits], key=lambda each: misfits[each][at])
+        if best != rule:
+            instants[at] = _apply(best, clock)
+        if best.doubt:
+            notes.warn(best.doubt)
+        skipped += wall[instants[at].isna() & has_value[at]].tolist()
+    if skipped:
         notes.warn(
-            f"{skipped.sum()} values are left out, first on line {skipped.idxmax()}, as the "
-            f"clocks of {zone} skip their times; `timezone` settles it."
+            f"{len(skipped)} values are left out, first at {skipped[0]:%Y-%m-%d %H:%M}, as the "
+            f"clocks of {shared.zone} skip their times; `timezone` settles it."
+        )
+    if not shared.doubt and _lacks_repeated_hour(clocks, instants):
+        notes.warn(
+            f"The times are read on the clocks of {shared.zone}, but do not repeat the hour that "
+            "those do in autumn. If they keep standard time or UTC, set the file's `timezone`."
         )
     return instants
 
 
-def _readings(stamps: Stamps, zone: tzinfo | None, is_end: bool) -> Iterator[tuple[pd.Series, str]]:
-    """Each way to read the times, and what is doubtful about it."""
-    year = stamps.wall.iloc[0].year
+def _lacks_repeated_hour(clocks: list[Clock], instants: list[pd.Series]) -> bool:
+    """Whether the only clock change is autumn's, and the rows run straight through it."""
+    wall = pd.concat([clock.stamps.wall for clock in clocks], ignore_index=True)
+    if (wall.max() - wall.min()).days > 366 or any(c.stamps.midnight is not None for c in clocks):
+        return False
+    times = pd.DataFrame({"wall": wall, "utc": pd.concat(instants, ignore_index=True)})
+    steps = times.dropna().sort_values("utc").diff()
+    lost, hour = steps["utc"] - steps["wall"], pd.Timedelta(hours=1)
+    runs_through = (lost > hour / 4) & (steps["wall"] > _TICK) & (steps["wall"] <= hour)
+    return bool(runs_through.any() and not (lost < -hour / 4).any())
+
+
+def _rules(clocks: list[Clock]) -> Iterator[_Rule]:
+    """Each way to read the times, the likeliest first."""
+    zone, year = clocks[0].zone, clocks[0].stamps.wall.iloc[0].year
+    ways = ["clock"]
+    ways += ["later", "either"] if any(clock.is_end for clock in clocks) else []
+    ways += ["counted"] if any(clock.stamps.midnight is not None for clock in clocks) else []
+    may_be_end = any(clock.may_be_end for clock in clocks)
+    as_ends = (
+        "The times are read as the ends of their intervals, because only so do they fit the "
+        "clock changes of {}; `stamp` and `timezone` settle it."
+    )
     if zone is None:
-        yield _localise(stamps, UTC, is_end), ""
-        for rule in map(ZoneInfo, _CLOCK_RULES):
+        yield _Rule(UTC)
+        for like in map(ZoneInfo, _CLOCK_RULES):
             doubt = (
-                f"The file names no time zone. Its clocks change like those of {rule}, which "
+                f"The file names no time zone. Its clocks change like those of {like}, which "
                 "tells its repeated hours apart; `timezone` settles it."
             )
-            for instants in _conventions(stamps, rule, is_end):
-                yield instants + _standard_offset(rule, year), doubt
+            shift = standard_time(like, year).utcoffset(None)
+            yield from (_Rule(like, way, False, shift, doubt) for way in ways)
+        for like in map(ZoneInfo, _CLOCK_RULES if may_be_end else ()):
+            shift = standard_time(like, year).utcoffset(None)
+            yield _Rule(like, "clock", True, shift, as_ends.format(like))
         return
-    for instants in _conventions(stamps, zone, is_end):
-        yield instants, ""
-    standard = timezone(_standard_offset(zone, year))
-    doubt = (
-        f"The times run through the clock changes of {zone}, so they are read as its standard "
-        f"time, {standard}. If they are UTC or another zone's, set the file's `timezone`."
+    yield from (_Rule(zone, way) for way in ways)
+    if may_be_end:
+        yield _Rule(zone, as_ends=True, doubt=as_ends.format(zone))
+    standard = standard_time(zone, year)
+    yield _Rule(
+        standard,
+        doubt=f"The times run through the clock changes of {zone}, so they are read as its "
+        f"standard time, {standard}. If they are UTC or another zone's, set the file's "
+        "`timezone`.",
     )
-    yield _localise(stamps, standard, is_end), doubt
 
 
-def _standard_offset(zone: tzinfo, year: int) -> timedelta:
-    return min(zone.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7))
+def standard_time(zone: tzinfo, year: int) -> timezone:
+    return timezone(
+        min(zone.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7))
+    )
 
 
-def _conventions(stamps: Stamps, zone: tzinfo, is_end: bool) -> Iterator[pd.Series]:
-    by_clock = _localise(stamps, zone, is_end)
-    yield by_clock
-    if is_end:
-        # An interval's end may be told by the clock after the change, not by the one before it.
-        by_later_clock = _localise(stamps, zone, False) - _TICK
-        yield by_later_clock
-        yield by_clock.fillna(by_later_clock)
-    if stamps.midnight is not None:
+def _apply(rule: _Rule, clock: Clock) -> pd.Series:
+    stamps, zone = clock.stamps, rule.zone
+    is_end = clock.is_end or (rule.as_ends and clock.may_be_end)
+    if stamps.midnight is not None and "counted" in (rule.way, stamps.marks):
         start = _localise(Stamps(stamps.midnight.dropna()), zone, False, each_once=True)
         counted = start + (stamps.wall - stamps.midnight).dropna()
         by_clock = _localise(stamps, zone, False, each_once=True)
-        yield counted.reindex(by_clock.index).fillna(by_clock)
+        return counted.reindex(by_clock.index).fillna(by_clock) + rule.shift
+    instants = _localise(stamps, zone, is_end)
+    if is_end and rule.way in ("later", "either"):
+        later = _localise(stamps, zone, False) - _TICK
+        instants = later if rule.way == "later" else instants.fillna(later)
+    return instants + rule.shift
 
 
 def _localise(stamps: Stamps, zone: tzinfo, is_end: bool, each_once: bool = False) -> pd.Series:

@@ -4,12 +4,19 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from tiestore.reading.options import Options, Texts, Zone, listed
+from tiestore.reading.units import parse_unit
 from tiestore.schema.base import Count, Fraction, Name, Number, Positive, Section, Whole
 
-UNITS = ("W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "pu")
+POWERS = ("load", "wind", "pv")
+RESERVED_NAMES = (
+    *POWERS,
+    *("day", "weight", "hour", "time", "region"),
+    *("load_mw", "renewable_mw", "reserve_up_mw", "reserve_down_mw"),
+)
+"""The columns that a table of days has beside the named series."""
 
 
 def _or_empty(value: Any) -> Any:
@@ -17,6 +24,28 @@ def _or_empty(value: Any) -> Any:
     return {} if value is None else value
 
 
+def _power_unit(given: str) -> str:
+    unit = parse_unit(given) or parse_unit(
+        re.sub(r"[\s._-]", "", given.lower()).replace("perunit", "pu")
+    )
+    if unit and (unit.size_mw or unit.name == "pu"):
+        return unit.name
+    raise ValueError(
+        f"there is no unit '{given}'. Choose from: W, kW, MW, GW, Wh, kWh, MWh, GWh, 万kW, "
+        "万kWh, pu."
+    )
+
+
+def _rising(bounds: list[float | None]) -> list[float | None]:
+    low, high = bounds
+    if low is not None and high is not None and low >= high:
+        raise ValueError("the lowest value comes first. Write it like [-50, 60] or [0, null].")
+    return bounds
+
+
+PowerUnit = Annotated[str, AfterValidator(_power_unit)]
+Range = Annotated[list[Number | None], Field(min_length=2, max_length=2), AfterValidator(_rising)]
+Shift = Annotated[int, Field(ge=-168, le=168)]
 Month = Annotated[Count, Field(le=12)]
 
 
@@ -45,35 +74,94 @@ class Series(Section):
 
     file: Texts
     """A name from `history.files`, a path, a glob, `package:MODULE/PATH`, or a list of them."""
-    column: Texts
-    """A column's name or an unambiguous part of it. A list, or a pattern with `*`, is summed."""
+    column: Texts | None = None
+    """A column's name or an unambiguous part of it. A list, or a pattern with `*`, is summed. It
+    may be left out if the file has only one column of values."""
     where: dict[str, Texts] = Field({}, max_length=10)
     """Row filter for a long table, as `{column: value}`. A list of values is summed."""
     combine: Literal["join", "sum"] = "join"
     """Whether several files are stretches of one series (`join`) or parts to add up (`sum`)."""
-    shift_h: Annotated[int, Field(ge=-168, le=168)] = 0
+    shift_h: Shift = 0
     """Moves the series this many hours later."""
+    valid_range: Range | None = None
+    """`[lowest, highest]` in the file's own numbers, with `null` for no limit. Values outside it
+    count as missing."""
+
+
+class Forecast(Section):
+    """Where a series' own day-ahead forecast is. A bare text is its `column`. Without `file`, every
+    key that is left out is the series' own."""
+
+    file: Texts | None = None
+    """As for a series."""
+    column: Texts | None = None
+    """As for a series; by default the series' own."""
+    where: dict[str, Texts] | None = Field(None, max_length=10)
+    """As for a series."""
+    combine: Literal["join", "sum"] | None = None
+    """As for a series."""
+    shift_h: Shift | None = None
+    """As for a series."""
+    valid_range: Range | None = None
+    """As for a series."""
+    unit: PowerUnit | None = None
+    """By default the unit that its file states, else that of the series."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_column(cls, given: Any) -> Any:
+        is_bare = isinstance(given, str | int | list) and not isinstance(given, bool)
+        return {"column": given} if is_bare else given
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        if not (self.file or self.column or self.where):
+            raise ValueError("a forecast needs a column, file or where of its own. Add one.")
+        return self
 
 
 class Power(Series):
     """A series of power."""
 
-    unit: str | None = None
-    """`W`, `kW`, `MW`, `GW`, energy per row (`Wh` to `GWh`) or `pu`; by default the unit in the
-    column's name, else MW."""
+    unit: PowerUnit | None = None
+    """`W`, `kW`, `MW`, `GW`, `万kW`, energy per row (`Wh` to `GWh`, `万kWh`) or `pu`; by default
+    the unit that the file states, else MW."""
     peak_mw: Positive | None = None
     """Scales the series so that this is the highest hour of the training days."""
+    forecast: Forecast | None = None
+    """Its own day-ahead forecast: a column of the same file, or `{file, column, ...}`. It is
+    scaled exactly as the series is."""
+
+    @property
+    def forecast_series(self) -> "Power | None":
+        """The forecast as a series to read."""
+        if self.forecast is None:
+            return None
+        given = self.forecast.model_dump(exclude_none=True)
+        if self.forecast.file:
+            return Power.model_validate({"column": self.column} | given)
+        own = self.model_dump(include=set(Forecast.model_fields))
+        return Power.model_validate(own | given | {"where": self.where | given.get("where", {})})
+
+
+class NamedSeries(Series):
+    """An hourly series that the system refers to by name, such as an output or a price."""
+
+    unit: str | None = None
+    """A unit of power or energy, which is converted to MW. A price's, such as `EUR/MWh`, or `none`
+    leaves the numbers as they are. By default the unit that the file states, else none."""
+    scale: Number = 1.0
+    """Multiplies the series."""
 
     @field_validator("unit")
     @classmethod
     def _check_unit(cls, given: str | None) -> str | None:
-        if given is None:
-            return None
-        spelt = re.sub(r"[\s._-]", "", given.lower()).replace("perunit", "pu")
-        for unit in UNITS:
-            if unit.lower() == spelt:
-                return unit
-        raise ValueError(f"there is no unit '{given}'. Choose from: {', '.join(UNITS)}.")
+        if given is None or given == "none" or "/" in given:
+            return given
+        try:
+            return _power_unit(given)
+        except ValueError as error:
+            raise ValueError(f"{error} Or give a price's, such as EUR/MWh, or none.") from None
 
 
 class Renewable(Power):
@@ -131,6 +219,10 @@ class RegionHistory(Section):
         {}, max_length=100
     )
     """What is known the day before, by name: weather, or an operator's forecasts."""
+    series: Annotated[dict[Name, NamedSeries], BeforeValidator(_or_empty)] = Field(
+        {}, max_length=100
+    )
+    """Further hourly series that the system refers to by name. They are not forecast."""
 
     @property
     def powers(self) -> dict[str, Power]:
@@ -142,8 +234,14 @@ class RegionHistory(Section):
         if not self.powers:
             raise ValueError("a region needs at least one of load, wind and pv. Add one.")
         for name in self.covariates:
-            if name in ("load", "wind", "pv"):
+            if name in POWERS:
                 raise ValueError(f"a covariate cannot be named '{name}'. Try '{name}_forecast'.")
+        for name in self.series:
+            if name.strip().lower() in RESERVED_NAMES:
+                raise ValueError(
+                    f"a series cannot be named '{name}', which is taken. Choose a name other than "
+                    f"{', '.join(RESERVED_NAMES)}."
+                )
         return self
 
 

@@ -1,0 +1,80 @@
+"""EPW and SRW weather files, whose formats fix what the columns are."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from tiestore.reading.containers import Grid
+from tiestore.reading.layout import cell_kind
+
+# Each field's name, the number from which on it means "no value", and its short names.
+_EPW_FIELDS: tuple[tuple[str, float | None, str], ...] = (
+    *((name, None, "") for name in ("Year", "Month", "Day", "Hour", "Minute", "Source flags")),
+    ("Dry bulb temperature (°C)", 99.9, "temp_air, air temperature"),
+    ("Dew point (°C)", 99.9, "temp_dew, dew point temperature"),
+    ("Relative humidity (%)", 999, ""),
+    ("Atmospheric station pressure (Pa)", 999999, "atmospheric_pressure"),
+    ("Extraterrestrial horizontal radiation (Wh/m2)", 9999, ""),
+    ("Extraterrestrial normal radiation (Wh/m2)", 9999, ""),
+    ("Horizontal infrared radiation (Wh/m2)", 9999, ""),
+    ("Global horizontal radiation (Wh/m2)", 9999, "GHI, global horizontal irradiance"),
+    ("Direct normal radiation (Wh/m2)", 9999, "DNI, direct normal irradiance"),
+    ("Diffuse horizontal radiation (Wh/m2)", 9999, "DHI, diffuse horizontal irradiance"),
+    ("Global illuminance (lux)", 999900, "global horizontal illuminance"),
+    ("Direct illuminance (lux)", 999900, "direct normal illuminance"),
+    ("Diffuse illuminance (lux)", 999900, "diffuse horizontal illuminance"),
+    ("Zenith luminance (cd/m2)", 9999, ""),
+    ("Wind direction (°)", 999, ""),
+    ("Wind speed (m/s)", 999, ""),
+    ("Total sky cover (tenths)", 99, ""),
+    ("Opaque sky cover (tenths)", 99, ""),
+    ("Visibility (km)", 9999, ""),
+    ("Ceiling height (m)", 99999, ""),
+    ("Present weather observation", None, ""),
+    ("Present weather codes", 999999999, ""),
+    ("Precipitable water (mm)", 999, ""),
+    ("Aerosol optical depth", 0.999, ""),
+    ("Snow depth (cm)", 999, ""),
+    ("Days since last snowfall", 99, ""),
+    ("Albedo", 999, ""),
+    ("Liquid precipitation depth (mm)", 999, ""),
+    ("Liquid precipitation period", 99, ""),
+)
+_SRW_FIELDS = {"temperature", "pressure", "speed", "direction"}
+
+
+def with_named_columns(grid: Grid) -> Grid:
+    """``grid`` with an ordinary header if it is one of these formats."""
+    top = grid.cells.head(12).to_numpy().tolist()
+    return _epw(grid, top) or _srw(grid, top) or grid
+
+
+def _epw(grid: Grid, top: list[list[str]]) -> Grid | None:
+    leads = [row[0].upper() for row in top]
+    if leads[:1] != ["LOCATION"] or "DATA PERIODS" not in leads:
+        return None
+    line = leads.index("DATA PERIODS")
+    cells = grid.cells.iloc[:, : len(_EPW_FIELDS)].copy()
+    for column, (name, no_value, _) in zip(cells.columns, _EPW_FIELDS, strict=False):
+        if no_value:
+            is_missing = pd.to_numeric(cells[column], errors="coerce") >= no_value
+            cells.loc[is_missing & (cells.index > line + 1), column] = ""
+        cells.loc[line + 1, column] = name
+    grid.notes.tell("EPW weather")
+    aliases = {name: short.split(", ") for name, _, short in _EPW_FIELDS if short}
+    return replace(grid, cells=cells, header_row=line + 1, aliases=aliases, is_typical_year=True)
+
+
+def _srw(grid: Grid, top: list[list[str]]) -> Grid | None:
+    """Two lines about the site, then rows of quantities, units and heights."""
+    fields = {cell.lower() for row in top[2:3] for cell in row if cell}
+    if len(top) < 6 or not {"speed"} < fields <= _SRW_FIELDS or cell_kind(top[3][0]) != "text":
+        return None
+    cells = grid.cells.copy()
+    names = [
+        f"{field} at {height}m ({unit})" if field else ""
+        for field, unit, height in zip(*top[2:5], strict=True)
+    ]
+    cells.iloc[2:4], cells.iloc[4] = "", names
+    grid.notes.tell("SRW wind resource")
+    return replace(grid, cells=cells, header_row=5)
