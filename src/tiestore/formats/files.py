@@ -104,8 +104,12 @@ def read_csv(path: Path) -> pd.DataFrame:
 
 def write_dataset(path: Path, dataset: xr.Dataset) -> None:
     """Store as NetCDF 3, which needs no library beyond scipy and holds no code."""
+    stamped = dataset.assign_attrs(format_version=FORMAT_VERSION)
+    for variable in stamped.variables.values():
+        # The width of the names in the file that this was read from; a selection has its own.
+        variable.encoding.pop("char_dim_name", None)
     # Through memory, because scipy's writer retries a failed write as it is collected, noisily.
-    content = dataset.assign_attrs(format_version=FORMAT_VERSION).to_netcdf(engine="scipy")
+    content = stamped.to_netcdf(engine="scipy")
     with atomic_path(path) as partial:
         partial.write_bytes(content)
 
