@@ -9,14 +9,12 @@ include: "workflow/rules/plan.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/replay.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/run.smk"
 
 
 onstart:
     lock_results()
-
-
-onsuccess:
-    print_base_plan()
+    drop_default_rate_limit()
 
 
 rule all:

@@ -1,8 +1,11 @@
 from importlib import import_module
 
 from job import job, paths
+from snakemake.iocontainers import Snakemake
 
 from tiestore.report.style import Sources, house_style, save
+
+snakemake: Snakemake
 
 with job(snakemake):
     module = import_module(f"tiestore.report.figures.{snakemake.wildcards.figure}")

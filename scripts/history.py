@@ -1,10 +1,13 @@
 from pathlib import Path
 
 from job import job
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.files import write_csv, write_dataset
 from tiestore.history.build import build_history
 from tiestore.schema.history import History
+
+snakemake: Snakemake
 
 with job(snakemake):
     settings = History.model_validate_json(snakemake.params.history)

@@ -1,10 +1,13 @@
 from pathlib import Path
 
 from job import job
+from snakemake.iocontainers import Snakemake
 
 from tiestore.forecast.comparison import interval_scores
 from tiestore.formats.files import read_dataset, write_csv, write_dataset
 from tiestore.schema.forecast import Intervals
+
+snakemake: Snakemake
 
 with job(snakemake):
     params = snakemake.params

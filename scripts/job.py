@@ -1,7 +1,9 @@
 """What every script shares: its log, its threads, and errors with no traceback."""
 
 import logging
+import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,13 +18,16 @@ log = logging.getLogger("tiestore")
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
-    terminal = logging.StreamHandler()
-    label = " ".join([snakemake.rule, *snakemake.wildcards])
-    terminal.setFormatter(logging.Formatter(f"[{label}] %(message)s"))
-    terminal.setLevel(logging.INFO)
+    # `tiestore run` reads the log, and shows its lines that start with "warning:" or "error:".
+    if "TIESTORE_QUIET_JOBS" not in os.environ:
+        terminal = logging.StreamHandler()
+        label = " ".join([snakemake.rule, *snakemake.wildcards]).replace("%", "%%")
+        terminal.setFormatter(logging.Formatter(f"[{label}] %(message)s"))
+        terminal.setLevel(logging.INFO)
+        log.addHandler(terminal)
+    warnings.showwarning = _log_warning
     # A full disk is reported once, by the write that matters.
     logging.raiseExceptions = False
-    log.addHandler(terminal)
     log.addHandler(logging.FileHandler(snakemake.log[0], "w", encoding="utf-8"))
     log.setLevel(logging.DEBUG)
     log.propagate = False
@@ -33,6 +38,14 @@ def job(snakemake: Any) -> Iterator[None]:
     except TiestoreError as error:
         log.error("error: %s", error)
         sys.exit(error.exit_code)
+    except Exception as error:
+        log.exception("The job crashed:")
+        log.error("error: %r. This is a fault in Tiestore; please report it with the log.", error)
+        sys.exit(1)
+
+
+def _log_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    log.warning("warning: %s: %s", category.__name__, " ".join(str(message).split()))
 
 
 def paths(files: Any) -> list[Path]:

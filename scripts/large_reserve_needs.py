@@ -1,11 +1,14 @@
 from pathlib import Path
 
 from job import job
+from snakemake.iocontainers import Snakemake
 
 from tiestore.forecast.typical_bounds import typical_days_at
 from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import Intervals
 from tiestore.studies.large_forecasts import enlarge_forecasts
+
+snakemake: Snakemake
 
 with job(snakemake):
     params = snakemake.params

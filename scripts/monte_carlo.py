@@ -1,12 +1,15 @@
 from pathlib import Path
 
 from job import job, paths
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, write_csv
 from tiestore.formats.plan import Plan
 from tiestore.operate.monte_carlo import monte_carlo
 from tiestore.operate.sampling import draw_errors
+
+snakemake: Snakemake
 
 with job(snakemake):
     case = Case.load(paths(snakemake.input.case)[0])

@@ -2,9 +2,12 @@ import json
 from pathlib import Path
 
 from job import by_stem, job, paths
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.files import write_text
 from tiestore.report.page import render_page
+
+snakemake: Snakemake
 
 with job(snakemake):
     figures = by_stem(file for file in snakemake.input.figures if file.endswith(".png"))

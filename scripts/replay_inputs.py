@@ -1,11 +1,14 @@
 from pathlib import Path
 
 from job import job
+from snakemake.iocontainers import Snakemake
 
 from tiestore.forecast.intervals import error_bounds
 from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.operate.replay.days import replay_inputs
 from tiestore.schema.forecast import Intervals
+
+snakemake: Snakemake
 
 with job(snakemake):
     params = snakemake.params

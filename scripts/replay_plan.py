@@ -2,6 +2,7 @@ from pathlib import Path
 
 import xarray as xr
 from job import job, paths
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_dataset
@@ -9,6 +10,8 @@ from tiestore.formats.plan import SOLVED
 from tiestore.operate.operation import Fleet
 from tiestore.operate.replay.days import test_batch
 from tiestore.operate.replay.record import replay
+
+snakemake: Snakemake
 
 with job(snakemake):
     params = snakemake.params

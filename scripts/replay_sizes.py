@@ -1,12 +1,15 @@
 from pathlib import Path
 
 from job import job, paths
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_dataset
 from tiestore.operate.replay.days import test_batch
 from tiestore.operate.replay.fleets import aged_fleet
 from tiestore.operate.replay.record import replay
+
+snakemake: Snakemake
 
 with job(snakemake):
     params = snakemake.params

@@ -1,10 +1,13 @@
 from pathlib import Path
 
 from job import by_folder, by_stem, job, plan_folders
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.files import write_csv
 from tiestore.studies.replay import replay_table
 from tiestore.studies.rows import with_failures
+
+snakemake: Snakemake
 
 with job(snakemake):
     records = by_folder(snakemake.input.records)

@@ -1,9 +1,12 @@
 from job import job, paths
+from snakemake.iocontainers import Snakemake
 
 from tiestore.errors import TiestoreError
 from tiestore.formats.files import read_json
 from tiestore.formats.plan import SOLVED
 from tiestore.report.terminal import describe_plan
+
+snakemake: Snakemake
 
 with job(snakemake):
     file = paths(snakemake.input.summary)[0]

@@ -1,10 +1,13 @@
 from pathlib import Path
 
 from job import job
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.files import read_dataset, write_csv
 from tiestore.operate.sampling import draw_errors
 from tiestore.studies.reserve_duration import reserve_duration_table
+
+snakemake: Snakemake
 
 with job(snakemake):
     bounds = read_dataset(Path(snakemake.input.bounds))

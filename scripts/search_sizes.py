@@ -3,10 +3,13 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from job import job, paths
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_json
 from tiestore.operate.replay.sizing import search_days, size_for_targets
+
+snakemake: Snakemake
 
 # The worker processes import this file too.
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
 from pathlib import Path
 
 from job import job, plan_folders
+from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.files import write_csv
 from tiestore.studies.sweeps import segments_table
+
+snakemake: Snakemake
 
 with job(snakemake):
     table = segments_table(plan_folders(snakemake), snakemake.params.regions)

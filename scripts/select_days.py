@@ -1,10 +1,13 @@
 from pathlib import Path
 
 from job import job
+from snakemake.iocontainers import Snakemake
 
 from tiestore.forecast.typical_days import select_days
 from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import TypicalDays
+
+snakemake: Snakemake
 
 with job(snakemake):
     forecasts = read_dataset(Path(snakemake.input.forecasts))

@@ -1,10 +1,13 @@
 from pathlib import Path
 
 from job import job
+from snakemake.iocontainers import Snakemake
 
 from tiestore.forecast.training import train_region
 from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.schema.forecast import Forecast
+
+snakemake: Snakemake
 
 with job(snakemake):
     params = snakemake.params

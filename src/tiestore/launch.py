@@ -25,9 +25,17 @@ def config_file(given: str | None) -> Path | None:
 
 
 def run_snakemake(
-    config: Path | None, cores: str | None, others: list[str], overrides: list[str] | None = None
+    config: Path | None,
+    cores: str | None,
+    others: list[str],
+    overrides: list[str] | None = None,
+    verbose: bool = False,
 ) -> int:
     root = workflow_root()
+    # The workflow ends by printing this command, changed to retry what ran out of time.
+    again = ["tiestore", "run", *others, *(["--cores", cores] if cores else [])]
+    for setting in [*([str(config)] if config else []), *(overrides or [])]:
+        again += ["--config", setting]
     # `--profile slurm` means the packaged profile, unless the user has a folder of that name.
     others = [
         str(root / "workflow" / "profiles" / word)
@@ -35,7 +43,8 @@ def run_snakemake(
         else word
         for flag, word in zip(["", *others], others, strict=False)
     ]
-    command = [sys.executable, "-m", "snakemake", *others, "--snakefile", str(root / "Snakefile")]
+    program = "snakemake" if verbose else "tiestore.runs"
+    command = [sys.executable, "-m", program, *others, "--snakefile", str(root / "Snakefile")]
     if not any(word.startswith("--workflow-profile") for word in others):
         command += ["--workflow-profile", str(root / "workflow" / "profiles" / "default")]
     if cores or not any(word.startswith(_CHOOSES_CORES) for word in others):
@@ -46,4 +55,11 @@ def run_snakemake(
         command += ["--config", *settings]
     # Jobs call `python`, which must be this one even if its environment is not activated.
     search_path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    return subprocess.run(command, env=os.environ | {"PATH": search_path}, check=False).returncode
+    environment = os.environ | {"PATH": search_path, "TIESTORE_COMMAND": json.dumps(again)}
+    with subprocess.Popen(command, env=environment) as snakemake:
+        try:
+            return snakemake.wait()
+        except KeyboardInterrupt:
+            # Snakemake got the Ctrl-C too, and needs time to cancel its jobs.
+            snakemake.wait()
+            raise

@@ -1,9 +1,12 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from tiny_study import write_tiny_study
 
@@ -27,6 +30,7 @@ class Study:
 
     def start(self, *words, **keys):
         environment = os.environ | {"PYTHONPATH": str(self.code / "src")}
+        environment.pop("PYTHONWARNINGS", None)
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         command = [sys.executable, "-m", "tiestore", *map(str, words)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
@@ -34,9 +38,17 @@ class Study:
 
     def tiestore(self, *words, code=0):
         process = self.start(*words)
-        text = process.communicate()[0]
+        self.most_threads = 0
+        while True:
+            with suppress(subprocess.TimeoutExpired):
+                text = process.communicate(timeout=1)[0]
+                break
+            with suppress(psutil.Error, IndexError):
+                snakemake = psutil.Process(process.pid).children()[0]
+                self.most_threads = max(self.most_threads, snakemake.num_threads())
         assert process.returncode == code, text[-6000:]
         assert "Traceback" not in text, text[-6000:]
+        assert not re.search(r"\wWarning\b", text), text[-6000:]
         return text
 
     def target(self, path):
@@ -48,6 +60,8 @@ def built(tmp_path_factory):
     """Every rule has run, on two cores, in a path with a space and an accent."""
     study = Study(tmp_path_factory.mktemp("whole") / "mon étude").create()
     study.output = study.tiestore("run", "all", "plan", "--cores", 2)
+    study.snakemake_threads = study.most_threads
+    study.snakemake_log = next((study.folder / ".snakemake" / "log").iterdir()).read_text()
     return study
 
 

@@ -1,4 +1,6 @@
+import json
 import os
+import shlex
 import signal
 
 import pandas as pd
@@ -8,7 +10,7 @@ TABLES = ("units.csv", "regions.csv", "links.csv")
 
 
 def kill_when(study, sign, *words):
-    process = study.start("run", *words, start_new_session=True)
+    process = study.start("run", *words, "--verbose", start_new_session=True)
     seen = any(sign in line for line in process.stdout)
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
@@ -27,13 +29,32 @@ def test_the_plan_is_the_same_after_kills_on_one_core_with_other_test_day_actual
     history_made = (fresh.results / "work" / "history.nc").stat().st_mtime_ns
     kill_when(fresh, "Solving 2 days", *run)
     assert not (fresh.results / "plans" / "base" / "summary.json").exists()
-    assert "rule train" not in fresh.tiestore("run", *run)
+    assert "rule train" not in fresh.tiestore("run", *run, "--verbose")
 
     assert (fresh.results / "work" / "history.nc").stat().st_mtime_ns == history_made
     for path in ("cases/base-days.csv", *(f"plans/base/{table}" for table in TABLES)):
         assert (fresh.results / path).read_bytes() == (built.results / path).read_bytes(), path
     forecasts = "work/forecasts.nc"
     assert (fresh.results / forecasts).read_bytes() != (built.results / forecasts).read_bytes()
+    # It goes on in this test, because it needs a study of its own and training one is slow.
+    check_that_a_plan_cut_short_is_named_and_retried(fresh, run)
+
+
+def check_that_a_plan_cut_short_is_named_and_retried(study, run):
+    def summary():
+        return json.loads((study.folder / run[0]).read_bytes())
+
+    hurried = ("run", *run, "--config", "retry_time_limit_s=0.001", "--force")
+    assert "Cut short by the time limit:\n  base" in study.tiestore(*hurried)
+    text = study.tiestore("run", *run)
+    assert "up to date" in text
+    text = study.tiestore(*shlex.split(text.splitlines()[-1])[1:])
+    assert "1 of 1 jobs done" in text
+    assert "Cut short" not in text
+    proven = summary()
+    assert (proven["status"], proven["time_limit_s"]) == ("optimal", 1200)
+    study.tiestore(*hurried)
+    assert (summary()["status"], summary()["objective"]) == ("optimal", proven["objective"])
 
 
 @pytest.mark.parametrize(
@@ -41,6 +62,7 @@ def test_the_plan_is_the_same_after_kills_on_one_core_with_other_test_day_actual
     [
         ("planing={segments: 5}", "Did you mean 'planning'"),
         ("solver={options: {presolv: off}}", "no option 'presolv'"),
+        ("retry_time_limit_s=soon", "give a number of seconds"),
         ("studies={scalability: {sending_bus: 9}}", "sending_bus"),
     ],
 )
@@ -55,5 +77,7 @@ def test_an_infeasible_study_still_gets_its_report_and_plan_fails_with_the_reaso
     tables = [fresh.target(f"tables/{name}.csv") for name in ("robustness", "replay")]
     text = fresh.tiestore("run", "plan", *tables, "--cores", 1, code=1)
     assert "MW of load cannot be served" in text
+    assert "error: there is no plan" in text
+    assert f"Failed: require_plan. Its log: {fresh.target('logs/require_plan.log')}" in text
     assert "There is no plan" in (fresh.results / "plan.html").read_text(encoding="utf-8")
     assert set(pd.read_csv(fresh.results / "tables" / "replay.csv")["status"]) == {"infeasible"}

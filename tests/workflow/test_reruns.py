@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -14,6 +15,8 @@ def edited(path, old, new):
     content, times = path.read_text(encoding="utf-8"), path.stat()
     assert old in content
     path.write_text(content.replace(old, new), encoding="utf-8")
+    # As when a file is restored from a backup or an archive: the date gives nothing away.
+    os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
     try:
         yield
     finally:
@@ -28,7 +31,9 @@ def jobs(study, *words):
     return {rule: int(count) for rule, count in counts if rule not in ("total", "all")}
 
 
-def test_a_second_run_does_nothing(built):
+def test_a_second_run_does_nothing_even_if_the_inputs_were_touched(built):
+    for name in ("history.csv", "three_bus.m"):
+        (built.folder / name).touch()
     assert jobs(built, "all", "plan") == {}
 
 
@@ -46,9 +51,32 @@ def test_a_new_confidence_level_adds_one_plan(built):
     assert not {"train", "monte_carlo", "replay_plan", "search_sizes"} & set(todo)
 
 
-def test_a_data_file_trains_again(built):
-    with edited(built.folder / "history.csv", "2023-01-01 00:00:00,", "2023-01-01 00:00:00,1"):
+def test_a_data_file_of_the_same_size_and_date_trains_again(built):
+    with edited(built.folder / "history.csv", "01 00:00:00,9", "01 00:00:00,8"):
         assert jobs(built)["train"] == 2
+
+
+def test_a_changed_grid_solves_again_even_after_its_case_was_written_alone(built):
+    cases = [
+        built.target(f"cases/{file.name}") for file in built.results.glob("cases/network*.yaml")
+    ]
+    kept = built.folder / "kept"
+    changing = (".snakemake", built.target("cases"), built.target("work/grids"))
+    for folder in changing:
+        shutil.copytree(built.folder / folder, kept / folder)
+    try:
+        with edited(built.folder / "three_bus.m", "\t200\t", "\t190\t"):
+            built.tiestore("run", *cases)
+            todo = jobs(built)
+    finally:
+        shutil.copytree(kept, built.folder, dirs_exist_ok=True)
+    assert todo["solve"] == len(cases) == 2
+    assert not {"train", "write_large_case"} & set(todo)
+
+
+def test_what_all_scripts_share_reruns_everything(built):
+    with edited(built.code / "scripts" / "job.py", "Granted", "Given"):
+        assert jobs(built)["history"] == 1
 
 
 def test_a_plot_label_redraws_that_figure_alone(built):

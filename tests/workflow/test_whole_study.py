@@ -15,7 +15,32 @@ NORTH = "=Nord <b>&$x$/{é}"
 def test_every_rule_runs(built):
     text = "".join(file.read_text() for file in (built.code / "workflow" / "rules").iterdir())
     rules = set(re.findall(r"^(?:rule|use rule \w+ as) (\w+)", text, re.MULTILINE))
-    assert rules <= set(re.findall(r"\(Rule: (\w+)\)", built.output))
+    assert rules <= set(re.findall(r"\(Rule: (\w+)\)", built.snakemake_log))
+
+
+def test_the_terminal_is_brief(built):
+    lines = built.output.splitlines()
+    assert len(lines) < 45
+    assert any(re.match(r"\d+ of \d+ jobs done after .* left", line) for line in lines)
+    warnings = [line for line in lines if line.startswith("warning")]
+    assert len(warnings) == len(set(warnings))
+    assert "jobid" not in built.output
+
+
+def test_no_job_raises_a_python_warning(built):
+    for log in (built.results / "logs").rglob("*.log"):
+        assert not re.search(r"\wWarning\b", log.read_text(encoding="utf-8")), log
+
+
+def test_finished_jobs_leave_no_threads_behind(built):
+    assert 0 < built.snakemake_threads < built.snakemake_log.count("Finished jobid") / 3
+
+
+def test_with_nothing_to_do_the_answer_is_shown_again(built):
+    text = built.tiestore("run", "plan")
+    assert text.startswith("Everything is up to date.")
+    assert "proven within" in text
+    assert "Building DAG" in built.tiestore("run", "plan", "--verbose")
 
 
 def test_the_terminal_shows_sizes_cost_gap_and_files(built):

@@ -1,23 +1,20 @@
 # Load and check the config, and name what the rules share.
 #
-# A rule's params hold exactly the config values that it uses and a digest of the code that it runs,
-# so Snakemake reruns it when, and only when, one of those changes.
+# A rule's params hold exactly the config values that it uses, and digests of the code that it runs
+# and of the user's files that it reads, so Snakemake reruns it when, and only when, one changes.
 
 import hashlib
-import json
+import math
 import re
 import sys
-import time
+from functools import cache
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from tiestore.errors import TiestoreError
-from tiestore.formats.files import read_json
-from tiestore.fingerprint import fingerprint, module_path
+from tiestore.fingerprint import content_digest, fingerprint, module_path
 from tiestore.history.sources import source_files
 from tiestore.report.catalogue import PLAN_FIGURES, STUDIES
-from tiestore.report.terminal import describe_plan
+from tiestore.runs.retries import RETRY_KEY
 from tiestore.schema.config import load_config
 from tiestore.schema.system import BUILT_IN_GRID
 from tiestore.studies.checks import check_config, resolve_paths
@@ -36,6 +33,7 @@ def read_study():
     overrides = dict(workflow.config_settings.config)
     files = [Path(file) for file in workflow.overwrite_configfiles or []]
     files += [Path(overrides.pop("config_file"))] if "config_file" in overrides else []
+    overrides.pop(RETRY_KEY, None)
     try:
         study, base = load_config(files, ROOT / "config" / "config.yaml", overrides)
         study = resolve_paths(study, base)
@@ -44,6 +42,14 @@ def read_study():
     except TiestoreError as error:
         stop(error, error.exit_code)
     return study, base, variants
+
+
+def read_time_limit():
+    seconds = workflow.config_settings.config.get(RETRY_KEY, STUDY.solver.time_limit_s)
+    if RETRY_KEY in workflow.config_settings.config:
+        if type(seconds) not in (int, float) or not 0 < seconds < math.inf:
+            stop(f"--config {RETRY_KEY}={seconds}: give a number of seconds above 0.", 2)
+    return seconds
 
 
 STUDY, STUDY_FOLDER, VARIANTS = read_study()
@@ -60,7 +66,7 @@ TWO_AREA_STUDIES = (
     "reserve_duration",
 )
 ENVIRONMENT = "../../envs/environment.yaml"
-RESULTS_LOCK = FileLock(Path(RESULTS, "work", ".lock"))
+TIME_LIMIT_S = read_time_limit()
 
 
 def file_name(name):
@@ -103,6 +109,24 @@ def code(script, *files):
     return fingerprint(ROOT / "scripts" / f"{script}.py", *files)
 
 
+def undated(files):
+    """The user's files as inputs whose dates do not count. Give the rule their `content` too."""
+    return as_is([ancient(str(file)) for file in files])
+
+
+def content(files):
+    """A digest of the files, which are looked at only if the rule is needed."""
+
+    @cache
+    def digest():
+        try:
+            return content_digest(files, Path(".snakemake", "tiestore", "digests"))
+        except TiestoreError as error:
+            stop(error, error.exit_code)
+
+    return lambda wildcards: digest()
+
+
 def memory(first_mb):
     """Twice as much at each retry."""
     return lambda wildcards, attempt: first_mb * 2 ** (attempt - 1)
@@ -121,7 +145,9 @@ def days_file(level):
 
 
 def case_files(plan):
-    return [result(f"cases/{plan}.yaml"), result(f"cases/{plan}-days.csv")]
+    """A case only names its grids, so the last file holds their digest for all that read it."""
+    names = (f"cases/{plan}.yaml", f"cases/{plan}-days.csv", f"work/grids/{plan}.txt")
+    return [result(name) for name in names]
 
 
 def plan_files(plan):
@@ -161,29 +187,3 @@ def study_files(*studies):
 
 def reported_table(name):
     return report(table_file(name), category="Tables", labels={"table": name})
-
-
-def lock_results():
-    """Snakemake's own lock outlives a killed run. This one dies with the process."""
-    try:
-        Path(RESULTS, "work").mkdir(parents=True, exist_ok=True)
-        RESULTS_LOCK.acquire(timeout=0)
-    except Timeout:
-        stop(f"another run is writing {RESULTS}. Wait for it, or give this study a `name`.", 1)
-    except OSError as error:
-        stop(f"{RESULTS}: cannot write ({error.strerror}). Free some space, or run elsewhere.", 1)
-    RESULTS_LOCK.taken_at = time.time()
-
-
-def print_base_plan():
-    """Only what this run made is shown, since older files may belong to an older config."""
-    summary = Path(plan_files("base")[0])
-    pages = [Path(result(name)) for name in ("plan.html", "report.html")]
-    fresh = [
-        file
-        for file in (summary, *pages)
-        if file.exists() and file.stat().st_mtime >= RESULTS_LOCK.taken_at
-    ]
-    if fresh:
-        lines = [describe_plan(read_json(summary), summary.parent)]
-        print("", *lines, *(f"Page    {page}" for page in fresh if page != summary), sep="\n")

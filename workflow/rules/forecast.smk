@@ -1,10 +1,12 @@
 # From the user's files to typical days with their reserve needs.
 
+HISTORY_FILES = source_files(STUDY.history, STUDY_FOLDER)
+
 
 rule history:
     """Clean hourly history."""
     input:
-        as_is(source_files(STUDY.history, STUDY_FOLDER)),
+        undated(HISTORY_FILES),
     output:
         history=result("work/history.nc"),
         quality=reported_table("data_quality"),
@@ -20,6 +22,7 @@ rule history:
     params:
         history=as_json(STUDY.history),
         folder=as_is(str(STUDY_FOLDER)),
+        files=content(HISTORY_FILES),
         code=code("history"),
     script:
         "../../scripts/history.py"

@@ -1,13 +1,14 @@
 # Cases, and their verified plans.
 
+GRID_FILES = grid_files(each.network.file for each in STUDY.regions.values() if each.network)
+LARGE_GRID_FILES = grid_files([STUDY.studies.scalability.network])
+
 
 rule write_case:
     """A case that `tiestore solve` can also take."""
     input:
         days=lambda wildcards: days_file(VARIANTS.by_name[wildcards.plan].confidence),
-        grids=as_is(
-            grid_files(each.network.file for each in STUDY.regions.values() if each.network)
-        ),
+        grids=undated(GRID_FILES),
     output:
         case_files("{plan}"),
     log:
@@ -19,6 +20,7 @@ rule write_case:
         ENVIRONMENT
     params:
         system=lambda wildcards: VARIANTS.by_name[wildcards.plan].system.model_dump_json(),
+        grids=content(GRID_FILES),
         code=code("write_case"),
     script:
         "../../scripts/write_case.py"
@@ -28,7 +30,7 @@ rule write_large_case:
     """The scalability study's case, with or without line limits."""
     input:
         days=rules.large_reserve_needs.output[0],
-        grids=as_is(grid_files([STUDY.studies.scalability.network])),
+        grids=undated(LARGE_GRID_FILES),
     output:
         case_files("{plan}"),
     log:
@@ -42,6 +44,7 @@ rule write_large_case:
         system=as_json(STUDY.system()),
         scalability=as_json(STUDY.studies.scalability),
         line_limits=lambda wildcards: LARGE[wildcards.plan],
+        grids=content(LARGE_GRID_FILES),
         code=code("write_large_case"),
     script:
         "../../scripts/write_large_case.py"
@@ -64,8 +67,9 @@ rule solve:
     threads: STUDY.solver.threads
     resources:
         mem_mb=memory(2000),
-        runtime=minutes(5 + STUDY.solver.time_limit_s / 60),
+        runtime=minutes(5 + TIME_LIMIT_S / 60),
     params:
+        store=result("work/cut_short/{plan}"),
         code=code("solve"),
     script:
         "../../scripts/solve.py"

@@ -11,7 +11,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "run",
         help="run the workflow",
-        usage="tiestore run [--config FILE] [--cores N] [TARGET ...] [SNAKEMAKE FLAGS]",
+        usage="tiestore run [--config FILE] [--cores N] [--verbose] [TARGET ...] [SNAKEMAKE FLAGS]",
         epilog="Targets: all (the default), plan, two_area, scalability, reliability, or the path "
         "of any result. Other flags go to Snakemake; put targets before them.",
         allow_abbrev=False,
@@ -25,6 +25,12 @@ def register(commands: argparse._SubParsersAction) -> None:
         "KEY=VALUE to change a key",
     )
     parser.add_argument("--cores", metavar="N", help="default: all")
+    parser.add_argument(
+        "--verbose",
+        action="count",
+        default=0,
+        help="show Snakemake's full output; given twice, its debugging output too",
+    )
     parser.set_defaults(handler=run, passed_on=[])
 
 
@@ -34,4 +40,5 @@ def run(arguments: argparse.Namespace) -> int:
     if len(files) > 1:
         raise InputError("--config names more than one file. Keep one.")
     config = config_file(files[0] if files else None)
-    return run_snakemake(config, arguments.cores, arguments.passed_on, overrides)
+    others = arguments.passed_on + ["--verbose"] * (arguments.verbose > 1)
+    return run_snakemake(config, arguments.cores, others, overrides, arguments.verbose > 0)

@@ -1,0 +1,49 @@
+"""Plans that ran out of time are kept aside, so that a retry never ends with a worse one."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+from tiestore.errors import InputError
+from tiestore.formats.plan import Plan
+from tiestore.runs.retries import is_cut_short
+
+
+def best_so_far(plan: Plan, store: Path, problem: str) -> Plan:
+    """The better of ``plan`` and the one in ``store`` for the same ``problem``, a digest.
+
+    The store is needed because Snakemake deletes a job's outputs before it runs it again.
+    """
+    folder = store / problem
+    try:
+        best = better_of(plan, Plan.load(folder))
+    except InputError:
+        shutil.rmtree(store, ignore_errors=True)
+        if not is_cut_short(plan.summary):
+            return plan
+        best = plan
+    best.save(folder)
+    return best
+
+
+def better_of(new: Plan, old: Plan) -> Plan:
+    """The cheaper plan with the higher bound: both bounds hold, since the problem is the same."""
+    if not old.solved:
+        return new
+    cheaper = new if new.solved and new.summary["objective"] <= old.summary["objective"] else old
+    attempt = {
+        key: new.summary[key] for key in ("stopped_by", "time_limit_s") if key in new.summary
+    }
+    summary = cheaper.summary | attempt
+    bounds = [each.summary["bound"] for each in (new, old) if each.summary["bound"] is not None]
+    if bounds and max(bounds) != summary["bound"]:
+        objective, bound = summary["objective"], max(bounds)
+        gap = (objective - bound) / abs(objective) if objective else None
+        # A bound above the cost, by the solver's tolerances, is no use; the plan keeps its own.
+        if gap is not None and gap >= 0:
+            summary |= {"bound": bound, "gap": gap}
+            if gap <= summary["requested_gap"]:
+                summary["status"] = "optimal"
+    if summary["status"] == "optimal" and "stopped_by" in summary:
+        summary["stopped_by"] = "gap"
+    return replace(cheaper, summary=summary)
