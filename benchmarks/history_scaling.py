@@ -7,6 +7,7 @@ import logging
 import resource
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -33,12 +34,20 @@ def write_export(path: Path, years: int) -> None:
     table.to_csv(path, sep=";", decimal=",", date_format="%d.%m.%Y %H:%M")
 
 
+def write_day_rows(path: Path, years: int) -> None:
+    """A row for each day and a column for each quarter of an hour."""
+    days = pd.date_range("1990", str(1990 + years), inclusive="left", name="date")
+    quarters = [f"{minute // 60}:{minute % 60:02}" for minute in range(15, 1441, 15)]
+    values = np.random.default_rng(0).uniform(0, 2000, (len(days), 96)).round(2)
+    pd.DataFrame(values, days, quarters).to_csv(path)
+
+
 def peak_memory_mb() -> float:
     per_mb = 1e6 if sys.platform == "darwin" else 1e3
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_mb
 
 
-def measure(path: Path) -> tuple[float, float]:
+def measure(path: Path, is_one_series: bool) -> tuple[float, float]:
     """Processor seconds, and the peak memory beyond what the imports took."""
     logging.disable(logging.WARNING)
 
@@ -51,13 +60,16 @@ def measure(path: Path) -> tuple[float, float]:
         "pv": column("pv") | {"capacity_mw": 1000},
         "covariates": {name: column(name) for name in ("speed", "sun", "temperature")},
     }
+    if is_one_series:
+        region = {"load": {"file": path.name}}
     settings = History.model_validate({"timezone": ZONE, "regions": {"base": region}})
     before_mb, started = peak_memory_mb(), time.process_time()
     build_history(settings, path.parent)
     return time.process_time() - started, peak_memory_mb() - before_mb
 
 
-def main() -> int:
+def worst_ratio(write: Callable[[Path, int], None]) -> float:
+    print(f"\n{write.__doc__}")
     print(f"{'years':>5} {'file MB':>8} {'seconds':>8} {'memory MB':>10}")
     per_year = []
     # Each task gets a fresh process, because a process's peak memory never falls.
@@ -65,8 +77,8 @@ def main() -> int:
     with pool, TemporaryDirectory() as folder:
         for years in YEARS:
             path = Path(folder, f"{years}.csv")
-            pool.submit(write_export, path, years).result()
-            seconds, memory_mb = pool.submit(measure, path).result()
+            pool.submit(write, path, years).result()
+            seconds, memory_mb = pool.submit(measure, path, write is write_day_rows).result()
             print(
                 f"{years:>5} {path.stat().st_size / 1e6:>8.1f} {seconds:>8.2f} {memory_mb:>10.0f}"
             )
@@ -76,7 +88,11 @@ def main() -> int:
         f"Cost of a year at {YEARS[-1]} years over that at {YEARS[-2]} (1 is linear): "
         f"time {ratios[0]:.2f}, memory {ratios[1]:.2f}"
     )
-    return int(ratios.max() > WORST_RATIO)
+    return float(ratios.max())
+
+
+def main() -> int:
+    return int(max(map(worst_ratio, (write_export, write_day_rows))) > WORST_RATIO)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ history: # See how a file is read with: tiestore inspect FILE
     sending: # Leave out any series that a region lacks.
       load: {file: exports/sending.csv, column: load} # Add peak_mw to scale it.
       wind: {file: exports/sending.csv, column: wind} # Add capacity_mw to scale it.
-      pv: {file: exports/sending.csv, column: pv}
+      pv: {file: exports/sending.csv, column: pv} # Add forecast: COLUMN if the file has one.
       covariates: # Whatever is known the day before.
         # wind_speed: {file: exports/weather.csv, column: wind_speed}
     receiving:

@@ -41,6 +41,7 @@ def clock(minutes):
     ("count", "label"),
     [
         (24, lambda n: n),
+        (24, lambda n: n + 1.0),
         (24, lambda n: n + 1),
         (24, lambda n: f"HE{n + 1:02}"),
         (24, lambda n: f"{n}时"),
@@ -96,6 +97,32 @@ def test_a_workbook_of_days_with_merged_dates_and_two_kinds_of_row(tmp_path, ref
     assert report(path, "--where", "类型=预测")["columns"]["value"]["mean_mw"] == 10
 
 
+QUARTERS = ",".join(clock(15 * n) for n in range(1, 97))
+NUMBERS = ",".join(map(str, range(1, 97)))
+
+
+@pytest.mark.parametrize(
+    ("header", "mw"),
+    [
+        (["日期,有功功率(万kW)", f",{QUARTERS}"], 1355),
+        ([f"日期,{NUMBERS}", f",{QUARTERS}"], 135.5),
+        ([f"日期,{QUARTERS}", f",{NUMBERS}"], 135.5),
+        ([], 135.5),
+    ],
+)
+def test_rows_of_days_under_two_header_rows_or_none(write, report, header, mw):
+    path = write([*header, *(f"{day:%F},{day_of(day, 96)}" for day in DAYS)])
+    assert read(path) == expected()
+    assert [column["mean_mw"] for column in report(path)["columns"].values()] == [mw]
+
+
+@pytest.mark.parametrize("name", ["", "snapshot"])
+def test_columns_named_by_number(write, name):
+    for times, keys in ((HOURS, {}), (range(72), {"start": "2021-01-13"})):
+        rows = [f"{shown},1,{value(at)},1" for shown, at in zip(times, HOURS, strict=True)]
+        assert read(write([f"{name},1,2,3", *rows]), "2", **keys) == expected()
+
+
 def test_days_of_23_and_25_columns(write):
     lengths = {"2021-03-27": 24, "2021-03-28": 23, "2021-10-31": 25, "2021-11-01": 24}
     rows = [",".join([day, *map(str, range(count))]) for day, count in lengths.items()]
@@ -138,6 +165,8 @@ def test_a_column_for_each_day(write, label):
         (["date,time,a,b,wind cut,wind", ",,,,,MW"], "wind"),
         (["TOA5,site,CR1000,1,x,y", "date,time,a,b,c,d", "TS,TS,m/s,%,kW,kW", ",,Avg,,,Avg"], "d"),
         (["bus,,N,N,S,S", "carrier,,load,wind,load,wind", "date,time,,,,"], "S wind"),
+        (["date,time,a,b,c,wind", "date,time,x,y,z,MWh"], "wind"),
+        ([",,,,,太陽光", "date,time,a,b,c,実績"], "太陽光実績"),
         (["日期,时间,一,二,三,风电", "date,time,a,b,c,d"], "风电"),
     ],
 )

@@ -26,6 +26,10 @@ def column_of(values, separator=";"):
         *((name, "Last é") for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
         ("cp1252", "Größe (°C)"),
         ("gbk", "风电功率"),
+        ("gbk", "時刻別需要"),
+        ("cp932", "実績(万kW)"),
+        ("cp950", "負載"),
+        ("cp949", "전력"),
         ("cp1251", "Потребление мощности"),
     ],
 )

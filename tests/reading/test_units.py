@@ -85,6 +85,11 @@ def test_elsewhere(write, report, lines):
     assert column["mean_mw"] == pytest.approx(0.5)
 
 
+def test_a_unit_for_another_column_only(write, report):
+    path = write(["# wind in kW", "time,wind,load", *ROWS])
+    assert "no unit for 'load'" in report(path, "--column", "load")["warnings"][0]
+
+
 def test_two_units_for_no_column_in_particular(write, report):
     path = write(["Output (kW)", "Totals (MWh)", "time,wind,load", *ROWS])
     assert "`unit` settles it" in report(path)["warnings"][0]

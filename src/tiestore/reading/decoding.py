@@ -14,6 +14,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+# A header's few words tell the East Asian pages apart better than any statistics.
+_COMMON_WORDS = {
+    "gb18030": "时间|時間|时刻|時刻|日期|负荷|功率|出力|单位|风电|光伏|电量|万千瓦",
+    "cp932": "時間|時刻|日時|日付|年月日|単位|需要|実績|供給|太陽光|風力|電力|万kW",
+    "cp950": "時間|日期|負載|功率|單位|發電|風力",
+    "cp949": "시간|일시|날짜|단위|전력|수요|발전",
+}
 _OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "cp950", "cp850"]
 
 
@@ -58,6 +65,9 @@ def _likely_code_page(raw: bytes) -> str:
     if sum(not char.isascii() for char in as_utf8) > 3 * strays:
         # UTF-8 with a few letters typed into it by an older editor.
         return "utf-8"
+    for page, words in _COMMON_WORDS.items():
+        if re.search(words, _decoded(sample, page) or "") and _decoded(raw, page):
+            return page
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if max(map(len, runs)) <= 2 and _decoded(raw, "cp1252") and not _is_chinese(sample, 2):
         return "cp1252"

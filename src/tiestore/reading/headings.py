@@ -111,8 +111,12 @@ def _joined(upper: list[str], names: list[str]) -> list[str]:
 
 
 def _told_apart(upper: list[str], names: list[str], key: int) -> list[str] | None:
-    """Repeated names with their groups in front, if that makes more of them distinct."""
+    """Repeated names and bare units with the text above in front, if that says more."""
     counts = Counter(filter(None, names))
-    groups = _spread(upper, names, key)
-    apart = _joined([g if counts[n] > 1 else "" for g, n in zip(groups, names, strict=True)], names)
-    return apart if len(set(apart)) > len(set(names)) else None
+    is_as_full = sum(map(bool, upper)) >= counts.total()
+    is_unit = [is_as_full and len(name) > 1 and parse_unit(name) is not None for name in names]
+    groups = zip(_spread(upper, names, key), names, is_unit, strict=True)
+    apart = _joined(
+        [cell if bare or counts[name] > 1 else "" for cell, name, bare in groups], names
+    )
+    return apart if any(is_unit) or len(set(apart)) > len(set(names)) else None

@@ -68,7 +68,8 @@ def _check_step(table: Table, timeline: Timeline, instants: pd.DatetimeIndex, no
         raise InputError(
             f"{table.source}: by {quoted(timeline.columns)} its rows are {step / 60:g} hours "
             "apart, and at most 1 hour will do. Export it hourly or finer, "
-            "or name all of the time's columns under `time`."
+            "or name all of the time's columns under `time`. A row for each day needs a column "
+            "for each of its 24, 48 or 96 times."
         )
     notes.tell("hourly rows" if step == 60 else f"{step:g}-minute rows averaged to hours")
 

@@ -59,6 +59,11 @@ def find_header(rows: list[list[str]]) -> tuple[int | None, int, int] | None:
         _is_data(kinds[at], usual, key) and not _counts_a_day(rows[at], kinds[at])
         for at in positions
     ]
+    # Buses and plants may be named by number, beside a time that has a name or none.
+    if kinds[positions[0]][key] != usual[key] and _are_distinct_numbers(
+        rows[positions[0]][key + 1 :]
+    ):
+        is_data[0] = False
     runs = [index for index in range(len(positions)) if all(is_data[index : index + 3])]
     if not any(is_data):
         return None
@@ -75,6 +80,11 @@ def find_header(rows: list[list[str]]) -> tuple[int | None, int, int] | None:
     # Nor is a day's heading, such as "Date:, 2024-01-31".
     wide = [at for at in wide if _filled(rows[at]) > 2 or "time" not in kinds[at]] or wide
     return wide[-1] if wide else None, positions[is_data.index(True)], key
+
+
+def _are_distinct_numbers(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return all(map(str.isdigit, filled)) and len(set(filled)) == len(filled)
 
 
 def _counts_a_day(row: list[str], kinds: list[str]) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 from tiestore.errors import InputError
 from tiestore.reading.notes import Notes
 from tiestore.reading.table import Table, plain, quoted
-from tiestore.reading.units import PRICE_WORD, Unit, parse_unit, unit_in
+from tiestore.reading.units import MW, PRICE_WORD, Unit, parse_unit, unit_in
 
 _UNIT_WORD = (
     r"(?:(?<![a-z])(?:units?|einheit(?:en)?|unités?|unidad(?:es)?|uom)(?![a-z])|[单単單]位)"
@@ -45,6 +45,14 @@ def _statements(
         if re.search(r"[(\[（]\s*1[0,]+\s*[kmg]w", name, re.IGNORECASE):
             notes.warn(f"The number in '{name}' is taken as a rating; `unit` settles it.")
         yield rating, "the header"
+    for other in table.names[:20]:
+        unit = _said_of(other, table)
+        if unit and unit.size_mw and unit != MW and not PRICE_WORD.search(name):
+            notes.warn(
+                f"The file gives '{other}' in {unit.name}, but no unit for '{name}'; if that is a "
+                "power, `unit` settles it."
+            )
+            return
 
 
 def _from_unit_column(table: Table, rows: pd.Index) -> Unit | None:

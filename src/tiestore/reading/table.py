@@ -101,7 +101,7 @@ class Table:
         return len(tests), []
 
     def _described(self, name: str) -> str:
-        return " ".join([name, *self.above.get(name, ()), self.titles.get(name, "")])
+        return " ".join([self.titles.get(name, ""), *self.above.get(name, [])[::-1], name])
 
     def find_all(self, wanted: str) -> list[str]:
         """As `find`, but ``*`` stands for any text and may fit many columns."""

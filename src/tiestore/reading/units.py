@@ -100,7 +100,11 @@ def _bracketed(text: str) -> Unit | None:
     """A unit of something other than power, in brackets or as the last word."""
     text = unicodedata.normalize("NFKC", text[:500])
     last = [word for word in text.split()[-1:] if re.search("[/°%]", word)]
-    for part in (*re.findall(r"[(\[]([^()\[\]]+)[)\]]", text)[::-1], *last):
+    for part in (
+        *re.findall(r"[(\[]([^()\[\]]+)[)\]]", text)[::-1],
+        *last,
+        *re.findall(r"\bin (.+)", text),
+    ):
         if _OTHER.fullmatch(part.strip()):
             return Unit(part.strip())
     return None

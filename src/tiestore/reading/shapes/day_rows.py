@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tiestore.reading.layout import cell_kind
 from tiestore.reading.shapes.date_once import filled_down, with_month_from_title
 from tiestore.reading.shapes.unfolding import VALUE, stacked, unfolded
 from tiestore.reading.table import Table
@@ -22,6 +23,7 @@ _SLOT_WORD = re.compile(
     r"|[时時][刻段间間]|小?[时時点]|第",
     re.IGNORECASE,
 )
+_BRACKETED = re.compile(r"[(\[][^)\]]*[a-z\u4e00-\u9fff][^)\]]*", re.IGNORECASE)
 _PER_DAY = (24, 48, 96, 144, 288)
 Slot = tuple[str, re.Match[str]]
 """A column's name, and the part of it that tells the time of day."""
@@ -29,11 +31,7 @@ Slot = tuple[str, re.Match[str]]
 
 def from_day_rows(table: Table) -> Table | None:
     """The table with a row for each time; None if it has another shape."""
-    groups = {
-        quantity: labels
-        for quantity, slots in _slots_by_quantity(table.names).items()
-        if (labels := _labels(slots))
-    }
+    groups = _day_groups(table)
     if not groups:
         return None
     labels = next(iter(groups.values()))
@@ -42,10 +40,19 @@ def from_day_rows(table: Table) -> Table | None:
     found = time_columns(replace(table, cells=table.cells.drop(columns=slots)))
     is_clock = ":" in next(iter(labels.values()))
     # Otherwise these are 24 plants or zones.
-    if found.is_whole or found.of_day or not (found.day or is_clock):
+    if (
+        found.is_whole
+        or found.of_day
+        or not (found.day or is_clock or len(table.cells) in (365, 366))
+    ):
         return None
     table = with_month_from_title(filled_down(table, found.day, slots), found.day)
     per_day = max(count for count in _PER_DAY if count <= len(labels))
+    if slots[0].startswith("column "):
+        table.notes.warn(
+            f"Its {per_day} unnamed columns are read as the times of a day. If they are not, give "
+            "the file a header."
+        )
     table.notes.tell(f"a row for each day, with {per_day} values")
     values = {
         table.free_name(_value_name(quantity, len(groups))): stacked(table.cells[list(own)])
@@ -61,13 +68,38 @@ def from_day_rows(table: Table) -> Table | None:
     return replace(long, titles=dict.fromkeys(values, " ".join(above)))
 
 
-def _slots_by_quantity(names: list[str]) -> dict[str, list[Slot]]:
+def _day_groups(table: Table) -> dict[str, dict[str, str]]:
+    """For each quantity, the time of day that each of its columns stands for."""
+    if len(table.names) < 24:
+        return {}
+    kinds = dict(zip(table.names, map(cell_kind, table.cells.iloc[0].tolist()), strict=True))
+    if all(name.startswith("column ") for name in table.names):
+        numbers = [name for name in table.names if kinds[name] in ("number", "empty")]
+        # Up to three of them may be the date.
+        count = next((count for count in _PER_DAY if 0 <= len(numbers) - count <= 3), None)
+        return {"": {name: str(n) for n, name in enumerate(numbers[-count:], 1)}} if count else {}
+    # A header of two rows may give each time both as a number and by the clock.
+    last_row = {name: (table.aliases.get(name) or [name])[0] for name in table.names}
+    for texts in (dict(zip(table.names, table.names, strict=True)), last_row):
+        groups = {
+            quantity: labels
+            for quantity, slots in _slots_by_quantity(texts).items()
+            if (labels := _labels(slots)) and not all(kinds[name] == "text" for name in labels)
+        }
+        if groups:
+            return groups
+    return {}
+
+
+def _slots_by_quantity(texts: dict[str, str]) -> dict[str, list[Slot]]:
     """Columns whose names differ only in a number or a time of day."""
     groups = defaultdict(list)
-    for name in names if len(names) >= 24 else ():
+    for name, written in texts.items():
         # Workbooks show 24:00 as a day of 1900, and a repeated name has been numbered.
-        text = re.sub(r"(1899-12-3\d|1900-01-01) | #\d+$", "", unicodedata.normalize("NFKC", name))
-        outside = re.sub(r"[(\[][^)\]]*[a-z\u4e00-\u9fff].*", "", text, flags=re.IGNORECASE)
+        text = re.sub(
+            r"(1899-12-3\d|1900-01-01) |(\.0)?( #\d+)?$", "", unicodedata.normalize("NFKC", written)
+        )
+        outside = _BRACKETED.sub(lambda part: " " * len(part[0]), text)
         if found := list(_SLOT.finditer(outside)):
             rest = f"{text[: found[-1].start()]} {text[found[-1].end() :]}"
             groups[rest].append((name, found[-1]))
