@@ -1,6 +1,7 @@
 """Progress, the end of a run and retries, without starting Snakemake."""
 
 import logging
+import os
 from collections import Counter
 
 import pytest
@@ -111,6 +112,8 @@ def test_a_failed_cluster_group_shows_each_message_once_and_every_log(
 
     tell(LogEvent.RUN_INFO, stats={"solve": 3, "total": 3})
     jobs = [{"jobid": n, "rule_name": "solve", "log": [f"{n}.log"]} for n in range(3)]
+    (tmp_path / "2.log").write_text("error: last week's")
+    os.utime(tmp_path / "2.log", (1e9, 1e9))
     for job in jobs:
         tell(LogEvent.JOB_INFO, wildcards={"plan": f"p{job['jobid']}"}, **job)
     for name in ("0.log", "1.log"):

@@ -8,6 +8,7 @@ import re
 import threading
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,9 @@ class LogHandler(LogHandlerBase):
                 self._full_log = text.partition(": ")[2]
             case _ if record.levelno >= logging.WARNING and not _CHATTER.search(text):
                 self._screen.say_once(text.strip())
+                # Snakemake sends no JOB_ERROR for a job that left an output unwritten.
+                if unwritten := re.search(r"Job (\d+) +completed successfully, but", text):
+                    progress.fail(int(unwritten[1]))
 
     def close(self) -> None:
         with self._guard:
@@ -134,4 +138,8 @@ class LogHandler(LogHandlerBase):
 def _job(details: dict[str, Any]) -> Job:
     rule, logs = details["rule_name"], details["log"]
     label = " ".join([rule, *map(str, details["wildcards"].values())])
-    return Job(rule, label, Path(logs[0]) if logs else None, time.monotonic())
+    log, old_log_time = Path(logs[0]) if logs else None, None
+    with suppress(OSError):
+        if log and (written := log.stat().st_mtime) < details["created"]:
+            old_log_time = written
+    return Job(rule, label, log, time.monotonic(), old_log_time)

@@ -22,10 +22,14 @@ class Job:
     label: str
     log: Path | None
     started: float
+    old_log_time: float | None = None
+    """An earlier run's log stays until the job leaves the cluster's queue, and is ignored."""
 
     def log_text(self) -> str:
         try:
-            return self.log.read_text("utf-8", errors="replace") if self.log else ""
+            if self.log is None or self.log.stat().st_mtime == self.old_log_time:
+                return ""
+            return self.log.read_text("utf-8", errors="replace")
         except OSError:
             return ""
 

@@ -3,12 +3,14 @@
 import sys
 import time
 from collections.abc import Callable
+from textwrap import shorten
 
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
 _FIRST_PAUSE_S, _PAUSE_GROWTH, _LONGEST_PAUSE_S = 15.0, 1.5, 300.0
+_PLAIN_WIDTH = 140
 
 
 class Screen:
@@ -37,7 +39,8 @@ class Screen:
         elif time.monotonic() >= self._next_line_at:
             self._next_line_at = time.monotonic() + self._pause_s
             self._pause_s = min(_PAUSE_GROWTH * self._pause_s, _LONGEST_PAUSE_S)
-            self._console.print(" | ".join(map(str.strip, lines()[:2])), soft_wrap=True)
+            line = shorten(" | ".join(lines()[:2]), _PLAIN_WIDTH, placeholder=" ...")
+            self._console.print(line, soft_wrap=True)
 
     def close(self) -> None:
         if self._live:
