@@ -32,7 +32,7 @@ class Section(BaseModel):
         return given
 
 
-def _number(value: Any) -> Any:
+def read_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"expected a number, not {str(value).lower()}")
     if isinstance(value, str):
@@ -48,23 +48,33 @@ def _number(value: Any) -> Any:
 
 def _fraction(value: Any) -> Any:
     if isinstance(value, str) and value.strip().endswith("%"):
-        return round(_number(value.strip()[:-1]) / 100, 12)
-    return _number(value)
+        return round(read_number(value.strip()[:-1]) / 100, 12)
+    number = read_number(value)
+    if isinstance(number, int | float) and 1 < number <= 100:
+        raise ValueError(
+            f"{number:g} is above 1, and this is a share. Write {number:g}% or {number / 100:g}."
+        )
+    return number
 
 
 def _level(value: Any) -> Any:
     if isinstance(value, str) and value.strip().endswith("%"):
         return _fraction(value)
-    number = _number(value)
+    number = read_number(value)
     is_percentage = isinstance(number, int | float) and 1 < number <= 100
     return round(number / 100, 12) if is_percentage else number
 
 
-Number = Annotated[float, BeforeValidator(_number)]
-NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
-Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
-Whole = Annotated[int, Field(ge=0), BeforeValidator(_number)]
-Count = Annotated[int, Field(ge=1), BeforeValidator(_number)]
+def listed(value: Any) -> Any:
+    """One mapping may stand for a list of one, and null for an empty list."""
+    return [] if value is None else value if isinstance(value, list | tuple) else [value]
+
+
+Number = Annotated[float, BeforeValidator(read_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(read_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(read_number)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(read_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(read_number)]
 Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_fraction)]
 """0.05 or 5%."""
 Level = Annotated[float, Field(gt=0, le=1), BeforeValidator(_level)]

@@ -40,7 +40,7 @@ class Config(System):
     studies: Studies = Studies()
     """The sweeps."""
     reliability: Reliability = Reliability()
-    """Replay, and sizing to a target."""
+    """How much load may be lost."""
 
     @field_validator("name")
     @classmethod

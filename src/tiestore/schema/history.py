@@ -9,13 +9,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from tiestore.reading.options import Options, Texts, Zone, listed
 from tiestore.reading.units import parse_unit
 from tiestore.schema.base import Count, Fraction, Name, Number, Positive, Section, Whole
+from tiestore.schema.supply import RESERVED_COLUMNS
 
 POWERS = ("load", "wind", "pv")
-RESERVED_NAMES = (
-    *POWERS,
-    *("day", "weight", "hour", "time", "region"),
-    *("load_mw", "renewable_mw", "reserve_up_mw", "reserve_down_mw"),
-)
+RESERVED_NAMES = (*POWERS, *RESERVED_COLUMNS)
 """The columns that a table of days has beside the named series."""
 
 

@@ -12,8 +12,8 @@ from tiestore.schema.config import Config
 _INTRODUCTION = """\
 # Config reference
 
-Generated from the schema by `make docs`. A case has `days` and the sections `economics`,
-`planning`, `solver`, `regions` and `links`; a config has everything here but `days`.
+Generated from the schema by `make docs`. A case has `days` or `hours`, and the sections
+`economics`, `planning`, `solver`, `regions`, `links` and `reliability`; a config has all the rest.
 [Formats](formats.md) explains how files are combined and how values may be written.
 """
 

@@ -1,10 +1,20 @@
-"""Batteries and how they age."""
+"""Storage technologies and how they age."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, model_validator
 
-from tiestore.schema.base import Count, Fraction, NonNegative, Positive, Section, Whole
+from tiestore.schema.base import (
+    Count,
+    Fraction,
+    Name,
+    NonNegative,
+    Positive,
+    Section,
+    Whole,
+    read_number,
+)
+from tiestore.schema.outages import Outage
 
 
 class Ageing(Section):
@@ -29,17 +39,31 @@ class Ageing(Section):
     """Share of capacity lost over one life."""
 
 
-class Storage(Section):
-    """The battery that may be built in a region."""
+def _duration(given: Any) -> float | list[float]:
+    is_range = isinstance(given, list | tuple)
+    hours = [read_number(each) for each in (given if is_range else [given])]
+    is_positive = all(isinstance(each, int | float) and 0 < each < float("inf") for each in hours)
+    if not is_positive or (is_range and (len(hours) != 2 or hours[0] > hours[1])):
+        raise ValueError(
+            f"expected hours above 0, or the shortest and the longest such as [1, 12], not "
+            f"{given!r:.60}."
+        )
+    return [float(each) for each in hours] if is_range else float(hours[0])
 
+
+class Storage(Section):
+    """A storage technology in a region. A list offers several, each with its own name."""
+
+    name: Name = "battery"
+    """Unique within the region."""
     module_mwh: Positive = 100.0
     """Storage is built in whole modules of this size."""
     min_modules: Whole = 0
     """Fewest modules; set it to `max_modules` to fix the size."""
     max_modules: Whole = 100
     """Most modules."""
-    duration_h: Positive = 2.0
-    """Energy over power."""
+    duration_h: Annotated[float | list[float], PlainValidator(_duration)] = 2.0
+    """Energy over power. With a range such as `[1, 12]`, MW are sized apart from MWh."""
     min_level: Fraction = Field(0.1, lt=1)
     """Lowest stored energy, as a share of the installed energy."""
     round_trip_efficiency: Fraction = Field(0.9, gt=0)
@@ -51,4 +75,46 @@ class Storage(Section):
     salvage_per_mwh: NonNegative = 0.0
     """Value of a MWh of capacity left at the end."""
     ageing: Ageing | None = Ageing()
-    """`null` turns ageing off."""
+    """`null` turns ageing off, as suits pumped hydro."""
+    existing_mwh: NonNegative = 0.0
+    """Energy that is already built. It has no price, and modules come on top of it."""
+    existing_mw: NonNegative | None = None
+    """Power that is already built; `existing_mwh` over `duration_h` if left out."""
+    life_years: Count | None = Field(None, le=200)
+    """Years over which it is paid off and ages; `economics.years` if left out."""
+    fixed_om_per_mw: NonNegative = 0.0
+    """Yearly operation and maintenance of a MW, existing or new."""
+    fixed_om_per_mwh: NonNegative = 0.0
+    """The same for a MWh installed."""
+    variable_om_per_mwh: NonNegative = 0.0
+    """Cost of a MWh discharged."""
+    bus: Count | None = None
+    """Bus number; `network.storage_bus` if left out."""
+    parts: Count = Field(1, le=1000)
+    """Equal shares of its power that fail independently."""
+    outage: Outage | None = None
+    """Outages of each part; none if left out."""
+
+    @property
+    def durations_h(self) -> tuple[float, float]:
+        """The shortest and the longest."""
+        given = self.duration_h
+        return (given[0], given[1]) if isinstance(given, list) else (given, given)
+
+    @property
+    def has_free_duration(self) -> bool:
+        return self.durations_h[0] < self.durations_h[1]
+
+    @property
+    def existing_power_mw(self) -> float:
+        if self.existing_mw is None:
+            return self.existing_mwh / self.durations_h[0]
+        return self.existing_mw
+
+    @model_validator(mode="after")
+    def _check_existing(self) -> Self:
+        if self.existing_mwh and self.existing_mw is None and self.has_free_duration:
+            raise ValueError("with a range for duration_h, existing_mwh needs existing_mw. Add it.")
+        if self.existing_mw and not self.existing_mwh:
+            raise ValueError("existing_mw needs existing_mwh. Add it.")
+        return self

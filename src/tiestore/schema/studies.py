@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from tiestore.schema.base import Count, Fraction, Level, Positive, Section
+from tiestore.schema.outages import Standard
 
 Confidence = Annotated[Level, Field(le=0.999)]
 MAX_SWEEP = 200
@@ -59,8 +60,8 @@ class Studies(Section):
     """The large, networked case."""
 
 
-class Reliability(Section):
-    """Replay of real days, and sizing to a share of days with no lost load."""
+class Reliability(Standard):
+    """How much load may be lost. A case takes the first three keys."""
 
     target: Level = 0.95
     """The share of days that the storage should get through."""

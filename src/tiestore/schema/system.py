@@ -1,9 +1,9 @@
 """The power system and how to plan it: the sections that cases and configs share."""
 
 from collections.abc import Callable
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, field_validator, model_validator
 
 from tiestore.errors import suggest
 from tiestore.schema.base import (
@@ -11,17 +11,22 @@ from tiestore.schema.base import (
     Fraction,
     Name,
     NonNegative,
-    Number,
     Positive,
     Section,
     Whole,
+    listed,
 )
+from tiestore.schema.candidates import Candidates, Investment
+from tiestore.schema.link import Link
+from tiestore.schema.outages import Standard
 from tiestore.schema.storage import Storage
+from tiestore.schema.supply import Fixed, Hydro, Market, Rules, Supply
 from tiestore.schema.thermal import Thermal
 
 Sharing = Literal["deliverable", "none", "unlimited"]
 BUILT_IN_GRID = "case39"
 MAX_UNIT_DAYS = 20_000
+_TECHNOLOGIES = TypeAdapter(Annotated[list[Storage], Field(max_length=20)])
 
 
 class Economics(Section):
@@ -35,12 +40,23 @@ class Economics(Section):
     """Life of the investment."""
     curtailment_cost_per_mwh: NonNegative = 0.0
     """Price of wind or PV energy that goes unused."""
+    co2_price_per_t: NonNegative = 0.0
+    """Price of a tonne of CO2."""
+    lost_load_cost_per_mwh: Positive | None = None
+    """Price of load that goes unserved, in a sizing."""
 
     @property
     def annuity(self) -> float:
+        return self.annuity_over(self.years)
+
+    def annuity_over(self, years: int | None) -> float:
         """The yearly payment per unit invested: γ(1+γ)^Y / ((1+γ)^Y − 1)."""
-        growth = (1 + self.discount_rate) ** self.years
-        return self.discount_rate * growth / (growth - 1) if growth > 1 else 1 / self.years
+        years = years or self.years
+        growth = (1 + self.discount_rate) ** years
+        return self.discount_rate * growth / (growth - 1) if growth > 1 else 1 / years
+
+    def yearly_per_mw(self, offer: Investment) -> float:
+        return offer.cost_per_mw * (self.annuity_over(offer.life_years) + offer.fixed_om_share)
 
 
 class Planning(Section):
@@ -53,6 +69,8 @@ class Planning(Section):
     """Hours for which storage must sustain its reserve."""
     segments: Count = Field(10, le=500)
     """Straight pieces of each unit's cost curve; each regime gets at least one."""
+    curtailment_as_reserve: bool = False
+    """Count the wind and PV that could still be curtailed as downward reserve."""
 
 
 class Solver(Section):
@@ -84,7 +102,7 @@ class Network(Section):
     renewable_bus: Count | None = None
     """Bus of the wind and PV, where forecast errors then arise; spread like load if left out."""
     storage_bus: Count | None = None
-    """Bus of the battery."""
+    """Bus of storage that names none of its own."""
     link_buses: dict[Name, Count] = {}
     """Bus of each link's converter, by link name."""
     line_limits: bool = True
@@ -96,29 +114,44 @@ class Region(Section):
 
     thermal: list[Thermal] = []
     """Kinds of thermal unit."""
-    storage: Storage | None = None
-    """The battery on offer; none if left out."""
+    storage: Storage | list[Storage] | None = None
+    """The storage on offer: one technology or a list; none if left out."""
+    fixed: Annotated[list[Fixed], BeforeValidator(listed)] = []
+    """Output that cannot be steered."""
+    hydro: Annotated[list[Hydro], BeforeValidator(listed)] = []
+    """Hydro with an energy budget."""
+    market: Annotated[list[Market], BeforeValidator(listed)] = []
+    """What can be bought."""
+    rules: Rules = Rules()
+    """What the region must meet over a year."""
+    candidates: Candidates = Candidates()
+    """More wind and PV on offer to `size`."""
     network: Network | None = None
     """The grid inside the region; one bus if left out."""
 
+    @property
+    def technologies(self) -> list[Storage]:
+        return listed(self.storage)
 
-class Link(Section):
-    """An HVDC link."""
+    @property
+    def supplies(self) -> list[Supply]:
+        return [*self.fixed, *self.hydro, *self.market]
 
-    name: Name
-    """Unique among the links."""
-    source: Name = Field(alias="from")
-    """Region that a positive flow leaves."""
-    target: Name = Field(alias="to")
-    """Region that a positive flow enters."""
-    min_mw: Number = 0.0
-    """Lowest flow; negative allows the reverse direction."""
-    max_mw: Number
-    """Highest flow."""
-    ramp_mw_per_h: NonNegative | None = None
-    """Largest change between hours, reserves included; no limit if left out."""
-    annual_energy_mwh: Number | None = None
-    """Contracted energy a year; free if left out."""
+    def storage_bus(self, offer: Storage) -> int | None:
+        return offer.bus or (self.network.storage_bus if self.network else None)
+
+    def storage_key(self, offer: Storage) -> str:
+        """Where a technology stands in the file, for messages."""
+        is_list = isinstance(self.storage, list)
+        return f"storage[{self.technologies.index(offer)}]" if is_list else "storage"
+
+    @field_validator("storage", mode="wrap")
+    @classmethod
+    def _read_storage(cls, given: Any, handler: Any) -> Any:
+        """Left to itself, pydantic would report each error once for each form."""
+        if isinstance(given, list | tuple):
+            return _TECHNOLOGIES.validate_python(given)
+        return None if given is None else Storage.model_validate(given)
 
 
 class System(Section):
@@ -134,10 +167,39 @@ class System(Section):
     """The regions, by name."""
     links: list[Link] = []
     """The HVDC links."""
+    reliability: Standard = Standard()
+    """How much load a sizing may lose."""
 
     def system(self) -> "System":
         """Only the system's own sections, without those that a subclass adds."""
-        return System(**{key: getattr(self, key) for key in System.model_fields})
+        standard = Standard(
+            **{key: getattr(self.reliability, key) for key in Standard.model_fields}
+        )
+        sections = {key: getattr(self, key) for key in System.model_fields}
+        return System(**sections | {"reliability": standard})
+
+    @property
+    def minds_curtailment(self) -> bool:
+        limits = (region.rules.max_curtailed_share for region in self.regions.values())
+        return self.economics.curtailment_cost_per_mwh > 0 or any(
+            each is not None for each in limits
+        )
+
+    @property
+    def may_lose_load(self) -> bool:
+        price, standard = self.economics.lost_load_cost_per_mwh, self.reliability
+        return any(
+            each is not None for each in (price, standard.max_lost_share, standard.max_lole_days)
+        )
+
+    @property
+    def series_needed(self) -> dict[str, list[str]]:
+        """The hourly series that supplies name, each with the regions that use it."""
+        needed: dict[str, list[str]] = {}
+        for name, region in self.regions.items():
+            for series in {series for each in region.supplies for series in each.series_names}:
+                needed.setdefault(series, []).append(name)
+        return dict(sorted(needed.items()))
 
     def size_problem(self, days: int) -> str | None:
         """Why a model of this many days is too large to build, if it is."""
@@ -157,13 +219,12 @@ class System(Section):
             }
         )
 
-    def with_modules(self, modules: dict[str, int]) -> Self:
-        """A copy whose storage sizes are fixed."""
+    def with_storage(self, convert: Callable[[str, Storage], Storage]) -> Self:
+        """A copy with ``convert`` applied to each region's name and technology."""
         regions = dict(self.regions)
         for name, region in self.regions.items():
-            if region.storage:
-                fixed = dict.fromkeys(("min_modules", "max_modules"), modules.get(name, 0))
-                storage = region.storage.model_copy(update=fixed)
+            if offers := [convert(name, offer) for offer in region.technologies]:
+                storage = offers if isinstance(region.storage, list) else offers[0]
                 regions[name] = region.model_copy(update={"storage": storage})
         return self.model_copy(update={"regions": regions})
 
@@ -190,8 +251,12 @@ class System(Section):
             self._check_link(f"links[{index}]", link)
         for name, region in self.regions.items():
             _check_unique(f"regions.{name}.thermal", [kind.name for kind in region.thermal])
-            if region.storage:
-                self._check_storage(f"regions.{name}.storage", region.storage)
+            _check_unique(f"regions.{name}.storage", [each.name for each in region.technologies])
+            _check_unique(
+                f"regions.{name}: fixed, hydro and market", [each.name for each in region.supplies]
+            )
+            for offer in region.technologies:
+                self._check_storage(f"regions.{name}.{region.storage_key(offer)}", offer)
         return self
 
     def _check_link(self, key: str, link: Link) -> None:
@@ -210,16 +275,16 @@ class System(Section):
     def _check_storage(self, key: str, storage: Storage) -> None:
         if storage.min_modules > storage.max_modules:
             raise ValueError(f"{key}: min_modules is above max_modules. Lower min_modules.")
-        price = storage.energy_cost_per_mwh + storage.power_cost_per_mw / storage.duration_h
+        price = storage.energy_cost_per_mwh + storage.power_cost_per_mw / storage.durations_h[1]
         if storage.salvage_per_mwh > price:
             raise ValueError(
                 f"{key}: salvage_per_mwh ({storage.salvage_per_mwh:g}) is above the price of a "
                 f"new MWh ({price:g}). Lower it, or raise energy_cost_per_mwh."
             )
-        if storage.ageing and (storage.ageing.year or 0) > self.economics.years:
-            raise ValueError(
-                f"{key}.ageing.year is after economics.years ({self.economics.years}). Lower it."
-            )
+        life_years = storage.life_years or self.economics.years
+        if storage.ageing and (storage.ageing.year or 0) > life_years:
+            life = "life_years" if storage.life_years else "economics.years"
+            raise ValueError(f"{key}.ageing.year is after {life} ({life_years}). Lower it.")
 
 
 class CaseFile(System):
@@ -227,8 +292,19 @@ class CaseFile(System):
 
     format_version: Whole = 1
     """Version of the case format."""
-    days: str
-    """The table of days, relative to this file."""
+    days: str | None = None
+    """The table of typical days, relative to this file."""
+    hours: str | None = None
+    """The table of hours in order, relative to this file."""
+
+    @model_validator(mode="after")
+    def _check_one_table(self) -> Self:
+        if (self.days is None) == (self.hours is None):
+            raise ValueError(
+                "days: a case names one table. Give `days` for `solve`, or `hours` for `size` and "
+                "`adequacy`."
+            )
+        return self
 
 
 def _check_unique(key: str, names: list[str]) -> None:

@@ -6,6 +6,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from tiestore.schema.base import Count, Name, NonNegative, Number, Positive, Section, Whole
+from tiestore.schema.candidates import MoreUnits
+from tiestore.schema.outages import Outage
 
 Regime = Literal["oil", "deep", "regular"]
 
@@ -88,6 +90,17 @@ class Thermal(Section):
     """Support oil; free if left out."""
     bus: Count | None = None
     """Bus number, if the region has a network."""
+    must_run: bool = False
+    """Every unit is online in every hour."""
+    co2_t_per_mwh: NonNegative = 0.0
+    """Emissions per MWh of output."""
+    notice_h: Whole | None = None
+    """Hours from an order to start until the unit is online, when history is replayed for a
+    sizing; `min_down_h` if left out."""
+    outage: Outage | None = None
+    """Outages of each unit; none if left out."""
+    candidate: MoreUnits | None = None
+    """More units on offer to `size`."""
 
     @property
     def oil_free_mw(self) -> float:

@@ -1,0 +1,41 @@
+"""Things that fail, and the standard of reliability that a sizing must meet."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from tiestore.schema.base import Fraction, NonNegative, Positive, Section
+
+
+class Outage(Section):
+    """Forced outages of one unit, pole or part, as a chain of two states in hourly steps."""
+
+    rate: Fraction
+    """Share of the time that it is out: `0.08` or `8%`."""
+    repair_h: Positive = Field(ge=1)
+    """Mean hours that an outage lasts."""
+
+    @property
+    def failure_chance(self) -> float:
+        """Of failing in one hour, such that it is out ``rate`` of the time."""
+        return self.rate / ((1 - self.rate) * self.repair_h) if self.rate < 1 else 1.0
+
+    @model_validator(mode="after")
+    def _check_chain(self) -> Self:
+        if self.failure_chance > 1 + 1e-12:
+            raise ValueError(
+                f"with a rate of {self.rate:g}, repairs of {self.repair_h:g} h would need more "
+                f"than one failure an hour. Raise repair_h to {self.rate / (1 - self.rate):g}."
+            )
+        return self
+
+
+class Standard(Section):
+    """How much load a sizing may lose. With no cap here and no price on lost load, none."""
+
+    max_lost_share: Fraction | None = None
+    """Most lost energy, as a share of all load."""
+    max_lole_days: NonNegative | None = Field(None, le=366)
+    """Most days a year, on average, on which load is lost with outages sampled."""
+    size_with_outages: bool = True
+    """`false` leaves outages out of sizing; `adequacy` still samples them."""
