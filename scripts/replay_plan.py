@@ -7,7 +7,7 @@ from snakemake.iocontainers import Snakemake
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_dataset
 from tiestore.formats.plan import SOLVED
-from tiestore.operate.operation import Fleet
+from tiestore.formats.sizes import Sizes
 from tiestore.operate.replay.days import test_batch
 from tiestore.operate.replay.record import replay
 
@@ -20,5 +20,5 @@ with job(snakemake):
     days = test_batch(read_dataset(Path(snakemake.input.inputs)), params.batch, params.batches)
     record = xr.Dataset()
     if summary["status"] in SOLVED:
-        record = replay(system, Fleet.of_plan(summary), days, params.with_reserve)
+        record = replay(system, Sizes.of_summary(system, summary), days, params.with_reserve)
     write_dataset(Path(snakemake.output[0]), record)

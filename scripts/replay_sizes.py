@@ -6,8 +6,8 @@ from snakemake.iocontainers import Snakemake
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_dataset
 from tiestore.operate.replay.days import test_batch
-from tiestore.operate.replay.fleets import aged_fleet
 from tiestore.operate.replay.record import replay
+from tiestore.operate.replay.sizing import aged_fleet
 
 snakemake: Snakemake
 

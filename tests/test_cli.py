@@ -48,7 +48,7 @@ def test_exit_codes_tell_infeasible_from_out_of_time(tmp_path, capsys):
         ("max_mw: 100.0", "max_mw: -1", "max_mw: must be greater than 0"),
         ("max_mw: 100.0", "max_mw: 100 MW", "'100 MW' is not a number"),
         ("max_mw: 100.0", "max_mw: .nan", "not a number"),
-        ("min_level: 0.0", "min_level: 10", "min_level: must be less than"),
+        ("min_level: 0.0", "min_level: 10", "min_level: 10 is above 1, and this is a share"),
         ("sharing: deliverable", "sharing: all", "'deliverable', 'none' or 'unlimited'"),
         ("count: 1", "count: 1e9", "over the limit of 20,000 unit-days"),
         ("case-days.csv", "missing.csv", "missing.csv"),

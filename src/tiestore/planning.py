@@ -1,34 +1,40 @@
 """From a case to a verified plan."""
 
 import logging
-import sys
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tiestore.errors import VerificationError
+from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
+from tiestore.progress import heartbeat, peak_memory_mb
+from tiestore.schema.unused import keys_for_history_only
 from tiestore.solve.backends.engine import Engine, check_solver
-from tiestore.solve.certify.rounds import solve_fast, solve_plain
+from tiestore.solve.certify.plain import solve_plain
+from tiestore.solve.certify.result import Result
+from tiestore.solve.certify.rounds import Rounds
 from tiestore.solve.diagnosis import diagnose
+from tiestore.solve.prices import marginal_prices
+from tiestore.solve.proof import claims, true_bound
 from tiestore.solve.tables import to_plan
-from tiestore.verify import verify
+from tiestore.verify.stamp import add_verified_figures
 
 log = logging.getLogger(__name__)
 
-_DIAGNOSIS_SECONDS = 60.0
-_HEARTBEAT_SECONDS = 15.0
+_PRICE_SECONDS = 30.0
 
 
 def plan_case(case: Case, out: Path | None = None) -> Plan:
-    settings = case.system.solver
+    if case.is_history:
+        raise InputError(
+            "hours: `solve` plans on typical days, and this case has hours. Use `tiestore size`, "
+            "or give it a table of `days`."
+        )
+    settings, started, result = case.system.solver, time.monotonic(), Result()
     check_solver(settings)
     log.info(
         "Solving %d days with %s on %d thread(s), to a gap of %g%%",
@@ -37,83 +43,54 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
         settings.threads,
         100 * settings.gap,
     )
-    with threadpool_limits(settings.threads), _heartbeat(settings.time_limit_s):
-        plan = _solve(case)
-    if plan.solved:
-        verdict = verify(case, plan)
-        if not verdict.ok:
-            raise VerificationError(
-                "The solver's plan breaks these rules, so it is not kept. This is a fault in "
-                f"Tiestore or the solver; please report it with the case.\n{verdict.describe()}"
-            )
-        plan.summary |= {
-            "true_cost": verdict.true_cost,
-            "costs": verdict.costs,
-            "binding_lines": verdict.binding_lines,
-        }
-        for region, capacity_mwh in verdict.capacity_left_mwh.items():
-            plan.summary["storage"][region]["capacity_left_mwh"] = capacity_mwh
+    if unused := keys_for_history_only(case.system):
+        log.warning("note: the paper's method does not use %s; `size` does.", ", ".join(unused))
+    with threadpool_limits(settings.threads), heartbeat(result.describe, settings.time_limit_s):
+        cpu_started, engine = time.process_time(), Engine.start(settings)
+        if settings.formulation == "plain":
+            solve_plain(case, engine, result)
+        else:
+            Rounds(case, engine, result).run()
+        plan = _as_plan(case, result, engine)
+    plan.summary |= {"keys_not_used": unused} if unused else {}
+    plan.summary |= {
+        "seconds": round(time.monotonic() - started, 3),
+        "cpu_seconds": round(time.process_time() - cpu_started, 3),
+        "peak_memory_mb": peak_memory_mb(),
+    }
     if out is not None:
         plan.save(out)
     return plan
 
 
-@contextmanager
-def _heartbeat(limit_s: float) -> Iterator[None]:
-    """One call to a solver can take minutes and says nothing meanwhile."""
-    done, started = threading.Event(), time.monotonic()
-
-    def report() -> None:
-        while not done.wait(_HEARTBEAT_SECONDS):
-            log.info("Still solving: %.0f s of at most %.0f", time.monotonic() - started, limit_s)
-
-    threading.Thread(target=report, daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()
-
-
-def _solve(case: Case) -> Plan:
-    settings, started = case.system.solver, time.monotonic()
-    solve = solve_plain if settings.formulation == "plain" else solve_fast
-    result = solve(case, Engine.start(settings))
+def _as_plan(case: Case, result: Result, engine: Engine) -> Plan:
+    layout, solution = result.layout, result.solution
+    turnover = (
+        float(np.abs(layout.program.cost) @ np.abs(solution))
+        if layout and solution is not None
+        else 0.0
+    )
     summary: dict[str, Any] = {
-        "status": "no_solution",
-        "objective": _finite(result.objective),
-        "bound": _finite(min(result.bound, result.objective)),
-        "gap": _finite(result.gap),
+        **claims(result.objective, result.bound, turnover, engine),
         "true_cost": None,
         "costs": {},
         "storage": {},
         "currency": case.system.economics.currency,
-        "requested_gap": settings.gap,
-        "solver": settings.name,
+        "requested_gap": engine.settings.gap,
+        "solver": engine.settings.name,
         "rounds": result.rounds,
         "model_size": result.size,
     }
-    plan = Plan(summary)
-    if result.layout and result.solution is not None:
-        summary["status"] = "optimal" if result.within(settings.gap) else "feasible"
-        plan = to_plan(result.layout, result.solution, summary)
-    elif result.bound == np.inf:
+    if result.infeasible:
         log.info("The case is infeasible; looking for the cause")
-        engine = Engine(settings, time.monotonic() + _DIAGNOSIS_SECONDS)
-        summary |= {"status": "infeasible", "shortfalls": diagnose(case, result, engine)}
-    plan.summary["seconds"] = round(time.monotonic() - started, 3)
-    plan.summary["peak_memory_mb"] = _peak_memory_mb()
+        summary["shortfalls"] = diagnose(case)
+    if layout is None or solution is None:
+        return Plan(summary)
+    if summary["bound"] is not None:
+        summary["true_bound"] = true_bound(layout.model, summary["bound"])
+    prices = marginal_prices(layout, solution, engine.with_at_least(_PRICE_SECONDS))
+    if prices.per_mwh is None:
+        log.warning("warning: the LP that sets the prices did not finish, so prices.csv is empty.")
+    plan = to_plan(layout, solution, summary, prices.per_mwh)
+    add_verified_figures(case, plan, prices.rules)
     return plan
-
-
-def _peak_memory_mb() -> int | None:
-    """Of the whole process; unknown on Windows."""
-    if sys.platform == "win32":
-        return None
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return round(peak / (2**20 if sys.platform == "darwin" else 2**10))
-
-
-def _finite(number: float) -> float | None:
-    return float(number) if np.isfinite(number) else None

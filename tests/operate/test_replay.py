@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.stats import binomtest
 from systems import battery, hours, one_region, random_case, unit
 
-from tiestore.operate.operation import Fleet
+from tiestore.formats.sizes import Sizes, StoreSize
 from tiestore.operate.replay import days as replay_days
 from tiestore.operate.replay.operator import Operator
 from tiestore.operate.replay.record import replay
@@ -47,7 +47,9 @@ def inputs_of(forecast, actual=None, dates=None, reserve=0.0, is_test=False):
 def replayed(thermal, modules, *arguments, **keys):
     system = one_region(thermal, 0, battery()).system
     return replay(
-        system, Fleet({"a": modules}, {"a": 10.0 * modules}), inputs_of(*arguments, **keys)
+        system,
+        Sizes({("a", "battery"): StoreSize(modules, 10.0 * modules, 10.0 * modules)}),
+        inputs_of(*arguments, **keys),
     )
 
 
@@ -100,11 +102,13 @@ def noisy():
     case = random_case(1, days=3)
     forecast = case.days["load_mw"].values - case.days["renewable_mw"].values.clip(max=30)
     actual = (forecast + np.random.default_rng(0).normal(0, 25, forecast.shape)).clip(min=0)
-    fleet = Fleet({"a": 2, "b": 1}, {"a": 50.0, "b": 25.0})
+    fleet = Sizes({("a", "battery"): StoreSize(2, 30, 50), ("b", "battery"): StoreSize(1, 15, 25)})
 
     def run(actual):
-        operator = Operator(case.system, fleet, np.array([0.9, 0.9]))
-        days = operator.run(replay_days.real_days(inputs_of(forecast, actual, reserve=10)))
+        operator = Operator(case.system, fleet, np.array([0.9, 0.9]), 200)
+        days = operator.run(
+            replay_days.real_days(case.system, inputs_of(forecast, actual, reserve=10))
+        )
         return {name: np.concatenate([day[name] for day in days]) for name in days[0]}
 
     return case.system, actual, run

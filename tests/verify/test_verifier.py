@@ -47,7 +47,7 @@ def test_a_solved_plan_passes_in_any_row_order(solved):
             "units",
             "region == 'b' and hour == 19",
             "reserve_up_mw",
-            30,
+            45,
             "downward ramp is too steep",
         ),
         ("units", "region == 'a' and hour == 5", "reserve_up_mw", -1, "a reserve is negative"),

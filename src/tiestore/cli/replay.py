@@ -23,7 +23,8 @@ def register(commands: argparse._SubParsersAction) -> None:
         "sizes",
         nargs="+",
         metavar="REGION=MWH",
-        help="such as sending=3000; other regions get none",
+        help="such as sending=3000; other regions get none. Where a region has several "
+        "technologies, write sending:battery=3000",
     )
     parser.add_argument("--config", metavar="FILE", help="as for `tiestore run`")
     parser.add_argument("--cores", type=int, metavar="N", help="default: all")
@@ -58,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def read_sizes(words: list[str], system: System) -> dict[str, int]:
+def read_sizes(words: list[str], system: System) -> dict[tuple[str, str], int]:
     modules = {}
     for word in words:
         region, _, size = word.rpartition("=")
@@ -68,15 +69,26 @@ def read_sizes(words: list[str], system: System) -> dict[str, int]:
             region = ""
         if not region:
             raise InputError(f"'{word}' is not REGION=MWH. Write it like sending=3000.")
+        name = ""
+        if region not in system.regions and ":" in region:
+            region, _, name = region.rpartition(":")
         if region not in system.regions:
             raise InputError(f"there is no region '{region}'. {suggest(region, system.regions)}")
-        offer = system.regions[region].storage
-        if offer is None:
+        offers = {offer.name: offer for offer in system.regions[region].technologies}
+        if not offers:
             raise InputError(f"regions.{region}.storage is missing. Describe its battery there.")
+        if not name and len(offers) > 1:
+            raise InputError(
+                f"{word}: the region has several technologies. Name one, like "
+                f"{region}:{next(iter(offers))}={size}."
+            )
+        if name and name not in offers:
+            raise InputError(f"{word}: there is no technology '{name}'. {suggest(name, offers)}")
+        offer = offers[name or next(iter(offers))]
         count = round(size_mwh / offer.module_mwh, 9)
         if not (count >= 0 and count.is_integer()):
             raise InputError(
                 f"{word}: storage comes in modules of {offer.module_mwh:g} MWh. Give a multiple."
             )
-        modules[region] = int(count)
+        modules[region, offer.name] = int(count)
     return modules

@@ -1,4 +1,4 @@
-"""A case: a system and its typical days, which is all that the MILP needs."""
+"""A case: a system, with its typical days or with every hour of its history."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from functools import cached_property
 from os.path import relpath
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 import yaml
 
@@ -15,7 +16,9 @@ from tiestore.formats.days_table import read_days, write_days
 from tiestore.formats.files import FORMAT_VERSION, check_format_version, write_text
 from tiestore.formats.grid import Grid
 from tiestore.formats.grid_buses import read_grids
+from tiestore.formats.hours_table import read_hours, write_hours
 from tiestore.schema.reading import read_yaml, validate
+from tiestore.schema.supply import Profile
 from tiestore.schema.system import CaseFile, System
 
 
@@ -23,8 +26,8 @@ from tiestore.schema.system import CaseFile, System
 class Case:
     system: System
     days: xr.Dataset
-    """``load_mw``, ``renewable_mw``, ``reserve_up_mw`` and ``reserve_down_mw`` by (day, hour,
-    region), and ``weight`` by day."""
+    """``load_mw``, ``renewable_mw``, ``reserve_up_mw``, ``reserve_down_mw`` and any series that
+    supplies name, by (day, hour, region); and ``weight`` by day. A history is one long day."""
 
     @classmethod
     def load(cls, path: Path) -> Case:
@@ -32,27 +35,79 @@ class Case:
         check_format_version(path, content.get("format_version", FORMAT_VERSION))
         described = validate(CaseFile, content, path)
         system = described.system().with_grid_paths(lambda file: str(path.parent.resolve() / file))
+        read = read_days if described.days else read_hours
+        table = path.parent / (described.days or described.hours or "")
         try:
             read_grids(system)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        days = read_days(path.parent / described.days, list(system.regions))
-        if problem := system.size_problem(days.sizes["day"]):
+        case = cls(system, read(table, list(system.regions), system.series_needed))
+        if problem := system.size_problem(case.days.sizes["day"]) or case.series_problem():
             raise InputError(f"{path}: {problem}")
-        return cls(system, days)
+        return case
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
         return read_grids(self.system)
 
+    @property
+    def is_history(self) -> bool:
+        return "time" in self.days.coords
+
+    @property
+    def clock(self) -> np.ndarray:
+        return clock_hours(self.days)
+
+    @cached_property
+    def peak_mw(self) -> float:
+        """The largest power that the case asks for or is given, which sets its scale."""
+        days, system = self.days, self.system
+        given = [
+            float(np.abs(days[name].values).max())
+            for name in ("load_mw", "renewable_mw", "reserve_up_mw", "reserve_down_mw")
+        ]
+        for name, region in system.regions.items():
+            given += [kind.lowest_mw * kind.count for kind in region.thermal if kind.must_run]
+            given += [
+                hourly_profile(days, name, each.limits_mw[0]).max() for each in region.supplies
+            ]
+        given += [max(link.min_mw, -link.max_mw) for link in system.links]
+        return float(max(given)) or 1.0
+
+    def series_problem(self) -> str | None:
+        for name, region in self.system.regions.items():
+            for supply in region.supplies:
+                if hourly_profile(self.days, name, supply.limits_mw[1]).min() < 0:
+                    return (
+                        f"regions.{name}: the series '{supply.limits_mw[1]}', which gives the MW "
+                        f"of '{supply.name}', has negative values. Give 0 or more."
+                    )
+        return None
+
     def save(self, path: Path) -> None:
-        """Write the YAML file, and the days beside it as ``<stem>-days.csv``."""
-        days_path = path.with_name(f"{path.stem}-days.csv")
-        write_days(days_path, self.days)
+        """Write the YAML file, and its table beside it as ``<stem>-days.csv`` or ``-hours.csv``."""
+        key, write = ("hours", write_hours) if self.is_history else ("days", write_days)
+        table_path = path.with_name(f"{path.stem}-{key}.csv")
+        write(table_path, self.days)
         system = self.system.with_grid_paths(lambda file: relpath(file, path.parent.resolve()))
         content = {
             "format_version": FORMAT_VERSION,
-            "days": days_path.name,
-            **system.model_dump(mode="json", include=set(System.model_fields)),
+            key: table_path.name,
+            **system.system().model_dump(mode="json"),
         }
         write_text(path, yaml.safe_dump(content, sort_keys=False, allow_unicode=True))
+
+
+def clock_hours(days: xr.Dataset) -> np.ndarray:
+    """The hour of the day, from 0 to 23, at each place along ``hour``."""
+    if "time" in days.coords:
+        return days["time"].values.astype("datetime64[h]").astype(int) % 24
+    return days["hour"].values % 24
+
+
+def hourly_profile(days: xr.Dataset, region: str, profile: Profile) -> np.ndarray:
+    """By (day, hour)."""
+    if isinstance(profile, str):
+        return days[profile].sel(region=region).transpose("day", "hour").values
+    values = np.array(profile)[clock_hours(days)] if isinstance(profile, list) else profile
+    return np.broadcast_to(values, (days.sizes["day"], days.sizes["hour"]))

@@ -1,18 +1,16 @@
 """A case's table of days."""
 
 import logging
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tiestore.errors import InputError, suggest
-from tiestore.formats.files import unguard, write_csv
-from tiestore.reading.notes import Notes
-from tiestore.reading.numbers import UnclearNumberError, read_numbers
-from tiestore.reading.table import Table, plain, quoted, read_tables
-from tiestore.schema.history import Reading
+from tiestore.errors import InputError
+from tiestore.formats.files import write_csv
+from tiestore.formats.long_table import check_filled, find_table, parse_columns, with_known_regions
 
 VALUE_COLUMNS = ["load_mw", "renewable_mw", "reserve_up_mw", "reserve_down_mw"]
 COLUMNS = ["day", "weight", "hour", "region", *VALUE_COLUMNS]
@@ -20,13 +18,18 @@ MAX_DAYS = 1000
 logger = logging.getLogger(__name__)
 
 
-def read_days(path: Path, regions: list[str]) -> xr.Dataset:
-    """The four value columns by (day, hour, region), and ``weight`` by day; all sorted by name."""
-    table = _find_table(path)
-    rows = _parse(table)
+def read_days(
+    path: Path, regions: list[str], series: Mapping[str, list[str]] | None = None
+) -> xr.Dataset:
+    """The value columns by (day, hour, region), and ``weight`` by day; all sorted by name.
+
+    ``series`` names further columns, each with the regions that must have it.
+    """
+    series = series or {}
+    table = find_table(path, [*COLUMNS, *series], "days")
+    rows = parse_columns(table, [*COLUMNS, *series], ("day", "region"))
     _check_cells(rows, table.source)
-    rows["region"] = rows["region"].replace(_respellings(rows["region"], regions))
-    _check_regions(rows, regions, table.source)
+    rows = with_known_regions(rows, regions, series, table.source)
     _check_hours(rows, regions, table.source)
     weight = _weights(rows, table.source)
     rows = rows.sort_values(["day", "hour", "region"])
@@ -34,7 +37,7 @@ def read_days(path: Path, regions: list[str]) -> xr.Dataset:
     return xr.Dataset(
         {
             name: (("day", "hour", "region"), rows[name].to_numpy().reshape(shape).copy())
-            for name in VALUE_COLUMNS
+            for name in (*VALUE_COLUMNS, *series)
         }
         | {"weight": ("day", weight.to_numpy(copy=True))},
         coords={
@@ -46,55 +49,8 @@ def read_days(path: Path, regions: list[str]) -> xr.Dataset:
 
 
 def write_days(path: Path, days: xr.Dataset) -> None:
-    table = days[["weight", *VALUE_COLUMNS]].to_dataframe(["day", "region", "hour"]).reset_index()
-    write_csv(path, table[COLUMNS])
-
-
-def _key(name: str) -> str:
-    """`Load (MW)` and `load-mw` are both `load_mw`."""
-    return "".join(filter(str.isalnum, plain(name)))
-
-
-def _find_table(path: Path) -> Table:
-    tables = read_tables(path, Reading(), header_has=COLUMNS)
-    absent = [[name for name in COLUMNS if _key(name) not in map(_key, t.names)] for t in tables]
-    if absent.count([]) > 1:
-        raise InputError(f"{path}: it holds several tables of days. Keep one.")
-    table, lacking = min(zip(tables, absent, strict=True), key=lambda pair: len(pair[1]))
-    if lacking:
-        unknown = [name for name in table.names if _key(name) not in map(_key, COLUMNS)]
-        found = f" It has {quoted(unknown)} instead." if unknown else ""
-        raise InputError(
-            f"{table.source}: there is no column {quoted(lacking)}.{found} The header must have "
-            f"{', '.join(COLUMNS)}, once each."
-        )
-    return table
-
-
-def _parse(table: Table) -> pd.DataFrame:
-    by_key = {_key(name): name for name in table.names}
-    cells = table.cells[[by_key[_key(column)] for column in COLUMNS]].set_axis(COLUMNS, axis=1)
-    # Notes, units and totals are no hour of any region.
-    is_total = cells["day"].str.lower().isin(["total", "totals", "sum"]) & (cells["region"] == "")
-    is_remark = ~cells[COLUMNS[1:]].apply(lambda column: column.str.contains("[0-9０-９]")).any(
-        axis=1
-    )
-    lines = cells.index[~is_total & ~is_remark]
-    notes, columns = Notes(), {}
-    for column in COLUMNS:
-        name = by_key[_key(column)]
-        if column in ("day", "region"):
-            columns[column] = cells.loc[lines, column].map(unguard).replace("", np.nan)
-            continue
-        try:
-            columns[column] = read_numbers(table, name, lines, notes)
-        except UnclearNumberError as error:
-            raise InputError(f"{error.cause} Write it like 1500 or 1234.5.") from None
-    for warning in notes.warnings:
-        logger.warning("warning: %s: %s.", table.source, warning.partition(";")[0])
-    if table.is_encoding_guessed and not "".join(cells["day"].unique()).isascii():
-        logger.warning("warning: %s: if day names look garbled, save it as UTF-8.", table.source)
-    return pd.DataFrame(columns)
+    columns = [*COLUMNS, *(str(name) for name in days.data_vars if name not in COLUMNS)]
+    write_csv(path, days.to_dataframe(["day", "region", "hour"]).reset_index()[columns])
 
 
 def _check_cells(rows: pd.DataFrame, source: str) -> None:
@@ -103,9 +59,7 @@ def _check_cells(rows: pd.DataFrame, source: str) -> None:
             f"{source}: its {count:,} days are beyond the limit of {MAX_DAYS:,}. Cluster them "
             "into fewer typical days."
         )
-    for name in COLUMNS:
-        if (is_empty := rows[name].isna()).any():
-            raise InputError(f"{source}, line {is_empty.idxmax()}: {name} has no value. Add it.")
+    check_filled(rows, COLUMNS, source)
     rules = [
         ("hour", ~rows["hour"].isin(range(24)), "Number each day's hours from 0 to 23"),
         ("weight", rows["weight"] <= 0, "Give the days of a year that it stands for, above 0"),
@@ -117,26 +71,6 @@ def _check_cells(rows: pd.DataFrame, source: str) -> None:
             raise InputError(
                 f"{source}, line {line}: {name} cannot be {rows[name][line]:g}. {fix}."
             )
-
-
-def _respellings(typed: pd.Series, regions: list[str]) -> dict[str, str]:
-    """The case's region for each name that differs from just one in case or spacing only."""
-    alike = {name: [r for r in regions if plain(r) == plain(name)] for name in typed.unique()}
-    return {name: found[0] for name, found in alike.items() if len(found) == 1}
-
-
-def _check_regions(rows: pd.DataFrame, regions: list[str], source: str) -> None:
-    if (is_unknown := ~rows["region"].isin(regions)).any():
-        line = is_unknown.idxmax()
-        name = rows["region"][line]
-        raise InputError(
-            f"{source}, line {line}: the case has no region '{name}'. {suggest(name, regions)}"
-        )
-    if absent := sorted(set(regions) - set(rows["region"])):
-        raise InputError(
-            f"{source}: there are no rows for the case's region {quoted(absent)}. Add them, or "
-            "remove the region."
-        )
 
 
 def _check_hours(rows: pd.DataFrame, regions: list[str], source: str) -> None:

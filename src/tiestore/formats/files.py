@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
-NAME_COLUMNS = ("day", "region", "unit", "link", "season", "series", "plan", "note", "warnings")
+NAME_COLUMNS = (
+    *("day", "time", "region", "unit", "link", "technology", "supply"),
+    *("season", "series", "plan", "scenario_name", "note", "warnings"),
+)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -73,7 +76,10 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     guarded = table.copy()
     for column in table.select_dtypes(["object", "str"]):
-        guarded[column] = table[column].map(_guard)
+        changed = {
+            cell: _guard(cell) for cell in table[column].unique() if _guard(cell) is not cell
+        }
+        guarded[column] = table[column].replace(changed) if changed else table[column]
     write_text(path, guarded.to_csv(index=False, lineterminator="\n"))
 
 

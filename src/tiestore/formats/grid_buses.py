@@ -19,8 +19,12 @@ def _check_buses(system: System, name: str, grid: Grid) -> None:
     region = system.regions[name]
     assert region.network
     named = {f"thermal[{index}].bus": kind.bus for index, kind in enumerate(region.thermal)}
-    if region.storage:
-        named["network.storage_bus"] = region.network.storage_bus
+    for offer in region.technologies:
+        key = f"{region.storage_key(offer)}.bus" if offer.bus else "network.storage_bus"
+        named[key] = region.storage_bus(offer)
+    for group in ("fixed", "hydro", "market"):
+        supplies = enumerate(getattr(region, group))
+        named |= {f"{group}[{index}].bus": each.bus for index, each in supplies if each.bus}
     if region.network.renewable_bus is not None:
         named["network.renewable_bus"] = region.network.renewable_bus
     links = [link.name for link in system.links if name in (link.source, link.target)]

@@ -1,4 +1,8 @@
-"""A plan: storage sizes, their schedule on each typical day, and how near optimal they are."""
+"""A plan: sizes, their schedule in each hour, and how near optimal they are.
+
+Three kinds share one layout. ``days`` is the paper's plan on typical days; ``bound`` is a sizing's
+dispatch with foresight, by kind of unit; ``replay`` is what the operator did, unit by unit.
+"""
 
 from __future__ import annotations
 
@@ -8,40 +12,72 @@ from typing import Any
 
 import pandas as pd
 
+from tiestore.errors import InputError
 from tiestore.formats.files import NAME_COLUMNS, read_json, write_csv, write_json
 from tiestore.formats.saved_table import read_saved_table
 
-KEY_COLUMNS = {
-    "units": ["day", "hour", "region", "unit"],
-    "regions": ["day", "hour", "region"],
-    "links": ["day", "hour", "link"],
+ITEM_COLUMNS = {
+    "units": ["region", "unit"],
+    "regions": ["region"],
+    "links": ["link"],
+    "storage": ["region", "technology"],
+    "supplies": ["region", "supply"],
+    "prices": ["region"],
+}
+STORAGE_COLUMNS = ["charge_mw", "discharge_mw", "energy_mwh"]
+STORAGE_RESERVES = ["storage_reserve_up_mw", "storage_reserve_down_mw"]
+_RESERVES = ["reserve_up_mw", "reserve_down_mw"]
+_HISTORY = {
+    "units": ["online", "output_mw"],
+    "regions": [*STORAGE_COLUMNS, "curtailed_mw", "lost_mw"],
+    "links": ["flow_mw"],
+    "storage": STORAGE_COLUMNS,
+    "supplies": ["output_mw"],
+    "prices": ["price_per_mwh"],
 }
 VALUE_COLUMNS = {
-    "units": ["online", "output_mw", "reserve_up_mw", "reserve_down_mw"],
-    "regions": [
-        "charge_mw",
-        "discharge_mw",
-        "energy_mwh",
-        "storage_reserve_up_mw",
-        "storage_reserve_down_mw",
-        "curtailed_mw",
-    ],
-    "links": ["flow_mw", "shared_up_mw", "shared_down_mw"],
+    "days": {
+        "units": ["online", "output_mw", *_RESERVES],
+        "regions": [*STORAGE_COLUMNS, *STORAGE_RESERVES, "curtailed_mw"],
+        "links": ["flow_mw", "shared_up_mw", "shared_down_mw"],
+        "storage": [*STORAGE_COLUMNS, *STORAGE_RESERVES],
+        "supplies": ["output_mw", *_RESERVES],
+        "prices": ["price_per_mwh"],
+    },
+    "bound": _HISTORY | {"units": ["online", "starts", "output_mw"]},
+    "replay": _HISTORY | {"regions": [*_HISTORY["regions"], "unsent_mw", "spilled_mw"]},
 }
+CURTAILMENT_RESERVE = "curtailment_reserve_down_mw"
+"""A further column of ``regions``, only where curtailment counts as reserve."""
+_ALWAYS_THERE = ("units", "regions", "links")
 SOLVED = ("optimal", "feasible")
 
 
-def empty_table(name: str) -> pd.DataFrame:
-    return pd.DataFrame(columns=KEY_COLUMNS[name] + VALUE_COLUMNS[name])
+def table_columns(kind: str, name: str) -> list[str]:
+    when = ["day", "hour"] if kind == "days" else ["time"]
+    return [*when, *ITEM_COLUMNS[name], *VALUE_COLUMNS[kind][name]]
 
 
 @dataclass
 class Plan:
     summary: dict[str, Any]
     """The content of ``summary.json``."""
-    units: pd.DataFrame = field(default_factory=lambda: empty_table("units"))
-    regions: pd.DataFrame = field(default_factory=lambda: empty_table("regions"))
-    links: pd.DataFrame = field(default_factory=lambda: empty_table("links"))
+    units: pd.DataFrame = field(default_factory=pd.DataFrame)
+    regions: pd.DataFrame = field(default_factory=pd.DataFrame)
+    links: pd.DataFrame = field(default_factory=pd.DataFrame)
+    storage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """By technology, for the regions that have several. ``regions`` has their sums."""
+    supplies: pd.DataFrame = field(default_factory=pd.DataFrame)
+    prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __post_init__(self) -> None:
+        for name in ITEM_COLUMNS:
+            if getattr(self, name).columns.empty:
+                setattr(self, name, pd.DataFrame(columns=table_columns(self.kind, name)))
+
+    @property
+    def kind(self) -> str:
+        return str(self.summary.get("dispatch", "days"))
 
     @property
     def status(self) -> str:
@@ -62,18 +98,21 @@ class Plan:
         summary_path = folder / "summary.json"
         if summary_path.is_file():
             summary_path.unlink()
-        for name in KEY_COLUMNS:
+        for name in ITEM_COLUMNS:
             write_csv(folder / f"{name}.csv", getattr(self, name))
         write_json(summary_path, self.summary)
 
     @classmethod
     def load(cls, folder: Path) -> Plan:
-        plan = cls(read_json(folder / "summary.json"))
-        if plan.solved:
-            for name in KEY_COLUMNS:
-                setattr(plan, name, _read_table(folder / f"{name}.csv", name))
+        summary = read_json(folder / "summary.json")
+        if (kind := str(summary.get("dispatch", "days"))) not in VALUE_COLUMNS:
+            raise InputError(
+                f"{folder / 'summary.json'}: dispatch is '{kind}', which this Tiestore does not "
+                "know. Upgrade Tiestore, or build the plan again."
+            )
+        plan = cls(summary)
+        for name in ITEM_COLUMNS if plan.solved else ():
+            path = folder / f"{name}.csv"
+            if name in _ALWAYS_THERE or path.exists():
+                setattr(plan, name, read_saved_table(path, table_columns(kind, name), NAME_COLUMNS))
         return plan
-
-
-def _read_table(path: Path, name: str) -> pd.DataFrame:
-    return read_saved_table(path, KEY_COLUMNS[name] + VALUE_COLUMNS[name], NAME_COLUMNS)

@@ -21,11 +21,13 @@ def read_saved_table(path: Path, columns: Sequence[str], names: Collection[str])
     Those in ``names`` stay text, even as "01" or "NA", and the rest must be finite numbers. Further
     columns are kept: as numbers if that is what they hold and they are not in ``names``.
     """
-    table = _as_written(path, columns, names)
+    table = read_as_written(path, columns, names)
     return _as_saved_again(path, columns, names) if table is None else table
 
 
-def _as_written(path: Path, columns: Sequence[str], names: Collection[str]) -> pd.DataFrame | None:
+def read_as_written(
+    path: Path, columns: Sequence[str], names: Collection[str]
+) -> pd.DataFrame | None:
     """None unless the file is plain UTF-8 with commas and has nothing wrong with it."""
     import pyarrow as pa
     from pyarrow import csv

@@ -1,10 +1,10 @@
 """Calendar and cycle fade, written in MWh so that no two variables multiply."""
 
-import numpy as np
 import xarray as xr
 
+from tiestore.model.assets import most_mwh
 from tiestore.model.builder import Builder
-from tiestore.model.storage import batteries, installed_mwh
+from tiestore.model.storage import annuities, efficiency, installed_mwh, of_stores
 from tiestore.model.terms import Terms
 from tiestore.schema.storage import Ageing
 
@@ -18,27 +18,30 @@ def add_ageing(model: Builder) -> None:
     """After y years:
 
     fade(y) = (8760·y/720)^0.8 · (β₁·mean energy + β₂·installed) + y·cycle fade a year
-    capacity = installed − fade(ageing.year), and fade(economics.years) earns no salvage
+    capacity = installed − fade(ageing.year), and the fade over its life earns no salvage
     """
-    offers = batteries(model)
+    offers = [store.offer for store in model.stores]
     rules = [each.ageing or _AGELESS for each in offers]
-    ages = model.by("region", (each.ageing is not None for each in offers))
+    ages = model.by("store", (each.ageing is not None for each in offers))
     weight = model.given("weight")
-    mean_stored = (model["energy"] * (weight / weight.sum() / 24)).sum("hour")
+    mean_stored = (model["energy"] * (weight / model.hours_a_year)).sum("hour")
     cycle_fade = (_add_cycle_fade(model, rules, ages) * weight).sum("hour")
 
     def fade(years: xr.Variable) -> tuple[Terms, Terms]:
         """The part that each day causes, and the part that the size alone causes."""
         periods = (years * _HOURS_A_YEAR / _CALENDAR_PERIOD_H) ** _CALENDAR_EXPONENT
-        per_stored = periods * model.by("region", (rule.calendar_stored for rule in rules))
-        per_installed = periods * model.by("region", (rule.calendar_installed for rule in rules))
+        per_stored = periods * model.by("store", (rule.calendar_stored for rule in rules))
+        per_installed = periods * model.by("store", (rule.calendar_installed for rule in rules))
         return mean_stored * per_stored + cycle_fade * years, installed_mwh(model) * per_installed
 
-    economics = model.system.economics
-    years = (economics.years if rule.year is None else rule.year for rule in rules)
-    by_day, by_size = fade(model.by("region", years))
-    day_fade = model.variable("day_fade", "day", "region", where=ages)
+    lives = [each.life_years or model.system.economics.years for each in offers]
+    years = (
+        life if rule.year is None else rule.year for life, rule in zip(lives, rules, strict=True)
+    )
+    by_day, by_size = fade(model.by("store", years))
+    day_fade = model.variable("day_fade", "day", "store", where=ages)
     model.require("ageing_day_fade", day_fade - by_day, "=", where=ages)
+    by_size -= model.slack("fade_over", "store", where=ages)
     lost = day_fade.sum("day") + by_size
     model.require("ageing_capacity", model["capacity"] + lost - installed_mwh(model), "=")
 
@@ -48,8 +51,8 @@ def add_ageing(model: Builder) -> None:
         "ageing_day_capacity", model["capacity"] + own_loss - installed_mwh(model), "<=", where=ages
     )
 
-    by_day, by_size = fade(model.by("region", [economics.years] * len(rules)))
-    salvage = model.by("region", (each.salvage_per_mwh for each in offers)) * economics.annuity
+    by_day, by_size = fade(model.by("store", lives))
+    salvage = of_stores(model, lambda offer: offer.salvage_per_mwh) * annuities(model)
     model.costs["ageing"] = (by_day + by_size) * salvage
 
 
@@ -62,34 +65,33 @@ def _add_cycle_fade(model: Builder, rules: list[Ageing], ages: xr.Variable) -> T
     Left free, the layers give the rainflow count of the day (``cycle_depth``). Forced to empty in
     order, they give the fade between two states of charge (``soc_segments``).
     """
-    offers = batteries(model)
-    model.sizes["layer"] = max(rule.segments for rule in rules)
-    layers = model.by("region", (rule.segments for rule in rules))
+    model.sizes["layer"] = max((rule.segments for rule in rules), default=1)
+    layers = model.by("store", (rule.segments for rule in rules))
     layer = model.by("layer", range(model.sizes["layer"]))
     exists = (ages > 0) & (layer < layers)
-    held = model.hourly("layer_energy", "region", "layer", where=exists)
-    drawn = model.hourly("layer_drawn", "region", "layer", where=exists)
+    held = model.hourly("layer_energy", "store", "layer", where=exists)
+    drawn = model.hourly("layer_drawn", "store", "layer", where=exists)
     layer_mwh = installed_mwh(model) * (1 / layers)
-    efficiency = model.by("region", (np.sqrt(each.round_trip_efficiency) for each in offers))
-    discharged = model["discharge"] * (1 / efficiency)
+    discharged = model["discharge"] * (1 / efficiency(model))
     model.require("ageing_layer_sum", held.sum("layer") - model["energy"], "=", where=ages)
     model.require("ageing_layer_size", held - layer_mwh, "<=", where=exists)
     model.require("ageing_drawn_sum", drawn.sum("layer") - discharged, "=", where=ages)
     model.require("ageing_drawn", held.earlier() - held - drawn, "<=", where=exists)
 
-    in_order = model.by("region", (rule.form == "soc_segments" for rule in rules))
+    in_order = model.by("store", (rule.form == "soc_segments" for rule in rules))
+    in_order *= not model.formulation.convex
     has_next = exists & (in_order > 0) & (layer < layers - 1)
-    most_mwh = model.by("region", (each.module_mwh * each.max_modules for each in offers)) / layers
-    in_use = model.hourly("layer_in_use", "region", "layer", upper=1, integer=True, where=has_next)
+    top_mwh = of_stores(model, most_mwh) / layers
+    in_use = model.hourly("layer_in_use", "store", "layer", upper=1, integer=True, where=has_next)
     labels = model.columns["layer_energy"]
     next_held = Terms(((xr.Variable((), 1.0), labels.roll(layer=-1)),))
-    model.require("ageing_order_empty", held - in_use * most_mwh, "<=", where=has_next)
+    model.require("ageing_order_empty", held - in_use * top_mwh, "<=", where=has_next)
     model.require(
-        "ageing_order_full", layer_mwh - next_held + in_use * most_mwh, "<=", most_mwh, has_next
+        "ageing_order_full", layer_mwh - next_held + in_use * top_mwh, "<=", top_mwh, has_next
     )
 
-    exponent = model.by("region", (rule.depth_exponent for rule in rules))
-    full_cycle = model.by("region", (r.life_per_full_cycle * r.fade_per_life for r in rules))
+    exponent = model.by("store", (rule.depth_exponent for rule in rules))
+    full_cycle = model.by("store", (r.life_per_full_cycle * r.fade_per_life for r in rules))
     slope = (
         full_cycle * layers * (((layer + 1) / layers) ** exponent - (layer / layers) ** exponent)
     )

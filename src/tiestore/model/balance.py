@@ -1,39 +1,73 @@
 """Each region's balance of power, and of reserve."""
 
+import numpy as np
+import xarray as xr
+
 from tiestore.model.builder import Builder
-from tiestore.model.link import into_region
-from tiestore.model.terms import Terms
+from tiestore.model.candidates import added_renewable
+from tiestore.model.injections import injections
+from tiestore.model.terms import Terms, total
 
 _HOURLY = ("day", "hour", "region")
 
 
-def add_power_balance(model: Builder) -> None:
-    """units + discharge − charge + imports − curtailed = load − renewable"""
-    renewable = model.given("renewable_mw")
-    curtailed = model.hourly("curtailed", "region", upper=renewable)
-    missed = model.slack("energy_short", *_HOURLY) - model.slack("energy_surplus", *_HOURLY)
-    supply = _by_region(model, "output", "flow") + model["discharge"] - model["charge"] - curtailed
-    model.require("balance_power", supply + missed, "=", model.given("load_mw") - renewable)
+def add_curtailment(model: Builder) -> None:
+    """curtailed + the downward reserve that further curtailment gives ≤ wind and PV on offer"""
+    formulation, renewable = model.formulation, model.given("renewable_mw")
+    grows = model.by(
+        "region", (bool(model.system.regions[name].candidates.offered) for name in model.regions)
+    )
+    grows = (grows * formulation.sizing) > 0
+    as_reserve = formulation.reserves and model.system.planning.curtailment_as_reserve
+    curtailed = model.hourly("curtailed", "region", upper=renewable + xr.where(grows, np.inf, 0))
+    reserve = model.hourly("curtailment_reserve", "region", where=as_reserve)
+    unused = curtailed + reserve - added_renewable(model)
+    model.require("curtailment_limit", unused, "<=", renewable, grows | as_reserve)
     price = model.system.economics.curtailment_cost_per_mwh
     model.costs["curtailment"] = curtailed * model.given("weight") * price
 
 
+def add_lost_load(model: Builder) -> None:
+    """0 ≤ lost ≤ load, at its price. Only a sizing may lose load, and only at a price or a cap."""
+    price = model.system.economics.lost_load_cost_per_mwh
+    allowed = model.formulation.sizing and model.system.may_lose_load
+    load = model.given("load_mw").clip(min=0)
+    lost = model.hourly("lost", "region", upper=load, where=(load > 0) & allowed)
+    model.costs["lost_load"] = lost * model.given("weight") * (price or 0.0)
+
+
+def add_shortfalls(model: Builder) -> None:
+    """The slack of an elastic model's balances. Nothing is missed by more than was asked for."""
+    for name in ("energy_short", "export_short", "energy_surplus"):
+        most_mw = model.given("load_mw").clip(min=0) if name == "energy_short" else np.inf
+        model.slack(name, *_HOURLY, upper=most_mw)
+    for direction in ("up", "down"):
+        need = model.given(f"reserve_{direction}_mw")
+        model.slack(
+            f"reserve_{direction}_short", *_HOURLY, upper=need, where=model.formulation.reserves
+        )
+
+
+def add_power_balance(model: Builder) -> None:
+    """units + supplies + discharge − charge + imports − curtailed + lost = load − renewable"""
+    missed = model["lost"] + model["energy_short"] + model["export_short"] - model["energy_surplus"]
+    net_load = model.given("load_mw") - model.given("renewable_mw")
+    model.require("balance_power", _by_region(model, "power") + missed, "=", net_load)
+
+
 def add_reserve_balance(model: Builder) -> None:
-    """units' reserve + storage's reserve + shared in − shared out = need
+    """the reserve of units, storage, supplies and curtailment + shared in − shared out = need
 
     Holding less reserve never breaks another rule, so equality loses nothing against "at least".
     It also makes the reserves held the very amounts deployed when the whole need is called.
     """
-    for direction in ("up", "down"):
-        held = _by_region(model, f"unit_reserve_{direction}", f"shared_{direction}")
-        held += model[f"storage_reserve_{direction}"]
-        missed = model.slack(f"reserve_{direction}_short", *_HOURLY)
+    for direction in ("up", "down") if model.formulation.reserves else ():
         need = model.given(f"reserve_{direction}_mw")
-        model.require(f"balance_reserve_{direction}", held + missed, "=", need)
+        model.require(f"balance_reserve_{direction}", _by_region(model, direction), "=", need)
 
 
-def _by_region(model: Builder, of_pools: str, of_links: str) -> Terms:
-    located = model.in_region("pool", (pool.region for pool in model.pools))
-    return (model[of_pools] * located).sum("pool") + (model[of_links] * into_region(model)).sum(
-        "link"
-    )
+def _by_region(model: Builder, part: str) -> Terms:
+    gains = [
+        (getattr(each, part) * each.share, each.dim) for each in injections(model, model).values()
+    ]
+    return total([gain if dim == "region" else gain.sum(dim) for gain, dim in gains])

@@ -6,16 +6,21 @@ from tiestore.formats.case import Case
 from tiestore.model import (
     ageing,
     balance,
+    candidates,
     commitment,
     link,
+    losses,
     network,
     storage,
+    supply,
     thermal,
     trajectories,
+    yearly,
 )
 from tiestore.model.builder import Builder, Formulation
 
-RULES = (
+HOURLY = (
+    candidates.add_candidates,
     commitment.add_commitment,
     thermal.add_output,
     thermal.add_headroom,
@@ -23,13 +28,27 @@ RULES = (
     storage.add_sizes,
     storage.add_power,
     storage.add_energy,
-    ageing.add_ageing,
+    supply.add_supplies,
     link.add_flows,
-    link.add_contracts,
     link.add_sharing,
+    losses.add_losses,
+    balance.add_curtailment,
+    balance.add_lost_load,
+    balance.add_shortfalls,
     balance.add_power_balance,
     balance.add_reserve_balance,
     network.add_line_limits,
+)
+"""What every question obeys in every hour, replay included."""
+RULES = (
+    *HOURLY,
+    link.add_steps,
+    ageing.add_ageing,
+    yearly.add_contracts,
+    yearly.add_water,
+    yearly.add_curtailment_rule,
+    yearly.add_renewable_rule,
+    yearly.add_lost_load_cap,
 )
 STRENGTHENING = (
     commitment.add_fleets,
@@ -46,5 +65,4 @@ def build_model(
     model = Builder(case, formulation)
     for add in families or (RULES if formulation.plain else RULES + STRENGTHENING):
         add(model)
-    model.minimise_costs()
     return model

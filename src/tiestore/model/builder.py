@@ -1,20 +1,18 @@
-"""What every family of constraints works with: the case as arrays, and the linopy model."""
+"""What every family of constraints works with: the case as arrays, columns and rows."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import linopy
 import numpy as np
-import pandas as pd
 import xarray as xr
-from linopy.constants import TERM_DIM
+from scipy.sparse import csr_array
 
 from tiestore.formats.case import Case
-from tiestore.model.pools import make_pools
-from tiestore.model.terms import Numbers, Terms, as_array, total
+from tiestore.model.assets import make_pools, make_stores, make_supplies, reach_mw
+from tiestore.model.terms import Numbers, Terms, as_array
 
 Sign = Literal["<=", ">=", "="]
 Line = tuple[str, int]
@@ -38,14 +36,52 @@ class Formulation:
     lines: frozenset[Line] | None = None
     """The lines whose limits are included; all if None."""
     elastic: bool = False
-    """Let balances, reserves, contracts and line limits be missed, by named slack variables."""
+    """Let balances, reserves, yearly rules and line limits be missed, by named slack variables."""
+    convex: bool = False
+    """An LP: units may be partly online, at the convex hull of their true cost."""
+    reserves: bool = True
+    sizing: bool = False
+    """Candidates may be built, and load may be lost as the case allows."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: bool
+    counts: bool
+    """Whether they count things. All others are in MW or MWh."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    starts: np.ndarray
+    columns: np.ndarray
+    coefficients: np.ndarray
+    sign: Sign
+    right: np.ndarray
+
+
+@dataclass(frozen=True)
+class YearlyRule:
+    """One row, in mean MW."""
+
+    name: str
+    """Its family; the slack variables are ``{name}_short`` and ``{name}_over``."""
+    position: int
+    key: str
+    place: dict[str, str]
+    limit: float
+    sign: Sign
 
 
 class Builder:
-    """Dimensions are positions; ``regions``, ``links`` and ``pools`` give their names."""
+    """Dimensions are positions; ``regions``, ``links``, ``pools`` and so on name them."""
 
     stretch_regimes: xr.Variable
     """The regime of each stretch of each pool's cost curve."""
+    stretch_ramps: dict[str, xr.Variable]
+    """Each stretch's ramp limit, ``up`` and ``down``."""
     depth_mw: Terms
     """How far, in sum, a pool's units run below regular operation."""
     lines: list[Line]
@@ -57,7 +93,9 @@ class Builder:
         self.formulation = formulation
         self.regions = sorted(case.system.regions)
         self.links = sorted(case.system.links, key=lambda link: link.name)
-        self.pools = make_pools(case.system, formulation.pooled)
+        self.pools = make_pools(case.system, formulation.pooled, formulation.sizing, reach_mw(case))
+        self.stores = make_stores(case.system)
+        self.supplies = make_supplies(case.system)
         self.days = case.days.sortby(["day", "hour"]).sel(region=self.regions)
         self.sizes = {
             "day": self.days.sizes["day"],
@@ -65,13 +103,39 @@ class Builder:
             "region": len(self.regions),
             "link": len(self.links),
             "pool": len(self.pools),
+            "store": len(self.stores),
+            "supply": len(self.supplies),
         }
-        self.model = linopy.Model()
+        self.column_blocks: dict[str, Columns] = {}
+        self.row_blocks: dict[str, Rows] = {}
+        self.width = self.height = 0
         self.columns: dict[str, xr.Variable] = {}
         self.rows: dict[str, xr.Variable] = {}
         self.costs: dict[str, Terms] = {}
         self.implied_integers = np.empty(0, int)
-        """Labels of integer variables that come out whole even if the solver is not told."""
+        """Integer columns that come out whole even if the solver is not told."""
+        self.yearly_rules: list[YearlyRule] = []
+        self._one: Terms | None = None
+
+    @property
+    def hours_a_year(self) -> float:
+        return float(self.given("weight").sum()) * self.sizes["hour"]
+
+    def mean(self, hourly: Any) -> Any:
+        """Over the year, of terms or of numbers. Yearly rows are in mean MW, to be well scaled."""
+        weighted = hourly * (self.given("weight") / self.hours_a_year)
+        return (
+            weighted.sum("day", "hour")
+            if isinstance(hourly, Terms)
+            else weighted.sum(["day", "hour"])
+        )
+
+    def constant(self, numbers: xr.Variable) -> Terms:
+        """Numbers as terms, through a column that is fixed at 1."""
+        if not numbers.values.any():
+            return Terms()
+        self._one = self._one or self.variable("one", lower=1, upper=1, counts=True)
+        return self._one * numbers
 
     def given(self, name: str) -> xr.Variable:
         """A column of the case's days."""
@@ -86,19 +150,9 @@ class Builder:
         shape = (self.sizes[dim], len(self.regions))
         return xr.Variable((dim, "region"), np.array(matrix, dtype=float).reshape(shape))
 
-    def hourly(
-        self,
-        name: str,
-        *dims: str,
-        lower: Numbers = 0.0,
-        upper: Numbers = np.inf,
-        integer: bool = False,
-        where: Numbers = True,
-    ) -> Terms:
+    def hourly(self, name: str, *dims: str, **keys: Any) -> Terms:
         """A variable for each day, hour and ``dims``."""
-        return self.variable(
-            name, "day", "hour", *dims, lower=lower, upper=upper, integer=integer, where=where
-        )
+        return self.variable(name, "day", "hour", *dims, **keys)
 
     def variable(
         self,
@@ -107,20 +161,20 @@ class Builder:
         lower: Numbers = 0.0,
         upper: Numbers = np.inf,
         integer: bool = False,
+        counts: bool = False,
         where: Numbers = True,
     ) -> Terms:
         sizes = {dim: self.sizes[dim] for dim in dims}
-        low, high = self._spread(lower, sizes), self._spread(upper, sizes)
-        self.columns[name] = self._labels(
-            sizes,
-            where,
-            lambda mask: self.model.add_variables(low, high, name=name, mask=mask, integer=integer),
-        )
+        present = _spread(where, sizes).astype(bool)
+        self.columns[name] = _numbered(present, sizes, self.width)
+        self.width += int(present.sum())
+        low, high = (_spread(each, sizes)[present].astype(float) for each in (lower, upper))
+        self.column_blocks[name] = Columns(low, high, integer, counts or integer)
         return self[name]
 
-    def slack(self, name: str, *dims: str) -> Terms:
+    def slack(self, name: str, *dims: str, upper: Numbers = np.inf, where: Numbers = True) -> Terms:
         """A variable that exists only in an elastic model."""
-        return self.variable(name, *dims, where=self.formulation.elastic)
+        return self.variable(name, *dims, upper=upper, where=self.formulation.elastic and where)
 
     def __getitem__(self, name: str) -> Terms:
         return Terms(((as_array(1.0), self.columns[name]),))
@@ -133,39 +187,36 @@ class Builder:
         right: Numbers = 0.0,
         where: Numbers = True,
     ) -> None:
-        dims = terms.dims | set(as_array(right).dims)
+        dims = terms.dims | set(as_array(right).dims) | set(as_array(where).dims)
         sizes = {dim: size for dim, size in self.sizes.items() if dim in dims}
+        present = _spread(where, sizes).astype(bool)
+        if "hour" in sizes and len(terms.lags) > 1:
+            present = present & _spread(self._unbroken(terms.lags), sizes)
+        self.rows[name] = _numbered(present, sizes, self.height)
+        if not present.any():
+            return
+        rows, columns, coefficients = terms.entries(sizes)
+        matrix = csr_array((coefficients, (rows, columns)), (present.size, self.width))
+        matrix = matrix[np.flatnonzero(present)]
+        matrix.eliminate_zeros()
+        self.height += matrix.shape[0]
+        limits = _spread(right, sizes)[present].astype(float)
+        self.row_blocks[name] = Rows(matrix.indptr, matrix.indices, matrix.data, sign, limits)
 
-        def add(mask: xr.DataArray | None) -> Any:
-            data = _stacked(terms, sizes).assign(sign=sign, rhs=self._spread(right, sizes))
-            constraint = linopy.Constraint(data, self.model)
-            return self.model.add_constraints(constraint, name=name, mask=mask)
-
-        self.rows[name] = self._labels(sizes, where, add)
-
-    def minimise_costs(self) -> None:
-        everything = total(list(self.costs.values()))
-        self.model.add_objective(linopy.LinearExpression(_stacked(everything, {}), self.model))
-
-    def _labels(
-        self, sizes: dict[str, int], where: Numbers, add: Callable[[xr.DataArray | None], Any]
-    ) -> xr.Variable:
-        """Add what ``where`` selects to the model. The rest gets linopy's label for "absent"."""
-        selected = as_array(where).set_dims(sizes).astype(bool)
-        if not selected.values.any():
-            return xr.Variable(tuple(sizes), np.full(selected.shape, -1))
-        mask = None if selected.values.all() else self._spread(selected, sizes)
-        return xr.Variable(tuple(sizes), add(mask).labels.values)
-
-    def _spread(self, numbers: Numbers, sizes: dict[str, int]) -> xr.DataArray:
-        return xr.DataArray(as_array(numbers).set_dims(sizes), _coords(sizes))
+    def _unbroken(self, lags: frozenset[int]) -> Numbers:
+        """The hours whose terms reach across no gap in history; across one, no rule is known."""
+        if "gap_h" not in self.days:
+            return True
+        follows = self.days["gap_h"].values == 0
+        steps = [np.roll(follows, lag) for lag in range(min(lags), max(lags))]
+        return xr.Variable("hour", np.all(steps, axis=0))
 
 
-def _stacked(terms: Terms, sizes: dict[str, int]) -> xr.Dataset:
-    weights, labels = terms.stacked(sizes)
-    dims = (*sizes, TERM_DIM)
-    return xr.Dataset({"coeffs": (dims, weights), "vars": (dims, labels)}, _coords(sizes))
+def _spread(numbers: Numbers, sizes: dict[str, int]) -> np.ndarray:
+    return as_array(numbers).set_dims(sizes).values
 
 
-def _coords(sizes: dict[str, int]) -> dict[str, pd.Index]:
-    return {dim: pd.RangeIndex(size, name=dim) for dim, size in sizes.items()}
+def _numbered(present: np.ndarray, sizes: dict[str, int], first: int) -> xr.Variable:
+    positions = np.full(present.shape, -1, np.int32)
+    positions[present] = first + np.arange(present.sum())
+    return xr.Variable(tuple(sizes), positions)

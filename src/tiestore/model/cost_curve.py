@@ -1,6 +1,6 @@
 """A thermal unit's cost curve: true, as least-squares segments, and as a cheap lower estimate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tiestore.schema.thermal import Regime, Thermal
 
 _SAMPLES_PER_SEGMENT = 100
-_EDGE_MW = 1e-4
+_HULL_SAMPLES = 400
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,34 @@ def fit_segments(kind: Thermal, count: int) -> list[Segment]:
     return segments
 
 
-def segment_cost(segments: list[Segment], output_mw: ArrayLike) -> np.ndarray:
+def up_to(segments: list[Segment], max_mw: float) -> list[Segment]:
+    return [
+        replace(each, high_mw=min(each.high_mw, max_mw))
+        for each in segments
+        if each.low_mw <= max_mw
+    ]
+
+
+def segment_cost(segments: list[Segment], output_mw: ArrayLike, edge_mw: float = 0.0) -> np.ndarray:
     """The piecewise cost. Where two segments meet the cheaper holds, as it does in the MILP."""
     output = np.asarray(output_mw, dtype=float)
     cost = np.full(output.shape, np.inf)
     for segment in segments:
-        inside = (output >= segment.low_mw - _EDGE_MW) & (output <= segment.high_mw + _EDGE_MW)
+        inside = (output >= segment.low_mw - edge_mw) & (output <= segment.high_mw + edge_mw)
         cost = np.where(inside, np.fmin(cost, segment.slope * output + segment.intercept), cost)
     return cost
+
+
+def most_overshoot(kind: Thermal, segments: list[Segment]) -> float:
+    """The most that the segments lie above the true cost, in currency an hour."""
+    overshoot = 0.0
+    for segment in segments:
+        outputs = np.linspace(segment.low_mw, segment.high_mw, _HULL_SAMPLES)
+        excess = (
+            segment.slope * outputs + segment.intercept - regime_cost(kind, segment.regime, outputs)
+        )
+        overshoot = max(overshoot, excess.max() + np.abs(np.diff(excess, 2)).max())
+    return overshoot
 
 
 def exact_stretches(segments: list[Segment]) -> list[Stretch]:
@@ -106,6 +126,42 @@ def lower_stretches(segments: list[Segment], tolerance: float) -> list[Stretch]:
         for _, in_regime in groupby(segments, key=lambda segment: segment.regime)
         for stretch in _split_until_convex(list(in_regime), tolerance)
     ]
+
+
+def true_hull(kind: Thermal, max_mw: float) -> Stretch:
+    """The lower convex hull of the true cost: the least that a unit online can cost on average."""
+    points: list[tuple[float, float]] = []
+    sag = 0.0
+    for regime, (low, high) in bands(kind).items():
+        curved = regime != "regular" or kind.fuel.a > 0
+        outputs = np.linspace(low, min(high, max_mw), _HULL_SAMPLES if curved else 2)
+        costs = regime_cost(kind, regime, outputs)
+        points += zip(outputs, costs, strict=True)
+        # Between two samples, a curve hangs under its chord by an eighth of its second difference.
+        sag = max(sag, np.diff(costs, 2).max(initial=0.0) / 4)
+    knots_mw, hull_costs = _lower_hull(sorted(points))
+    return Stretch("regular", knots_mw, tuple(cost - sag for cost in hull_costs))
+
+
+def supporting_lines(hull: Stretch, tolerance: float) -> list[tuple[float, float]]:
+    """Slopes and intercepts of few lines under ``hull``, whose highest is within ``tolerance``.
+
+    The first is the one at full output.
+    """
+    knots_mw, costs = np.array(hull.knots_mw), np.array(hull.costs)
+    if len(knots_mw) == 1:
+        return [(0.0, costs[0])]
+    slopes = np.diff(costs) / np.diff(knots_mw)
+    intercepts = costs[:-1] - slopes * knots_mw[:-1]
+    shortfalls = costs - (slopes[:, None] * knots_mw + intercepts[:, None])
+    chosen, covered = [], len(knots_mw)
+    # From the top down, take the line that reaches lowest while it leaves nothing above uncovered.
+    while covered > 0:
+        fits = np.flatnonzero(shortfalls[: max(covered - 1, 1), covered - 1] <= tolerance)
+        edge = int(fits[0]) if len(fits) else max(covered - 2, 0)
+        chosen.append(edge)
+        covered = min(int(np.argmax(shortfalls[edge] <= tolerance)), edge)
+    return [(float(slopes[edge]), float(intercepts[edge])) for edge in chosen]
 
 
 def _split_until_convex(segments: list[Segment], tolerance: float) -> list[Stretch]:
@@ -129,8 +185,12 @@ def _ends(segments: list[Segment]) -> tuple[np.ndarray, np.ndarray]:
 
 def _hull(segments: list[Segment]) -> Stretch:
     """The lower convex hull of the segments' end points."""
+    return Stretch(segments[0].regime, *_lower_hull(list(zip(*_ends(segments), strict=True))))
+
+
+def _lower_hull(points: list[tuple[float, float]]) -> tuple[tuple[float, ...], tuple[float, ...]]:
     hull: list[tuple[float, float]] = []
-    for mw, cost in zip(*_ends(segments), strict=True):
+    for mw, cost in points:
         if hull and mw == hull[-1][0]:
             continue
         while len(hull) > 1:
@@ -140,7 +200,7 @@ def _hull(segments: list[Segment]) -> Stretch:
             hull.pop()
         hull.append((mw, cost))
     knots_mw, costs = zip(*hull, strict=True)
-    return Stretch(segments[0].regime, knots_mw, costs)
+    return knots_mw, costs
 
 
 def _thin(hull: Stretch, tolerance: float) -> Stretch:

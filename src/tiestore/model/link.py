@@ -1,15 +1,35 @@
-"""HVDC links: flow, ramps, contracted energy, and room for shared reserve."""
+"""HVDC links: flow, ramps, steps, and room for shared reserve."""
+
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 
 from tiestore.model.builder import Builder
+from tiestore.model.terms import Terms
+from tiestore.schema.link import Link
 
 
-def into_region(model: Builder) -> xr.Variable:
-    """+1 where a link enters a region, and −1 where it leaves."""
-    enters = model.in_region("link", (link.target for link in model.links))
-    return enters - model.in_region("link", (link.source for link in model.links))
+def of_links(model: Builder, read: Callable[[Link], float]) -> xr.Variable:
+    return model.by("link", map(read, model.links))
+
+
+def most_added_mw(model: Builder) -> xr.Variable:
+    offered = of_links(model, lambda link: link.candidate.max_mw if link.candidate else 0)
+    return offered * model.formulation.sizing
+
+
+def flow_range_mw(model: Builder) -> tuple[xr.Variable, xr.Variable]:
+    """The lowest and highest flow, with every candidate built."""
+    min_mw = of_links(model, lambda link: link.min_mw)
+    max_mw = of_links(model, lambda link: link.max_mw)
+    return min_mw - most_added_mw(model) * (min_mw < 0), max_mw + most_added_mw(model)
+
+
+def most_shared_mw(model: Builder, direction: str) -> float:
+    """All regions' need, as it would leave the far end of every lossy link in a row."""
+    arriving = np.prod([1 - link.loss for link in model.links])
+    return float(model.given(f"reserve_{direction}_mw").sum("region").max() / arriving)
 
 
 def add_flows(model: Builder) -> None:
@@ -17,30 +37,44 @@ def add_flows(model: Builder) -> None:
 
     min_mw ≤ flow − r⁻        flow + r⁺ ≤ max_mw
     (flow + r⁺)[t] − (flow − r⁻)[t−1] ≤ ramp        (flow + r⁺)[t−1] − (flow − r⁻)[t] ≤ ramp
+
+    MW that a sizing adds raise max_mw, and lower min_mw if that is negative.
     """
-    min_mw = model.by("link", (link.min_mw for link in model.links))
-    max_mw = model.by("link", (link.max_mw for link in model.links))
-    high = low = model.hourly("flow", "link", lower=min_mw, upper=max_mw)
-    room_above, room_below = model.hourly("room_above", "link"), model.hourly("room_below", "link")
-    if model.system.planning.sharing == "deliverable":
-        high, low = high + room_above, low - room_below
-        model.require("link_max", high, "<=", max_mw)
-        model.require("link_min", low, ">=", min_mw)
-    ramp = model.by("link", (link.ramp_mw_per_h or 0 for link in model.links))
-    limited = model.by("link", (link.ramp_mw_per_h is not None for link in model.links))
+    min_mw = of_links(model, lambda link: link.min_mw)
+    max_mw = of_links(model, lambda link: link.max_mw)
+    lowest_mw, highest_mw = flow_range_mw(model)
+    high = low = model.hourly("flow", "link", lower=lowest_mw, upper=highest_mw)
+    above, below = (
+        model.hourly(name, "link", where=model.formulation.reserves)
+        for name in ("room_above", "room_below")
+    )
+    needs_room = model.formulation.reserves and model.system.planning.sharing == "deliverable"
+    if needs_room:
+        high, low = high + above, low - below
+    added = model["added_link"]
+    model.require("link_max", high - added, "<=", max_mw, (highest_mw > max_mw) | needs_room)
+    model.require(
+        "link_min", low + added * (min_mw < 0), ">=", min_mw, (lowest_mw < min_mw) | needs_room
+    )
+    ramp = of_links(
+        model, lambda link: np.inf if link.ramp_mw_per_h is None else link.ramp_mw_per_h
+    )
+    limited = ramp < highest_mw - lowest_mw
     model.require("link_ramp_up", high - low.earlier(), "<=", ramp, limited)
     model.require("link_ramp_down", high.earlier() - low, "<=", ramp, limited)
 
 
-def add_contracts(model: Builder) -> None:
-    """Σ weight·flow = annual_energy_mwh, here in mean MW so that the row is well scaled."""
-    weight = model.given("weight")
-    hours = float(weight.sum()) * 24
-    contracted = model.by("link", (link.annual_energy_mwh is not None for link in model.links))
-    mean_mw = model.by("link", ((link.annual_energy_mwh or 0) / hours for link in model.links))
-    missed = model.slack("contract_short", "link") - model.slack("contract_over", "link")
-    carried = (model["flow"] * (weight / hours)).sum("day", "hour")
-    model.require("link_contract", carried + missed, "=", mean_mw, contracted)
+def held_hours(model: Builder) -> xr.Variable:
+    clock = model.case.clock
+    held = np.array([np.isin(clock, link.held_hours) for link in model.links], bool)
+    return xr.Variable(("link", "hour"), held.reshape(len(model.links), len(clock)))
+
+
+def add_steps(model: Builder) -> None:
+    """flow[t] = flow[t−1] in each hour of a block but its first."""
+    model.require(
+        "link_step", model["flow"] - model["flow"].earlier(), "=", where=held_hours(model)
+    )
 
 
 def add_sharing(model: Builder) -> None:
@@ -50,7 +84,7 @@ def add_sharing(model: Builder) -> None:
 
     One signed variable cannot point both ways, so only the plain formulation adds binaries.
     """
-    shares = model.system.planning.sharing != "none"
+    shares = model.formulation.reserves and model.system.planning.sharing != "none"
     for direction, exported_room, imported_room in (
         ("up", model["room_above"], model["room_below"]),
         ("down", model["room_below"], model["room_above"]),
@@ -60,7 +94,10 @@ def add_sharing(model: Builder) -> None:
         model.require(f"link_{name}_out", shared - exported_room, "<=", where=shares)
         model.require(f"link_{name}_in", shared + imported_room, ">=", where=shares)
         if shares and model.formulation.plain:
-            most_mw = float(model.given(f"reserve_{direction}_mw").sum("region").max())
-            outward = model.hourly(f"{name}_outward", "link", upper=1, integer=True)
-            model.require(f"link_{name}_way_out", shared - outward * most_mw, "<=")
-            model.require(f"link_{name}_way_in", shared - outward * most_mw, ">=", -most_mw)
+            _add_sharing_direction(model, name, shared, most_shared_mw(model, direction))
+
+
+def _add_sharing_direction(model: Builder, name: str, shared: Terms, most_mw: float) -> None:
+    outward = model.hourly(f"{name}_outward", "link", upper=1, integer=True)
+    model.require(f"link_{name}_way_out", shared - outward * most_mw, "<=")
+    model.require(f"link_{name}_way_in", shared - outward * most_mw, ">=", -most_mw)

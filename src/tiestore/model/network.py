@@ -9,8 +9,7 @@ import xarray as xr
 from tiestore.formats.case import Case
 from tiestore.formats.grid import Grid
 from tiestore.model.builder import Builder, Line
-
-STATES = ("scheduled", "up", "down")
+from tiestore.model.injections import Injection, injections
 
 
 def ptdf(grid: Grid) -> np.ndarray:
@@ -41,7 +40,7 @@ def ratings_mw(model: Builder, lines: list[Line]) -> xr.Variable:
 
 
 def renewable_factors(model: Builder, lines: list[Line]) -> xr.Variable:
-    return _factors(model, lines)[-1]
+    return _factors(model, lines, injections(model, model)["renewables"])
 
 
 def line_flows(
@@ -52,28 +51,24 @@ def line_flows(
     ``values`` holds either the model's variables or a solution's numbers. In the ``up`` state net
     load rises by the whole upward need and every upward reserve is deployed; ``down`` mirrors it.
     """
-    at_pool, at_link, at_storage, at_renewable = _factors(model, lines)
+    sources = injections(model, values)
+    factors = {name: _factors(model, lines, source) for name, source in sources.items()}
+    at_renewable = factors["renewables"]
 
-    def caused(units: str, links: str, storage: Any, renewable: Any) -> Any:
-        regional = storage * at_storage + renewable * at_renewable
-        by_units, by_links = values[units] * at_pool, values[links] * at_link
-        return by_units.sum("pool") + by_links.sum("link") + regional.sum("region")
+    def caused(part: str) -> Any:
+        flows = [
+            (getattr(each, part) * factors[name]).sum(each.dim) for name, each in sources.items()
+        ]
+        return sum(flows[1:], flows[0])
 
     def given(name: str) -> xr.Variable:
         return (model.given(name) * at_renewable).sum("region")
 
-    net_discharge = values["discharge"] - values["charge"]
-    scheduled = caused("output", "flow", net_discharge, values["curtailed"] * -1)
+    scheduled = caused("power")
     flows = {"scheduled": (scheduled, given("renewable_mw"))}
-    for direction, sign in (("up", 1), ("down", -1)):
-        deployed = caused(
-            f"unit_reserve_{direction}",
-            f"shared_{direction}",
-            values[f"storage_reserve_{direction}"],
-            values[f"reserve_{direction}_short"],
-        )
+    for direction, sign in (("up", 1), ("down", -1)) if model.formulation.reserves else ():
         deviation = given(f"reserve_{direction}_mw") * sign
-        flows[direction] = (scheduled + deployed * sign, given("renewable_mw") - deviation)
+        flows[direction] = (scheduled + caused(direction) * sign, given("renewable_mw") - deviation)
     return flows
 
 
@@ -91,28 +86,18 @@ def add_line_limits(model: Builder) -> None:
         model.require(f"network_{state}_backward", caused + overload, ">=", -rating - given)
 
 
-def _factors(model: Builder, lines: list[Line]) -> list[xr.Variable]:
-    """Flow on each line per MW from each pool, link, battery and renewable site."""
-    dims = ("pool", "link", "region", "region")
-    at_pool, at_link, at_storage, at_renewable = arrays = [
-        np.zeros((len(lines), model.sizes[dim])) for dim in dims
-    ]
+def _factors(model: Builder, lines: list[Line], source: Injection) -> xr.Variable:
+    """Flow on each line per MW from each item of ``source``."""
+    count = model.sizes[source.dim]
+    is_regional = source.dim == "region"
+    shares = np.eye(count) if is_regional else source.share.transpose(source.dim, "region").values
+    factors = np.zeros((len(lines), count))
     for region, grid in model.case.grids.items():
         network = model.system.regions[region].network
         assert network
         rows = [row for row, line in enumerate(lines) if line[0] == region]
-        factors = ptdf(grid)[[lines[row][1] for row in rows]]
-        for index, pool in enumerate(model.pools):
-            if pool.region == region:
-                at_pool[rows, index] = factors @ grid.at_bus(pool.kind.bus)
-        for index, link in enumerate(model.links):
-            inward = (link.target == region) - (link.source == region)
-            at_link[rows, index] = inward * factors @ grid.at_bus(network.link_buses.get(link.name))
-        at_storage[rows, model.regions.index(region)] = factors @ grid.at_bus(network.storage_bus)
-        at_renewable[rows, model.regions.index(region)] = factors @ grid.at_bus(
-            network.renewable_bus
-        )
-    return [
-        xr.Variable(("line", dim), np.where(np.abs(array) < 1e-9, 0.0, array))
-        for dim, array in zip(dims, arrays, strict=True)
-    ]
+        by_bus = ptdf(grid)[[lines[row][1] for row in rows]]
+        share = shares[:, model.regions.index(region)]
+        for index in np.flatnonzero(share).tolist():
+            factors[rows, index] = share[index] * by_bus @ grid.at_bus(source.bus(index, network))
+    return xr.Variable(("line", source.dim), np.where(np.abs(factors) < 1e-9, 0.0, factors))

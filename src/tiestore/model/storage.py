@@ -1,43 +1,78 @@
-"""Storage: whole modules, power and energy limits, and reserve that the energy can sustain."""
+"""Storage: its size and cost, power and energy limits, and reserve that the energy can sustain."""
+
+from collections.abc import Callable
 
 import numpy as np
+import xarray as xr
 
+from tiestore.model.assets import most_mw
 from tiestore.model.builder import Builder
 from tiestore.model.terms import Terms, total
 from tiestore.schema.storage import Storage
 
-_NO_STORAGE = Storage(max_modules=0, energy_cost_per_mwh=0, ageing=None)
+
+def of_stores(model: Builder, read: Callable[[Storage], float]) -> xr.Variable:
+    return model.by("store", (read(store.offer) for store in model.stores))
 
 
-def batteries(model: Builder) -> list[Storage]:
-    """Each region's battery; one that cannot be built where the region offers none."""
-    return [model.system.regions[name].storage or _NO_STORAGE for name in model.regions]
+def efficiency(model: Builder) -> xr.Variable:
+    """Of each way."""
+    return of_stores(model, lambda offer: np.sqrt(offer.round_trip_efficiency))
+
+
+def annuities(model: Builder) -> xr.Variable:
+    return of_stores(model, lambda offer: model.system.economics.annuity_over(offer.life_years))
+
+
+def built_mwh(model: Builder) -> Terms:
+    return model["modules"] * of_stores(model, lambda offer: offer.module_mwh)
+
+
+def built_mw(model: Builder) -> Terms:
+    tied = of_stores(model, lambda offer: (not offer.has_free_duration) / offer.durations_h[0])
+    return built_mwh(model) * tied + model["free_power"]
 
 
 def installed_mwh(model: Builder) -> Terms:
-    return model["modules"] * model.by("region", (each.module_mwh for each in batteries(model)))
+    return built_mwh(model) + model.constant(of_stores(model, lambda offer: offer.existing_mwh))
+
+
+def installed_mw(model: Builder) -> Terms:
+    return built_mw(model) + model.constant(of_stores(model, lambda offer: offer.existing_power_mw))
 
 
 def add_sizes(model: Builder) -> None:
-    """Investment = annuity·(energy price·MWh + power price·MW − salvage·MWh).
+    """With E and P the MWh and MW built, on top of what exists:
+
+    E = module_mwh·modules        shortest·P ≤ E ≤ longest·P
+    cost = annuity·((energy price − salvage)·E + power price·P) + fixed O&M·(what is installed)
 
     ``capacity`` is what is left of the installed energy; ageing ties the two together.
     """
-    offers = batteries(model)
     model.variable(
         "modules",
-        "region",
-        lower=model.by("region", (each.min_modules for each in offers)),
-        upper=model.by("region", (each.max_modules for each in offers)),
+        "store",
+        lower=of_stores(model, lambda offer: offer.min_modules),
+        upper=of_stores(model, lambda offer: offer.max_modules),
         integer=True,
     )
-    model.variable("capacity", "region")
-    prices = (
-        each.energy_cost_per_mwh + each.power_cost_per_mw / each.duration_h - each.salvage_per_mwh
-        for each in offers
+    model.variable("capacity", "store")
+    free = of_stores(model, lambda offer: offer.has_free_duration)
+    most_built_mw = of_stores(model, lambda offer: most_mw(offer) - offer.existing_power_mw)
+    power = model.variable("free_power", "store", upper=most_built_mw, where=free)
+    shortest_h = of_stores(model, lambda offer: offer.durations_h[0])
+    longest_h = of_stores(model, lambda offer: offer.durations_h[1])
+    model.require("storage_shortest", power * shortest_h - built_mwh(model), "<=", where=free)
+    model.require("storage_longest", power * longest_h - built_mwh(model), ">=", where=free)
+
+    per_mwh = of_stores(model, lambda offer: offer.energy_cost_per_mwh - offer.salvage_per_mwh)
+    per_mw = of_stores(model, lambda offer: offer.power_cost_per_mw)
+    investment = built_mwh(model) * per_mwh + built_mw(model) * per_mw
+    model.costs["storage"] = (
+        investment * annuities(model)
+        + installed_mwh(model) * of_stores(model, lambda offer: offer.fixed_om_per_mwh)
+        + installed_mw(model) * of_stores(model, lambda offer: offer.fixed_om_per_mw)
     )
-    annuity = model.system.economics.annuity
-    model.costs["storage"] = installed_mwh(model) * model.by("region", prices) * annuity
 
 
 def add_power(model: Builder) -> None:
@@ -46,20 +81,19 @@ def add_power(model: Builder) -> None:
     charge + discharge ≤ P
     reserve_up ≤ P − discharge + charge        reserve_down ≤ P − charge + discharge
     """
-    offers = batteries(model)
-    module_mw = model.by("region", (each.module_mwh / each.duration_h for each in offers))
-    power = model["modules"] * module_mw
-    charge, discharge = model.hourly("charge", "region"), model.hourly("discharge", "region")
-    reserve_up = model.hourly("storage_reserve_up", "region")
-    reserve_down = model.hourly("storage_reserve_down", "region")
+    power, reserves = installed_mw(model), model.formulation.reserves
+    charge, discharge = model.hourly("charge", "store"), model.hourly("discharge", "store")
     model.require("storage_power", charge + discharge - power, "<=")
-    model.require("storage_power_up", reserve_up + discharge - charge - power, "<=")
-    model.require("storage_power_down", reserve_down + charge - discharge - power, "<=")
+    for direction, net in (("up", discharge - charge), ("down", charge - discharge)):
+        reserve = model.hourly(f"storage_reserve_{direction}", "store", where=reserves)
+        model.require(f"storage_power_{direction}", reserve + net - power, "<=", where=reserves)
+    wear = of_stores(model, lambda offer: offer.variable_om_per_mwh)
+    model.costs["storage_wear"] = discharge * wear * model.given("weight")
 
-    most_mw = module_mw * model.by("region", (each.max_modules for each in offers))
-    charging = model.hourly("charging", "region", upper=1, integer=True)
-    model.require("storage_charge_state", charge - charging * most_mw, "<=")
-    model.require("storage_discharge_state", discharge + charging * most_mw, "<=", most_mw)
+    exact, top_mw = not model.formulation.convex, of_stores(model, most_mw)
+    charging = model.hourly("charging", "store", upper=1, integer=True, where=exact)
+    model.require("storage_charge_state", charge - charging * top_mw, "<=", where=exact)
+    model.require("storage_discharge_state", discharge + charging * top_mw, "<=", top_mw, exact)
 
 
 def add_energy(model: Builder) -> None:
@@ -69,31 +103,43 @@ def add_energy(model: Builder) -> None:
     energy[t] − Σ reserve_up/η ≥ min_level·installed
     energy[t] + Σ reserve_down·η ≤ capacity
     """
-    offers = batteries(model)
-    efficiency = model.by("region", (np.sqrt(each.round_trip_efficiency) for each in offers))
-    floor = installed_mwh(model) * model.by("region", (each.min_level for each in offers))
-    energy = model.hourly("energy", "region")
-    stored, drawn = model["charge"] * efficiency, model["discharge"] * (1 / efficiency)
-    model.require("storage_balance", energy - energy.earlier() - stored + drawn, "=")
+    one_way = efficiency(model)
+    floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
+    energy = model.hourly("energy", "store")
+    stored, drawn = model["charge"] * one_way, model["discharge"] * (1 / one_way)
+    before = energy.earlier()
+    model.require("storage_balance", energy - before - stored + drawn, "=")
 
-    def called(reserve: Terms, first_lag: int = 0) -> Terms:
-        lags = range(first_lag, model.system.planning.conservatism_h)
-        return total(
-            [reserve.earlier(lag) * (model.given("hour").to_base_variable() >= lag) for lag in lags]
-        )
+    def called(direction: str, first_lag: int = 0) -> Terms:
+        reserve = model[f"storage_reserve_{direction}"]
+        hours = model.system.planning.conservatism_h if model.formulation.reserves else 0
+        hour = model.given("hour").to_base_variable()
+        held = total([reserve.earlier(lag) * (hour >= lag) for lag in range(first_lag, hours)])
+        return held * (1 / one_way if direction == "up" else one_way)
 
-    up, down = (
-        model["storage_reserve_up"] * (1 / efficiency),
-        model["storage_reserve_down"] * efficiency,
-    )
-    model.require("storage_floor", energy - called(up) - floor, ">=")
-    model.require("storage_top", energy + called(down) - model["capacity"], "<=")
+    model.require("storage_floor", energy - called("up") - floor, ">=")
+    model.require("storage_top", energy + called("down") - model["capacity"], "<=")
 
-    # Where curtailment has a price, a relaxation gains by charging and discharging at once.
-    # These rows hold whenever it does only one, and take away much of that gain.
-    if model.system.economics.curtailment_cost_per_mwh > 0 and not model.formulation.plain:
-        before = energy.earlier()
-        model.require("storage_one_way_floor", before - drawn - called(up, 1) - floor, ">=")
-        model.require(
-            "storage_one_way_top", before + stored + called(down, 1) - model["capacity"], "<="
-        )
+    # Where curtailment has a price or a limit, a relaxation gains by charging and discharging at
+    # once. These rows hold whenever it does only one, and take away much of that gain.
+    if model.system.minds_curtailment and not model.formulation.plain:
+        model.require("storage_one_way_floor", before - drawn - called("up", 1) - floor, ">=")
+        top = before + stored + called("down", 1) - model["capacity"]
+        model.require("storage_one_way_top", top, "<=")
+
+
+def add_gaps(model: Builder) -> None:
+    """After g hours that history lacks, storage may hold whatever g hours of its power could give:
+
+    −g·P/η ≤ (energy[t] − η·charge[t] + discharge[t]/η) − energy[t−1] ≤ g·P·η
+    """
+    gap_h, one_way = model.given("gap_h"), efficiency(model)
+    found = model["energy"] - model["charge"] * one_way + model["discharge"] * (1 / one_way)
+    # These rows are meant to reach across the gap.
+    change = Terms((found - model["energy"].earlier()).pairs)
+    floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
+    reach_mwh, after_gap = installed_mw(model) * gap_h, gap_h > 0
+    model.require("storage_gap_gain", change - reach_mwh * one_way, "<=", where=after_gap)
+    model.require("storage_gap_loss", change + reach_mwh * (1 / one_way), ">=", where=after_gap)
+    model.require("storage_gap_floor", found - floor, ">=", where=after_gap)
+    model.require("storage_gap_top", found - model["capacity"], "<=", where=after_gap)

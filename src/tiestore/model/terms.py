@@ -1,7 +1,7 @@
-"""Gather the terms of a constraint, to hand them to linopy in one step.
+"""Sums of variables with named dimensions, from which constraints are written.
 
-linopy aligns coordinates at every ``+``, which costs more than solving a small case. Every array
-in a model shares one set of coordinates, so here terms are only listed, and stacked once.
+Every array in a model shares one set of coordinates, so terms are only listed, and turned into
+sparse entries once. Aligning coordinates at every ``+`` would cost more than solving a small case.
 """
 
 from __future__ import annotations
@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from linopy.constants import TERM_DIM
 
+TERM_DIM = "_term"
 Numbers = xr.Variable | float
 
 
@@ -21,21 +21,23 @@ def as_array(numbers: Numbers) -> xr.Variable:
 
 @dataclass(frozen=True)
 class Terms:
-    """Σ coefficient·variable, as pairs of coefficients and linopy labels with named dimensions.
+    """Σ coefficient·variable, as pairs of coefficients and columns; a column of −1 is absent.
 
     Write the numbers on the right (``online * max_mw``): xarray does not know this class.
     """
 
     pairs: tuple[tuple[xr.Variable, xr.Variable], ...] = ()
+    lags: frozenset[int] = frozenset({0})
+    """How many hours back the terms look."""
 
     def __add__(self, other: Terms) -> Terms:
-        return Terms(self.pairs + other.pairs)
+        return total([self, other])
 
     def __sub__(self, other: Terms) -> Terms:
         return self + other * -1
 
     def __mul__(self, factor: Numbers) -> Terms:
-        return Terms(tuple((weights * factor, labels) for weights, labels in self.pairs))
+        return Terms(tuple((weights * factor, labels) for weights, labels in self.pairs), self.lags)
 
     def earlier(self, hours: int = 1) -> Terms:
         """The value ``hours`` before, wrapping round the day; negative looks ahead."""
@@ -45,7 +47,8 @@ class Terms:
                 return array
             return xr.Variable(array.dims, np.roll(array.values, hours, array.get_axis_num("hour")))
 
-        return Terms(tuple((roll(weights), roll(labels)) for weights, labels in self.pairs))
+        pairs = tuple((roll(weights), roll(labels)) for weights, labels in self.pairs)
+        return Terms(pairs, frozenset(lag + hours for lag in self.lags))
 
     def sum(self, *dims: str) -> Terms:
         pairs = []
@@ -54,7 +57,7 @@ class Terms:
             kept = {str(dim): size for dim, size in sizes.items() if dim not in (*dims, TERM_DIM)}
             stacked = _stack(weights, labels, kept)
             pairs.append(tuple(xr.Variable((*kept, TERM_DIM), part) for part in stacked))
-        return Terms(tuple(pairs))  # type: ignore[arg-type]
+        return Terms(tuple(pairs), self.lags)  # type: ignore[arg-type]
 
     @property
     def dims(self) -> set[str]:
@@ -62,15 +65,21 @@ class Terms:
             TERM_DIM
         }
 
-    def stacked(self, sizes: dict[str, int]) -> tuple[np.ndarray, np.ndarray]:
-        """Coefficients and labels, shaped as ``sizes`` with one last axis for the terms."""
-        parts = [_stack(weights, labels, sizes) for weights, labels in self.pairs]
-        weights, labels = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
-        return weights.astype(float), np.where(weights == 0, -1, labels)
+    def entries(self, sizes: dict[str, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Rows, columns and coefficients, with a row for each place in ``sizes``."""
+        found = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
+        for pair in self.pairs:
+            weights, labels = (part.ravel() for part in _stack(*pair, sizes))
+            at = np.flatnonzero((weights != 0) & (labels >= 0))
+            width = max(1, len(labels) // max(1, int(np.prod(list(sizes.values())))))
+            found.append((at // width, labels[at], weights[at].astype(float)))
+        rows, columns, coefficients = map(np.concatenate, zip(*found, strict=True))
+        return rows, columns, coefficients
 
 
 def total(parts: list[Terms]) -> Terms:
-    return Terms(tuple(pair for part in parts for pair in part.pairs))
+    pairs = tuple(pair for part in parts for pair in part.pairs)
+    return Terms(pairs, frozenset({0}).union(*(part.lags for part in parts)))
 
 
 def _stack(

@@ -3,22 +3,38 @@
 import numpy as np
 import xarray as xr
 
+from tiestore.model.assets import Pool
 from tiestore.model.builder import Builder, Formulation
-from tiestore.model.cost_curve import Stretch, bands, exact_stretches, fit_segments, lower_stretches
+from tiestore.model.cost_curve import (
+    Segment,
+    Stretch,
+    bands,
+    exact_stretches,
+    fit_segments,
+    lower_stretches,
+    supporting_lines,
+    true_hull,
+    up_to,
+)
 from tiestore.model.terms import Terms
 from tiestore.schema.thermal import Thermal
 
 
-def stretches_of(kind: Thermal, segment_count: int, formulation: Formulation) -> list[Stretch]:
-    segments = fit_segments(kind, segment_count)
-    if formulation.plain:
-        return exact_stretches(segments)
-    stretches = []
-    for regime in bands(kind):
+def segments_of(pool: Pool, count: int) -> list[Segment]:
+    return up_to(fit_segments(pool.described, count), pool.kind.max_mw)
+
+
+def stretches_of(pool: Pool, segment_count: int, formulation: Formulation) -> list[Stretch]:
+    segments, stretches = segments_of(pool, segment_count), []
+    for regime in bands(pool.kind):
         in_regime = [segment for segment in segments if segment.regime == regime]
         share = formulation.regular_tolerance if regime == "regular" else formulation.deep_tolerance
         typical_cost = np.mean([abs(segment.cost(segment.low_mw)) for segment in in_regime])
-        stretches += lower_stretches(in_regime, (share or 0.0) * float(typical_cost))
+        stretches += (
+            exact_stretches(in_regime)
+            if formulation.plain
+            else lower_stretches(in_regime, (share or 0.0) * float(typical_cost))
+        )
     return stretches
 
 
@@ -29,15 +45,26 @@ def add_output(model: Builder) -> None:
     output = Σ (low[s]·selected[s] + Σ fill[s,j])
     cost = Σ (cost_at_low[s]·selected[s] + Σ slope[s,j]·fill[s,j])
     """
+    output = model.hourly("output", "pool")
+    co2 = model.by("pool", (pool.kind.co2_t_per_mwh for pool in model.pools))
+    model.costs["co2"] = (
+        output * co2 * model.system.economics.co2_price_per_t * model.given("weight")
+    )
+    if model.formulation.convex:
+        _add_hull_cost(model)
+        return
     segment_count = model.system.planning.segments
-    curves = [stretches_of(pool.kind, segment_count, model.formulation) for pool in model.pools]
+    curves = [stretches_of(pool, segment_count, model.formulation) for pool in model.pools]
     model.sizes["stretch"] = max((len(curve) for curve in curves), default=1)
     model.sizes["piece"] = max([2, *(len(s.knots_mw) for curve in curves for s in curve)]) - 1
     shape = (len(curves), model.sizes["stretch"], model.sizes["piece"] + 1)
     knots_mw, costs = np.full(shape, np.nan), np.full(shape, np.nan)
     regimes = np.full(shape[:2], "", dtype=object)
+    ramps = np.zeros((2, *shape[:2]))
     for pool, curve in enumerate(curves):
+        kind = model.pools[pool].kind
         for index, stretch in enumerate(curve):
+            ramps[:, pool, index] = kind.ramp_up(stretch.regime), kind.ramp_down(stretch.regime)
             knots_mw[pool, index, : len(stretch.costs)] = stretch.knots_mw
             costs[pool, index, : len(stretch.costs)] = stretch.costs
             regimes[pool, index] = stretch.regime
@@ -48,10 +75,10 @@ def add_output(model: Builder) -> None:
     width_mw, low_mw = padded(np.diff(knots_mw)), padded(knots_mw[..., 0])
     count = model.by("pool", (len(pool.units) for pool in model.pools))
     model.stretch_regimes = xr.Variable(("pool", "stretch"), regimes)
+    model.stretch_ramps = {"up": padded(ramps[0]), "down": padded(ramps[1])}
     exists = model.stretch_regimes != ""
     selected = model.hourly("selected", "pool", "stretch", upper=count, integer=True, where=exists)
     fill = model.hourly("fill", "pool", "stretch", "piece", where=width_mw > 0)
-    output = model.hourly("output", "pool")
 
     model.require("thermal_one_stretch", selected.sum("stretch") - model["online"], "=")
     model.require("thermal_piece_width", fill - selected * width_mw, "<=", where=width_mw > 0)
@@ -63,6 +90,42 @@ def add_output(model: Builder) -> None:
     model.depth_mw = below_regular.sum("stretch")
     slope = padded(np.diff(costs) / np.diff(knots_mw))
     hourly_cost = selected * padded(costs[..., 0]) + (fill * slope).sum("piece")
+    model.costs["thermal"] = hourly_cost * model.given("weight")
+
+
+def _add_hull_cost(model: Builder) -> None:
+    """With lines k that lie under the true cost, and line 0 the one at full output:
+
+    lineₖ = slopeₖ·output + interceptₖ·online
+    cost = line₀ + excess        excess ≥ lineₖ − line₀
+
+    ``excess`` is divided by the steepest difference in slope, so that it is in MW like the rest.
+    """
+    curves = []
+    for pool in model.pools:
+        hull = true_hull(pool.described, pool.kind.max_mw)
+        typical_cost = float(np.abs(hull.costs).min())
+        curves.append(
+            supporting_lines(hull, (model.formulation.regular_tolerance or 0) * typical_cost)
+        )
+    model.sizes["piece"] = max(map(len, curves), default=1)
+    lines = np.full((2, len(curves), model.sizes["piece"]), np.nan)
+    for index, curve in enumerate(curves):
+        lines[:, index, : len(curve)] = np.transpose(curve)
+    slope, intercept = (model.by("pool", each[:, 0]) for each in lines)
+    more_slope, more_intercept = (
+        xr.Variable(("pool", "piece"), np.nan_to_num(each - each[:, :1])) for each in lines
+    )
+    price = abs(more_slope).max("piece")
+    excess = model.hourly("cost_excess", "pool", where=price > 0)
+    above = model["output"] * more_slope + model["online"] * more_intercept
+    model.require(
+        "thermal_hull",
+        above * (1 / price.where(price > 0, 1)) - excess,
+        "<=",
+        where=more_slope != 0,
+    )
+    hourly_cost = model["output"] * slope + model["online"] * intercept + excess * price
     model.costs["thermal"] = hourly_cost * model.given("weight")
 
 
@@ -83,8 +146,8 @@ def add_deep_hours(model: Builder) -> None:
 def add_headroom(model: Builder) -> None:
     """output + reserve_up ≤ max_mw·online, and output − reserve_down ≥ oil_min_mw·online."""
     kinds = [pool.kind for pool in model.pools]
-    model.hourly("unit_reserve_up", "pool")
-    model.hourly("unit_reserve_down", "pool")
+    model.hourly("unit_reserve_up", "pool", where=model.formulation.reserves)
+    model.hourly("unit_reserve_down", "pool", where=model.formulation.reserves)
     high, low = envelope(model)
     max_mw = model.by("pool", (kind.max_mw for kind in kinds))
     lowest_mw = model.by("pool", (kind.lowest_mw for kind in kinds))
@@ -109,14 +172,14 @@ def add_ramps(model: Builder) -> None:
     high[t−1] − low[t] ≤ R·online[t−1] + (S − R)·stop[t] − lowest·start[t]
 
     The last term cuts off no schedule; it tightens the relaxation, and the plain formulation
-    leaves it out. Where R differs by regime, a second row applies the regime's own limit.
+    leaves it out. Where R differs by regime, a second row applies the limit of the regime
+    that the unit pays for, also where its output lies on a boundary.
     """
     kinds = [pool.kind for pool in model.pools]
     high, low = envelope(model)
-    online, selected, start, stop = (
-        model[name] for name in ("online", "selected", "start", "stop")
-    )
-    start_mw = model.by("pool", (min(kind.start_mw, kind.max_mw) for kind in kinds))
+    online, start, stop = model["online"], model["start"], model["stop"]
+    max_mw = model.by("pool", (kind.max_mw for kind in kinds))
+    start_mw = model.by("pool", (kind.start_mw for kind in kinds))
     lowest_mw = model.by("pool", (kind.lowest_mw for kind in kinds)) * (not model.formulation.plain)
     directions = [
         ("up", high - low.earlier(), 0, start, stop),
@@ -126,13 +189,16 @@ def add_ramps(model: Builder) -> None:
         limits = [ramp_limits(kind, direction == "up") for kind in kinds]
         fastest, slowest = model.by("pool", map(max, limits)), model.by("pool", map(min, limits))
         allowed = online.earlier(lag) * fastest + event * (start_mw - fastest)
-        model.require(f"thermal_ramp_{direction}", swing - allowed + opposite * lowest_mw, "<=")
-
-        by_stretch = np.zeros(model.stretch_regimes.shape)
-        for pool, kind in enumerate(kinds):
-            for regime, limit in zip(bands(kind), limits[pool], strict=True):
-                by_stretch[pool, model.stretch_regimes.values[pool] == regime] = limit
-        in_regime = (selected * xr.Variable(("pool", "stretch"), by_stretch)).sum("stretch")
+        can_bind = (fastest < max_mw) | (start_mw < max_mw)
+        model.require(
+            f"thermal_ramp_{direction}",
+            swing - allowed + opposite * lowest_mw,
+            "<=",
+            where=can_bind,
+        )
+        if model.formulation.convex:
+            continue
+        in_regime = (model["selected"] * model.stretch_ramps[direction]).sum("stretch")
         allowed = in_regime.earlier(lag) + event * (start_mw - slowest)
         model.require(
             f"thermal_regime_ramp_{direction}", swing - allowed, "<=", where=slowest < fastest

@@ -75,7 +75,7 @@ def add_phases(model: Builder) -> None:
     max_mw = model.by("pool", (kind.max_mw for kind in kinds))
     min_mw = model.by("pool", (kind.min_mw for kind in kinds))
     lowest_mw = model.by("pool", (kind.lowest_mw for kind in kinds))
-    start_mw = model.by("pool", (min(kind.start_mw, kind.max_mw) for kind in kinds))
+    start_mw = model.by("pool", (kind.start_mw for kind in kinds))
     ramp_up = model.by("pool", (max(ramp_limits(kind, True)) for kind in kinds))
     ramp_down = model.by("pool", (max(ramp_limits(kind, False)) for kind in kinds))
 

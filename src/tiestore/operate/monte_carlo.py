@@ -7,15 +7,24 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
-from tiestore.operate import TOLERANCE_MW
-from tiestore.operate.operation import STATE, DayModel, Dispatcher, Fleet, Values
+from tiestore.formats.plan import CURTAILMENT_RESERVE, Plan
+from tiestore.formats.sizes import Sizes
+from tiestore.model.supply import supply_profiles
+from tiestore.operate.dispatch import STATE, DayModel, Dispatcher, Values
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort
+from tiestore.verify.audit import tolerance_mw
 
 _MISSED = ["lost_load_mwh", "extra_curtailment_mwh"]
 _DAY = slice(1, None)
-_PRICES = {"energy_short": 100.0, "line_overload": 1000.0, "energy_surplus": 10.0, "charge": 1e-3}
+_PRICES = {
+    "energy_short": 100.0,
+    "export_short": 100.0,
+    "line_overload": 1000.0,
+    "energy_surplus": 10.0,
+    "charge": 1e-3,
+    "back_scheduled": 1e-3,
+}
 
 
 def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame:
@@ -25,10 +34,14 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
     """
     if not plan.solved:
         return pd.DataFrame(columns=["scenario", *_MISSED])
-    day = DayModel(case.system, Fleet.of_plan(plan.summary))
+    day = DayModel(case.system, Sizes.of_summary(case.system, plan.summary), case.peak_mw)
     dispatcher = Dispatcher(day, day.priced(_PRICES, keep_costs=False))
     missed_mwh = np.zeros((errors_mw.sizes["scenario"], 2))
-    for name in case.days["day"].values:
+    supplies = supply_profiles(case.system, case.days)
+    for index, name in enumerate(case.days["day"].values):
+        dispatcher.set_supplies(
+            {key: each.values[index] for key, each in supplies.items()}, priced=False
+        )
         schedule = _schedule(day, plan, str(name))
         given = case.days.sel(day=name, region=day.regions).transpose("hour", "region")
         for variable in STATE:
@@ -40,29 +53,34 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
         for scenario, error_mw in enumerate(errors.values):
             dispatcher.set_day(given["load_mw"].values, given["renewable_mw"].values - error_mw)
             dispatcher.bound("curtailed", _DAY, 0.0, schedule["curtailed"])
+            dispatcher.require("curtailment_limit", -np.inf, np.inf)
             values = _without_burning(dispatcher, case)
-            lost_mwh = values["energy_short"].sum() + values["line_overload"].sum()
+            lost_mwh = sum(
+                values[name].sum() for name in ("energy_short", "export_short", "line_overload")
+            )
             missed_mwh[scenario] += lost_mwh, values["energy_surplus"].sum()
-    table = pd.DataFrame(missed_mwh.round(4), columns=_MISSED)
+    missed_mwh[missed_mwh <= tolerance_mw(case.peak_mw)] = 0
+    table = pd.DataFrame(missed_mwh, columns=_MISSED).map(lambda mwh: float(f"{mwh:.8g}"))
     return table.rename_axis("scenario").reset_index()
 
 
 def _without_burning(dispatcher: Dispatcher, case: Case) -> Values:
-    """The LP may hide a surplus by charging and discharging at once; then the MILP decides."""
-    values = dispatcher.solve()
-    if np.minimum(values["charge"], values["discharge"]).max() <= TOLERANCE_MW:
+    """The LP may hide a surplus by sending energy both ways at once; then the MILP decides."""
+    values, day = dispatcher.solve(), dispatcher.day
+    burning = dispatcher.burning(values)
+    if not any(where.any() for where, _ in burning.values()):
         return values
-    charging = dispatcher.day.columns("charging")
     program = dispatcher.lp.with_current_bounds(dispatcher.program)
-    program = replace(program, integer=np.isin(np.arange(len(program.cost)), charging[_DAY]))
-    effort = Effort(relative_gap=0.5, absolute_gap=TOLERANCE_MW, light=True)
+    binaries = np.concatenate([day.columns(name)[_DAY].ravel() for name in burning])
+    program = replace(program, integer=np.isin(np.arange(len(program.cost)), binaries))
+    effort = Effort(relative_gap=0.5, absolute_gap=tolerance_mw(case.peak_mw), light=True)
     solution = Engine.start(case.system.solver).solve(program, effort).solution
-    states = (
-        values["charge"] > values["discharge"] if solution is None else solution[charging[_DAY]]
-    )
-    dispatcher.fix("charging", _DAY, np.round(states.astype(float)))
+    for name, (_, main_way) in burning.items():
+        states = main_way if solution is None else solution[day.columns(name)[_DAY]]
+        dispatcher.fix(name, _DAY, np.round(states.astype(float)))
     values = dispatcher.solve()
-    dispatcher.release("charging")
+    for name in burning:
+        dispatcher.release(name)
     return values
 
 
@@ -78,10 +96,20 @@ def _schedule(day: DayModel, plan: Plan, name: str) -> Values:
         [(region,) for region in day.regions],
         [(each.name,) for each in day.model.links],
     )
+    held = plan.regions.get(CURTAILMENT_RESERVE, 0.0)
+    may_curtail = plan.regions.assign(curtailed_mw=plan.regions["curtailed_mw"] + held)
+    stores = [(store.region, store.offer.name) for store in day.model.stores]
+    only = {
+        region: name for region, name in stores if len(day.system.regions[region].technologies) == 1
+    }
+    alone = plan.regions.assign(technology=plan.regions["region"].map(only)).dropna(
+        subset="technology"
+    )
+    by_store = pd.concat([alone, plan.storage]) if len(plan.storage) else alone
     return {
         "online": hourly(plan.units, ["region", "unit"], units, "online"),
         "output": hourly(plan.units, ["region", "unit"], units, "output_mw"),
-        "energy": hourly(plan.regions, ["region"], regions, "energy_mwh"),
-        "curtailed": hourly(plan.regions, ["region"], regions, "curtailed_mw"),
+        "energy": hourly(by_store, ["region", "technology"], stores, "energy_mwh"),
+        "curtailed": hourly(may_curtail, ["region"], regions, "curtailed_mw"),
         "flow": hourly(plan.links, ["link"], links, "flow_mw"),
     }

@@ -1,22 +1,26 @@
 """Say what an infeasible case cannot meet, by missing as little of it as possible."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from tiestore.formats.case import Case
-from tiestore.model.build import build_model
 from tiestore.model.builder import Builder
+from tiestore.model.injections import injections
+from tiestore.model.terms import total
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.backends.outcome import Effort
-from tiestore.solve.certify.rounds import Result
-from tiestore.solve.decomposition.size_search import solve_by_days
-from tiestore.solve.lazy import relaxation
-from tiestore.solve.program import Layout
+from tiestore.solve.certify.result import Result
+from tiestore.solve.certify.rounds import Rounds
+from tiestore.solve.layout import Layout
+from tiestore.solve.tolerances import FEASIBLE
 
-_NEGLIGIBLE_MW = 1e-4
 _GAP = 0.01
+_SECONDS = 60.0
+_MORE_RESERVE = (
+    "lower the confidence or planning.conservatism_h, share reserve, or allow more storage"
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,16 @@ class _Kind:
 
 
 _KINDS = {
+    "fade_over": _Kind(
+        1e4,
+        "ageing takes {amount} MWh more than the storage can lose and still hold its min_level",
+        "lower the storage's min_level or ageing.year, or its min_modules",
+    ),
+    "export_short": _Kind(
+        120,
+        "{amount} MW that a link must carry cannot be supplied",
+        "lower the link's min_mw, loosen its ramp or blocks, or add supply behind it",
+    ),
     "energy_short": _Kind(
         100,
         "{amount} MW of load cannot be served",
@@ -36,93 +50,153 @@ _KINDS = {
     "energy_surplus": _Kind(
         100,
         "{amount} MW of energy has nowhere to go",
-        "lower the link's min_mw or the units' lowest output, or raise storage.max_modules",
+        "lower the link's min_mw, the units' lowest output or what must run, or raise "
+        "storage.max_modules",
     ),
     "line_overload": _Kind(
         10,
         "line {line} is {amount} MW over its rating",
         "raise network.rating_scale or network.ratings_mw, or move the storage",
     ),
-    "reserve_up_short": _Kind(
-        1,
-        "{amount} MW of upward reserve is missing",
-        "lower the confidence or planning.conservatism_h, share reserve, or allow more storage",
-    ),
+    "reserve_up_short": _Kind(1, "{amount} MW of upward reserve is missing", _MORE_RESERVE),
     "reserve_down_short": _Kind(
         1,
         "{amount} MW of downward reserve is missing",
-        "lower the confidence or planning.conservatism_h, share reserve, or allow more storage",
+        f"set planning.curtailment_as_reserve, {_MORE_RESERVE}",
+    ),
+    "lost_load_over": _Kind(
+        0.4,
+        "{energy} MWh a year more is lost than {key} allows",
+        "raise reliability.max_lost_share or storage.max_modules, or offer firm units",
+    ),
+    "water_over": _Kind(
+        0.3,
+        "the plant needs {energy} MWh a year more than {key} allows",
+        "raise the hydro plant's annual_energy_mwh, lower its min_mw, or add other supply",
     ),
     "contract_short": _Kind(
         0.1,
-        "the contracted energy is missed by {amount} MW on average ({energy} MWh a year)",
+        "the contracted energy is missed by {amount} MW on average ({energy} MWh a year; {key})",
         "lower annual_energy_mwh, or raise the link's max_mw or the supply behind it",
     ),
     "contract_over": _Kind(
         0.1,
-        "the contracted energy is exceeded by {amount} MW on average ({energy} MWh a year)",
+        "the contracted energy is exceeded by {amount} MW on average ({energy} MWh a year; {key})",
         "raise annual_energy_mwh, or add supply in the region that the link feeds",
+    ),
+    "least_energy_short": _Kind(
+        0.1,
+        "the link carries {energy} MWh a year less than {key} asks",
+        "lower min_annual_energy_mwh, or raise the link's max_mw or the supply behind it",
+    ),
+    "curtailment_over": _Kind(
+        0.05,
+        "{key} is out of reach: {share} is curtailed, {energy} MWh a year too much",
+        "raise max_curtailed_share, storage.max_modules or the link's max_mw",
+    ),
+    "renewable_short": _Kind(
+        0.05,
+        "{key} is out of reach: the share comes to {share}",
+        "lower min_renewable_share or the link's least energy, or add wind, PV or storage",
     ),
 }
 
 
-def diagnose(case: Case, proof: Result, engine: Engine) -> list[dict[str, Any]]:
-    """The least that must be given up in the model that ``proof`` showed infeasible."""
-    layout = Layout(build_model(case, replace(proof.formulation, elastic=True)))
-    program = layout.program if proof.formulation.plain else relaxation(layout, proof.enforced)
-    cost = np.zeros(len(program.cost))
-    for name, kind in _KINDS.items():
-        cost[layout.of(name)] = kind.penalty
-    cost[layout.of("energy_short")] *= _blame_weights(layout.model).ravel()
-    outcome = solve_by_days(layout, replace(program, cost=cost), Effort(_GAP), engine)
-    if outcome.solution is None:
+def price_shortfalls(model: Builder) -> None:
+    """In place of the case's costs."""
+    parts = [
+        model[name] * (kind.penalty * (_blame_weights(model) if name == "energy_short" else 1.0))
+        for name, kind in _KINDS.items()
+        if name in model.columns
+    ]
+    model.costs = {"shortfalls": total(parts)}
+
+
+def diagnose(case: Case) -> list[dict[str, Any]]:
+    """It comes with an exact schedule, so giving up what it names makes the case feasible."""
+    settings = case.system.solver.model_copy(update={"gap": _GAP, "time_limit_s": _SECONDS})
+    result = Result()
+    Rounds(case, Engine.start(settings), result, [price_shortfalls]).run()
+    if result.layout is None or result.solution is None:
         return []
-    values = layout.values(outcome.solution)
+    return shortfalls(result.layout, result.solution)
+
+
+def shortfalls(layout: Layout, solution: np.ndarray) -> list[dict[str, Any]]:
+    values = layout.values(solution)
     return [
         _describe(
-            layout.model,
+            layout,
+            values,
             name,
             dict(zip(map(str, missed.dims), at, strict=True)),
             missed.values[tuple(at)],
         )
         for name in _KINDS
         if (missed := values.get(name)) is not None
-        for at in np.argwhere(missed.values > _NEGLIGIBLE_MW)
+        for at in np.argwhere(missed.values > FEASIBLE * layout.unit_mw)
     ]
 
 
-def _blame_weights(model: Builder) -> np.ndarray:
+def _blame_weights(model: Builder) -> xr.Variable:
     """Where lost load could be put in several places, favour the one with the least own supply."""
     located = model.in_region("pool", (pool.region for pool in model.pools))
     capacity_mw = model.by("pool", (pool.kind.max_mw * len(pool.units) for pool in model.pools))
     lack = (
         model.given("load_mw") - model.given("renewable_mw") - (capacity_mw * located).sum("pool")
     )
-    ordered = lack.transpose("day", "hour", "region").values
-    return 1 - 0.04 * ordered / max(np.abs(ordered).max(), 1.0)
+    return 1 - 0.04 * lack / (float(abs(lack).max()) or 1.0)
 
 
-def _describe(model: Builder, name: str, at: dict[str, int], missed_mw: float) -> dict[str, Any]:
+def _describe(
+    layout: Layout, values: dict[str, xr.Variable], name: str, at: dict[str, int], missed_mw: float
+) -> dict[str, Any]:
+    model = layout.model
     where: dict[str, Any] = {}
+    facts: dict[str, Any] = {}
+    for rule in model.yearly_rules:
+        if name.rpartition("_")[0] == rule.name and [rule.position] == list(at.values()):
+            where, facts = dict(rule.place), {"key": rule.key}
+    if name in ("curtailment_over", "renewable_short"):
+        facts["share"] = _share_reached(model, values, name, at["region"])
     if "line" in at:
         region, line = model.lines[at["line"]]
         where |= {"region": region, "line": model.case.grids[region].lines[line]}
     if "region" in at:
         where["region"] = model.regions[at["region"]]
-    if "link" in at:
-        where["link"] = model.links[at["link"]].name
-    if "day" in at:
+    if "store" in at:
+        store = model.stores[at["store"]]
+        where |= {"region": store.region, "technology": store.offer.name}
+    if "day" in at and model.case.is_history:
+        where["time"] = str(model.days["stamp"].values[at["hour"]])
+    elif "day" in at:
         where |= {"day": str(model.days["day"].values[at["day"]]), "hour": int(at["hour"])}
-    yearly_mwh = missed_mw * float(model.given("weight").sum()) * 24
-    amount = f"{missed_mw:.1f}" if missed_mw >= 0.1 else f"{missed_mw:.2g}"
+    yearly_mwh = missed_mw * model.hours_a_year
     problem = _KINDS[name].problem.format(
-        amount=amount, energy=f"{yearly_mwh:,.0f}", line=where.get("line")
+        amount=f"{missed_mw:.1f}" if missed_mw >= 0.1 else f"{missed_mw:.2g}",
+        energy=f"{yearly_mwh:,.0f}" if yearly_mwh >= 10 else f"{yearly_mwh:.2g}",
+        line=where.get("line"),
+        key=facts.get("key"),
+        share=f"{facts.get('share', 0):.2%}",
     )
     place = ", ".join(f"{key} {value}" for key, value in where.items() if key != "line")
     return {
         "kind": name,
         **where,
-        "mw": round(float(missed_mw), 4),
-        "message": f"{place}: {problem}",
+        **facts,
+        "mw": round(float(missed_mw), 9 - int(np.log10(layout.unit_mw))),
+        "message": f"{place}: {problem}" if place else problem,
         "remedy": _KINDS[name].remedy,
     }
+
+
+def _share_reached(model: Builder, values: dict[str, xr.Variable], name: str, region: int) -> float:
+    sources = injections(model, values)
+    used = sources["renewables"].power + model.given("renewable_mw")
+    is_green = model.by("supply", (supply.renewable for _, supply in model.supplies))
+    units, supplies = (sources[key].power * sources[key].share for key in ("units", "supplies"))
+    part, whole = values["curtailed"], used + values["curtailed"]
+    if name == "renewable_short":
+        part = used + (supplies * is_green).sum("supply")
+        whole = used + supplies.sum("supply") + units.sum("pool")
+    return float(model.mean(part)[region] / model.mean(whole)[region])

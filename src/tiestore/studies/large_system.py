@@ -8,6 +8,7 @@ from tiestore.schema.reading import validate
 from tiestore.schema.studies import Scalability
 from tiestore.schema.system import Network, System
 from tiestore.schema.thermal import Thermal
+from tiestore.schema.unused import without_history_keys
 
 _KEY = "studies.scalability"
 _SCALED_MW = ("max_mw", "min_mw", "deep_min_mw", "oil_min_mw", "ramp_mw_per_h", "start_ramp_mw")
@@ -33,12 +34,15 @@ def enlarge_system(system: System, study: Scalability, line_limits: bool) -> Sys
         link.source: (study.sending_bus, study.sending_rating_scale),
         link.target: (study.receiving_bus, study.receiving_rating_scale),
     }
-    content = system.system().model_dump()
+    limits = {"min_modules": 0, "max_modules": study.max_modules, "bus": None}
+    plain = without_history_keys(system).with_storage(
+        lambda _, offer: offer.model_copy(update=limits)
+    )
+    content = plain.model_dump()
     content["regions"] = {
         name: {
             "thermal": thermal,
-            "storage": (offer := content["regions"][name]["storage"])
-            and offer | {"min_modules": 0, "max_modules": study.max_modules},
+            "storage": content["regions"][name]["storage"],
             "network": {
                 "file": study.network,
                 "rating_scale": rating_scale,
@@ -50,7 +54,10 @@ def enlarge_system(system: System, study: Scalability, line_limits: bool) -> Sys
         }
         for name, (bus, rating_scale) in ends.items()
     }
-    content["links"] = [content["links"][0] | {"max_mw": study.link_mw, "annual_energy_mwh": None}]
+    content["links"] = [
+        content["links"][0]
+        | {"max_mw": study.link_mw, "annual_energy_mwh": None, "min_annual_energy_mwh": None}
+    ]
     content["solver"]["gap"] = study.gap
     return validate(System, content, _KEY)
 
@@ -58,7 +65,7 @@ def enlarge_system(system: System, study: Scalability, line_limits: bool) -> Sys
 def scaled_unit(kind: Thermal, rating_mw: float) -> dict[str, Any]:
     """A unit that at any share of its rating costs the same per MW as ``kind``."""
     factor = rating_mw / kind.max_mw
-    unit = kind.model_dump()
+    unit = kind.model_dump(exclude={"outage", "candidate", "notice_h"})
     unit |= {key: unit[key] * factor for key in (*_SCALED_MW, "start_cost") if unit[key]}
     unit["ramps"] = {
         regime: {way: limit and limit * factor for way, limit in ramp.items()}

@@ -8,8 +8,10 @@ from pathlib import Path
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_csv, write_json
+from tiestore.formats.plan import SOLVED
+from tiestore.formats.sizes import Sizes
 from tiestore.operate.replay.days import consecutive_runs, test_batch
-from tiestore.operate.replay.fleets import aged_fleet
+from tiestore.operate.replay.fleets import sized_like
 from tiestore.operate.replay.record import replay
 from tiestore.operate.replay.scores import replay_scores
 from tiestore.studies.replay import join_records
@@ -18,7 +20,7 @@ _WORST_DAYS = 5
 
 
 def replay_named_sizes(
-    modules: dict[str, int],
+    modules: dict[tuple[str, str], int],
     case: Path,
     summary: Path,
     inputs: Path,
@@ -27,20 +29,25 @@ def replay_named_sizes(
 ) -> str:
     """Returns the result in a few lines of text."""
     system = Case.load(case).system
-    fleet = aged_fleet(system, modules, read_json(summary))
+    base = read_json(summary)
+    sizes = sized_like(
+        system, modules, Sizes.of_summary(system, base) if base["status"] in SOLVED else None
+    )
     days = test_batch(read_dataset(inputs))
     runs = [days.isel(day=run) for run in consecutive_runs(days["day"].values)]
     with ProcessPoolExecutor(
         min(cores or os.cpu_count() or 1, len(runs)), get_context("spawn")
     ) as pool:
-        record = join_records(list(pool.map(partial(replay, system, fleet), runs)))
+        record = join_records(list(pool.map(partial(replay, system, sizes), runs)))
     scores = replay_scores(record)
     if out:
         hourly = [name for name, values in record.items() if "hour" in values.dims]
         write_csv(
             out / "hours.csv", record[hourly].to_dataframe().reset_index().drop(columns="is_test")
         )
-        write_json(out / "scores.json", {"modules": fleet.modules, **scores})
+        storage = sizes.summary(system)["storage"]
+        totals = {name: size["modules"] for name, size in storage.items()}
+        write_json(out / "scores.json", {"modules": totals, "storage": storage, **scores})
 
     def served(what: str) -> str:
         share, low, high = (scores[f"{what}_served{end}"] for end in ("", "_low", "_high"))

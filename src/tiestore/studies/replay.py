@@ -42,7 +42,9 @@ def reliability_table(
     found: list[dict[str, Any]], records: list[list[Path]], system: System, main_target: float
 ) -> pd.DataFrame:
     """The sizes come from training days; every figure from ``days`` on is of the test days."""
-    offers = {name: region.storage for name, region in system.regions.items()}
+    offers = {
+        name: next(iter(region.technologies), None) for name, region in system.regions.items()
+    }
     module_mwh = {name: offer.module_mwh if offer else 0.0 for name, offer in offers.items()}
     rows = []
     for sizes, paths in zip(found, records, strict=True):

@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from tiestore.formats.files import read_csv, read_json
-from tiestore.operate import TOLERANCE_MW
 
 
 def plan_row(folder: Path, regions: list[str]) -> dict[str, Any]:
@@ -44,7 +43,7 @@ def with_failures(table: pd.DataFrame, monte_carlo: dict[str, Path]) -> pd.DataF
     rows = []
     for plan in table["plan"]:
         scenarios = read_csv(monte_carlo[plan])
-        missed = scenarios[["lost_load_mwh", "extra_curtailment_mwh"]] > TOLERANCE_MW
+        missed = scenarios[["lost_load_mwh", "extra_curtailment_mwh"]] > 0
         counts = [len(missed), missed.any(axis=1).sum(), *missed.sum()]
         rows.append(counts if len(missed) else [None] * len(counts))
     columns = ["scenarios", "failures", "lost_load_failures", "curtailment_failures"]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from tiestore.schema.config import Config
 from tiestore.schema.system import Sharing, System
+from tiestore.schema.unused import without_history_keys
 
 POINT = "point"
 LARGE = {"network": True, "network-no-limits": False}
@@ -27,11 +28,11 @@ def percent(level: float) -> str:
 class Variants:
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.by_name = {"base": Variant(config.system(), config.confidence)}
+        self.by_name = {"base": Variant(without_history_keys(config), config.confidence)}
         studies, planning = config.studies, config.planning
         modes: tuple[Sharing, ...] = ("none", "deliverable", "unlimited")
         self.sharing = {mode: self._add(f"sharing-{mode}", sharing=mode) for mode in modes}
-        self.by_name[POINT] = Variant(config.system(), None)
+        self.by_name[POINT] = Variant(without_history_keys(config), None)
         self.robustness = {"point-based": POINT, "interval-based": "base"}
         self.confidence = {
             level: self._add(f"confidence-{percent(level)}", level)

@@ -4,15 +4,19 @@ Nothing here imports the model or the solver, so that a fault there cannot hide 
 """
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
 from tiestore.verify.audit import Audit, IncompletePlanError
+from tiestore.verify.candidates import check_candidates
+from tiestore.verify.counted_units import check_counted_units
 from tiestore.verify.lines import check_lines
 from tiestore.verify.links import check_links
-from tiestore.verify.regions import check_region
+from tiestore.verify.regions import check_region, check_supplies
 from tiestore.verify.storage import check_storage
 from tiestore.verify.units import check_units
+from tiestore.verify.yearly import approval, describe_miss, region_year, rule_table
 
 _SHOWN = 20
 _COST_TOLERANCE = 1e-5
@@ -24,8 +28,12 @@ class Verdict:
     """One sentence for each rule that is broken, naming its worst hour."""
     costs: dict[str, float] = field(default_factory=dict)
     """A year's cost by kind."""
-    capacity_left_mwh: dict[str, float] = field(default_factory=dict)
+    capacity_by_technology_mwh: dict[tuple[str, str], float] = field(default_factory=dict)
     binding_lines: list[str] = field(default_factory=list)
+    approval: dict[str, Any] = field(default_factory=dict)
+    rules: list[dict[str, Any]] = field(default_factory=list)
+    breaches_mwh: dict[str, float] = field(default_factory=dict)
+    """In a replay, the energy a year that was not sent, was spilled, or overloaded a line."""
 
     @property
     def ok(self) -> bool:
@@ -34,6 +42,19 @@ class Verdict:
     @property
     def true_cost(self) -> float:
         return sum(self.costs.values())
+
+    @property
+    def capacity_left_mwh(self) -> dict[str, float]:
+        """By region."""
+        left = self.capacity_by_technology_mwh
+        return {
+            name: sum(left[key] for key in left if key[0] == name)
+            for name in self.approval.get("regions", {})
+        }
+
+    @property
+    def lost_mwh_per_year(self) -> float:
+        return sum(region["lost_mwh"] for region in self.approval.get("regions", {}).values())
 
     def describe(self) -> str:
         lines = self.violations[:_SHOWN]
@@ -45,31 +66,62 @@ class Verdict:
 def verify(case: Case, plan: Plan) -> Verdict:
     if not plan.solved:
         return Verdict([f"the plan's status is {plan.status}, so it has no schedule to check"])
-    capacity_left_mwh, binding_lines = {}, []
+    capacity_mwh: dict[tuple[str, str], float] = {}
+    binding_lines, years = [], {}
     try:
         audit = Audit(case, plan)
+        check_candidates(audit)
         check_links(audit)
-        for region in case.system.regions:
-            check_units(audit, region)
-            capacity_left_mwh[region] = check_storage(audit, region)
-            check_region(audit, region)
-            binding_lines += check_lines(audit, region)
+        for name, region in case.system.regions.items():
+            for kind in region.thermal:
+                (check_counted_units if plan.kind == "bound" else check_units)(audit, name, kind)
+            capacity_mwh |= {(name, each): mwh for each, mwh in check_storage(audit, name).items()}
+            check_supplies(audit, name)
+            check_region(audit, name)
+            binding_lines += check_lines(audit, name)
+            years[name] = region_year(audit, name)
     except IncompletePlanError as error:
         return Verdict([str(error)])
-    _check_claims(audit)
-    return Verdict(audit.violations, audit.costs, capacity_left_mwh, binding_lines)
+    figures, rules = approval(audit, years), rule_table(audit, years)
+    breaches = {name: mwh for name, mwh in audit.breaches_mwh.items() if mwh > 0}
+    if penalty := sum(breaches.values()) * (case.system.economics.lost_load_cost_per_mwh or 0):
+        audit.costs["breaches"] = penalty
+    # An operator without foresight may miss a yearly rule, but the summary must own up to it.
+    admitted = plan.summary.get("missed_rules", []) if plan.kind == "replay" else []
+    audit.violations += [
+        describe_miss(rule) for rule in rules if rule["missed_mwh"] and rule["key"] not in admitted
+    ]
+    _check_claims(audit, sum(year["lost_mwh"] for year in years.values()))
+    return Verdict(
+        audit.violations, audit.costs, capacity_mwh, binding_lines, figures, rules, breaches
+    )
 
 
-def _check_claims(audit: Audit) -> None:
+def _check_claims(audit: Audit, lost_mwh: float) -> None:
     summary, true_cost = audit.plan.summary, sum(audit.costs.values())
     numbers = {key: value for key, value in summary.items() if isinstance(value, int | float)}
-    tolerance = _COST_TOLERANCE * max(abs(true_cost), 1.0)
+    tolerance = _COST_TOLERANCE * sum(map(abs, audit.costs.values()))
     if abs(numbers.get("true_cost", true_cost) - true_cost) > tolerance:
         audit.violations.append(
-            f"summary.json: true_cost is {numbers['true_cost']:,.0f}, but the schedule costs "
-            f"{true_cost:,.0f}"
+            f"summary.json: true_cost is {numbers['true_cost']:,.10g}, but the schedule costs "
+            f"{true_cost:,.10g}"
         )
+    if (
+        abs(numbers.get("lost_mwh_per_year", lost_mwh) - lost_mwh)
+        > audit.tolerance + 1e-6 * lost_mwh
+    ):
+        audit.violations.append(
+            f"summary.json: lost_mwh_per_year is not the schedule's {lost_mwh:,.10g}"
+        )
+    if audit.kind == "replay":
+        return
     if {"bound", "objective", "gap"} <= numbers.keys():
         distance = numbers["objective"] - numbers["bound"]
         if not -tolerance <= distance <= numbers["gap"] * abs(numbers["objective"]) + tolerance:
             audit.violations.append("summary.json: objective, bound and gap do not agree")
+    key = "true_bound" if audit.kind == "days" else "bound"
+    if numbers.get(key, true_cost) > true_cost + tolerance:
+        audit.violations.append(
+            f"summary.json: {key} is {numbers[key]:,.10g}, but this very schedule costs only "
+            f"{true_cost:,.10g}"
+        )

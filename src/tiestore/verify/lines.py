@@ -1,10 +1,9 @@
 """Line flows from bus angles, as scheduled and with the reserve needs called either way."""
 
 import numpy as np
-from scipy.optimize import linprog
 
 from tiestore.formats.grid import Grid
-from tiestore.verify.audit import TOLERANCE, Audit
+from tiestore.verify.audit import Audit
 from tiestore.verify.regions import sources
 
 
@@ -30,18 +29,16 @@ def check_lines(audit: Audit, name: str) -> list[str]:
         grid, np.array([grid.at_bus(network.renewable_bus), grid.load_share])
     )
     power, up, down = np.moveaxis(np.array([source[1:] for source in found]), 0, -1)
-    renewable = audit.given("renewable_mw", name) - audit.regions[name]["curtailed_mw"]
-    load = audit.given("load_mw", name)
-    scheduled = (
-        power @ per_source + renewable[..., None] * per_renewable - load[..., None] * per_load
-    )
+    scheduled = power @ per_source - audit.given("load_mw", name)[..., None] * per_load
 
     states = {"as scheduled": scheduled}
-    for direction, held, sign in (("up", up, 1), ("down", down, -1)):
+    for direction, held, sign in (
+        (("up", up, 1), ("down", down, -1)) if audit.kind == "days" else ()
+    ):
         need = audit.given(f"reserve_{direction}_mw", name)
         before = scheduled - sign * need[..., None] * per_renewable
         deployed = held.copy()
-        for day, hour in np.argwhere(held.sum(axis=-1) > need + TOLERANCE):
+        for day, hour in np.argwhere(held.sum(axis=-1) > need + audit.tolerance):
             deployed[day, hour] = _gentlest_deployment(
                 held[day, hour], need[day, hour], before[day, hour], sign * per_source, grid
             )
@@ -50,10 +47,18 @@ def check_lines(audit: Audit, name: str) -> list[str]:
     binding = []
     for index, line in enumerate(grid.lines):
         rating = grid.rating_mw[index]
-        for state, flows in states.items():
+        if audit.kind == "replay":
+            over_mw = abs(scheduled[..., index]) - rating
+            audit.breaches_mwh["overload"] += audit.yearly(
+                over_mw * (over_mw > audit.tolerance) if np.isfinite(rating) else 0
+            )
+        for state, flows in states.items() if audit.kind != "replay" else ():
             rule = f"the flow {state} is above the rating"
             audit.at_most(f"{name} line {line}", rule, abs(flows[..., index]), rating)
-        if max(abs(flows[..., index]).max() for flows in states.values()) >= rating - TOLERANCE:
+        if (
+            max(abs(flows[..., index]).max() for flows in states.values())
+            >= rating - audit.tolerance
+        ):
             binding.append(f"{name} {line}")
     return binding
 
@@ -62,6 +67,8 @@ def _gentlest_deployment(
     held: np.ndarray, need: float, flows: np.ndarray, per_source: np.ndarray, grid: Grid
 ) -> np.ndarray:
     """Where more is held than needed: the call on the reserves that overloads lines least."""
+    from scipy.optimize import linprog
+
     rated = np.isfinite(grid.rating_mw)
     effect, rating, flows = per_source.T[rated], grid.rating_mw[rated], flows[rated]
     overload = -np.ones((len(effect), 1))

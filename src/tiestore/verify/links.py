@@ -1,8 +1,20 @@
-"""Links: limits and ramps with the room that shared reserve needs, and contracted energy."""
+"""Links: limits, ramps and steps, with the room that shared reserve needs."""
 
 import numpy as np
 
-from tiestore.verify.audit import TOLERANCE, Audit, previous
+from tiestore.schema.link import Link
+from tiestore.verify.audit import Audit, previous
+
+
+def gain_mw(link: Link, region: str, flow: np.ndarray) -> np.ndarray:
+    """What a region gains from a flow. It loses all that it sends, and gets what arrives."""
+    inward = flow if region == link.target else -flow
+    return np.where(inward > 0, inward * (1 - link.loss), inward)
+
+
+def limits_mw(audit: Audit, link: Link) -> tuple[float, float]:
+    added_mw = audit.added("link_mw", link.name)
+    return link.min_mw - (added_mw if link.min_mw < 0 else 0), link.max_mw + added_mw
 
 
 def check_links(audit: Audit) -> None:
@@ -15,15 +27,14 @@ def check_links(audit: Audit) -> None:
         # The flow as scheduled, with the upward reserve called, and with the downward.
         flows = [flow, flow + up, flow - down] if sharing == "deliverable" else [flow]
         high, low = np.max(flows, axis=0), np.min(flows, axis=0)
-        audit.at_most(who, "the flow can go above max_mw", high, link.max_mw)
-        audit.at_most(who, "the flow can go below min_mw", -low, -link.min_mw)
+        min_mw, max_mw = limits_mw(audit, link)
+        audit.at_most(who, "the flow can go above max_mw", high, max_mw)
+        audit.at_most(who, "the flow can go below min_mw", -low, -min_mw)
         if link.ramp_mw_per_h is not None:
             swing = np.maximum(high - previous(low), previous(high) - low)
-            audit.at_most(who, "the ramp is too steep", swing, link.ramp_mw_per_h)
-        if link.annual_energy_mwh is not None:
-            carried = float((flow * audit.weight).sum())
-            if abs(carried - link.annual_energy_mwh) > TOLERANCE * 24 * audit.weight.sum():
-                audit.violations.append(
-                    f"{who}: it carries {carried:,.0f} MWh a year, not the contracted "
-                    f"{link.annual_energy_mwh:,.0f}"
-                )
+            audit.at_most(who, "the ramp is too steep", swing, link.ramp_mw_per_h, audit.follows)
+        for first, last in link.blocks:
+            into_block = (audit.case.clock - first) % 24
+            within = (into_block > 0) & (into_block <= (last - first) % 24) & audit.follows
+            rule = f"the flow changes within the block [{first}, {last}]"
+            audit.at_most(who, rule, abs(flow - previous(flow)), 0, within)

@@ -1,14 +1,20 @@
-"""Each region's balance of power and of reserve."""
+"""Each region's balance of power and of reserve, and its other supply."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from tiestore.formats.case import hourly_profile
+from tiestore.formats.plan import CURTAILMENT_RESERVE
 from tiestore.verify.audit import Audit
+from tiestore.verify.links import gain_mw
+from tiestore.verify.units import unit_hours
+
+_OUTPUT = ("output_mw", "reserve_up_mw", "reserve_down_mw")
 
 
 class Source(NamedTuple):
-    """What a unit, battery or link puts into a region, in MW by (day, hour)."""
+    """What an asset puts into a region, in MW by (day, hour)."""
 
     bus: int | None
     power: np.ndarray
@@ -17,36 +23,80 @@ class Source(NamedTuple):
 
 
 def sources(audit: Audit, name: str) -> list[Source]:
-    region, battery = audit.system.regions[name], audit.regions[name]
+    """Everything but the load. Load that is not served counts as a source where the load is."""
+    region, own, none = audit.system.regions[name], audit.regions[name], np.zeros(audit.shape)
+    network = region.network
+    used = audit.renewable(name) - own["curtailed_mw"]
     found = [
-        Source(
-            region.network.storage_bus if region.network else None,
-            battery["discharge_mw"] - battery["charge_mw"],
-            battery["storage_reserve_up_mw"],
-            battery["storage_reserve_down_mw"],
-        )
+        Source(network.renewable_bus if network else None, used, none, own[CURTAILMENT_RESERVE]),
+        Source(None, own["lost_mw"] + own["unsent_mw"] - own["spilled_mw"], none, none),
     ]
+    for offer in region.technologies:
+        hours = audit.stores[name, offer.name]
+        reserves = hours["storage_reserve_up_mw"], hours["storage_reserve_down_mw"]
+        found.append(
+            Source(region.storage_bus(offer), hours["discharge_mw"] - hours["charge_mw"], *reserves)
+        )
     for kind in region.thermal:
-        for unit in kind.unit_names:
-            hours = audit.units[name, unit]
-            columns = ("output_mw", "reserve_up_mw", "reserve_down_mw")
-            found.append(Source(kind.bus, *(hours[column] for column in columns)))
+        for hours in unit_hours(audit, name, kind).values():
+            found.append(Source(kind.bus, *(hours[column] for column in _OUTPUT)))
+    for supply in region.supplies:
+        found.append(
+            Source(supply.bus, *(audit.supplies[name, supply.name][column] for column in _OUTPUT))
+        )
     for link in audit.system.links:
         if name in (link.source, link.target):
-            sign, hours = 1 if name == link.target else -1, audit.links[link.name]
-            bus = region.network.link_buses[link.name] if region.network else None
-            columns = ("flow_mw", "shared_up_mw", "shared_down_mw")
-            found.append(Source(bus, *(sign * hours[column] for column in columns)))
+            hours = audit.links[link.name]
+            scheduled, raised, lowered = (
+                gain_mw(link, name, hours["flow_mw"] + call)
+                for call in (0, hours["shared_up_mw"], -hours["shared_down_mw"])
+            )
+            bus = network.link_buses[link.name] if network else None
+            found.append(Source(bus, scheduled, raised - scheduled, scheduled - lowered))
     return found
 
 
 def check_region(audit: Audit, name: str) -> None:
-    power, up, down = np.sum([source[1:] for source in sources(audit, name)], axis=0)
-    curtailed, renewable = audit.regions[name]["curtailed_mw"], audit.given("renewable_mw", name)
-    imbalance = power + renewable - curtailed - audit.given("load_mw", name)
-    audit.at_most(name, "supply and load differ", abs(imbalance), 0)
+    found, own, economics = sources(audit, name), audit.regions[name], audit.system.economics
+    power, up, down = (sum(getattr(each, part) for each in found) for part in Source._fields[1:])
+    curtailed, held, load = (
+        own["curtailed_mw"],
+        own[CURTAILMENT_RESERVE],
+        audit.given("load_mw", name),
+    )
+    audit.at_most(name, "supply and load differ", abs(power - load), 0)
     audit.at_most(name, "curtailment is negative", -curtailed, 0)
-    audit.at_most(name, "curtailment is above the renewable forecast", curtailed, renewable)
+    audit.at_most(
+        name, "curtailment is above the renewable forecast", curtailed, audit.renewable(name)
+    )
+    in_use = (audit.renewable(name) - curtailed).clip(
+        min=0
+    ) * audit.system.planning.curtailment_as_reserve
+    audit.at_most(name, "more curtailment is held as reserve than may be", abs(held), in_use)
     audit.at_most(name, "upward reserve is short", audit.given("reserve_up_mw", name), up)
     audit.at_most(name, "downward reserve is short", audit.given("reserve_down_mw", name), down)
-    audit.pay("curtailment", curtailed * audit.system.economics.curtailment_cost_per_mwh)
+    audit.pay(name, "curtailment", audit.yearly(curtailed) * economics.curtailment_cost_per_mwh)
+
+    missed = [own[column] for column in ("lost_mw", "unsent_mw", "spilled_mw")]
+    audit.at_most(name, "a shortfall is negative", -np.min(missed, axis=0), 0)
+    audit.at_most(name, "more load is lost than there is", missed[0], load.clip(min=0))
+    if audit.kind == "bound" and not audit.system.may_lose_load:
+        audit.at_most(name, "load is lost, with no price or cap on it", missed[0], 0)
+    audit.pay(name, "lost_load", audit.yearly(missed[0]) * (economics.lost_load_cost_per_mwh or 0))
+    audit.breaches_mwh["unsent"] += audit.yearly(missed[1])
+    audit.breaches_mwh["spilled"] += audit.yearly(missed[2])
+
+
+def check_supplies(audit: Audit, name: str) -> None:
+    for supply in audit.system.regions[name].supplies:
+        who, hours = f"{name} {supply.name}", audit.supplies[name, supply.name]
+        output, up, down = (hours[column] for column in _OUTPUT)
+        low, high, price = (
+            hourly_profile(audit.case.days, name, each)
+            for each in (*supply.limits_mw, supply.cost_per_mwh)
+        )
+        audit.at_most(who, "a reserve is negative", -np.minimum(up, down), 0)
+        audit.at_most(who, "it holds reserve but may not", up + down, 0, not supply.holds_reserve)
+        audit.at_most(who, "output plus reserve is above the highest output", output + up, high)
+        audit.at_most(who, "output less reserve is below the lowest output", low, output - down)
+        audit.pay(name, type(supply).__name__.lower(), audit.yearly(output * price))

@@ -1,18 +1,40 @@
-"""Storage: sizes, power, energy, sustained reserve, fade, and investment."""
+"""Storage: sizes, power, energy, sustained reserve, and cost."""
 
 import numpy as np
-import rainflow
 
-from tiestore.schema.storage import Ageing, Storage
+from tiestore.formats.plan import STORAGE_COLUMNS, STORAGE_RESERVES
+from tiestore.schema.storage import Storage
 from tiestore.verify.audit import Audit, IncompletePlanError, previous
+from tiestore.verify.fade import fade_mwh
 
 
-def check_storage(audit: Audit, region: str) -> float:
-    """Returns the capacity that the plan must work with, in MWh."""
-    who, hours = f"{region} storage", audit.regions[region]
-    offer = audit.system.regions[region].storage or Storage(max_modules=0, energy_cost_per_mwh=0)
-    installed = _installed_mwh(audit, region, offer)
-    power, efficiency = installed / offer.duration_h, offer.round_trip_efficiency**0.5
+def check_storage(audit: Audit, region: str) -> dict[str, float]:
+    """Returns, for each technology, the capacity that the plan must work with, in MWh."""
+    offers = audit.system.regions[region].technologies
+    for column in (*STORAGE_COLUMNS, *STORAGE_RESERVES):
+        parts = sum(audit.stores[region, offer.name][column] for offer in offers)
+        difference = abs(audit.regions[region][column] - parts)
+        audit.at_most(
+            f"{region} storage", f"{column} is not the sum of its technologies'", difference, 0
+        )
+    if len(offers) != 1:
+        built = [_stated_size(audit, region, offer.name) for offer in offers]
+        if not np.allclose(
+            np.sum([(0, 0, 0), *built], axis=0), _stated_size(audit, region), atol=0
+        ):
+            audit.violations.append(
+                f"{region} storage: its size is not the sum of its technologies'"
+            )
+    return {
+        offer.name: _check_technology(audit, region, offer, len(offers) > 1) for offer in offers
+    }
+
+
+def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_several: bool) -> float:
+    name = offer.name if is_one_of_several else None
+    who, hours = f"{region} {name or 'storage'}", audit.stores[region, offer.name]
+    built_mwh, built_mw = _check_size(audit, who, offer, *_stated_size(audit, region, name))
+    installed, power = built_mwh + offer.existing_mwh, built_mw + offer.existing_power_mw
     charge, discharge, energy = hours["charge_mw"], hours["discharge_mw"], hours["energy_mwh"]
     up, down = hours["storage_reserve_up_mw"], hours["storage_reserve_down_mw"]
 
@@ -21,70 +43,73 @@ def check_storage(audit: Audit, region: str) -> float:
     audit.at_most(who, "the power is above its rating", np.maximum(charge, discharge), power)
     audit.at_most(who, "upward reserve is above its rating", up + discharge - charge, power)
     audit.at_most(who, "downward reserve is above its rating", down + charge - discharge, power)
-    expected = previous(energy) + charge * efficiency - discharge / efficiency
-    audit.at_most(who, "the energy does not follow from the hour before", abs(energy - expected), 0)
 
-    economics = audit.system.economics
+    efficiency = offer.round_trip_efficiency**0.5
+    at_start = energy - charge * efficiency + discharge / efficiency
+    jump = at_start - previous(energy)
+    audit.at_most(
+        who, "the energy does not follow from the hour before", abs(jump), 0, audit.follows
+    )
+    if audit.case.is_history:
+        # With no gap before it, a replay's first hour may hold no more than its last.
+        unseen_mwh = audit.case.days["gap_h"].values * power * efficiency
+        audit.at_most(who, "energy comes from nowhere", jump, unseen_mwh, ~audit.follows)
+
+    life_years = offer.life_years or audit.system.economics.years
     capacity = left_at_end = installed
     if offer.ageing and installed:
-        year = economics.years if offer.ageing.year is None else offer.ageing.year
-        capacity -= fade_mwh(offer.ageing, installed, energy, audit.weight[:, 0], year)
-        left_at_end -= fade_mwh(
-            offer.ageing, installed, energy, audit.weight[:, 0], economics.years
+        year = life_years if offer.ageing.year is None else offer.ageing.year
+        faded = fade_mwh(
+            audit, offer.ageing, installed, at_start, energy, np.array([year, life_years])
         )
-    hours_back = np.arange(24)[:, None] - np.arange(24)
-    window = (hours_back >= 0) & (hours_back < audit.system.planning.conservatism_h)
-    lowest, highest = energy - up @ window.T / efficiency, energy + down @ window.T * efficiency
+        capacity, left_at_end = installed - faded
+    lowest, highest = np.minimum(energy, at_start), np.maximum(energy, at_start)
+    if audit.kind == "days":
+        hours_back = np.arange(24)[:, None] - np.arange(24)
+        window = (hours_back >= 0) & (hours_back < audit.system.planning.conservatism_h)
+        lowest, highest = energy - up @ window.T / efficiency, energy + down @ window.T * efficiency
     audit.at_most(
         who, "energy less reserve is under the floor", offer.min_level * installed, lowest
     )
     audit.at_most(who, "energy plus reserve is over the capacity", highest, capacity)
 
-    annuity = 1 / sum((1 + economics.discount_rate) ** -(y + 1) for y in range(economics.years))
-    price = offer.energy_cost_per_mwh * installed + offer.power_cost_per_mw * power
-    audit.costs["storage"] += annuity * price
-    audit.costs["salvage"] -= annuity * offer.salvage_per_mwh * left_at_end
-    return capacity
+    annuity = audit.annuity(life_years)
+    price = offer.energy_cost_per_mwh * built_mwh + offer.power_cost_per_mw * built_mw
+    upkeep = offer.fixed_om_per_mwh * installed + offer.fixed_om_per_mw * power
+    audit.pay(region, "storage", annuity * price)
+    audit.pay(
+        region, "salvage", -annuity * offer.salvage_per_mwh * (left_at_end - offer.existing_mwh)
+    )
+    audit.pay(region, "storage_om", upkeep + audit.yearly(discharge) * offer.variable_om_per_mwh)
+    return float(capacity)
 
 
-def fade_mwh(
-    ageing: Ageing, installed_mwh: float, energy_mwh: np.ndarray, weights: np.ndarray, years: int
-) -> float:
-    """Capacity lost after ``years`` of these days; ``energy_mwh`` is by (day, hour)."""
-    mean_mwh = np.average(energy_mwh.mean(axis=1), weights=weights)
-    calendar = ageing.calendar_stored * mean_mwh + ageing.calendar_installed * installed_mwh
-    life_a_day = [_life_used(ageing, day / installed_mwh) for day in energy_mwh]
-    cycling = ageing.fade_per_life * installed_mwh * (weights @ life_a_day)
-    return float((years * 8760 / 720) ** 0.8 * calendar + years * cycling)
-
-
-def _life_used(ageing: Ageing, level: np.ndarray) -> float:
-    depths = np.linspace(0, 1, ageing.segments + 1)
-    life = ageing.life_per_full_cycle * depths**ageing.depth_exponent
-    # Starting and ending at the day's peak closes every cycle.
-    loop = np.append(np.roll(level, -level.argmax()), level.max())
-    if ageing.form == "soc_segments":
-        return float(np.diff(np.interp(1 - loop, depths, life)).clip(min=0).sum())
-    cycles = rainflow.count_cycles(loop)
-    return float(sum(count * np.interp(depth, depths, life) for depth, count in cycles))
-
-
-def _installed_mwh(audit: Audit, region: str, offer: Storage) -> float:
+def _stated_size(
+    audit: Audit, region: str, technology: str | None = None
+) -> tuple[float, float, float]:
     try:
         size = audit.plan.summary["storage"][region]
-        modules, energy, power = (float(size[key]) for key in ("modules", "energy_mwh", "power_mw"))
+        size = size["technologies"][technology] if technology else size
+        return float(size["modules"]), float(size["energy_mwh"]), float(size["power_mw"])
     except (KeyError, TypeError, ValueError):
+        key = f"storage.{region}" + (f".technologies.{technology}" if technology else "")
         raise IncompletePlanError(
-            f"summary.json: storage.{region} needs modules, energy_mwh and power_mw"
+            f"summary.json: {key} needs modules, energy_mwh and power_mw"
         ) from None
-    installed = modules * offer.module_mwh
+
+
+def _check_size(
+    audit: Audit, who: str, offer: Storage, modules: float, energy_mwh: float, power_mw: float
+) -> tuple[float, float]:
+    """Returns the MWh and MW built."""
     if not (modules.is_integer() and offer.min_modules <= modules <= offer.max_modules):
         audit.violations.append(
-            f"{region} storage: {modules:g} modules is no whole number from {offer.min_modules} "
+            f"{who}: {modules:g} modules is no whole number from {offer.min_modules} "
             f"to {offer.max_modules}"
         )
-    if not np.allclose([energy, power], [installed, installed / offer.duration_h]):
-        audit.violations.append(
-            f"{region} storage: MWh and MW are not those of {modules:g} modules"
-        )
-    return installed
+    built_mwh = modules * offer.module_mwh
+    shortest_h, longest_h = offer.durations_h
+    built_mw = min(max(power_mw, built_mwh / longest_h), built_mwh / shortest_h)
+    if not np.allclose([energy_mwh, power_mw], [built_mwh, built_mw], atol=audit.tolerance / 100):
+        audit.violations.append(f"{who}: MWh and MW are not those of {modules:g} modules")
+    return built_mwh, built_mw

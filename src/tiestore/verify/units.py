@@ -3,28 +3,50 @@
 import numpy as np
 
 from tiestore.schema.thermal import Regime, Thermal
-from tiestore.verify.audit import TOLERANCE, Audit, Hours, previous
+from tiestore.verify.audit import Audit, Hours, previous
+
+_REGIMES: tuple[Regime, ...] = ("regular", "deep", "oil")
+"""From the cheapest."""
+WHOLE = 1e-6
 
 
-def check_units(audit: Audit, region: str) -> None:
-    for kind in audit.system.regions[region].thermal:
-        for unit in kind.unit_names:
-            who, hours = f"{region} {unit}", audit.units[region, unit]
-            online = hours["online"] > 0.5
-            audit.at_most(who, "online is not 0 or 1", abs(hours["online"] - online), 0)
-            _check_limits_and_ramps(audit, who, kind, hours, online)
-            _check_minimum_times(audit, who, kind, online)
-            audit.pay("start_up", (online & ~previous(online)) * kind.start_cost)
-            for name, cost in running_costs(kind, hours["output_mw"], online).items():
-                audit.pay(name, cost)
+def unit_hours(audit: Audit, region: str, kind: Thermal) -> dict[str, Hours]:
+    """The rows of one kind, by name: its units, or the kind itself where they are only counted."""
+    count = audit.counts[region, kind.name]
+    names = [f"{kind.name}-{number + 1}" for number in range(count)]
+    return {
+        name: audit.units[region, name]
+        for name in ([kind.name] if audit.kind == "bound" and count else names)
+    }
+
+
+def check_units(audit: Audit, region: str, kind: Thermal) -> None:
+    for unit, hours in unit_hours(audit, region, kind).items():
+        who, online = f"{region} {unit}", hours["online"] > 0.5
+        audit.at_most(who, "online is not 0 or 1", abs(hours["online"] - online), 0, tolerance=1e-3)
+        audit.at_most(who, "it must run but is offline", ~online * 1.0, 0, kind.must_run, WHOLE)
+        regime = _check_limits_and_ramps(audit, who, kind, hours, online)
+        _check_minimum_times(audit, who, kind, online)
+        starts = online & ~previous(online) & audit.follows
+        audit.pay(region, "start_up", audit.yearly(starts * kind.start_cost))
+        for name, cost in costs_in_regime(kind, hours["output_mw"], online, regime).items():
+            audit.pay(region, name, audit.yearly(cost))
 
 
 def running_costs(
     kind: Thermal, output_mw: np.ndarray, online: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """Cost an hour by kind. An output on a regime's boundary pays the cheaper regime."""
+    """Cost an hour by kind, where ramps decide nothing: a boundary pays the cheaper regime."""
+    inside = _regimes_holding(kind, output_mw, 1e-6 * kind.min_mw)
+    return costs_in_regime(kind, output_mw, online, inside.argmax(axis=0))
+
+
+def costs_in_regime(
+    kind: Thermal, output_mw: np.ndarray, online: np.ndarray, regime: np.ndarray
+) -> dict[str, np.ndarray]:
+    """``regime`` is 0 in regular operation, 1 in deep regulation and 2 on oil."""
     fuel = (kind.fuel.a * output_mw**2 + kind.fuel.b * output_mw + kind.fuel.c) * online
-    deep = online & (output_mw < kind.min_mw - TOLERANCE)
+    deep = online & (regime > 0)
     costs = {"fuel": fuel}
     if deep.any():
         costs["deep_regulation"] = deep * fuel * (1 - output_mw / (kind.min_mw or 1))
@@ -32,15 +54,31 @@ def running_costs(
         cycles = np.where(deep, np.polyval(kind.fatigue.cycles_polynomial, output_mw), np.inf)
         costs["fatigue"] = kind.fatigue.impact * kind.fatigue.unit_cost / (2 * cycles)
     if kind.oil:
-        burning = online & (output_mw < kind.oil_free_mw - TOLERANCE)
         tonnes = kind.oil.t_per_mwh * output_mw + kind.oil.t_per_h
-        costs["oil"] = burning * tonnes * kind.oil.price_per_t
+        costs["oil"] = (online & (regime > 1)) * tonnes * kind.oil.price_per_t
     return costs
+
+
+def _regimes_holding(kind: Thermal, output_mw: np.ndarray, tolerance: float) -> np.ndarray:
+    """For each regime, whether the output lies in it."""
+    ranges = [
+        (kind.min_mw, np.inf, True),
+        (kind.oil_free_mw, kind.min_mw, kind.oil_free_mw < kind.min_mw),
+        (kind.lowest_mw, kind.oil_free_mw, kind.lowest_mw < kind.oil_free_mw),
+    ]
+    output_mw = np.maximum(output_mw, kind.lowest_mw)
+    return np.array(
+        [
+            exists & (output_mw >= low - tolerance) & (output_mw <= high + tolerance)
+            for low, high, exists in ranges
+        ]
+    )
 
 
 def _check_limits_and_ramps(
     audit: Audit, who: str, kind: Thermal, hours: Hours, online: np.ndarray
-) -> None:
+) -> np.ndarray:
+    """Returns each hour's regime: on a boundary, the cheapest one whose ramps the unit keeps."""
     output, up, down = hours["output_mw"], hours["reserve_up_mw"], hours["reserve_down_mw"]
     high, low = output + up, output - down
     audit.at_most(who, "a reserve is negative", -np.minimum(up, down), 0)
@@ -51,33 +89,34 @@ def _check_limits_and_ramps(
         who, "output less reserve is below the lowest output", kind.lowest_mw * online, low
     )
 
-    was_online = previous(online)
-    rise_limit = np.where(was_online, _ramp_limit(kind, output, True), kind.start_mw)
-    fall_limit = np.where(online, previous(_ramp_limit(kind, output, False)), kind.start_mw)
-    audit.at_most(who, "the upward ramp is too steep", high - previous(low), rise_limit)
-    audit.at_most(who, "the downward ramp is too steep", previous(high) - low, fall_limit)
-
-
-def _ramp_limit(kind: Thermal, output_mw: np.ndarray, upward: bool) -> np.ndarray:
-    """The limit of the regime that the output lies in; on a boundary, the looser one."""
-    ranges: dict[Regime, tuple[float, float, bool]] = {
-        "oil": (-np.inf, kind.oil_free_mw, kind.lowest_mw < kind.oil_free_mw),
-        "deep": (kind.oil_free_mw, kind.min_mw, kind.oil_free_mw < kind.min_mw),
-        "regular": (kind.min_mw, np.inf, True),
-    }
-    limit = np.zeros(output_mw.shape)
-    for regime, (low, high, exists) in ranges.items():
-        inside = exists & (output_mw >= low - TOLERANCE) & (output_mw <= high + TOLERANCE)
-        limit = np.maximum(limit, inside * (kind.ramp_up if upward else kind.ramp_down)(regime))
-    return limit
+    was_online, rise, fall = previous(online), high - previous(low), previous(high) - low
+    rise_in = rise * (was_online & audit.follows)
+    fall_out = np.roll(fall * (online & audit.follows), -1, axis=1)
+    ramps_up, ramps_down = (
+        np.array([ramp(each) for each in _REGIMES]) for ramp in (kind.ramp_up, kind.ramp_down)
+    )
+    inside = _regimes_holding(kind, output, audit.tolerance)
+    keeps_ramps = (rise_in <= ramps_up[:, None, None] + audit.tolerance) & (
+        fall_out <= ramps_down[:, None, None] + audit.tolerance
+    )
+    regime = (inside * (1 + keeps_ramps)).argmax(axis=0)
+    rise_limit = np.where(was_online, ramps_up[regime], kind.start_mw)
+    fall_limit = np.where(online, previous(ramps_down[regime]), kind.start_mw)
+    audit.at_most(who, "the upward ramp is too steep", rise, rise_limit, audit.follows)
+    audit.at_most(who, "the downward ramp is too steep", fall, fall_limit, audit.follows)
+    return regime
 
 
 def _check_minimum_times(audit: Audit, who: str, kind: Thermal, online: np.ndarray) -> None:
-    hours_short = np.zeros((2, *online.shape))
+    hours_short, length = np.zeros((2, *online.shape)), online.shape[1]
     for day, states in enumerate(online):
-        changes = np.flatnonzero(states != np.roll(states, 1))
-        for begin, end in zip(changes, np.roll(changes, -1), strict=True):
-            needed = kind.min_up_h if states[begin] else kind.min_down_h
-            hours_short[int(states[begin]), day, begin] = needed - (end - begin) % 24
-    audit.at_most(who, "the stop is shorter than min_down_h", hours_short[0], 0)
-    audit.at_most(who, "the run is shorter than min_up_h", hours_short[1], 0)
+        # A spell that meets a gap may be any length.
+        begins = np.flatnonzero((states != np.roll(states, 1)) | ~audit.follows)
+        ends = np.roll(begins, -1)
+        needed = np.where(states[begins], kind.min_up_h, kind.min_down_h)
+        is_whole = audit.follows[begins] & audit.follows[ends]
+        hours_short[states[begins].astype(int), day, begins] = is_whole * (
+            needed - (ends - begins) % length
+        )
+    audit.at_most(who, "the stop is shorter than min_down_h", hours_short[0], 0, tolerance=WHOLE)
+    audit.at_most(who, "the run is shorter than min_up_h", hours_short[1], 0, tolerance=WHOLE)

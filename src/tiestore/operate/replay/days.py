@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 
 from tiestore.forecast.net_load import renewable_mw
+from tiestore.model.supply import supply_profiles
+from tiestore.schema.system import System
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,8 @@ class Outlook:
     renewable_mw: np.ndarray
     reserve_up_mw: np.ndarray
     reserve_down_mw: np.ndarray
+    supplies: dict[str, np.ndarray]
+    """``min_mw``, ``max_mw`` and ``price``, by (hour, supply)."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,14 @@ def replay_inputs(forecasts: xr.Dataset, day_ahead_bounds: xr.Dataset) -> xr.Dat
     return inputs.sortby("region").transpose("day", "hour", "region", ...)
 
 
-def real_days(inputs: xr.Dataset, with_reserve: bool = True) -> list[RealDay]:
+def peak_mw(inputs: xr.Dataset) -> float:
+    return (
+        max(float(abs(inputs[f"actual_{name}_mw"]).max()) for name in ("load", "renewable")) or 1.0
+    )
+
+
+def real_days(system: System, inputs: xr.Dataset, with_reserve: bool = True) -> list[RealDay]:
+    supplies = supply_profiles(system, inputs)
     arrays = {name: inputs[name].values for name in inputs.data_vars}
     return [
         RealDay(
@@ -57,6 +68,7 @@ def real_days(inputs: xr.Dataset, with_reserve: bool = True) -> list[RealDay]:
                 arrays["forecast_renewable_mw"][index],
                 arrays["reserve_up_mw"][index] * with_reserve,
                 arrays["reserve_down_mw"][index] * with_reserve,
+                {name: profile.values[index] for name, profile in supplies.items()},
             ),
             arrays["actual_load_mw"][index],
             arrays["actual_renewable_mw"][index],

@@ -1,38 +1,58 @@
 """What storage of a given size can hold and what it costs, whether or not a plan chose it."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from tiestore.operate.operation import Fleet
+from tiestore.formats.sizes import Sizes, StoreSize
+from tiestore.model.assets import make_stores
 from tiestore.schema.system import System
-from tiestore.verify.storage import fade_mwh
+from tiestore.verify.fade import total_fade_mwh
 
 
-def aged_fleet(system: System, modules: dict[str, int], base_summary: dict) -> Fleet:
-    """These sizes, faded like the base plan's batteries.
+def sized_like(system: System, modules: Mapping[tuple[str, str], int], like: Sizes | None) -> Sizes:
+    """These modules, by region and technology, with the duration and the fade of ``like``.
 
-    Where that plan has none, only calendar fade at half charge is known, and is used.
+    Where that has none of a technology, it gets its shortest duration and calendar fade at half
+    charge.
     """
-    sizes = base_summary["storage"].values()
-    planned_mwh = sum(size["energy_mwh"] for size in sizes)
-    capacity_mwh = {}
-    for name, region in system.regions.items():
-        offer = region.storage
-        left = 1.0
-        if offer and offer.ageing and planned_mwh:
-            left = sum(size["capacity_left_mwh"] for size in sizes) / planned_mwh
-        elif offer and offer.ageing:
-            year = system.economics.years if offer.ageing.year is None else offer.ageing.year
-            left -= fade_mwh(offer.ageing, 1.0, np.full((1, 24), 0.5), np.ones(1), year)
-        capacity_mwh[name] = left * modules.get(name, 0) * offer.module_mwh if offer else 0.0
-    return Fleet({name: modules.get(name, 0) for name in system.regions}, capacity_mwh)
+    stores, storage = make_stores(system), {}
+    for store in stores:
+        offer, left, duration_h = store.offer, 1.0, None
+        known = [
+            (each.offer, like.storage[each.region, offer.name])
+            for each in stores
+            if like and each.offer.name == offer.name
+        ]
+        installed_mwh = sum(
+            each.existing_mwh + size.modules * each.module_mwh
+            for each, size in known
+            if each.ageing
+        )
+        if offer.ageing and installed_mwh:
+            left = (
+                sum(size.capacity_left_mwh for each, size in known if each.ageing) / installed_mwh
+            )
+        elif offer.ageing:
+            life = offer.life_years or system.economics.years
+            year = life if offer.ageing.year is None else offer.ageing.year
+            left -= float(total_fade_mwh(offer.ageing, 1.0, 0.5, 0.0, np.array(year)))
+        if built_mw := sum(size.power_mw for _, size in known):
+            duration_h = sum(size.modules * each.module_mwh for each, size in known) / built_mw
+        key = (store.region, offer.name)
+        storage[key] = StoreSize.of(offer, modules.get(key, 0), duration_h, left)
+    return Sizes(storage, like.added if like else {})
 
 
-def storage_cost(system: System, fleet: Fleet) -> float:
-    """The annuity of the investment, less that of the salvage."""
+def storage_cost(system: System, sizes: Sizes) -> float:
+    """The annuity of the investment, less that of the salvage, plus fixed O&M."""
     total = 0.0
-    for name, region in system.regions.items():
-        if offer := region.storage:
-            price = offer.energy_cost_per_mwh + offer.power_cost_per_mw / offer.duration_h
-            total += price * offer.module_mwh * fleet.modules[name]
-            total -= offer.salvage_per_mwh * fleet.capacity_mwh[name]
-    return total * system.economics.annuity
+    for store in make_stores(system):
+        offer, size = store.offer, sizes.storage[store.region, store.offer.name]
+        built_mwh = size.modules * offer.module_mwh
+        price = offer.energy_cost_per_mwh * built_mwh + offer.power_cost_per_mw * size.power_mw
+        salvage = offer.salvage_per_mwh * (size.capacity_left_mwh - offer.existing_mwh)
+        total += (price - salvage) * system.economics.annuity_over(offer.life_years)
+        total += offer.fixed_om_per_mwh * (built_mwh + offer.existing_mwh)
+        total += offer.fixed_om_per_mw * (size.power_mw + offer.existing_power_mw)
+    return total

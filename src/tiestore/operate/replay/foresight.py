@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from tiestore.operate.operation import DayModel, Dispatcher, Fleet
+from tiestore.formats.sizes import Sizes
+from tiestore.operate.dispatch import DayModel, Dispatcher
 from tiestore.operate.replay.days import RealDay
 from tiestore.schema.system import System
+
+_LOST = ("energy_short", "export_short", "line_overload")
 
 
 class Foresight:
@@ -13,13 +16,14 @@ class Foresight:
     Each of these only helps, so the result is a true bound on every way of running the day.
     """
 
-    def __init__(self, system: System, fleet: Fleet) -> None:
-        day = DayModel(system, fleet)
-        program = day.priced({"energy_short": 1.0, "line_overload": 1.0}, keep_costs=False)
+    def __init__(self, system: System, sizes: Sizes, peak_mw: float) -> None:
+        day = DayModel(system, sizes, peak_mw)
+        program = day.priced(dict.fromkeys(_LOST, 1.0), keep_costs=False)
         self.dispatcher = Dispatcher(day, program)
         self.dispatcher.bound("energy", 0, day.floor_mwh, day.capacity_mwh)
 
     def lost_mwh(self, day: RealDay) -> float:
         self.dispatcher.set_day(day.load_mw, day.renewable_mw)
+        self.dispatcher.set_supplies(day.outlook.supplies, priced=False)
         values = self.dispatcher.solve()
-        return float(np.sum(values["energy_short"]) + np.sum(values["line_overload"]))
+        return float(sum(np.sum(values[name]) for name in _LOST))

@@ -5,10 +5,10 @@ from typing import get_args
 
 import numpy as np
 
-from tiestore.model.pools import make_pools
+from tiestore.formats.sizes import Sizes
+from tiestore.model.assets import make_pools
 from tiestore.model.thermal import ramp_limits
-from tiestore.operate import TOLERANCE_MW
-from tiestore.operate.operation import STATE, DayModel, Dispatcher, Fleet, Values
+from tiestore.operate.dispatch import STATE, DayModel, Dispatcher, Values
 from tiestore.operate.replay.days import Outlook, RealDay
 from tiestore.operate.replay.unit_states import LONG_AGO_H, commit, hours_in_state_after
 from tiestore.schema.system import System
@@ -16,13 +16,17 @@ from tiestore.schema.thermal import Ramp, Regime, Thermal
 
 _Prices = dict[str, float | np.ndarray]
 _DAY = slice(1, None)
+# One for the stores and one for the links.
+_DIRECTION_ROUNDS = 2
 _HOURS = np.arange(24)[:, None]
 _RECORDED = (
     *STATE,
     "charge",
     "discharge",
     "curtailed",
+    "supplied",
     "energy_short",
+    "export_short",
     "energy_surplus",
     "line_overload",
 )
@@ -37,8 +41,15 @@ class State:
 
 
 class Operator:
-    def __init__(self, system: System, fleet: Fleet, persistence: np.ndarray) -> None:
-        self.day = day = DayModel(_with_safe_ramps(system), fleet)
+    def __init__(
+        self,
+        system: System,
+        sizes: Sizes,
+        persistence: np.ndarray,
+        peak_mw: float,
+        dearest_supply: float = 0.0,
+    ) -> None:
+        self.day = day = DayModel(_with_safe_ramps(system), sizes, peak_mw)
         self.persistence = persistence
         names = [(pool.region, pool.units[0]) for pool in day.model.pools]
         # The day model's own kinds have no minimum times.
@@ -50,9 +61,15 @@ class Operator:
             [names.index((pool.region, unit)) for unit in pool.units]
             for pool in make_pools(day.system, pooled=True)
         ]
-        ahead, during = _prices(self.kinds, system.economics.curtailment_cost_per_mwh)
+        ahead, during = _prices(self.kinds, _ordinary_price(day.system, self.kinds, dearest_supply))
         self.scheduler = Dispatcher(day, day.priced(ahead))
         self.dispatcher = Dispatcher(day, day.priced(during))
+        water_mwh = [
+            getattr(each, "annual_energy_mwh", np.inf) / 365 for _, each in day.model.supplies
+        ]
+        least_mwh = [24 * getattr(each, "min_mw", 0.0) for _, each in day.model.supplies]
+        for each in (self.scheduler, self.dispatcher):
+            each.limit_water(np.maximum(water_mwh, least_mwh))
 
     def run(self, days: list[RealDay]) -> list[Values]:
         """Consecutive days. Each starts where the one before ended; the first, with no energy."""
@@ -65,8 +82,9 @@ class Operator:
     def run_day(self, day: RealDay, state: State | None) -> tuple[Values, State]:
         schedule, state = self.schedule(day.outlook, state)
         dispatcher = self.dispatcher
-        for name in _RECORDED:
+        for name in (*_RECORDED, "charging", "reverse_scheduled"):
             dispatcher.release(name)
+        dispatcher.set_supplies(day.outlook.supplies)
         for name in STATE:
             dispatcher.fix(name, 0, state.values[name])
         dispatcher.fix("online", _DAY, schedule["online"])
@@ -87,6 +105,7 @@ class Operator:
         """Commit units pool by pool, rounding the LP up. Also returns the state it starts from."""
         scheduler, day = self.scheduler, self.day
         scheduler.set_day(outlook.load_mw, outlook.renewable_mw)
+        scheduler.set_supplies(outlook.supplies)
         scheduler.require("balance_reserve_up", outlook.reserve_up_mw, outlook.reserve_up_mw)
         scheduler.require("balance_reserve_down", outlook.reserve_down_mw, outlook.reserve_down_mw)
         half_full_mwh = (day.floor_mwh + day.capacity_mwh) / 2
@@ -101,6 +120,7 @@ class Operator:
         ]
         locked = np.array(least_h) - state.hours_in_state > _HOURS
         lower, upper = locked * was_online, np.where(locked, was_online, 1.0)
+        lower = np.maximum(lower, [kind.must_run for kind in self.kinds])
         for members in self.pools:
             scheduler.bound("online", _DAY, lower, upper)
             wanted = scheduler.solve()["online"][:, members].sum(axis=1)
@@ -147,26 +167,46 @@ class Operator:
             expected(day.load_mw, outlook.load_mw), expected(day.renewable_mw, outlook.renewable_mw)
         )
         values = dispatcher.solve()
-        if np.minimum(values["charge"], values["discharge"])[hour].max() > TOLERANCE_MW / 10:
-            charging = values["charge"][hour] > values["discharge"][hour]
-            dispatcher.bound("charge", hour + 1, 0.0, np.where(charging, np.inf, 0.0))
-            dispatcher.bound("discharge", hour + 1, 0.0, np.where(charging, 0.0, np.inf))
+        for _ in range(_DIRECTION_ROUNDS):
+            burning = {
+                name: (where[hour], way[hour])
+                for name, (where, way) in dispatcher.burning(values).items()
+            }
+            if not any(where.any() for where, _ in burning.values()):
+                break
+            for name, (where, way) in burning.items():
+                if where.any():
+                    dispatcher.fix(name, hour + 1, way.astype(float))
             values = dispatcher.solve()
         decided = {name: values[name][hour] for name in _RECORDED}
-        for name in ("output", "flow", "charge", "discharge"):
+        for name in ("output", "flow", "charge", "discharge", "supplied"):
             dispatcher.fix(name, hour + 1, decided[name])
         return decided
 
 
-def _prices(kinds: list[Thermal], curtailment_cost: float) -> tuple[_Prices, _Prices]:
+def _ordinary_price(system: System, kinds: list[Thermal], dearest_supply: float) -> float:
+    """Of the dearest MWh in normal operation."""
+    economics = system.economics
+    at_full_output = (
+        k.fuel.a * k.max_mw
+        + k.fuel.b
+        + k.fuel.c / k.max_mw
+        + k.co2_t_per_mwh * economics.co2_price_per_t
+        for k in kinds
+    )
+    return max([economics.curtailment_cost_per_mwh, dearest_supply, *at_full_output]) or 1.0
+
+
+def _prices(kinds: list[Thermal], mwh: float) -> tuple[_Prices, _Prices]:
     """The operator's priorities the day before and during the day, in ordinary MWh."""
-    at_full_output = (k.fuel.a * k.max_mw + k.fuel.b + k.fuel.c / k.max_mw for k in kinds)
-    mwh = max([1.0, curtailment_cost, *at_full_output])
     # Load now comes before load later, because a later shortage is only a forecast.
     lost = mwh * 2000 * (1 - _HOURS / 100)
     always: _Prices = {
         "line_overload": lost * 20,
         "energy_short": lost,
+        "export_short": lost * 1.01,
+        "step_rise": mwh * 30,
+        "step_fall": mwh * 30,
         "energy_surplus": lost / 4,
         "charge": mwh * 1e-4,
     }

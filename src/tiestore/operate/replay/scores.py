@@ -5,8 +5,6 @@ from statistics import NormalDist
 import numpy as np
 import xarray as xr
 
-from tiestore.operate import TOLERANCE_MW
-
 DEPENDENCE_DAYS = 7
 INTERVAL_LEVEL = 0.95
 
@@ -40,7 +38,7 @@ def replay_scores(record: xr.Dataset) -> dict[str, float]:
     weight = np.array([season_days[season] / (seasons == season).sum() for season in seasons])
     weight *= season_days.sum() / weight.sum()
     lost_mw = record["lost_mw"].sum("region").transpose("day", "hour").values
-    hour_served = lost_mw <= TOLERANCE_MW
+    hour_served = lost_mw <= record.attrs["tolerance_mw"]
     day_served = hour_served.all(axis=1).astype(float)
     least_lost_mwh = record["foresight_lost_mwh"].values
     days_low, days_high = share_interval(day_served, dates)
@@ -56,6 +54,6 @@ def replay_scores(record: xr.Dataset) -> dict[str, float]:
         "lost_mwh_per_year": weight @ lost_mw.sum(axis=1),
         "curtailed_mwh_per_year": weight @ record["curtailed_mw"].sum(["hour", "region"]).values,
         "realised_cost": record.attrs["storage_cost"] + weight @ record["operating_cost"].values,
-        "foresight_days_served": np.mean(least_lost_mwh <= TOLERANCE_MW),
+        "foresight_days_served": np.mean(least_lost_mwh <= record.attrs["tolerance_mw"]),
         "foresight_lost_mwh_per_year": weight @ least_lost_mwh,
     }

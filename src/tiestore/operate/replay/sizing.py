@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tiestore.operate import TOLERANCE_MW
-from tiestore.operate.operation import Fleet
-from tiestore.operate.replay.days import RealDay, consecutive_runs, real_days
-from tiestore.operate.replay.fleets import aged_fleet, storage_cost
+from tiestore.formats.sizes import Sizes as Fleet
+from tiestore.operate.replay.days import RealDay, consecutive_runs, peak_mw, real_days
+from tiestore.operate.replay.fleets import sized_like, storage_cost
 from tiestore.operate.replay.foresight import Foresight
 from tiestore.operate.replay.operator import Operator
 from tiestore.operate.replay.record import lost_mw
@@ -22,11 +21,17 @@ from tiestore.schema.system import System
 
 log = logging.getLogger(__name__)
 
+TOLERANCE_MW = 1e-3
 _WEEK = 7
 # The work is cut the same way whatever the number of cores, so the answer is the same too.
 _BATCH_DAYS = 40
 _SPLIT_TRIAL_DAYS = 20
 Split = Callable[[int], dict[str, int]]
+
+
+def aged_fleet(system: System, modules: dict[str, int], base: dict[str, Any]) -> Fleet:
+    first = {(name, system.regions[name].technologies[0].name): n for name, n in modules.items()}
+    return sized_like(system, first, Fleet.of_summary(system, base) if base["storage"] else None)
 
 
 def search_days(inputs: xr.Dataset, most: int) -> xr.Dataset:
@@ -40,9 +45,9 @@ def search_days(inputs: xr.Dataset, most: int) -> xr.Dataset:
 
 
 def _lost_by_day(
-    system: System, fleet: Fleet, persistence: np.ndarray, runs: list[list[RealDay]]
+    system: System, fleet: Fleet, persistence: np.ndarray, peak: float, runs: list[list[RealDay]]
 ) -> list[np.ndarray]:
-    operator = Operator(system, fleet, persistence)
+    operator = Operator(system, fleet, persistence, peak)
     return [lost_mw(day) for run in runs for day in operator.run(run)]
 
 
@@ -55,7 +60,7 @@ class _Replayer:
 
     def lost_mw(self, modules: dict[str, int], asked: np.ndarray) -> np.ndarray:
         """By (asked day, hour, region). The day before each is replayed too, to set its state."""
-        dates, days = self.inputs["day"].values, real_days(self.inputs)
+        dates, days = self.inputs["day"].values, real_days(self.system, self.inputs)
         before = np.flatnonzero(np.isin(dates + np.timedelta64(1, "D"), dates[asked]))
         replayed = np.union1d(asked, before)
         batches: list[list[list[RealDay]]] = [[]]
@@ -64,7 +69,9 @@ class _Replayer:
                 batches.append([])
             batches[-1].append([days[index] for index in replayed[run]])
         fleet = aged_fleet(self.system, modules, self.base_summary)
-        settings = map(repeat, (self.system, fleet, self.inputs["persistence"].values))
+        settings = map(
+            repeat, (self.system, fleet, self.inputs["persistence"].values, peak_mw(self.inputs))
+        )
         lost = [day for batch in self.pool.map(_lost_by_day, *settings, batches) for day in batch]
         log.info("Replayed %d training days with modules %s", len(replayed), modules)
         return np.array(lost)[np.isin(replayed, asked)]
@@ -96,7 +103,9 @@ class _Search:
     def __init__(self, replayer: _Replayer) -> None:
         self.replayer = replayer
         regions = replayer.system.regions.items()
-        self.offers = {name: region.storage for name, region in sorted(regions) if region.storage}
+        self.offers = {
+            name: region.technologies[0] for name, region in sorted(regions) if region.storage
+        }
         self.fewest = sum(offer.min_modules for offer in self.offers.values())
         self.most = sum(offer.max_modules for offer in self.offers.values())
         self.every_day = np.arange(replayer.inputs.sizes["day"])
@@ -191,9 +200,12 @@ class _Search:
         day = lost_mw.sum(axis=(1, 2)).argmax()
         hour, region = np.unravel_index(lost_mw[day].argmax(), lost_mw[day].shape)
         date = np.datetime_as_string(inputs["day"].values[day], "D")
-        system, days = self.replayer.system, real_days(inputs)
+        system, days = self.replayer.system, real_days(self.replayer.system, inputs)
         fleet = aged_fleet(system, self.split(self.most), self.replayer.base_summary)
-        foresight, failing = Foresight(system, fleet), np.flatnonzero(_fails(lost_mw))
+        foresight, failing = (
+            Foresight(system, fleet, peak_mw(inputs)),
+            np.flatnonzero(_fails(lost_mw)),
+        )
         hopeless = sum(foresight.lost_mwh(days[index]) > TOLERANCE_MW for index in failing)
         return (
             f"With the most storage allowed, {len(failing)} of {len(lost_mw)} training days still "

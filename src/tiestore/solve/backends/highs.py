@@ -1,7 +1,8 @@
-"""HiGHS, called directly: linopy would rebuild the model for each of the many small solves."""
+"""HiGHS, called directly, since the many small solves live on its warm starts."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import highspy
@@ -12,9 +13,29 @@ from tiestore.errors import InputError, suggest
 from tiestore.schema.system import Solver
 from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.program import Program
+from tiestore.solve.tolerances import FEASIBLE, SAME_COST
 
+Options = dict[str, bool | int | float | str]
 _Status = highspy.HighsModelStatus
-_STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget)
+_STOPS = {
+    _Status.kOptimal: Stop.OPTIMAL,
+    _Status.kObjectiveTarget: Stop.OPTIMAL,
+    _Status.kInfeasible: Stop.INFEASIBLE,
+    _Status.kUnboundedOrInfeasible: Stop.MAYBE_UNBOUNDED,
+    _Status.kTimeLimit: Stop.TIME,
+    _Status.kSolutionLimit: Stop.NODE_LIMIT,
+    _Status.kIterationLimit: Stop.NODE_LIMIT,
+    _Status.kMemoryLimit: Stop.NODE_LIMIT,
+    _Status.kLoadError: Stop.REFUSED,
+    _Status.kModelError: Stop.REFUSED,
+}
+_OWN_KEYS = {
+    "threads": "set solver.threads instead",
+    "time_limit": "set solver.time_limit_s instead",
+    "mip_rel_gap": "set solver.gap instead",
+    "objective_bound": "it would hide plans from the proof. Remove it",
+    "solve_relaxation": "a plan needs whole units and modules. Remove it",
+}
 _TUNED = {
     "mip_pscost_minreliable": 0,
     "mip_allow_cut_separation_at_nodes": False,
@@ -32,16 +53,18 @@ _INTERIOR_POINT_ROWS = 5000
 _pool_threads: int | None = None
 
 
-def check_options(options: dict[str, bool | int | float | str]) -> None:
-    _set_options(_quiet_highs(), options)
+def check_options(options: Options) -> None:
+    for option in sorted(_OWN_KEYS.keys() & options.keys()):
+        raise InputError(f"solver.options.{option}: {_OWN_KEYS[option]}.")
+    _set_options(quiet_highs(), options)
 
 
 def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: float) -> Outcome:
-    highs, scale = _load(program, settings.threads)
-    options: dict[str, bool | int | float | str] = {
+    highs, scale = quiet_highs(settings.threads), program.cost_scale
+    options: Options = {
         "time_limit": seconds,
         "mip_rel_gap": effort.relative_gap,
-        "mip_abs_gap": max(effort.absolute_gap / scale, 1e-9),
+        "mip_abs_gap": max(effort.absolute_gap / scale, SAME_COST),
         **(_TUNED if effort.tuned else {}),
         **(_LIGHT if effort.light else {}),
     }
@@ -51,28 +74,46 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
         options["objective_target"] = effort.target / scale
     if effort.max_nodes is not None:
         options["mip_max_nodes"] = effort.max_nodes
-    _set_options(highs, options | (settings.options if settings.name == "highs" else {}))
+    _set_options(highs, options | _user_options(settings))
+    if refusal := load(highs, program, scale):
+        return refusal
+    if is_mip and effort.start is not None:
+        highs.setSolution(
+            len(effort.start), np.arange(len(effort.start), dtype=np.int32), effort.start
+        )
     highs.run()
-
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
-        stop = Stop.INFEASIBLE if status == _Status.kInfeasible else Stop.MAYBE_UNBOUNDED
-        return Outcome(bound=effort.cutoff if is_mip else np.inf, stop=stop)
     if not is_mip:
-        return _lp_outcome(highs, scale)
+        return lp_outcome(highs, scale)
+
+    (stop, detail), info = _why_stopped(highs), highs.getInfo()
+    if stop == Stop.INFEASIBLE and effort.cutoff < np.inf:
+        return Outcome(bound=effort.cutoff)
+    if stop == Stop.INFEASIBLE:
+        return Outcome(bound=np.inf, stop=stop)
+    if stop not in (Stop.OPTIMAL, Stop.TIME, Stop.NODE_LIMIT):
+        return Outcome(stop=stop, detail=detail)
     # Nodes above the cutoff were never explored, so no bound may pass it.
-    bound = min(info.mip_dual_bound * scale, effort.cutoff) if status in _STOPPED else -np.inf
+    bound = min(info.mip_dual_bound * scale, effort.cutoff)
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Outcome(bound=bound)
+        return Outcome(bound=bound if bound < np.inf else -np.inf, stop=stop, detail=detail)
     solution = np.array(highs.getSolution().col_value)
-    return Outcome(solution, info.objective_function_value * scale, bound)
+    return Outcome(solution, info.objective_function_value * scale, bound, stop, detail)
 
 
 class WarmLp:
     """A program's LP relaxation, which restarts from the last basis when bounds change."""
 
-    def __init__(self, program: Program, threads: int) -> None:
-        self._highs, self._scale = _load(program.relaxed(), threads)
+    def __init__(
+        self,
+        program: Program,
+        settings: Solver,
+        noted: Callable[[Outcome], Outcome] = lambda outcome: outcome,
+        longest_s: float = np.inf,
+    ) -> None:
+        self._highs, self._scale = quiet_highs(settings.threads), program.cost_scale
+        self._noted, self._longest_s = noted, longest_s
+        _set_options(self._highs, _user_options(settings))
+        self._refusal = load(self._highs, program.relaxed(), self._scale)
         self._large = len(program.row_lower) > _INTERIOR_POINT_ROWS
 
     def start_from(self, other: WarmLp) -> None:
@@ -85,23 +126,34 @@ class WarmLp:
         change = self._highs.changeRowsBounds  # type: ignore[attr-defined]
         change(len(rows), rows.astype(np.int32), lower, upper)
 
+    def price_columns(self, columns: np.ndarray, costs: np.ndarray) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs / self._scale)
+
     def add_rows(self, rows: csr_array, lower: np.ndarray) -> None:
         starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
         upper = np.full(len(lower), np.inf)
-        self._highs.addRows(len(lower), lower, upper, rows.nnz, starts, columns, rows.data)
+        status = self._highs.addRows(len(lower), lower, upper, rows.nnz, starts, columns, rows.data)
+        if status == highspy.HighsStatus.kError:
+            self._refusal = Outcome(stop=Stop.NUMERICAL, detail="a cut came out too steep")
 
     def solve(self, seconds: float = np.inf) -> Outcome:
+        if self._refusal:
+            return self._noted(self._refusal)
         # An instance's clock keeps running across solves.
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
+        self._highs.setOptionValue(
+            "time_limit", self._highs.getRunTime() + min(seconds, self._longest_s)
+        )
         from_nothing = self._large and not self._highs.getBasis().valid
         self._highs.setOptionValue("solver", "ipx" if from_nothing else "simplex")
         self._highs.run()
-        if self._highs.getModelStatus() not in (*_STOPPED, _Status.kInfeasible):
+        if _why_stopped(self._highs)[0] in (Stop.NUMERICAL, Stop.MAYBE_UNBOUNDED):
             # An old basis can be numerically unusable; a cold start rarely is.
             self._highs.clearSolver()
             self._highs.setOptionValue("solver", "simplex")
             self._highs.run()
-        return _lp_outcome(self._highs, self._scale)
+        outcome = lp_outcome(self._highs, self._scale)
+        is_unclear = outcome.stop == Stop.MAYBE_UNBOUNDED
+        return self._noted(replace(outcome, stop=Stop.NUMERICAL) if is_unclear else outcome)
 
     def with_current_bounds(self, program: Program) -> Program:
         lp = self._highs.getLp()
@@ -117,51 +169,71 @@ class WarmLp:
         return np.array(self._highs.getSolution().row_dual) * self._scale
 
 
-def _lp_outcome(highs: highspy.Highs, scale: float) -> Outcome:
-    if highs.getModelStatus() == _Status.kInfeasible:
-        return Outcome(bound=np.inf)
-    if highs.getModelStatus() != _Status.kOptimal:
-        return Outcome()
-    objective = highs.getInfo().objective_function_value * scale
+def lp_outcome(highs: highspy.Highs, scale: float) -> Outcome:
+    stop, detail = _why_stopped(highs)
+    if stop != Stop.OPTIMAL:
+        return Outcome(
+            bound=np.inf if stop == Stop.INFEASIBLE else -np.inf, stop=stop, detail=detail
+        )
+    objective = highs.getObjectiveValue() * scale
     return Outcome(np.array(highs.getSolution().col_value), objective, objective)
 
 
-def _load(program: Program, threads: int) -> tuple[highspy.Highs, float]:
-    global _pool_threads
-    highs = _quiet_highs()
-    if threads != _pool_threads:
-        # HiGHS keeps one thread pool, and refuses to run if asked for another size.
-        highspy.Highs.resetGlobalScheduler(True)
-        _pool_threads = threads
-    highs.setOptionValue("threads", threads)
-    matrix, scale = program.matrix, program.cost_scale
-    highs.passModel(
+def load(highs: highspy.Highs, program: Program, scale: float) -> Outcome | None:
+    """Pass the program, with its costs divided by ``scale``. Returns the refusal, if it is one."""
+    matrix, cost = program.matrix, program.cost / scale
+    status = highs.passModel(
         matrix.shape[1],
         matrix.shape[0],
         matrix.nnz,
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMinimize),
         0.0,
-        program.cost / scale,
+        cost,
         program.lower,
         program.upper,
         program.row_lower,
         program.row_upper,
-        matrix.indptr.astype(np.int32),
-        matrix.indices.astype(np.int32),
+        matrix.indptr.astype(np.int32, copy=False),
+        matrix.indices.astype(np.int32, copy=False),
         matrix.data,
         program.integer.astype(np.int32),
     )
-    return highs, scale
+    # HiGHS would take a cost this large for infinite, and drop the column without a word.
+    if status != highspy.HighsStatus.kError and np.abs(cost).max(initial=0) < 1e20:
+        return None
+    largest = max(np.abs(matrix.data).max(initial=0), np.abs(cost).max(initial=0))
+    return Outcome(stop=Stop.REFUSED, detail=f"it holds a number as large as {largest:.3g}")
 
 
-def _quiet_highs() -> highspy.Highs:
+def quiet_highs(threads: int | None = None) -> highspy.Highs:
+    global _pool_threads
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    if threads:
+        if threads != _pool_threads:
+            # HiGHS keeps one thread pool, and refuses to run if asked for another size.
+            highspy.Highs.resetGlobalScheduler(True)
+            _pool_threads = threads
+        highs.setOptionValue("threads", threads)
     return highs
 
 
-def _set_options(highs: highspy.Highs, options: dict[str, bool | int | float | str]) -> None:
+def _why_stopped(highs: highspy.Highs) -> tuple[Stop, str]:
+    status = highs.getModelStatus()
+    if status == _Status.kModelEmpty:
+        lp = highs.getLp()
+        missed = np.max([0, *lp.row_lower_, *np.negative(lp.row_upper_)])
+        status = _Status.kInfeasible if missed > FEASIBLE else _Status.kOptimal
+    stop = _STOPS.get(status, Stop.NUMERICAL)
+    return stop, "" if stop == Stop.OPTIMAL else highs.modelStatusToString(status)
+
+
+def _user_options(settings: Solver) -> Options:
+    return settings.options if settings.name == "highs" else {}
+
+
+def _set_options(highs: highspy.Highs, options: Options) -> None:
     for name, value in options.items():
         # As text, HiGHS reads the value in the option's own type.
         text = str(value).lower() if isinstance(value, bool) else str(value)

@@ -7,6 +7,8 @@ from enum import StrEnum
 
 import numpy as np
 
+from tiestore.solve.tolerances import SAME_COST
+
 
 class Stop(StrEnum):
     """Why a solver call ended."""
@@ -47,14 +49,14 @@ class Effort:
         return max(self.absolute_gap, self.relative_gap * abs(cost) if np.isfinite(cost) else 0.0)
 
     def is_met_by(self, outcome: Outcome) -> bool:
-        slack = self.allowance(outcome.objective) + 1e-8 * abs(outcome.objective)
+        slack = self.allowance(outcome.objective) + 10 * SAME_COST * abs(outcome.objective)
         return outcome.solution is not None and outcome.objective - outcome.bound <= slack
 
     def cutoff_after(self, best: Outcome) -> float:
         """A bound that reaches this shows that ``best`` cannot be beaten by more than the gap."""
         if best.solution is None:
             return self.cutoff
-        margin = self.allowance(best.objective) + 1e-9 * abs(best.objective)
+        margin = self.allowance(best.objective) + SAME_COST * abs(best.objective)
         return min(self.cutoff, best.objective - margin)
 
 

@@ -1,229 +1,259 @@
-"""Relax, certify, tighten: the loop that finds a plan and proves how good it is."""
+"""The loop that finds a plan and proves how good it is.
+
+A first plan comes from rounding an LP. Then each round relaxes, certifies and tightens. If the
+proof drags on, it pauses once so that the plan can be improved.
+"""
 
 import logging
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from tiestore.formats.case import Case
-from tiestore.model.build import build_model
-from tiestore.model.builder import Formulation
-from tiestore.model.network import limited_lines
-from tiestore.model.pools import make_pools
+from tiestore.model.assets import make_pools
+from tiestore.model.build import RULES, STRENGTHENING, build_model
+from tiestore.model.builder import Builder, Formulation
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.backends.outcome import Effort
-from tiestore.solve.certify.schedules import Certifier, exact_objective, nudged
+from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.certify.first_plan import dive
+from tiestore.solve.certify.improve import Improver
+from tiestore.solve.certify.result import Result
+from tiestore.solve.certify.schedules import Certifier, exact_objective
 from tiestore.solve.certify.ties import even_out
-from tiestore.solve.decomposition.day_lp import day_lp
-from tiestore.solve.decomposition.days import Days
-from tiestore.solve.decomposition.size_search import solve_by_days
+from tiestore.solve.decomposition.size_search import Search
+from tiestore.solve.layout import Layout
 from tiestore.solve.lazy import Enforced, broken_integrality, lines_to_add, relaxation
-from tiestore.solve.program import Layout
+from tiestore.solve.tolerances import CURVE_SHARE, ROUNDING, SEARCH_SHARE
 
 log = logging.getLogger(__name__)
 
-# How the requested gap is shared out. A tie-break may take a further tenth.
-_SEARCH_SHARE = 0.65
-_CURVE_SHARE = 0.25
 # Deep regulation is rare, so its curve starts rough.
-_FIRST_DEEP_TOLERANCE = 0.05
-_TIME_KEPT_TO_CERTIFY = 0.15
-_GRACE_SECONDS = 10.0
+_ROUGH_CURVE = 0.05
 _PHASES = 2
-_ROUNDING = 1e-7
+# Shares of the time that is left.
+_BEFORE_IMPROVING = 0.2
+_FOR_IMPROVING = 0.65
+_KEPT_TO_CERTIFY = 0.1
+_GRACE_SECONDS = 10.0
 
 
-@dataclass
-class Result:
-    formulation: Formulation
-    enforced: Enforced = frozenset()
-    layout: Layout | None = None
-    """The unit-by-unit model that ``solution`` belongs to."""
-    solution: np.ndarray | None = None
-    objective: float = np.inf
-    bound: float = -np.inf
-    rounds: int = 0
-    size: dict[str, int] = field(default_factory=dict)
-    """Of the last model that gave a bound."""
+class Rounds:
+    """With ``reprice``, the model is elastic and that family sets its costs."""
 
-    @property
-    def gap(self) -> float:
-        if self.solution is None:
-            return np.inf
-        return max(0.0, self.objective - self.bound) / max(abs(self.objective), 1.0)
-
-    def within(self, gap: float) -> bool:
-        return self.gap <= gap + _ROUNDING
-
-    def offer(self, layout: Layout, solution: np.ndarray) -> None:
-        objective = exact_objective(layout, solution)
-        if objective < self.objective:
-            self.layout, self.solution, self.objective = layout, solution, objective
-
-    def record(self, layout: Layout, integer: np.ndarray, bound: float) -> None:
-        rows, columns = layout.program.matrix.shape
-        self.size = {"variables": columns, "constraints": rows, "integers": int(integer.sum())}
-        self.bound = max(self.bound, bound)
-        self.rounds += 1
-
-
-def solve_plain(case: Case, engine: Engine) -> Result:
-    """One MILP with every binary, under the solver's own defaults."""
-    result = Result(Formulation(plain=True))
-    layout = Layout(build_model(case, result.formulation))
-    program = layout.program
-    outcome = engine.solve(program, Effort(engine.settings.gap, tuned=False))
-    result.record(layout, program.integer, outcome.bound)
-    if outcome.solution is not None:
-        # These last LPs are short, and run even when the MILP has used all the time.
-        engine = Engine.start(engine.settings)
-        integers = np.flatnonzero(program.integer)
-        held = nudged(layout, program).fixed(integers, outcome.solution[integers].round())
-        tidy = engine.solve(held, Effort()).solution
-        solution = outcome.solution if tidy is None else tidy
-        result.offer(layout, solution)
-        even = even_out(layout, program, solution, engine)
-        tied = replace(result, objective=np.inf)
-        tied.offer(layout, even)
-        if tied.within(max(engine.settings.gap, result.gap)):
-            return tied
-    return result
-
-
-def solve_fast(case: Case, engine: Engine) -> Result:
-    return _Rounds(case, engine).run()
-
-
-class _Rounds:
-    def __init__(self, case: Case, engine: Engine) -> None:
-        self.case, self.engine, self.gap = case, engine, engine.settings.gap
-        self.search_gap = _SEARCH_SHARE * self.gap
-        pools = make_pools(case.system, pooled=True)
-        pooled = [pool.kind for pool in pools if len(pool.units) > 1]
+    def __init__(
+        self,
+        case: Case,
+        engine: Engine,
+        result: Result,
+        reprice: Sequence[Callable[[Builder], None]] = (),
+    ) -> None:
+        self.case, self.engine, self.result, self.reprice = case, engine, result, reprice
+        self.gap = engine.settings.gap
+        self.search_gap = SEARCH_SHARE * self.gap
+        pooled = [pool.kind for pool in make_pools(case.system, True) if len(pool.units) > 1]
         # Phases double the model, and only matter where stopping for part of a day can pay.
-        cycling = any(kind.start_cost < kind.fuel.c * (24 - kind.min_up_h) for kind in pooled)
-        self.result = Result(
-            Formulation(
-                pooled=bool(pooled),
-                phases=_PHASES if cycling else 0,
-                regular_tolerance=_CURVE_SHARE * self.gap,
-                deep_tolerance=_FIRST_DEEP_TOLERANCE,
-                lines=frozenset(),
-            )
+        cycling = any(
+            k.start_cost < k.fuel.c * (24 - k.min_up_h) and not k.must_run for k in pooled
         )
+        self.formulation = Formulation(
+            pooled=bool(pooled),
+            phases=_PHASES if cycling else 0,
+            regular_tolerance=CURVE_SHARE * self.gap,
+            deep_tolerance=_ROUGH_CURVE,
+            lines=frozenset(),
+            elastic=bool(reprice),
+        )
+        self.enforced: Enforced = frozenset()
         self.layouts: dict[Formulation, Layout] = {}
+        self.pause_at: float | None = engine.keeping(1 - _BEFORE_IMPROVING).deadline
+        self.evened: np.ndarray | None = None
+        self.hidden_cost = 0.0
+        """How much of the last certified schedule's cost the coarse curve did not show."""
 
-    def run(self) -> Result:
-        result = self.result
-        self._find_binding_lines()
-        while not self.engine.out_of_time:
-            before = (result.formulation, result.enforced, self.search_gap)
+    def run(self) -> None:
+        self._first_plan()
+        while not self._is_done():
+            before = (self.formulation, self.enforced, self.search_gap)
             finished = self._round()
-            unchanged = before == (result.formulation, result.enforced, self.search_gap)
-            if unchanged or not finished or result.within(self.gap) or result.bound == np.inf:
+            if not finished or before == (self.formulation, self.enforced, self.search_gap):
                 break
-        return result
+        if not self._is_done():
+            self._improve(self.engine)
+        if self.result.solution is not None and self.result.solution is not self.evened:
+            self._even_out_plan()
 
-    def _layout(self, units: bool = False) -> Layout:
-        current = self.result.formulation
-        by_unit = replace(current, pooled=False, phases=0)
-        self.layouts = {
-            key: each for key, each in self.layouts.items() if key in (current, by_unit)
-        }
-        wanted = by_unit if units else current
+    def _is_done(self) -> bool:
+        return self.engine.must_stop or self.result.within(self.gap) or self.result.infeasible
+
+    def _layout(self, **changes: Any) -> Layout:
+        wanted = replace(self.formulation, **changes)
         if wanted not in self.layouts:
-            self.layouts[wanted] = Layout(build_model(self.case, wanted))
+            kept = (self.formulation, replace(self.formulation, pooled=False, phases=0))
+            self.layouts = {key: each for key, each in self.layouts.items() if key in kept}
+            families = (*RULES, *(() if wanted.convex else STRENGTHENING), *self.reprice)
+            self.layouts[wanted] = Layout(build_model(self.case, wanted, families))
         return self.layouts[wanted]
 
-    def _change(self, **changes: object) -> None:
-        self.result.formulation = replace(self.result.formulation, **changes)  # type: ignore[arg-type]
+    def _units(self, **changes: Any) -> Layout:
+        return self._layout(pooled=False, phases=0, **changes)
+
+    def _change(self, **changes: Any) -> None:
+        self.formulation = replace(self.formulation, **changes)
 
     def _add_lines(self, layout: Layout, solution: np.ndarray) -> bool:
         lines = lines_to_add(layout, solution)
         if lines:
-            self._change(lines=lines | (self.result.formulation.lines or frozenset()))
+            self._change(lines=lines | (self.formulation.lines or frozenset()))
             log.info("Adding the limits of %d lines", len(lines))
         return bool(lines)
 
-    def _find_binding_lines(self) -> None:
-        """The LP finds most of the lines that matter, at a fraction of a MILP's price."""
-        while limited_lines(self.case):
-            layout = self._layout()
-            days = Days(layout.program, layout.column_positions("day"))
-            solution = day_lp(layout, layout.program, days, self.engine).solve().solution
-            if solution is None or not self._add_lines(layout, solution):
+    def _first_plan(self) -> None:
+        """This also finds most of the lines that matter, at a fraction of a round's price."""
+        engine, answer = self.engine.keeping(_KEPT_TO_CERTIFY), None
+        while answer is None:
+            known, layout = (
+                self.formulation.lines,
+                self._layout(convex=True, regular_tolerance=_ROUGH_CURVE),
+            )
+            answer = dive(layout, engine, partial(self._add_lines, layout))
+            if answer is None and known == self.formulation.lines:
                 return
+        self._certify(layout, answer, frozenset(), self.engine, first_will_do=True)
+        if self.result.solution is not None:
+            log.info("First plan: %s", self.result.describe())
 
     def _round(self) -> bool:
         """False if the time limit cut the search short."""
         result, layout = self.result, self._layout()
-        program = relaxation(layout, result.enforced)
-        cutoff = np.inf
-        if result.solution is not None:
-            cutoff = result.objective - self.gap * abs(result.objective)
-        effort = Effort(self.search_gap, cutoff=cutoff)
-        searcher = self.engine.keeping(_TIME_KEPT_TO_CERTIFY)
-        outcome = solve_by_days(layout, program, effort, searcher)
-        finished = not searcher.out_of_time
-        result.record(layout, program.integer, outcome.bound)
-        if outcome.solution is not None and not result.within(self.gap):
-            engine = self.engine
-            if result.solution is None:
-                # A first plan a little late is worth more than none on time.
-                engine = engine.with_at_least(_GRACE_SECONDS)
-            answer = even_out(layout, program, outcome.solution, engine)
-            lines_added = self._add_lines(layout, answer)
-            self._certify(layout, answer, engine)
-            if not result.within(self.gap):
-                self._tighten(layout, outcome.solution, lines_added)
-        if result.bound < np.inf:
-            best = "no plan yet" if result.solution is None else f"gap {result.gap:.3%}"
-            log.info("Round %d: bound %.6g, %s", result.rounds, result.bound, best)
+        program = relaxation(layout, self.enforced)
+        result.begin_round(layout, program.integer)
+        search = Search(layout, program, self.engine, result.raise_bound)
+        # The first round looks past the first plan, which is only there to fall back on.
+        outcome, finished = self._search(search, self._cutoff() if result.rounds > 1 else np.inf)
+        if not finished and self.pause_at is not None:
+            self.pause_at = None
+            self._use(layout, outcome, tighten=False)
+            self._improve(self.engine.keeping(1 - _FOR_IMPROVING))
+            paused = outcome
+            outcome, finished = self._search(search, self._cutoff())
+            if outcome.solution is paused.solution and not finished:
+                outcome = Outcome()
+        self._use(layout, outcome, tighten=finished)
+        if not result.infeasible:
+            log.info("Round %d: %s", result.rounds, result.describe())
         return finished
 
-    def _certify(self, layout: Layout, answer: np.ndarray, engine: Engine) -> None:
-        result, units = self.result, self._layout(units=True)
+    def _cutoff(self) -> float:
+        """A bound that reaches this proves the best plan."""
+        objective = self.result.objective
+        return objective - self.gap * abs(objective) if objective < np.inf else np.inf
+
+    def _search(self, search: Search, cutoff: float) -> tuple[Outcome, bool]:
+        if self.result.within(self.gap):
+            return Outcome(), True
+        deadline = self.pause_at or self.engine.keeping(_KEPT_TO_CERTIFY).deadline
+        outcome = search.run(Effort(self.search_gap, cutoff=cutoff), deadline)
+        self.result.raise_bound(outcome.bound)
+        return outcome, not search.was_stopped
+
+    def _use(self, layout: Layout, outcome: Outcome, tighten: bool) -> None:
+        """Turn a search's answer into a plan, and learn from what it broke."""
+        result = self.result
+        if outcome.solution is None or (not tighten and outcome.objective >= result.objective):
+            return
+        # A first plan a little late is worth more than none on time.
+        engine = self.engine.with_at_least(_GRACE_SECONDS if result.solution is None else 0.0)
+        answer = even_out(layout, relaxation(layout, self.enforced), outcome.solution, engine)
+        self.hidden_cost = 0.0
+        lines_added, before = self._add_lines(layout, answer), result.solution
+        self._certify(layout, answer, self.enforced, engine)
+        if result.solution is not before:
+            self.evened = result.solution
+        if tighten and not result.within(self.gap):
+            self._tighten(layout, outcome.solution, lines_added)
+
+    def _certify(
+        self,
+        layout: Layout,
+        answer: np.ndarray,
+        enforced: Enforced,
+        engine: Engine,
+        first_will_do: bool = False,
+    ) -> None:
+        result, units = self.result, self._units()
         relaxed_cost = float(layout.program.cost @ answer)
-        close_enough = relaxed_cost + _CURVE_SHARE * self.gap * abs(relaxed_cost)
+        close_enough = relaxed_cost + CURVE_SHARE * self.gap * abs(relaxed_cost)
         # Where the answer breaks a rule that was left out, another round does more than a search.
-        worth_searching = not broken_integrality(layout, answer)
-        for solution in Certifier(layout, answer, result.enforced, units, engine).schedules():
+        first_will_do = first_will_do or bool(broken_integrality(layout, answer))
+        for solution in Certifier(layout, answer, enforced, units, engine).schedules():
             if self._add_lines(units, solution):
-                return self._certify(layout, answer, engine)
+                return self._certify(layout, answer, enforced, engine, first_will_do)
             result.offer(units, solution)
-            if result.within(self.gap) or not worth_searching:
-                return None
-            if units.program.cost @ solution <= close_enough:
+            self.hidden_cost = exact_objective(units, solution) - units.program.cost @ solution
+            if (
+                result.within(self.gap)
+                or first_will_do
+                or units.program.cost @ solution <= close_enough
+            ):
                 return None
         return None
 
+    def _improve(self, engine: Engine) -> None:
+        """On a curve fine enough to hide no cost. A new line starts it afresh."""
+        result = self.result
+        while result.layout and result.solution is not None and not result.within(self.gap):
+            units = self._units(deep_tolerance=min(self.gap, self.formulation.deep_tolerance or 0))
+            certifier = Certifier(result.layout, result.solution, frozenset(), units, engine)
+            start = next(certifier.schedules(), None)
+            if start is None:
+                return
+            for solution in Improver(units, start, self.enforced, engine).better_plans():
+                if self._add_lines(units, solution):
+                    break
+                result.offer(units, solution)
+                log.debug("Improved: %s", result.describe())
+                if result.within(self.gap):
+                    return
+            else:
+                return
+
+    def _even_out_plan(self) -> None:
+        result, units, plan = self.result, self.result.layout, self.result.solution
+        assert units and plan is not None
+        answer = even_out(units, relaxation(units), plan, self.engine)
+        for solution in Certifier(units, answer, frozenset(), units, self.engine).schedules():
+            if not lines_to_add(units, solution):
+                result.offer_tie(units, solution, self.gap)
+            return
+
     def _tighten(self, layout: Layout, answer: np.ndarray, lines_added: bool) -> None:
         """Add back whatever the gap can be blamed on, the cheapest remedy first."""
-        result, current = self.result, self.result.formulation
-        broken = broken_integrality(layout, answer) - result.enforced
-        result.enforced |= broken
-        rough_curve = False
-        if result.layout and result.solution is not None:
-            same_curve = result.layout.model.formulation.deep_tolerance == current.deep_tolerance
-            hidden = result.objective - result.layout.program.cost @ result.solution
-            rough_curve = same_curve and hidden > _CURVE_SHARE * self.gap * abs(result.objective)
+        current = self.formulation
+        broken = broken_integrality(layout, answer) - self.enforced
+        self.enforced |= broken
+        rough_curve = self.hidden_cost > CURVE_SHARE * self.gap * abs(layout.program.cost @ answer)
         if rough_curve:
             self._refine_curve()
-        if broken or rough_curve or lines_added:
+        if broken or lines_added or self.formulation != current:
             return
         if current.pooled and not current.phases:
             self._change(phases=_PHASES)
         elif current.pooled:
             self._change(pooled=False, phases=0)
-        elif self.search_gap > _ROUNDING or current.deep_tolerance:
+        elif self.search_gap > ROUNDING or current.deep_tolerance:
             self.search_gap /= 4
             self._refine_curve()
 
     def _refine_curve(self) -> None:
-        current = self.result.formulation
-        deep, regular = current.deep_tolerance or 0.0, current.regular_tolerance or 0.0
+        deep, regular = (
+            self.formulation.deep_tolerance or 0.0,
+            self.formulation.regular_tolerance or 0.0,
+        )
         if deep > self.gap:
             self._change(deep_tolerance=self.gap)
         else:
-            finer = [share / 4 if share > _ROUNDING else 0.0 for share in (deep, regular)]
+            finer = [share / 4 if share > ROUNDING else 0.0 for share in (deep, regular)]
             self._change(deep_tolerance=finer[0], regular_tolerance=finer[1])

@@ -5,43 +5,66 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiestore.model.cost_curve import fit_segments, segment_cost
+from tiestore.model.cost_curve import bands, segment_cost
+from tiestore.model.thermal import segments_of
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.certify.whole import make_whole
 from tiestore.solve.decomposition.days import Days
-from tiestore.solve.lazy import Enforced, lazy_columns, make_whole, relaxation
-from tiestore.solve.program import Layout, Program
+from tiestore.solve.layout import Layout
+from tiestore.solve.lazy import Enforced, lazy_columns, relaxation
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import FEASIBLE, NO_POWER, NUDGE_SHARE, SCHEDULE_SHARE
 
-# Certifying only has to be good, not proven: the bound comes from the relaxation.
 _MAX_NODES = 200
-_GAP_SHARE = 0.3
-# As a share of an ordinary cost: enough to settle ties, too little to show in a total.
+# As a share of an ordinary cost: enough to settle ties.
 _NUDGE = 1e-3
 
 
 def exact_objective(units: Layout, solution: np.ndarray) -> float:
     """The cost on the requested segments, in place of the estimate that lies under them."""
     model, values = units.model, units.values(solution)
+    if "thermal" not in model.costs:
+        return float(units.program.cost @ solution)
     cost = (units.program.cost - units.coefficients(model.costs["thermal"])) @ solution
-    weight = model.given("weight").values[:, None]
+    weight, edge_mw = model.given("weight").values[:, None], 10 * NO_POWER * units.unit_mw
     for index, pool in enumerate(model.pools):
+        segments = segments_of(pool, model.system.planning.segments)
         online = values["online"].values[..., index] > 0.5
-        segments = fit_segments(pool.kind, model.system.planning.segments)
-        hourly = segment_cost(segments, values["output"].values[..., index])
-        cost += (np.where(online, hourly, 0.0) * weight).sum()
+        chosen = model.stretch_regimes.values[
+            index, values["selected"].values[..., index, :].argmax(-1)
+        ]
+        for regime, (low_mw, high_mw) in bands(pool.kind).items():
+            output_mw = values["output"].values[..., index].clip(low_mw, high_mw)
+            hourly = segment_cost(
+                [each for each in segments if each.regime == regime], output_mw, edge_mw
+            )
+            cost += (hourly * (online & (chosen == regime)) * weight).sum()
     return float(cost)
 
 
-def nudged(layout: Layout, program: Program) -> Program:
-    """Among equal schedules, prefer the one that cycles storage and shares reserve least."""
+def nudged(
+    layout: Layout, program: Program, like: Layout, answer: np.ndarray, gap: float
+) -> Program:
+    """Among equal schedules, prefer the one that cycles storage and shares reserve least.
+
+    The nudge can cost no more than it would charge ``answer``, which is held to a part of the gap.
+    """
+    used = (
+        answer[like.of("charge")].sum()
+        + 2 * np.abs(answer[like.of("shared_up", "shared_down")]).sum()
+    )
+    affordable = NUDGE_SHARE * gap * abs(like.program.cost @ answer) / max(used, 1.0)
     cost = program.cost.copy()
-    cost[layout.of("charge", "room_above", "room_below")] += _NUDGE * program.cost_scale
+    cost[layout.of("charge", "room_above", "room_below")] += min(
+        _NUDGE * program.cost_scale, affordable
+    )
     return replace(program, cost=cost)
 
 
 def _capacity_left(layout: Layout, solution: np.ndarray) -> np.ndarray:
     """The capacity that the solution's fade leaves; a decomposed LP may have set a little less."""
-    excess_mwh = layout.program.matrix[layout.rows["ageing_capacity"].values] @ solution
+    excess_mwh = layout.program.matrix[layout.rows_of("ageing_capacity")] @ solution
     return solution[layout.of("capacity")] - excess_mwh
 
 
@@ -59,12 +82,12 @@ class Certifier:
             ]
             for pool in relaxed.model.pools
         ]
-        allowed = _GAP_SHARE * engine.settings.gap * abs(relaxed.program.cost @ answer)
+        allowed = SCHEDULE_SHARE * engine.settings.gap * abs(relaxed.program.cost @ answer)
         self.effort = Effort(absolute_gap=allowed / units.model.sizes["day"], max_nodes=_MAX_NODES)
-        program = nudged(
-            units, relaxation(units, enforced).relaxed(units.of("oil_hours", "deep_hours"))
-        )
+        program = relaxation(units, enforced).relaxed(units.of("oil_hours", "deep_hours"))
+        program = nudged(units, program, relaxed, answer, engine.settings.gap)
         self.program = program.fixed(units.of("modules"), self.values["modules"])
+        self.other_sizes = answer[relaxed.of("free_power", "fade_over")]
         self.day_fade_mwh = answer[relaxed.of("day_fade")]
         self.capacity_mwh = _capacity_left(relaxed, answer)
 
@@ -87,7 +110,7 @@ class Certifier:
             return self.values["online"]
         program = self._with_counts(units.program, "online")
         families = ("commitment_change", "commitment_min_up", "commitment_min_down")
-        rows = np.concatenate([units.rows[name].values.ravel() for name in families])
+        rows = units.rows_of(*families)
         count_rows = np.arange(len(units.program.row_lower), len(program.row_lower))
         part = program.part(np.r_[rows, count_rows], units.of("online", "start", "stop"))
         shape = (3, *units.columns["online"].shape)
@@ -101,8 +124,8 @@ class Certifier:
         """If no day wears the battery more than in the relaxation, the days are independent."""
         units = self.units
         program = program.fixed(units.of("capacity"), self.capacity_mwh)
-        program = program.bounded(units.of("day_fade"), 0.0, self.day_fade_mwh + 1e-8)
-        rows = np.setdiff1d(np.arange(len(program.row_lower)), units.rows["ageing_capacity"].values)
+        program = program.bounded(units.of("day_fade"), 0.0, self.day_fade_mwh + FEASIBLE / 100)
+        rows = np.setdiff1d(np.arange(len(program.row_lower)), units.rows_of("ageing_capacity"))
         return program.part(rows, np.arange(len(program.cost)))
 
     def _inherit(self, program: Program) -> Program:
@@ -128,7 +151,8 @@ class Certifier:
     def _commit_by_day(self, program: Program) -> np.ndarray | None:
         """Search each day's commitment on its own; the coupling rows wait for the last step."""
         program = program.fixed(self.units.of("capacity"), self.capacity_mwh)
-        days = Days(program, self.units.column_positions("day"))
+        program = program.fixed(self.units.of("free_power", "fade_over"), self.other_sizes)
+        days = Days(self.units, program)
         stitched = np.zeros(len(program.cost))
         for day in range(days.count):
             outcome = self.engine.solve(

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from tiestore.model.storage import batteries
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.decomposition.day_lp import WholeLp, day_lp
 from tiestore.solve.decomposition.days import Days
-from tiestore.solve.program import Layout, Program
-
-TIE_SHARE_OF_GAP = 0.1
+from tiestore.solve.layout import Layout
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import SAME_COST, TIE_SHARE
 
 
 def even_out(layout: Layout, program: Program, solution: np.ndarray, engine: Engine) -> np.ndarray:
@@ -24,13 +23,13 @@ def even_out(layout: Layout, program: Program, solution: np.ndarray, engine: Eng
     integers = np.setdiff1d(np.flatnonzero(program.integer), modules)
     held, days = (
         program.fixed(integers, solution[integers].round()),
-        Days(program, layout.column_positions("day")),
+        Days(layout, program),
     )
     # The plain formulation's result is the plan itself, so it needs the exact, whole LP.
     plain = layout.model.formulation.plain
     lp = WholeLp(held, days, engine) if plain else day_lp(layout, held, days, engine)
     cost = float(program.cost @ solution)
-    limit = cost + (TIE_SHARE_OF_GAP * engine.settings.gap + 1e-9) * abs(cost)
+    limit = cost + (TIE_SHARE * engine.settings.gap + SAME_COST) * abs(cost)
     ties, not_a_tie, trial = -1, len(steps), len(steps) - 1
     while trial > ties:
         lp.bound_columns(modules, steps[trial], steps[trial])
@@ -44,19 +43,22 @@ def even_out(layout: Layout, program: Program, solution: np.ndarray, engine: Eng
 
 
 def _steps_to_even(layout: Layout, sizes: np.ndarray) -> list[np.ndarray]:
-    """One module at a time; an odd one ends in the region whose name sorts first."""
-    offers = batteries(layout.model)
+    """One module at a time, within a technology; an odd one ends in the region that sorts first."""
+    offers = [store.offer for store in layout.model.stores]
     steps: list[np.ndarray] = []
-    while True:
-        donors = [index for index, each in enumerate(offers) if sizes[index] > each.min_modules]
-        takers = [index for index, each in enumerate(offers) if sizes[index] < each.max_modules]
-        if not donors or not takers:
-            return steps
-        donor = max(donors, key=lambda index: (sizes[index], index))
-        taker = min(takers, key=lambda index: (sizes[index], index))
-        if (sizes[taker] + 1, taker) >= (sizes[donor], donor):
-            return steps
-        sizes = sizes.copy()
-        sizes[donor] -= 1
-        sizes[taker] += 1
-        steps.append(sizes)
+    for name in sorted({offer.name for offer in offers}):
+        alike = [index for index, offer in enumerate(offers) if offer.name == name]
+        while True:
+            donors = [index for index in alike if sizes[index] > offers[index].min_modules]
+            takers = [index for index in alike if sizes[index] < offers[index].max_modules]
+            if not donors or not takers:
+                break
+            donor = max(donors, key=lambda index: (sizes[index], index))
+            taker = min(takers, key=lambda index: (sizes[index], index))
+            if (sizes[taker] + 1, taker) >= (sizes[donor], donor):
+                break
+            sizes = sizes.copy()
+            sizes[donor] -= 1
+            sizes[taker] += 1
+            steps.append(sizes)
+    return steps

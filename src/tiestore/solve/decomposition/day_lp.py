@@ -12,19 +12,25 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array, vstack
 
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.backends.outcome import Outcome
+from tiestore.solve.backends.outcome import Outcome, Stop
 from tiestore.solve.decomposition.days import Days
-from tiestore.solve.program import Layout, Program
+from tiestore.solve.layout import Layout
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import FEASIBLE, LP_SHARE, ROUNDING, SAME_COST
 
 _MOST_WHOLE_ROWS = 14_000
 _MAX_ITERATIONS = 300
-_TOLERANCE_SHARE_OF_GAP = 0.05
 # Missing a target by one module must cost far more than a module does.
 _PENALTY_FACTOR = 30.0
+_MOST_RAISES = 5
+
+
+def is_small(program: Program) -> bool:
+    return len(program.row_lower) <= _MOST_WHOLE_ROWS
 
 
 def day_lp(layout: Layout, program: Program, days: Days, engine: Engine) -> WholeLp | SplitLp:
-    if len(program.row_lower) <= _MOST_WHOLE_ROWS:
+    if is_small(program):
         return WholeLp(program, days, engine)
     return SplitLp(layout, program, days, engine)
 
@@ -54,27 +60,34 @@ class SplitLp:
     """A master sets each day's *targets*: the shared columns, and its part of each coupling row.
 
     A day may miss a target at a steep price, so it always answers, and its slopes give a cut.
+    At any price the cuts are a bound. An answer must miss nothing: if the best one does, either
+    no answer exists, which the same method shows with no costs, or the price is raised.
     """
 
     def __init__(self, layout: Layout, program: Program, days: Days, engine: Engine) -> None:
-        self.program, self.days, self.engine = program, days, engine
+        self.layout, self.program, self.days, self.engine = layout, program, days, engine
         self.shared = np.flatnonzero(days.shared)
         self.coupling = np.flatnonzero(days.coupling)
         self.master_rows = np.flatnonzero(days.coupling | days.shared_rows)
         self.money = 1000 * program.cost_scale
         self.parts = [days.program(program, day) for day in range(days.count)]
         self.targets = [self._target_rows(day) for day in range(days.count)]
-        # Less capacity, or less fade, than the master allows is never a miss.
-        one_sided = np.r_[
-            np.isin(self.shared, layout.of("capacity")),
-            np.isin(self.coupling, layout.rows["ageing_capacity"].values),
+        # Less capacity, or less fade, than the master allows is never a miss; nor is doing better
+        # than one's part of a limit.
+        may_be_less = np.isin(self.coupling, layout.rows_of("ageing_capacity"))
+        may_be_less |= program.row_lower[self.coupling] == -np.inf
+        may_be_more = np.r_[
+            np.zeros(len(self.shared), bool), program.row_upper[self.coupling] == np.inf
         ]
-        penalty = _PENALTY_FACTOR * max(np.abs(program.cost).max(), self.money)
+        self.is_miss = ~np.r_[np.isin(self.shared, layout.of("capacity")), may_be_less, may_be_more]
+        self.penalty, self.raises = _PENALTY_FACTOR * max(np.abs(program.cost).max(), self.money), 0
         self.day_lps = [
-            engine.warm_lp(_elastic(part, targets, penalty, one_sided))
+            engine.warm_lp(_elastic(part, targets, self.penalty * self.is_miss))
             for part, targets in zip(self.parts, self.targets, strict=True)
         ]
-        self.master = engine.warm_lp(self._master())
+        self.costless: SplitLp | None = None
+        self.master_program = self._master()
+        self.master = engine.warm_lp(self.master_program)
         self.cuts: list[tuple[int, np.ndarray, float]] = []
         """A day, its slopes and an intercept: the day costs at least intercept + slopes·targets."""
 
@@ -92,22 +105,54 @@ class SplitLp:
             own.start_from(theirs)
 
     def solve(self, cutoff: float = np.inf) -> Outcome:
+        outcome, missed = self._converge(cutoff)
+        if missed and (proof := self._proof_of_no_answer()):
+            return proof
+        while missed and self.raises < _MOST_RAISES:
+            self.penalty, self.raises = self.penalty * _PENALTY_FACTOR, self.raises + 1
+            for part, lp in zip(self.parts, self.day_lps, strict=True):
+                slacks = len(part.cost) + np.arange(len(self.is_miss))
+                lp.price_columns(slacks, self.penalty * self.is_miss)
+            outcome, missed = self._converge(cutoff)
+        return Outcome(bound=outcome.bound, stop=Stop.NUMERICAL) if missed else outcome
+
+    def _converge(self, cutoff: float) -> tuple[Outcome, bool]:
+        """Also returns whether the answer misses a target."""
         if not self.cuts and (failure := self._solve_days_freely()):
-            return failure
-        best, bound = Outcome(), -np.inf
+            return failure, False
+        best, missed, bound = Outcome(), False, -np.inf
         for _ in range(_MAX_ITERATIONS):
             master = self.master.solve(self.engine.seconds_left)
             bound = max(bound, master.bound)
             if master.solution is None or bound >= cutoff:
-                return Outcome(bound=bound)
-            tolerance = (_TOLERANCE_SHARE_OF_GAP * self.engine.settings.gap + 1e-8) * abs(bound)
-            if best.objective - bound <= tolerance:
-                return replace(best, bound=bound)
-            tried = self._solve_days(master.solution)
+                return Outcome(bound=bound, stop=master.stop), False
+            # A small miss often goes once the cuts are exact.
+            share = ROUNDING / 10 + (0 if missed else LP_SHARE * self.engine.settings.gap)
+            if best.objective - bound <= share * abs(bound) + self.penalty * FEASIBLE * SAME_COST:
+                return replace(best, bound=bound), missed
+            known = len(self.cuts)
+            tried, tried_missed = self._solve_days(master.solution)
             if tried.solution is None:
-                break
-            best = min(best, tried, key=lambda each: each.objective)
-        return Outcome(bound=bound)
+                return Outcome(bound=bound, stop=tried.stop), False
+            if tried.objective < best.objective:
+                best, missed = tried, tried_missed
+            if len(self.cuts) == known:
+                return replace(best, bound=bound), missed
+        return Outcome(bound=bound, stop=Stop.NODE_LIMIT), False
+
+    def _proof_of_no_answer(self) -> Outcome | None:
+        free = replace(self.program, cost=np.zeros(len(self.program.cost)))
+        costless = self.costless = self.costless or SplitLp(
+            self.layout, free, self.days, self.engine
+        )
+        now, count = self.master.with_current_bounds(self.master_program), len(self.master_rows)
+        costless.bound_columns(
+            self.shared, now.lower[: len(self.shared)], now.upper[: len(self.shared)]
+        )
+        costless.bound_rows(self.master_rows, now.row_lower[:count], now.row_upper[:count])
+        least_miss = 10 * FEASIBLE * costless.penalty
+        is_proven = costless._converge(least_miss)[0].bound >= least_miss
+        return Outcome(bound=np.inf, stop=Stop.INFEASIBLE) if is_proven else None
 
     def day_costs(self, day: int) -> tuple[np.ndarray, float]:
         """The master's prices weigh the day's cuts into one, which says what the day pays."""
@@ -155,18 +200,26 @@ class SplitLp:
         )
 
     def _solve_days_freely(self) -> Outcome | None:
-        """With no targets, a day gives the first cut, or shows that nothing is feasible."""
-        cuts = []
+        """With no targets, a day gives the first cut, or shows that nothing is feasible.
+
+        It pays its share of the sizes' price, so that it starts near the answer.
+        """
+        cuts, price = [], self.program.cost[self.shared] / self.days.count
         for day, lp in enumerate(self.day_lps):
+            copies = np.flatnonzero(self.days.shared[self.days.columns[day]])
+            if day:
+                lp.start_from(self.day_lps[day - 1])
+            lp.price_columns(copies, price)
             outcome = lp.solve(self.engine.seconds_left)
+            lp.price_columns(copies, np.zeros(len(copies)))
             if outcome.solution is None:
                 return outcome
-            cuts.append((day, np.zeros(self.targets[day].shape[0]), outcome.objective))
+            cuts.append((day, np.r_[-price, np.zeros(len(self.coupling))], outcome.objective))
         self._add_cuts(cuts)
         return None
 
-    def _solve_days(self, master: np.ndarray) -> Outcome:
-        solution, cuts = np.zeros(len(self.program.cost)), []
+    def _solve_days(self, master: np.ndarray) -> tuple[Outcome, bool]:
+        solution, cuts, missed = np.zeros(len(self.program.cost)), [], False
         cost = float(self.program.cost[self.shared] @ master[: len(self.shared)])
         for day, lp in enumerate(self.day_lps):
             targets = master[self._target_columns(day)]
@@ -174,17 +227,18 @@ class SplitLp:
             lp.bound_rows(rows, targets, targets)
             outcome = lp.solve(self.engine.seconds_left)
             if outcome.solution is None:
-                return Outcome()
+                return outcome, False
             cost += outcome.objective
+            missed |= (outcome.solution[-len(self.is_miss) :] * self.is_miss > FEASIBLE).any()
             solution[self.days.columns[day]] = outcome.solution[: len(self.days.columns[day])]
-            if outcome.objective > master[len(self.shared) + day] * self.money + 1e-9 * abs(
+            if outcome.objective > master[len(self.shared) + day] * self.money + SAME_COST * abs(
                 outcome.objective
             ):
                 slopes = lp.row_prices()[rows]
                 cuts.append((day, slopes, outcome.objective - slopes @ targets))
         self._add_cuts(cuts)
         solution[self.shared] = master[: len(self.shared)]
-        return Outcome(solution, cost)
+        return Outcome(solution, cost), missed
 
     def _add_cuts(self, cuts: list[tuple[int, np.ndarray, float]]) -> None:
         width = len(self.shared) + self.days.count * (1 + len(self.coupling))
@@ -196,12 +250,12 @@ class SplitLp:
         self.cuts += cuts
 
 
-def _elastic(part: Program, targets: csr_array, penalty: float, one_sided: np.ndarray) -> Program:
+def _elastic(part: Program, targets: csr_array, penalties: np.ndarray) -> Program:
     """Add a row for each target, free for now, with slack for falling short and for exceeding."""
     count = targets.shape[0]
     slack = eye_array(count)
     return Program(
-        cost=np.r_[part.cost, np.where(one_sided, 0.0, penalty), np.full(count, penalty)],
+        cost=np.r_[part.cost, penalties],
         lower=np.r_[part.lower, np.zeros(2 * count)],
         upper=np.r_[part.upper, np.full(2 * count, np.inf)],
         integer=np.zeros(len(part.cost) + 2 * count, bool),

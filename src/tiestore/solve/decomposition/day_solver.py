@@ -8,7 +8,9 @@ from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort, Outcome
 from tiestore.solve.decomposition.days import Days
 from tiestore.solve.decomposition.deep_search import solve_day
-from tiestore.solve.program import Layout, Program
+from tiestore.solve.layout import Layout
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import FEASIBLE, SAME_COST
 
 _REMEMBERED = 8
 
@@ -26,7 +28,7 @@ class DaySolver:
                 outcome.solution is not None
                 and effort.is_met_by(outcome)
                 and _restricts(program, wider)
-                and program.admits(outcome.solution, 1e-6)
+                and program.admits(outcome.solution, FEASIBLE)
             ):
                 return outcome
         outcome = solve_day(self.layout, self.days.columns[day], program, effort, self.engine)
@@ -37,7 +39,7 @@ class DaySolver:
 def _restricts(program: Program, wider: Program) -> bool:
     """Whether the two have the same costs, and ``program`` no looser limit."""
     return bool(
-        np.allclose(program.cost, wider.cost, rtol=1e-9, atol=1e-9 * wider.cost_scale)
+        np.allclose(program.cost, wider.cost, rtol=SAME_COST, atol=SAME_COST * wider.cost_scale)
         and (program.lower >= wider.lower).all()
         and (program.upper <= wider.upper).all()
         and (program.row_lower >= wider.row_lower).all()

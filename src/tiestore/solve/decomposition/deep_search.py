@@ -13,8 +13,9 @@ import numpy as np
 
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.layout import Layout
 from tiestore.solve.lazy import LAZY_VARIABLES
-from tiestore.solve.program import Layout, Program
+from tiestore.solve.program import Program
 
 _MOST_PROPOSALS = 3
 
@@ -32,7 +33,7 @@ def solve_day(
     best, closed_bound, order, proposals = Outcome(), np.inf, count(), 0
     # Each entry: bound, tie-breaker, whether it is due an exact solve, and the totals' ranges.
     queue = [(-np.inf, next(order), False, program.lower[totals], program.upper[totals])]
-    while queue and queue[0][0] < effort.cutoff_after(best) and not engine.out_of_time:
+    while queue and queue[0][0] < effort.cutoff_after(best) and not engine.must_stop:
         bound, _, exact, lower, upper = heapq.heappop(queue)
         part = (program if exact else relaxed).bounded(totals, lower, upper)
         cutoff = effort.cutoff_after(best)

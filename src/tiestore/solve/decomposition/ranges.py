@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tiestore.solve.decomposition.day_lp import SplitLp, WholeLp
-from tiestore.solve.program import Layout, Program
+from tiestore.solve.layout import Layout
+from tiestore.solve.program import Program
 
 
 @dataclass(order=True)
@@ -21,7 +22,7 @@ class Range:
 
 
 class Measures:
-    """In order: each region's modules, their total, and the total MWh left by fade.
+    """In order: each store's modules, their total, and the total MWh left by fade.
 
     ``program`` has a row for each of the sums, so that limiting one is a change of bounds.
     """
@@ -72,7 +73,7 @@ class Measures:
         return parts
 
     def _tighten(self, lower: np.ndarray, upper: np.ndarray) -> bool:
-        """The regions limit the total, and the total each region. False if nothing is left."""
+        """The stores limit the total, and the total each store. False if nothing is left."""
         total = self.total
         fewest, most = lower[:total].copy(), upper[:total].copy()
         lower[total], upper[total] = max(lower[total], fewest.sum()), min(upper[total], most.sum())

@@ -7,18 +7,21 @@ the LP's prices for them, so the work is the sum of the days' trees.
 
 import heapq
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.decomposition.day_lp import WholeLp, day_lp
 from tiestore.solve.decomposition.day_solver import DaySolver
 from tiestore.solve.decomposition.days import Days
 from tiestore.solve.decomposition.deep_search import solve_day
 from tiestore.solve.decomposition.ranges import Measures, Range
-from tiestore.solve.program import Layout, Program
+from tiestore.solve.layout import Layout
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import FEASIBLE, SAME_COST, WHOLE
 
 log = logging.getLogger(__name__)
 
@@ -35,48 +38,61 @@ _COMPLETION_LPS = 20
 _CAPACITY_STEP = 0.02
 
 
-def solve_by_days(layout: Layout, program: Program, effort: Effort, engine: Engine) -> Outcome:
-    if layout.model.sizes["day"] == 1:
-        return solve_day(layout, np.arange(len(program.cost)), program, effort, engine)
-    return _Search(layout, program, effort, engine).run()
+class Search:
+    """It can be stopped and run again, and tells ``on_bound`` of each bound that it proves."""
 
-
-class _Search:
-    def __init__(self, layout: Layout, program: Program, effort: Effort, engine: Engine) -> None:
-        self.layout, self.engine, self.effort = layout, engine, effort
+    def __init__(
+        self, layout: Layout, program: Program, engine: Engine, on_bound: Callable[[float], None]
+    ) -> None:
+        self.layout, self.engine, self.on_bound = layout, replace(engine), on_bound
+        self.relaxation, self.effort, self.was_stopped = program, Effort(), False
+        engine = self.engine
         self.measures = Measures(layout, program)
         self.program = self.measures.program
         modules = layout.of("modules")
         prices = program.cost[modules][program.upper[modules] > program.lower[modules]]
-        self.module_cost = max(prices.min(initial=np.inf), 1e-9)
+        self.module_cost = max(prices.min(initial=np.inf), SAME_COST * program.cost_scale)
         self.visits = 0
         self.ages = len(layout.of("day_fade")) > 0
-        self.days = Days(self.program, layout.column_positions("day"))
+        self.days = Days(layout, self.program)
         self.day_solver = DaySolver(layout, self.days, engine)
         self.lp = day_lp(layout, self.program, self.days, engine)
         self.best = Outcome()
         self.day_excess = np.zeros(self.days.count)
         self.completed: set[bytes] = set()
+        self.queue, self.closed_bound = [self.measures.whole_range()], np.inf
 
     @property
     def cutoff(self) -> float:
         return self.effort.cutoff_after(self.best)
 
-    def run(self) -> Outcome:
-        queue, closed_bound = [self.measures.whole_range()], np.inf
-        while queue and queue[0].bound < self.cutoff and not self.engine.out_of_time:
-            if self.visits >= _MOST_VISITS and isinstance(self.lp, WholeLp):
-                rest = replace(self.measures.whole_range(), bound=min(closed_bound, queue[0].bound))
-                self._solve_whole(rest)
-                return replace(self.best, bound=min(rest.bound, self.best.objective))
-            node = heapq.heappop(queue)
-            parts = self._explore(node, queue[0].bound if queue else np.inf)
+    @property
+    def bound(self) -> float:
+        return min([self.closed_bound, self.best.objective, *(node.bound for node in self.queue)])
+
+    def run(self, effort: Effort, deadline: float) -> Outcome:
+        self.effort, self.engine.deadline, queue = effort, deadline, self.queue
+        while queue and queue[0].bound < self.cutoff and not self.engine.must_stop:
+            if self.days.count == 1 or (
+                self.visits >= _MOST_VISITS and isinstance(self.lp, WholeLp)
+            ):
+                node = replace(self.measures.whole_range(), bound=self.bound)
+                queue.clear()
+                self.closed_bound, parts = np.inf, self._solve_whole(node)
+            else:
+                node = heapq.heappop(queue)
+                parts = self._explore(node, queue[0].bound if queue else np.inf)
+            if not parts and node.bound < self.cutoff and self.engine.must_stop:
+                parts = [node]
             if not parts:
-                closed_bound = min(closed_bound, node.bound)
+                self.closed_bound = min(self.closed_bound, node.bound)
             for part in parts:
                 heapq.heappush(queue, part)
-        bound = min([closed_bound, self.best.objective, *(node.bound for node in queue)])
-        return replace(self.best, bound=bound)
+            self.on_bound(self.bound)
+        self.was_stopped = bool(queue) and queue[0].bound < self.cutoff
+        if self.was_stopped:
+            self.engine.noted(Outcome(stop=Stop.TIME))
+        return replace(self.best, bound=self.bound)
 
     def _explore(self, node: Range, next_bound: float) -> list[Range]:
         """Raise the node's bound, and return the ranges in it that still need work."""
@@ -96,10 +112,10 @@ class _Search:
         band = np.floor(_BAND_SHARE * abs(relaxed.objective) / self.module_cost)
         band += 2 ** min(self.visits // _VISITS_PER_DOUBLING, 20) - 1
         if node.upper[total] - node.lower[total] > band:
-            first = min(np.ceil(at_lp[total] - 1e-6), node.upper[total] - band)
+            first = min(np.ceil(at_lp[total] - FEASIBLE), node.upper[total] - band)
             return measures.split(node, total, first - 1, first + band)
 
-        hurried = self.best.solution is None and not node.visits
+        hurried = self.cutoff == np.inf and not node.visits
         node.visits += 1
         self.visits += 1
         choices, settled = self._bound_by_days(node, relaxed, _FIRST_NODES if hurried else None)
@@ -121,7 +137,7 @@ class _Search:
         if self.ages:
             # A day may count on capacity that the other days' wear would take away.
             beyond_mwh = choices[:, capacity].max() - at_lp[capacity]
-            if beyond_mwh > _CAPACITY_STEP * at_lp[capacity] + 1e-3:
+            if beyond_mwh > _CAPACITY_STEP * at_lp[capacity] + 1000 * FEASIBLE:
                 return measures.split(node, capacity, at_lp[capacity] + beyond_mwh / 3)
         sizes = choices[:, :capacity].round()
         spread = np.ptp(sizes, axis=0)
@@ -147,7 +163,7 @@ class _Search:
             costs, lp_cost = self.lp.day_costs(day)
             effort = Effort(
                 absolute_gap=max(spare_gap, 0.0) / (self.days.count - done),
-                cutoff=lp_cost + self.cutoff - bound + 1e-9 * abs(bound),
+                cutoff=lp_cost + self.cutoff - bound + SAME_COST * abs(bound),
                 max_nodes=max_nodes,
                 light=True,
             )
@@ -185,7 +201,7 @@ class _Search:
             if outcome.solution is None or outcome.objective >= self.best.objective:
                 continue
             node.bound, sizes = outcome.bound, measures.of(outcome.solution)[: measures.capacity]
-            fractional = np.flatnonzero(np.abs(sizes - sizes.round()) > 1e-7)
+            fractional = np.flatnonzero(np.abs(sizes - sizes.round()) > WHOLE)
             if len(fractional):
                 # The total goes first, and more storage before less: that way leads to a solution.
                 stack += measures.split(node, fractional[-1], np.floor(sizes[fractional[-1]]))
@@ -194,8 +210,13 @@ class _Search:
 
     def _solve_whole(self, node: Range) -> list[Range]:
         """The last resort, for a gap that the days cannot see: it lies in the coupling rows."""
-        effort = replace(self.effort, cutoff=self.cutoff, light=True)
-        outcome = self.engine.solve(self.measures.within(node), effort)
+        effort = replace(self.effort, cutoff=self.cutoff)
+        if self.days.count == 1:
+            outcome = solve_day(
+                self.layout, self.days.columns[0], self.relaxation, effort, self.engine
+            )
+        else:
+            outcome = self.engine.solve(self.measures.within(node), replace(effort, light=True))
         self._offer(outcome)
         node.bound = max(node.bound, outcome.bound)
         return []

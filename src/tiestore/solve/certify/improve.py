@@ -1,0 +1,198 @@
+"""Make a plan cheaper: free a part of one day and solve it again, and try neighbouring sizes."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import combinations, islice
+
+import numpy as np
+
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.certify.schedules import Certifier
+from tiestore.solve.decomposition.day_lp import day_lp
+from tiestore.solve.decomposition.days import Days
+from tiestore.solve.layout import Layout
+from tiestore.solve.lazy import Enforced, relaxation
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import FEASIBLE, ROUNDING, TIE_SHARE
+
+_NODES = 50
+_WINDOW_H = 12
+_DAY_GROUPS = 4
+_FINISH_SECONDS = 3.0
+_MOST_UNITS_IN_PAIRS = 8
+_Part = tuple[tuple[int, ...], int | None]
+"""The units that are freed, and the first hour of their window; None for the whole day."""
+
+
+def _all_regimes(units: Layout) -> Enforced:
+    return frozenset(("selected", day) for day in range(units.model.sizes["day"]))
+
+
+class Improver:
+    """Starts from a feasible ``solution`` of the unit-by-unit model."""
+
+    def __init__(
+        self, units: Layout, solution: np.ndarray, enforced: Enforced, engine: Engine
+    ) -> None:
+        program = relaxation(units, enforced | _all_regimes(units)).relaxed(
+            units.of("oil_hours", "deep_hours")
+        )
+        self.units, self.program, self.solution, self.engine = units, program, solution, engine
+        self.days = Days(units, program)
+        self.hour, self.unit = units.column_positions("hour"), units.column_positions("pool")
+        self.decisions, self.modules = units.of("online", "selected"), units.of("modules")
+        self.least_gain = (TIE_SHARE * engine.settings.gap + ROUNDING) * abs(self.cost(solution))
+        everyone = tuple(range(units.model.sizes["pool"]))
+        pairs = combinations(everyone, 2) if len(everyone) <= _MOST_UNITS_IN_PAIRS else ()
+        self.alone: list[_Part] = [((unit,), None) for unit in everyone]
+        self.windows: list[_Part] = [(everyone, hour) for hour in range(0, 24, _WINDOW_H // 2)]
+        self.wider: list[_Part] = [*((pair, None) for pair in pairs), (everyone, None)]
+        self.tried: set[tuple] = set()
+
+    def cost(self, solution: np.ndarray) -> float:
+        return float(self.program.cost @ solution)
+
+    def better_plans(self) -> Iterator[np.ndarray]:
+        # A plan that is found just as the time ends must still be made exact.
+        for solution in self._better_solutions():
+            engine = self.engine.with_at_least(_FINISH_SECONDS)
+            yield from islice(
+                Certifier(
+                    self.units, solution, _all_regimes(self.units), self.units, engine
+                ).schedules(),
+                1,
+            )
+
+    def _better_solutions(self) -> Iterator[np.ndarray]:
+        """The cheapest kind of move goes first, and again after every success."""
+        groups = np.array_split(np.arange(self.days.count), min(self.days.count, _DAY_GROUPS))
+
+        def redo(parts: list[_Part]) -> list[Callable[[], np.ndarray | None]]:
+            return [partial(self._redo_best, parts, days) for days in groups]
+
+        moves = [
+            *redo(self.alone),
+            self._resize,
+            self._neighbouring_sizes,
+            *redo(self.windows),
+            *redo(self.wider),
+        ]
+        while not self.engine.must_stop:
+            found = next((each for move in moves if self._is_better(each := move())), None)
+            if found is None:
+                return
+            self.solution = found
+            yield found
+
+    def _is_better(self, solution: np.ndarray | None) -> bool:
+        return (
+            solution is not None
+            and self.cost(solution) <= self.cost(self.solution) - self.least_gain
+        )
+
+    def _redo_best(self, parts: list[_Part], days: Iterable[int]) -> np.ndarray:
+        return self._redo_days(self.solution, parts, days)
+
+    def _redo_days(
+        self, solution: np.ndarray, parts: list[_Part], days: Iterable[int]
+    ) -> np.ndarray:
+        shared = np.flatnonzero(self.days.shared)
+        program = self.program.fixed(shared, solution[shared])
+        for day in days:
+            for part in parts:
+                if self._is_new(solution, day, part) and not self.engine.must_stop:
+                    redone = self._redo(program, solution, day, part, self.least_gain)
+                    solution = solution if redone is None else redone
+        return solution
+
+    def _is_new(self, solution: np.ndarray, day: int, part: _Part) -> bool:
+        """Units of one kind that run alike would give the same answer."""
+        online = solution[self.units.columns["online"].values[day]].round().astype(bool)
+        pools = self.units.model.pools
+        freed = sorted(
+            (pools[each].region, pools[each].kind.name, online[:, each].tobytes())
+            for each in part[0]
+        )
+        key = (day, part[1], *freed, online.tobytes(), *solution[self.modules].round())
+        is_new = key not in self.tried
+        self.tried.add(key)
+        return is_new
+
+    def _redo(
+        self, program: Program, solution: np.ndarray, day: int, part: _Part, gain: float
+    ) -> np.ndarray | None:
+        """``solution`` with that part of the day changed, if that saves at least ``gain``."""
+        free = np.isin(self.unit[self.decisions], part[0])
+        if part[1] is not None:
+            free &= (self.hour[self.decisions] - part[1]) % 24 < _WINDOW_H
+        # The other units stay online as they are, but may leave deep regulation.
+        selected, is_deep = (
+            self.units.columns["selected"].values,
+            self.units.model.stretch_regimes.values != "regular",
+        )
+        runs_deep = ((solution[selected] > 0.5) & (selected >= 0) & is_deep).any(axis=-1)
+        held = np.setdiff1d(self.decisions[~free], selected[runs_deep])
+        own = self.days.beside_others(program.fixed(held, solution[held].round()), day, solution)
+        columns = self.days.columns[day]
+        cutoff = float(own.cost @ solution[columns]) - gain
+        effort = Effort(absolute_gap=self.least_gain, cutoff=cutoff, max_nodes=_NODES, light=True)
+        outcome = self.engine.solve(own, effort)
+        if outcome.solution is None or outcome.objective > cutoff:
+            return None
+        redone = solution.copy()
+        redone[columns] = outcome.solution
+        return redone
+
+    def _resize(self) -> np.ndarray | None:
+        """The best sizes for the commitment as it is, rounded up."""
+        relaxed = self._with_decisions_of(self.solution, self.program.relaxed())
+        if relaxed is None:
+            return None
+        sizes = relaxed[self.modules]
+        # Rounding each store up would overshoot the total.
+        rounded = np.floor(sizes + FEASIBLE)
+        missing = int(np.ceil(sizes.sum() - FEASIBLE) - rounded.sum())
+        rounded[np.argsort(rounded - sizes, kind="stable")[:missing]] += 1
+        for trial in (rounded, np.ceil(sizes - FEASIBLE)):
+            found = self._with_decisions_of(self.solution, self.program.fixed(self.modules, trial))
+            if found is not None:
+                return found
+        return None
+
+    def _neighbouring_sizes(self) -> np.ndarray | None:
+        sizes = self.solution[self.modules].round()
+        for step in (-1, 1):
+            # Splits of one total mostly cost the same, so one store stands for all.
+            room = (
+                sizes - self.program.lower[self.modules]
+                if step < 0
+                else self.program.upper[self.modules] - sizes
+            )
+            if not (room > 0).any():
+                continue
+            trial = sizes.copy()
+            trial[np.argmax(np.where(room > 0, sizes + 1, 0))] += step
+            if tuple(trial) not in self.tried:
+                self.tried.add(tuple(trial))
+                if self._is_better(found := self._at_sizes(trial)):
+                    return found
+        return None
+
+    def _at_sizes(self, sizes: np.ndarray) -> np.ndarray | None:
+        program, solution = self.program.fixed(self.modules, sizes), self.solution
+        for day in range(self.days.count):
+            parts = [((), None), *self.alone, *self.windows]
+            repairs = (self._redo(program, solution, day, part, -np.inf) for part in parts)
+            if (repaired := next((each for each in repairs if each is not None), None)) is None:
+                return None
+            solution = repaired
+        joined = self._with_decisions_of(solution, program)
+        return (
+            None if joined is None else self._redo_days(joined, self.alone, range(self.days.count))
+        )
+
+    def _with_decisions_of(self, solution: np.ndarray, program: Program) -> np.ndarray | None:
+        decided = np.flatnonzero(self.program.integer & ~self.days.shared)
+        held = program.fixed(decided, solution[decided].round())
+        return day_lp(self.units, held, self.days, self.engine).solve().solution

@@ -1,0 +1,73 @@
+"""Finish a program whose commitment and sizes are fixed, so that it breaks no integrality."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.decomposition.days import Days
+from tiestore.solve.layout import Layout
+from tiestore.solve.lazy import broken_integrality
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import WHOLE
+
+
+def make_whole(
+    layout: Layout, program: Program, effort: Effort, engine: Engine
+) -> np.ndarray | None:
+    """A solution that breaks no integrality: the LP's, with each day that does break some redone.
+
+    Days are redone one at a time. Should their decisions then clash through the coupling rows,
+    they are redone together.
+    """
+    column_day = layout.column_positions("day")
+    days, decided = Days(layout, program), program
+    redone_days: set[int] = set()
+    while True:
+        solution, prices = solve_lp(decided.relaxed(), days, engine)
+        if solution is None:
+            clashed = decided is not program
+            return _solve_whole(layout, program, effort, engine) if clashed else None
+        fractional = decided.integer & (np.abs(solution - solution.round()) > WHOLE)
+        broken_days = {day for _, day in broken_integrality(layout, solution)}
+        broken_days |= set(column_day[fractional].tolist())
+        broken_days -= redone_days
+        redone_days |= broken_days
+        if not broken_days:
+            return solution
+        held = decided.fixed(np.flatnonzero(days.shared), solution[days.shared])
+        for day in sorted(broken_days):
+            columns, integer = days.columns[day], layout.program.integer[days.columns[day]]
+            costs = days.priced_costs(held, day, prices)
+            part = replace(days.program(held, day, costs), integer=integer)
+            redone = engine.solve(part, effort).solution
+            if redone is None:
+                return None
+            decided = decided.fixed(columns[integer], redone[integer].round())
+
+
+def solve_lp(program: Program, days: Days, engine: Engine) -> tuple[np.ndarray | None, np.ndarray]:
+    """The solution and row prices of an LP; day by day if nothing is left that joins the days."""
+    if days.coupling.any() or (program.lower < program.upper)[days.deciding].any():
+        lp = engine.warm_lp(program)
+        return lp.solve(engine.seconds_left).solution, lp.row_prices()
+    solution, prices = np.zeros(len(program.cost)), np.zeros(len(program.row_lower))
+    for day, columns in enumerate(days.columns):
+        lp = engine.warm_lp(days.program(program, day))
+        part = lp.solve(engine.seconds_left).solution
+        if part is None:
+            return None, prices
+        solution[columns], prices[days.rows(day)] = part, lp.row_prices()
+    return solution, prices
+
+
+def _solve_whole(
+    layout: Layout, program: Program, effort: Effort, engine: Engine
+) -> np.ndarray | None:
+    integers = np.flatnonzero(layout.program.integer)
+    solution = engine.solve(replace(program, integer=layout.program.integer), effort).solution
+    if solution is None:
+        return None
+    # A solver's "integer" may be 1e-6 off, which times a large bound is a visible error.
+    return engine.solve(program.fixed(integers, solution[integers].round()), effort).solution

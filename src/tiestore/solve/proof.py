@@ -1,0 +1,59 @@
+"""What a finished solve may claim: its status, why it stopped, its bound and its gap."""
+
+from typing import Any
+
+import numpy as np
+
+from tiestore.errors import VerificationError
+from tiestore.model.builder import Builder
+from tiestore.model.cost_curve import most_overshoot
+from tiestore.model.thermal import segments_of
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Stop
+from tiestore.solve.tolerances import BOUND_NOISE, ROUNDING, relative_gap
+
+
+def claims(objective: float, bound: float, turnover: float, engine: Engine) -> dict[str, Any]:
+    """``turnover`` sums the plan's costs without their signs; rounding scales with it."""
+    if objective < np.inf and bound > objective + BOUND_NOISE * turnover:
+        claim = "that no plan exists" if bound == np.inf else f"a bound of {bound:.10g}"
+        raise VerificationError(
+            f"The solver claims {claim}, yet a plan costs {objective:.10g}, so its proof is wrong. "
+            "Remove any solver.options, or try another solver.name; and please report it "
+            "with the case."
+        )
+    if abs(objective - bound) <= ROUNDING * turnover or bound > objective:
+        # The two are one number, but for rounding.
+        bound = objective if objective < np.inf else bound
+    gap = relative_gap(objective, bound)
+    if bound == np.inf:
+        status, why = "infeasible", {"stopped_by": "infeasible"}
+    elif gap <= engine.settings.gap + ROUNDING:
+        status, why = "optimal", {"stopped_by": "gap"}
+    else:
+        status, why = "feasible" if objective < np.inf else "no_solution", _why_unfinished(engine)
+    numbers = {"objective": objective, "bound": bound, "gap": gap}
+    return {
+        "status": status,
+        **why,
+        **{key: float(n) if np.isfinite(n) else None for key, n in numbers.items()},
+    }
+
+
+def _why_unfinished(engine: Engine) -> dict[str, str]:
+    setbacks = engine.setbacks
+    met = [each for each in (Stop.REFUSED, Stop.NODE_LIMIT, Stop.TIME) if each in setbacks]
+    # With time left and every call finished, only rounding can have kept the gap open.
+    stop = met[0] if met else Stop.TIME if engine.seconds_left == 0 else Stop.NUMERICAL
+    detail = setbacks.get(stop) if stop != Stop.TIME else None
+    return {"stopped_by": stop.value} | ({"solver_said": detail} if detail else {})
+
+
+def true_bound(model: Builder, bound: float) -> float:
+    """A bound on the true curve: less all that the segments could overcharge, in every hour."""
+    count = model.system.planning.segments
+    an_hour = sum(
+        len(pool.units) * most_overshoot(pool.described, segments_of(pool, count))
+        for pool in model.pools
+    )
+    return bound - an_hour * model.hours_a_year

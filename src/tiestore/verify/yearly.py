@@ -1,0 +1,163 @@
+"""A year's totals: the figures that an approval asks for, and the rules on them."""
+
+from typing import Any
+
+from tiestore.verify.audit import Audit
+from tiestore.verify.links import limits_mw
+from tiestore.verify.units import unit_hours
+
+Figures = dict[str, Any]
+
+
+def region_year(audit: Audit, name: str) -> Figures:
+    """Also pays for the region's CO2."""
+    region, own = audit.system.regions[name], audit.regions[name]
+    offered, curtailed = audit.yearly(audit.renewable(name)), audit.yearly(own["curtailed_mw"])
+    generated = renewable = offered - curtailed
+    co2_t = 0.0
+    for kind in region.thermal:
+        made = sum(
+            audit.yearly(hours["output_mw"]) for hours in unit_hours(audit, name, kind).values()
+        )
+        generated, co2_t = generated + made, co2_t + made * kind.co2_t_per_mwh
+    for supply in region.supplies:
+        made = audit.yearly(audit.supplies[name, supply.name]["output_mw"])
+        generated, co2_t = generated + made, co2_t + made * supply.co2_t_per_mwh
+        renewable += made * supply.renewable
+    audit.pay(name, "co2", co2_t * audit.system.economics.co2_price_per_t)
+    return {
+        "load_mwh": audit.yearly(audit.given("load_mw", name).clip(min=0)),
+        "lost_mwh": audit.yearly(own["lost_mw"]),
+        "wind_and_pv_mwh": offered,
+        "curtailed_mwh": curtailed,
+        "generated_mwh": generated,
+        "renewable_mwh": renewable,
+        "co2_t": co2_t,
+    }
+
+
+def approval(audit: Audit, years: dict[str, Figures]) -> Figures:
+    """A base is a region that sends more over its links than it receives."""
+    links, exported = {}, dict.fromkeys(years, 0.0)
+    for link in audit.system.links:
+        flow = audit.links[link.name]["flow_mw"]
+        sent, net = audit.yearly(abs(flow)), audit.yearly(flow)
+        links[link.name] = {
+            "sent_mwh": sent,
+            "delivered_mwh": sent * (1 - link.loss),
+            "loss_mwh": sent * link.loss,
+            "link_hours": _ratio(sent, max(map(abs, limits_mw(audit, link)))),
+        }
+        exported[link.source] += net * (1 - link.loss * (net > 0))
+        exported[link.target] -= net * (1 - link.loss * (net < 0))
+    regions = {
+        name: year
+        | _shares(year)
+        | {"cost": audit.region_costs[name], "storage_cycles": _cycles(audit, name)}
+        for name, year in years.items()
+    }
+    totals = {key: sum(year[key] for year in years.values()) for key in next(iter(years.values()))}
+    bases = [
+        name for name in years if exported[name] > audit.tolerance * audit.hours_a_year
+    ] or list(years)
+    served = sum(
+        exported[name] + years[name]["load_mwh"] - years[name]["lost_mwh"] for name in bases
+    )
+    return {
+        **{key: sum(link[key] for link in links.values()) for key in ("delivered_mwh", "loss_mwh")},
+        **_shares(totals),
+        "co2_t": totals["co2_t"],
+        "bases": bases,
+        "cost_per_delivered_mwh": _ratio(sum(audit.region_costs[name] for name in bases), served),
+        "links": links,
+        "regions": regions,
+    }
+
+
+def rule_table(audit: Audit, years: dict[str, Figures]) -> list[Figures]:
+    """Each yearly rule: its key and limit, the value reached, and the MWh by which it is missed."""
+    rules = []
+
+    def add(key: str, limit: float | None, mwh: float, of_mwh: float, sense: str) -> None:
+        if limit is not None:
+            over = mwh - limit * of_mwh
+            missed = {"most": over, "least": -over, "exactly": abs(over)}[sense]
+            rounding = audit.tolerance * audit.hours_a_year
+            rules.append(
+                {
+                    "key": key,
+                    "limit": limit,
+                    "value": _ratio(mwh, of_mwh),
+                    "missed_mwh": missed if missed > rounding else 0.0,
+                    "binding": missed >= -rounding,
+                }
+            )
+
+    for index, link in enumerate(audit.system.links):
+        carried = audit.yearly(audit.links[link.name]["flow_mw"])
+        add(f"links[{index}].annual_energy_mwh", link.annual_energy_mwh, carried, 1, "exactly")
+        add(
+            f"links[{index}].min_annual_energy_mwh", link.min_annual_energy_mwh, carried, 1, "least"
+        )
+    for name, region in audit.system.regions.items():
+        year, key, rule = years[name], f"regions.{name}", region.rules
+        for index, plant in enumerate(region.hydro):
+            made = audit.yearly(audit.supplies[name, plant.name]["output_mw"])
+            add(f"{key}.hydro[{index}].annual_energy_mwh", plant.annual_energy_mwh, made, 1, "most")
+        add(
+            f"{key}.rules.max_curtailed_share",
+            rule.max_curtailed_share,
+            year["curtailed_mwh"],
+            year["wind_and_pv_mwh"],
+            "most",
+        )
+        add(
+            f"{key}.rules.min_renewable_share",
+            rule.min_renewable_share,
+            year["renewable_mwh"],
+            year["generated_mwh"],
+            "least",
+        )
+    if audit.case.is_history:
+        lost, load = (sum(year[key] for year in years.values()) for key in ("lost_mwh", "load_mwh"))
+        add(
+            "reliability.max_lost_share",
+            audit.system.reliability.max_lost_share,
+            lost,
+            load,
+            "most",
+        )
+    return rules
+
+
+def describe_miss(rule: Figures) -> str:
+    if rule["key"].endswith("_share"):
+        return f"{rule['key']}: the share is {rule['value']:.3%}, against {rule['limit']:.3%}"
+    wanted = "contracted" if rule["key"].startswith("links") else "allowed"
+    value, limit = (f"{rule[key]:,.9g}" for key in ("value", "limit"))
+    return f"{rule['key']}: it comes to {value} MWh a year, not the {wanted} {limit}"
+
+
+def _shares(year: Figures) -> Figures:
+    return {
+        "curtailed_share": _ratio(year["curtailed_mwh"], year["wind_and_pv_mwh"]),
+        "renewable_share": _ratio(year["renewable_mwh"], year["generated_mwh"]),
+    }
+
+
+def _cycles(audit: Audit, name: str) -> dict[str, float | None]:
+    """Equivalent full cycles a year: energy drawn from the store, over the energy installed."""
+    offers, size = audit.system.regions[name].technologies, audit.plan.summary["storage"][name]
+    cycles = {}
+    for offer in offers:
+        built_mwh = (size["technologies"][offer.name] if len(offers) > 1 else size)["energy_mwh"]
+        drawn = (
+            audit.yearly(audit.stores[name, offer.name]["discharge_mw"])
+            / offer.round_trip_efficiency**0.5
+        )
+        cycles[offer.name] = _ratio(drawn, float(built_mwh) + offer.existing_mwh)
+    return cycles
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole > 0 else None
