@@ -111,7 +111,7 @@ def test_infeasible(name, total):
     assert (outcome.stop, outcome.bound, outcome.solution) == (Stop.INFEASIBLE, INF, None)
 
 
-@other_solver
+@every_solver
 def test_a_time_limit_keeps_the_plan_and_the_bound(name):
     problem = market_split(slack=True)
     # A busy machine may need longer for its first plan.
@@ -125,7 +125,7 @@ def test_a_time_limit_keeps_the_plan_and_the_bound(name):
     assert 0 < outcome.bound < 1 < outcome.objective
 
 
-@other_solver
+@every_solver
 @pytest.mark.parametrize("seconds", [1e-4, 0.2])
 def test_a_time_limit_without_a_plan_is_not_infeasible(name, seconds):
     outcome = solve(name, market_split(slack=False), seconds)
@@ -133,7 +133,7 @@ def test_a_time_limit_without_a_plan_is_not_infeasible(name, seconds):
     assert outcome.bound < 1
 
 
-@other_solver
+@every_solver
 def test_a_node_limit(name):
     outcome = solve(name, market_split(slack=True), max_nodes=5)
     assert outcome.stop == Stop.NODE_LIMIT

@@ -31,6 +31,8 @@ class Study:
     def start(self, *words, **keys):
         environment = os.environ | {"PYTHONPATH": str(self.code / "src")}
         environment.pop("PYTHONWARNINGS", None)
+        # Or BLAS would add a thread for each core to those that are counted.
+        environment["OPENBLAS_NUM_THREADS"] = "1"
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         command = [sys.executable, "-m", "tiestore", *map(str, words)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}

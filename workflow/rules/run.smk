@@ -41,12 +41,13 @@ def print_ending(folder):
     dag = workflow.dag
     jobs = [job for job in dag.jobs if dag.finished(job) or not dag.needrun(job)]
     command = json.loads(os.environ.get("TIESTORE_COMMAND", "[]")) or ["snakemake", *sys.argv[1:]]
+    limit_s = STUDY.solver.time_limit_s
     with chdir(folder):
         current = {Path(file) for job in jobs for file in job.output if Path(file).exists()}
         made = {Path(file) for job in jobs if dag.finished(job) for file in job.output}
         shown = current & made if workflow.output_settings.quiet else current
         try:
-            parts = answer(Path(RESULTS), shown), cut_short(current, command, TIME_LIMIT_S)
+            parts = answer(Path(RESULTS), shown), cut_short(current, command, limit_s)
         except TiestoreError as error:
             parts = ([f"error: {error}"],)
     for lines in filter(None, parts):

@@ -1,5 +1,6 @@
 """Plans that ran out of time are kept aside, so that a retry never ends with a worse one."""
 
+import math
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from tiestore.errors import InputError
 from tiestore.formats.plan import Plan
 from tiestore.runs.retries import is_cut_short
+from tiestore.solve.tolerances import relative_gap
 
 
 def best_so_far(plan: Plan, store: Path, problem: str) -> Plan:
@@ -37,11 +39,10 @@ def better_of(new: Plan, old: Plan) -> Plan:
     summary = cheaper.summary | attempt
     bounds = [each.summary["bound"] for each in (new, old) if each.summary["bound"] is not None]
     if bounds and max(bounds) != summary["bound"]:
-        objective, bound = summary["objective"], max(bounds)
-        gap = (objective - bound) / abs(objective) if objective else None
+        gap = relative_gap(summary["objective"], max(bounds))
         # A bound above the cost, by the solver's tolerances, is no use; the plan keeps its own.
-        if gap is not None and gap >= 0:
-            summary |= {"bound": bound, "gap": gap}
+        if 0 <= gap < math.inf:
+            summary |= {"bound": max(bounds), "gap": gap}
             if gap <= summary["requested_gap"]:
                 summary["status"] = "optimal"
     if summary["status"] == "optimal" and "stopped_by" in summary:
