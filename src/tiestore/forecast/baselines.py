@@ -1,4 +1,4 @@
-"""Score the GRU's net-load forecasts against two simpler ones, on the test days."""
+"""Score the study's net-load forecasts against two simpler ones, on the test days."""
 
 import numpy as np
 import pandas as pd
@@ -7,6 +7,7 @@ from sklearn.ensemble import HistGradientBoostingRegressor
 from threadpoolctl import threadpool_limits
 
 from tiestore.errors import InputError
+from tiestore.forecast.given import forecast_source
 from tiestore.forecast.inputs import forecast_inputs
 from tiestore.forecast.net_load import net_load_mw
 
@@ -25,7 +26,7 @@ def forecast_scores(history: xr.Dataset, forecasts: xr.Dataset, seed: int) -> pd
         own = forecasts.sel(region=region).transpose("day", "hour", ...)
         actual_mw = net_load_mw(own["actual_mw"]).to_numpy()
         predicted_mw = {
-            "gru": net_load_mw(own["forecast_mw"]).to_numpy()[is_test],
+            forecast_source(history, region): net_load_mw(own["forecast_mw"]).to_numpy()[is_test],
             # After a gap, the latest day on record stands in for yesterday.
             "yesterday": np.roll(actual_mw, 1, axis=0)[is_test],
             "gradient_boosting": _boosted_mw(history, region, actual_mw, seed),

@@ -19,8 +19,6 @@ BATCH_DAYS = 32
 CHECK_ITERATIONS = 20
 WEIGHT_DECAY = 0.1
 AVERAGE_DECAY = 0.97
-VALIDATION_RUN_DAYS = 2
-VALIDATION_ONE_IN = 6
 LEAST_GAIN = 0.002
 
 
@@ -35,11 +33,15 @@ ONE_SEASON = Stage(rate_share=0.2, patience_checks=2)
 
 
 def fit_seasons(
-    inputs: np.ndarray, actual_mw: np.ndarray, seasons: np.ndarray, settings: Forecast, seed: int
+    inputs: np.ndarray,
+    actual_mw: np.ndarray,
+    seasons: np.ndarray,
+    is_validation: np.ndarray,
+    settings: Forecast,
+    seed: int,
 ) -> dict[str, DayAheadGru]:
     """A model for each season, from these days and no others."""
-    features, target_mw = torch.from_numpy(inputs), torch.from_numpy(actual_mw).float()
-    is_validation = _validation_days(seasons)
+    features, target_mw = torch.from_numpy(inputs).double(), torch.from_numpy(actual_mw).double()
     with one_thread(), torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)
         shared = DayAheadGru(inputs.shape[2], settings.hidden_units)
@@ -52,16 +54,6 @@ def fit_seasons(
                 shared, features[own], target_mw[own], is_validation[own], settings, ONE_SEASON
             )
     return models
-
-
-def _validation_days(seasons: np.ndarray) -> np.ndarray:
-    """Short runs of days spread through each season, on which training is stopped."""
-    is_validation = np.zeros(len(seasons), dtype=bool)
-    for season in np.unique(seasons):
-        own = np.flatnonzero(seasons == season)
-        runs = np.arange(len(own)) // VALIDATION_RUN_DAYS
-        is_validation[own] = runs % VALIDATION_ONE_IN == min(runs[-1], VALIDATION_ONE_IN // 2)
-    return is_validation
 
 
 def _loss_mw(forecast_mw: Tensor, actual_mw: Tensor) -> Tensor:

@@ -45,6 +45,9 @@ class DayAheadGru(nn.Module):
         self.register_buffer("output_min_mw", torch.zeros(SERIES))
         self.register_buffer("output_span_mw", torch.ones(SERIES))
         self.register_buffer("is_active", torch.ones(HOURS, SERIES))
+        # Processors round differently, and training blows a single-precision difference up into
+        # another model.
+        self.double()
 
     def fit_scalers(self, inputs: Tensor, actual_mw: Tensor) -> None:
         """Min-max scaling. An input that never varies is ignored."""
@@ -57,7 +60,7 @@ class DayAheadGru(nn.Module):
         self.output_min_mw = low_mw
         self.output_span_mw = high_mw - low_mw
         # PV at night, and a series that the region lacks, are forecast as exactly zero.
-        self.is_active = (actual_mw > 0).any(dim=0).float()
+        self.is_active = (actual_mw > 0).any(dim=0).double()
 
     def forward(self, inputs: Tensor) -> Tensor:
         scaled = (inputs - self.input_min) * self.input_gain
@@ -69,5 +72,5 @@ class DayAheadGru(nn.Module):
     def predict_mw(self, inputs: np.ndarray) -> np.ndarray:
         """Forecasts by (day, hour, series), never negative."""
         with one_thread(), torch.no_grad():
-            batches = torch.from_numpy(inputs).split(PREDICTION_BATCH_DAYS)
-            return torch.cat([self(batch) for batch in batches]).clamp(min=0).double().numpy()
+            batches = torch.from_numpy(inputs).double().split(PREDICTION_BATCH_DAYS)
+            return torch.cat([self(batch) for batch in batches]).clamp(min=0).numpy()

@@ -9,6 +9,8 @@ from tiestore.report.style import Sources
 
 _METHODS = {
     "gru": ("GRU", style.BLUE),
+    "given": ("given forecast", style.GREEN),
+    "given_and_gru": ("given forecast and GRU", style.SKY),
     "gradient_boosting": ("gradient boosting", style.ORANGE),
     "yesterday": ("yesterday's value", style.GREY),
 }
@@ -18,11 +20,11 @@ def draw(sources: Sources) -> Figure:
     regions = read_csv(sources["table"]).groupby("region", sort=False)
     figure, grid = style.panels(len(regions), row_height=1.4, sharex=True)
     for axes, (region, rows) in zip(grid[:, 0], regions, strict=True):
-        for index, (method, (label, colour)) in enumerate(_METHODS.items()):
-            own = rows[rows["method"] == method]
+        for index, (method, own) in enumerate(rows.groupby("method", sort=False)):
+            label, colour = _METHODS[str(method)]
             places = np.arange(len(own))
             axes.bar(places + 0.27 * (index - 1), own["mae_mw"], 0.25, color=colour, label=label)
             axes.set_xticks(places, own["season"])
         axes.set(title=region, ylabel="Mean absolute\nerror (MW)")
     figure.align_ylabels()
-    return style.add_legend(figure)
+    return style.add_legend(figure, 2)
