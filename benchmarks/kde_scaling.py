@@ -22,9 +22,12 @@ def made_up_forecasts(years: int) -> xr.Dataset:
     random, days = np.random.default_rng(0), 365 * years
     error_mw = lfilter([1], [1, -0.9], 50 * random.standard_t(4, days * 24)).reshape(1, days, 24)
     dims = ("series", "region", "day", "hour")
+    forecast_mw = random.uniform(0, 1000, (3, *error_mw.shape))
+    actual_mw = forecast_mw + np.multiply.outer([0.2, -0.5, -0.3], error_mw)
     return xr.Dataset(
         {
-            "forecast_mw": (dims, random.uniform(0, 1000, (3, *error_mw.shape))),
+            "forecast_mw": (dims, forecast_mw),
+            "actual_mw": (dims, actual_mw),
             "error_mw": (dims[1:], error_mw),
         },
         {

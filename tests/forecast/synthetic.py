@@ -61,4 +61,12 @@ def make_forecasts(days_per_season=30, shock_mw=SHOCK_MW, regions=("west",)):
         actual_mw[0, 0] += shock_mw * persistent_noise(random, days)
         values = {"forecast_mw": (DIMS, forecast_mw), "actual_mw": (DIMS, actual_mw)}
         parts.append(calendar(days_per_season).assign(values).assign_coords(region=[region]))
-    return join_regions(parts)
+    joined = join_regions(parts)
+    # Rounded as changed errors will be, so that unchanged hours keep every bit.
+    return with_errors(joined, joined["error_mw"])
+
+
+def with_errors(forecasts, error_mw):
+    """The same forecasts, with the load moved so that the net load's errors are ``error_mw``."""
+    actual_mw = forecasts["forecast_mw"] + error_mw * (forecasts["series"] == "load")
+    return forecasts.assign(actual_mw=actual_mw, error_mw=error_mw)

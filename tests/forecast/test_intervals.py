@@ -3,7 +3,7 @@ from typing import get_args
 import numpy as np
 import pytest
 import xarray as xr
-from forecast.synthetic import PERSISTENCE, SHOCK_MW, make_forecasts
+from forecast.synthetic import PERSISTENCE, SHOCK_MW, make_forecasts, with_errors
 from scipy.stats import norm
 
 from tiestore.errors import InputError
@@ -19,9 +19,9 @@ IS_TEST = FORECASTS["is_test"].values
 
 
 def with_changed_errors(days, hours=slice(None)):
-    changed = FORECASTS.copy(deep=True)
-    changed["error_mw"].values[:, days, hours] += 500
-    return changed
+    error_mw = FORECASTS["error_mw"].copy()
+    error_mw.values[:, days, hours] += 500
+    return with_errors(FORECASTS, error_mw)
 
 
 def test_every_method_in_the_schema_is_registered():
@@ -53,9 +53,11 @@ def test_bounds_are_nested_and_ignore_what_else_is_asked(method):
     xr.testing.assert_identical(one, many.sel(level=[0.9], day=DAYS[[4]]))
 
 
-def test_test_days_change_no_training_bound():
+@pytest.mark.parametrize("lags", [0, 2])
+def test_test_days_change_no_training_bound(lags):
+    assert DAYS[IS_TEST].min() < DAYS[~IS_TEST].max()
     before, after = (
-        error_bounds(forecasts, Intervals(), [0.9], 0, DAYS[~IS_TEST])
+        error_bounds(forecasts, Intervals(lags=lags), [0.9], 0, DAYS[~IS_TEST])
         for forecasts in (FORECASTS, with_changed_errors(IS_TEST))
     )
     xr.testing.assert_identical(before, after)
@@ -80,9 +82,10 @@ def test_no_lag_is_taken_across_a_gap():
 
 
 def test_the_hour_after_a_gap_gets_the_day_ahead_bound():
-    gapped = FORECASTS.drop_isel(day=[26])
+    # Day 25 is the first test day here, so neither bound has adapted yet.
+    gapped = FORECASTS.drop_isel(day=[24])
     lagged, day_ahead = (
-        error_bounds(gapped, Intervals(lags=lags), [0.9], 0, DAYS[[27]]).sel(hour=0)
+        error_bounds(gapped, Intervals(lags=lags), [0.9], 0, DAYS[[25]]).sel(hour=0)
         for lags in (2, 0)
     )
     xr.testing.assert_allclose(lagged, day_ahead, atol=1e-3)
@@ -110,12 +113,13 @@ def test_errors_that_are_all_zero_give_zero_bounds(method):
 def test_one_error_among_zeros_gives_finite_bounds_without_warnings():
     spike = make_forecasts(shock_mw=0)
     spike["error_mw"][0, 10, 5] = 100
+    spike = with_errors(spike, spike["error_mw"])
     bounds = error_bounds(spike, Intervals(), [0.9], 0, DAYS[[26]])
     assert (abs(bounds.to_dataarray()) < 10).all()
 
 
 def test_errors_that_are_zero_at_night_give_narrow_bounds_at_night():
-    solar = FORECASTS.assign(error_mw=FORECASTS["error_mw"].where(FORECASTS["hour"] > 14, 0))
+    solar = with_errors(FORECASTS, FORECASTS["error_mw"].where(FORECASTS["hour"] > 14, 0))
     bounds = error_bounds(solar, Intervals(), [0.9], 0, DAYS[IS_TEST])
     width_mw = (bounds["upper_mw"] - bounds["lower_mw"]).mean(["level", "region", "day"])
     assert width_mw[3:14].max() < 0.25 * width_mw[16:].min()

@@ -6,10 +6,12 @@ from forecast.synthetic import make_forecasts
 from scipy.optimize import brentq
 from scipy.special import softmax
 from scipy.stats import gaussian_kde, norm
+from sklearn.linear_model import GammaRegressor
 
 from tiestore.forecast.intervals.conditional_kde import ConditionalKde, kernel_weights
 from tiestore.forecast.intervals.conditions import hourly_conditions
 from tiestore.forecast.intervals.density import KernelDensity, silverman_bandwidth
+from tiestore.forecast.intervals.location_scale import SCALE_PRIOR_ERRORS, LocationScale, Terms
 from tiestore.forecast.intervals.unconditional import fit_bootstrap
 from tiestore.schema.forecast import Intervals
 
@@ -51,12 +53,26 @@ def test_conditional_kde_matches_a_product_of_kernels(rule):
     assert rule != "paper" or kde.bandwidth == 5
     kde.bandwidth = 1.0
     found_mw = kde.uncalibrated_mw(queries, PROBABILITIES)
-    mean_mw, scale_mw = kde.trend.mean_mw(queries), kde.trend.scale_mw(queries)
+    terms = kde.basis(queries)
+    mean_mw, scale_mw = kde.trend.mean_mw(terms), kde.trend.scale_mw(terms)
     for row, point in enumerate(kde.points(queries)):
         weights = norm.pdf(kde.points(sample) - point).prod(axis=1)
         expected = np.array(scipy_quantiles(kde.residuals, weights))
         # The grid costs under 0.5% of the 45 MW between the outer quantiles.
         np.testing.assert_allclose(found_mw[row], mean_mw[row] + scale_mw[row] * expected, atol=0.2)
+
+
+def test_mean_recovers_its_law_and_scale_matches_scikit_learn():
+    random, rows = np.random.default_rng(0), 6000
+    hour, x = np.arange(rows) % 24, random.standard_normal((rows, 2))
+    error_mw = 5 + 30 * x[:, 0] + 10 * np.exp(0.5 * x[:, 1]) * random.standard_normal(rows)
+    design = np.column_stack([np.eye(24)[hour], x])
+    terms = Terms(hour, np.column_stack([np.ones(rows), x]), design)
+    trend = LocationScale(terms, error_mw, lags=0)
+    assert np.abs(trend.mean_mw(terms) - 5 - 30 * x[:, 0]).mean() < 1
+    gamma = GammaRegressor(alpha=SCALE_PRIOR_ERRORS / rows)
+    gamma.fit(design, np.abs(error_mw - trend.mean_mw(terms)))
+    np.testing.assert_allclose(trend.scale_mw(terms), gamma.predict(design), rtol=0.05)
 
 
 def test_weights_survive_far_from_the_sample():

@@ -27,7 +27,7 @@ def forecast_inputs(history: xr.Dataset, region: str, visible: np.ndarray) -> np
     columns = [
         yesterday_mw,
         yesterday_mw[:, -1:],
-        _past_week_mean(power_mw, days, visible),
+        past_week_mean(power_mw, days, visible),
         np.isnan(yesterday_mw[:, :1, :1]),
         *_calendar(days, history["hour"].to_numpy()),
     ]
@@ -51,7 +51,8 @@ def days_before(
     return earlier
 
 
-def _past_week_mean(values: np.ndarray, days: pd.DatetimeIndex, visible: np.ndarray) -> np.ndarray:
+def past_week_mean(values: np.ndarray, days: pd.DatetimeIndex, visible: np.ndarray) -> np.ndarray:
+    """The mean over the ``visible`` ones of the seven days before, or NaN."""
     total, known = np.zeros(values.shape), np.zeros(values.shape)
     for count in range(1, WEEK_DAYS + 1):
         earlier = days_before(values, days, visible, count)

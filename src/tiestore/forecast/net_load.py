@@ -2,6 +2,8 @@
 
 import xarray as xr
 
+NET_LOAD_SIGNS = {"load": 1.0, "wind": -1.0, "pv": -1.0}
+
 
 def renewable_mw(power_mw: xr.DataArray) -> xr.DataArray:
     return power_mw.sel(series="wind", drop=True) + power_mw.sel(series="pv", drop=True)

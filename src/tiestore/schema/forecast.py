@@ -10,7 +10,8 @@ IntervalMethod = Literal["conditional_kde", "kde", "quantile_regression", "boots
 
 
 class Forecast(Section):
-    """The GRU that forecasts each region's load, wind and PV a day ahead."""
+    """The GRU that forecasts each region's load, wind and PV a day ahead. A series that names
+    its own `forecast` in the history gets none."""
 
     hidden_units: Count = Field(32, le=1024)
     """Size of the GRU's state."""
@@ -29,10 +30,12 @@ class Intervals(Section):
 
     method: IntervalMethod = "conditional_kde"
     """`conditional_kde` and `quantile_regression` follow the forecast, the hour and the latest
-    errors. `kde` and `bootstrap` give the same bounds in every hour."""
+    errors, and adapt to how earlier days' bounds held. `kde` and `bootstrap` give the same
+    bounds in every hour."""
     lags: Whole = Field(2, le=12)
     """How many of the preceding hours' errors the bounds may use. With 1 or more they are
-    hour-ahead bounds around a day-ahead forecast; 0 gives day-ahead bounds."""
+    hour-ahead bounds around a day-ahead forecast; 0 gives day-ahead bounds. Earlier days'
+    errors count in both."""
     bandwidth: Literal["cross_validated", "paper"] = "cross_validated"
     """The conditional KDE's kernel width on its standardised conditions: chosen on training days,
     or the paper's 5. The error's own kernel follows Silverman's rule in both."""

@@ -9,18 +9,20 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from tiestore.errors import InputError
+from tiestore.forecast.intervals import adaptation
 from tiestore.forecast.intervals.conditional_kde import ConditionalKde
 from tiestore.forecast.intervals.conditions import Conditions, Method, at_most, hourly_conditions
-from tiestore.forecast.intervals.quantile_regression import fit_quantile_regression
+from tiestore.forecast.intervals.quantile_regression import QuantileRegression
 from tiestore.forecast.intervals.unconditional import fit_bootstrap, fit_kde
 from tiestore.schema.forecast import IntervalMethod, Intervals
 
 METHODS: dict[IntervalMethod, Method] = {
     "conditional_kde": ConditionalKde,
     "kde": fit_kde,
-    "quantile_regression": fit_quantile_regression,
+    "quantile_regression": QuantileRegression,
     "bootstrap": fit_bootstrap,
 }
+ADAPTIVE_METHODS = {"conditional_kde", "quantile_regression"}
 
 FOLDS = 5
 FOLD_RUN_DAYS = 3
@@ -38,7 +40,8 @@ def error_bounds(
     """``lower_mw`` and ``upper_mw`` by (level, region, day, hour), for ``days`` or for all.
 
     Test days are bounded by a fit to all training days. Training days fall into five folds, and
-    each is bounded by a fit to the other four, without the test days' errors as lags.
+    each is bounded by a fit to the other four, without any test day's error. Each fit's bounds
+    then adapt to how they held on its earlier days.
     """
     levels = list(dict.fromkeys(levels))
     _check_levels(levels)
@@ -50,19 +53,13 @@ def error_bounds(
     shape = (forecasts.sizes["region"], len(wanted), hours, len(probabilities))
     bounds_mw = np.empty(shape)
     with threadpool_limits(1):
-        for asked, in_sample, visible in _splits(is_test, wanted):
-            sample_rows = np.repeat(in_sample, hours)
-            asked_rows = (wanted[asked, None] * hours + np.arange(hours)).ravel()
-            for index in range(shape[0]):
-                region = forecasts.isel(region=index)
-                error_mw = region["error_mw"].transpose("day", "hour").to_numpy().ravel()
-                sample = hourly_conditions(region, settings.lags, in_sample)[sample_rows]
-                check_support(int((sample.known_lags == settings.lags).sum()), max(levels))
-                queries = hourly_conditions(region, settings.lags, visible)[asked_rows]
-                found_mw = _quantiles_mw(
-                    sample, error_mw[sample_rows], queries, probabilities, settings, seed
-                )
-                bounds_mw[index, asked] = found_mw.reshape(-1, *shape[2:])
+        for index in range(shape[0]):
+            region = forecasts.isel(region=index)
+            for own, in_sample, visible in _splits(is_test, wanted):
+                asked = own[wanted]
+                fit = _Fit(region, in_sample, settings, seed)
+                check_support(fit.errors, max(levels))
+                bounds_mw[index, asked] = fit.bounds_mw(own, wanted[asked], visible, probabilities)
     lower_mw, upper_mw = np.split(np.moveaxis(bounds_mw, 3, 0), 2)
     dims = ("level", "region", "day", "hour")
     coords = {**forecasts["error_mw"].isel(day=wanted).coords, "level": levels}
@@ -104,33 +101,63 @@ def _day_numbers(forecasts: xr.Dataset, days: ArrayLike | None) -> np.ndarray:
 def _splits(
     is_test: np.ndarray, wanted: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """For each fit needed: which wanted days it bounds, its sample, and the days lags come from."""
+    """For each fit needed: the days that it bounds, its sample, and the days lags come from."""
     is_training = ~is_test
     folds = np.where(is_test, -1, (np.cumsum(is_training) - 1) // FOLD_RUN_DAYS % FOLDS)
     for fold in np.unique(folds[wanted]):
         visible = np.ones_like(is_test) if fold < 0 else is_training
-        yield folds[wanted] == fold, is_training & (folds != fold), visible
+        yield folds == fold, is_training & (folds != fold), visible
 
 
-def _quantiles_mw(
-    sample: Conditions,
-    error_mw: np.ndarray,
-    queries: Conditions,
-    probabilities: np.ndarray,
-    settings: Intervals,
-    seed: int,
-) -> np.ndarray:
-    """Hours just after a gap know fewer lags, and get a fit of their own that uses no more."""
-    found_mw = np.empty((len(queries), len(probabilities)))
-    known_lags = queries.known_lags
-    for lags in np.unique(known_lags):
-        rows = np.flatnonzero(sample.known_lags >= lags)
-        rows = rows[at_most(MAX_SAMPLE_HOURS, len(rows), seed)]
-        asked = known_lags == lags
-        if np.ptp(error_mw[rows]) == 0:
-            found_mw[asked] = error_mw[rows[0]]
-            continue
-        fit = METHODS[settings.method]
-        quantiles = fit(sample[rows].with_lags(lags), error_mw[rows], settings, seed)
-        found_mw[asked] = quantiles(queries[asked].with_lags(lags), probabilities)
-    return found_mw
+class _Fit:
+    """One region's method, fitted to the days ``in_sample``."""
+
+    def __init__(
+        self, region: xr.Dataset, in_sample: np.ndarray, settings: Intervals, seed: int
+    ) -> None:
+        self._region, self._settings, self._seed = region, settings, seed
+        self._error_mw = region["error_mw"].transpose("day", "hour").to_numpy()
+        rows = np.repeat(in_sample, region.sizes["hour"])
+        self._sample = hourly_conditions(region, settings.lags, in_sample)[rows]
+        self._sample_error_mw = self._error_mw[in_sample].ravel()
+        self.errors = int((self._sample.known_lags == settings.lags).sum())
+
+    def bounds_mw(
+        self, own: np.ndarray, wanted: np.ndarray, visible: np.ndarray, probabilities: np.ndarray
+    ) -> np.ndarray:
+        """By (wanted day, hour, probability), adapted along the fit's ``own`` days."""
+        lags, hours = self._settings.lags, self._region.sizes["hour"]
+        days = np.flatnonzero(own[: wanted.max() + 1])
+        rows = (days[:, None] * hours + np.arange(hours)).ravel()
+        queries = hourly_conditions(self._region, lags, visible)[rows]
+        known_lags = queries.known_lags
+        watched = len(adaptation.WATCHED_PROBABILITIES)
+        probabilities = np.concatenate([adaptation.WATCHED_PROBABILITIES, probabilities])
+        found_mw = np.full((len(queries), len(probabilities)), np.nan)
+        # Hours just after a gap know fewer lags, and get a fit of their own that uses no more.
+        has_all_lags = known_lags == lags
+        is_needed = has_all_lags | np.isin(days, wanted).repeat(hours)
+        for count in np.unique(known_lags[is_needed]):
+            asked = is_needed & (known_lags == count)
+            found_mw[asked] = self._quantiles_mw(queries[asked].with_lags(count), probabilities)
+        watched_mw, bounds_mw = np.split(found_mw.reshape(len(days), hours, -1), [watched], axis=2)
+        if self._settings.method in ADAPTIVE_METHODS:
+            stretch = adaptation.daily_stretch(
+                queries.day[::hours],
+                np.where(has_all_lags.reshape(-1, hours, 1), watched_mw, np.nan),
+                self._error_mw[days],
+                adaptation.HOUR_AHEAD_GAIN if lags else adaptation.DAY_AHEAD_GAIN,
+            )
+            median_mw = watched_mw[:, :, :1]
+            bounds_mw = median_mw + stretch[:, None, None] * (bounds_mw - median_mw)
+        return bounds_mw[np.searchsorted(days, wanted)]
+
+    def _quantiles_mw(self, queries: Conditions, probabilities: np.ndarray) -> np.ndarray:
+        lags = queries.lags_mw.shape[1]
+        rows = np.flatnonzero(self._sample.known_lags >= lags)
+        rows = rows[at_most(MAX_SAMPLE_HOURS, len(rows), self._seed)]
+        sample, error_mw = self._sample[rows].with_lags(lags), self._sample_error_mw[rows]
+        if np.ptp(error_mw) == 0:
+            return np.full((len(queries), len(probabilities)), error_mw[0])
+        fit = METHODS[self._settings.method]
+        return fit(sample, error_mw, self._settings, self._seed)(queries, probabilities)

@@ -6,21 +6,19 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import ndtr
 
-from tiestore.forecast.intervals.conditions import Conditions, at_most
+from tiestore.forecast.intervals.conditions import BLOCK_FOLDS, Conditions, at_most, time_blocks
 from tiestore.forecast.intervals.density import KernelDensity, normal_scores
-from tiestore.forecast.intervals.location_scale import LocationScale
+from tiestore.forecast.intervals.location_scale import Basis, LocationScale, Standardiser, Terms
 from tiestore.schema.forecast import Intervals
 
 PAPER_BANDWIDTH = 5.0
 CANDIDATE_BANDWIDTHS = (0.6, 0.9, 1.4, 2.2, PAPER_BANDWIDTH)
 SCORED_PROBABILITIES = np.array([0.025, 0.05, 0.1, 0.9, 0.95, 0.975])
 # These caps fix the cost of one hour's bounds, so time is linear in the history's length.
-MAX_CENTRES = 8000
+MAX_CENTRES = 4000
 MAX_SELECTION_HOURS = 1000
 MAX_CALIBRATION_HOURS = 4000
 BATCH_HOURS = 64
-BLOCKS = 16
-BLOCK_FOLDS = 4
 LEAST_LOG_WEIGHT = -60.0
 
 
@@ -31,12 +29,14 @@ def kernel_weights(log_weights: np.ndarray) -> np.ndarray:
     return np.exp(np.maximum(log_weights, LEAST_LOG_WEIGHT, out=log_weights), out=log_weights)
 
 
-def _held_out_residuals(sample: Conditions, error_mw: np.ndarray, folds: np.ndarray) -> np.ndarray:
-    residuals = np.empty(len(sample))
+def _held_out_residuals(
+    terms: Terms, error_mw: np.ndarray, lags: int, folds: np.ndarray
+) -> np.ndarray:
+    residuals = np.empty(len(error_mw))
     for fold in np.unique(folds):
         own = folds == fold
-        trend = LocationScale(sample[~own], error_mw[~own])
-        residuals[own] = trend.residuals(sample[own], error_mw[own])
+        trend = LocationScale(terms[~own], error_mw[~own], lags)
+        residuals[own] = trend.residuals(terms[own], error_mw[own])
     return residuals
 
 
@@ -51,9 +51,12 @@ class ConditionalKde:
     def __init__(
         self, sample: Conditions, error_mw: np.ndarray, settings: Intervals, seed: int
     ) -> None:
-        self.trend = LocationScale(sample, error_mw)
-        blocks = np.arange(len(sample), dtype=np.int32) * BLOCKS // len(sample)
-        self.residuals = residuals = _held_out_residuals(sample, error_mw, blocks % BLOCK_FOLDS)
+        self.basis = Basis(sample)
+        self._standardised = Standardiser(sample.trajectory_mw())
+        terms, lags, blocks = self.basis(sample), sample.lags_mw.shape[1], time_blocks(len(sample))
+        self.trend = LocationScale(terms, error_mw, lags)
+        residuals = _held_out_residuals(terms, error_mw, lags, blocks % BLOCK_FOLDS)
+        self.residuals = residuals
         centres = at_most(MAX_CENTRES, len(sample), seed)
         centres = centres[np.argsort(residuals[centres], kind="stable")]
         self._density = KernelDensity(residuals[centres])
@@ -64,7 +67,9 @@ class ConditionalKde:
         self.bandwidth = PAPER_BANDWIDTH
         if settings.bandwidth == "cross_validated":
             rows = at_most(MAX_SELECTION_HOURS, len(sample), seed)
-            loss_mw = partial(self._pinball_mw, sample[rows], blocks[rows], residuals[rows])
+            scale_mw = self.trend.scale_mw(terms[rows])
+            held_out = sample[rows], blocks[rows], residuals[rows], scale_mw
+            loss_mw = partial(self._pinball_mw, *held_out)
             self.bandwidth = min(CANDIDATE_BANDWIDTHS, key=loss_mw)
         rows = at_most(MAX_CALIBRATION_HOURS, len(sample), seed)
         cdf = self._held_out_cdf(sample[rows], blocks[rows], self.bandwidth)
@@ -81,13 +86,16 @@ class ConditionalKde:
     def uncalibrated_mw(self, hours: Conditions, probabilities: np.ndarray) -> np.ndarray:
         weights = kernel_weights(self._log_weights(self.points(hours), self.bandwidth))
         residuals = self._density.quantiles(self._density.cdf(weights), probabilities)
-        return self.trend.mean_mw(hours)[:, None] + self.trend.scale_mw(hours)[:, None] * residuals
+        terms = self.basis(hours)
+        return self.trend.mean_mw(terms)[:, None] + self.trend.scale_mw(terms)[:, None] * residuals
 
     def points(self, hours: Conditions) -> np.ndarray:
-        """x: the standardised conditions, and the hour on a circle of unit variance."""
+        """x: the standardised trajectory, and the hour on a circle of unit variance."""
         angle = 2 * np.pi * hours.hour / 24
         clock = np.sqrt(2) * np.column_stack([np.sin(angle), np.cos(angle)])
-        return np.column_stack([self.trend.standardised(hours), clock]).astype(np.float32)
+        return np.column_stack([self._standardised(hours.trajectory_mw()), clock]).astype(
+            np.float32
+        )
 
     def _log_weights(self, points: np.ndarray, bandwidth: float) -> np.ndarray:
         """−‖x − xᵢ‖² / 2b², less the term in ‖x‖², which is the same along a row."""
@@ -105,9 +113,14 @@ class ConditionalKde:
         return np.concatenate(parts)
 
     def _pinball_mw(
-        self, hours: Conditions, blocks: np.ndarray, residuals: np.ndarray, bandwidth: float
+        self,
+        hours: Conditions,
+        blocks: np.ndarray,
+        residuals: np.ndarray,
+        scale_mw: np.ndarray,
+        bandwidth: float,
     ) -> float:
         cdf = self._held_out_cdf(hours, blocks, bandwidth)
         miss = residuals[:, None] - self._density.quantiles(cdf, SCORED_PROBABILITIES)
         loss = miss * (SCORED_PROBABILITIES - (miss < 0))
-        return float(np.mean(loss * self.trend.scale_mw(hours)[:, None]))
+        return float(np.mean(loss * scale_mw[:, None]))

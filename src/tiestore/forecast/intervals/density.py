@@ -44,13 +44,18 @@ class KernelDensity:
 
     def quantiles(self, cdf: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
         """By (row, probability). Interpolated in normal scores, where F is nearly straight."""
-        wanted = normal_scores(probabilities)
-        return np.array([np.interp(wanted, row, self.nodes) for row in normal_scores(cdf)])
+        wanted = np.clip(probabilities, LEAST_PROBABILITY, 1 - LEAST_PROBABILITY)
+        above = np.clip((cdf[:, None, :] < wanted[:, None]).sum(axis=2), 1, NODES - 1)
+        low, high = (normal_scores(np.take_along_axis(cdf, at, 1)) for at in (above - 1, above))
+        share = (ndtri(wanted) - low) / np.where(high > low, high - low, np.inf)
+        return self.nodes[above - 1] + share.clip(0, 1) * np.diff(self.nodes)[above - 1]
 
     def probabilities(self, cdf: np.ndarray, values: np.ndarray) -> np.ndarray:
         """Each row's F at that row's value."""
-        rows = zip(values, normal_scores(cdf), strict=True)
-        return ndtr([np.interp(value, self.nodes, row) for value, row in rows])
+        above = np.clip(np.searchsorted(self.nodes, values), 1, NODES - 1)
+        low, high = (normal_scores(cdf[np.arange(len(cdf)), at]) for at in (above - 1, above))
+        share = (values - self.nodes[above - 1]) / np.diff(self.nodes)[above - 1]
+        return ndtr(low + share.clip(0, 1) * (high - low))
 
 
 def normal_scores(probabilities: np.ndarray) -> np.ndarray:
