@@ -45,8 +45,8 @@ class DayAheadGru(nn.Module):
         self.register_buffer("output_min_mw", torch.zeros(SERIES))
         self.register_buffer("output_span_mw", torch.ones(SERIES))
         self.register_buffer("is_active", torch.ones(HOURS, SERIES))
-        # Processors round differently, and training blows a single-precision difference up into
-        # another model.
+        # Processors round differently, and training grows the difference. In double precision it
+        # starts far smaller.
         self.double()
 
     def fit_scalers(self, inputs: Tensor, actual_mw: Tensor) -> None:
