@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def load_case(path: str | Path) -> Case:
-    """Read and validate a case file and the table of days that it names."""
+    """Read and validate a case file and the table of days or hours that it names."""
     from tiestore.formats.case import Case
 
     return Case.load(Path(path))
@@ -33,6 +33,16 @@ def solve_case(case: Case, out: str | Path | None = None) -> Plan:
     from tiestore.planning import plan_case
 
     return plan_case(case, None if out is None else Path(out))
+
+
+def size_case(case: Case, out: str | Path | None = None) -> Plan:
+    """Size storage and candidates on every hour of a case's history, with a bound.
+
+    The result is verified, and saved in ``out`` if that is given. Look at its ``status``.
+    """
+    from tiestore.sizing.bound import size_history
+
+    return size_history(case, None if out is None else Path(out))
 
 
 def verify_plan(case: Case, plan: Plan) -> Verdict:

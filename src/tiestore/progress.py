@@ -1,6 +1,7 @@
 """Signs of life from a long computation, and what it took."""
 
 import logging
+import signal
 import sys
 import threading
 import time
@@ -26,6 +27,16 @@ def heartbeat(describe: Callable[[], str], limit_s: float) -> Iterator[None]:
         yield
     finally:
         done.set()
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Python would hold Ctrl-C back until a solver returns. Writes are atomic, so dying is safe."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def peak_memory_mb() -> int | None:

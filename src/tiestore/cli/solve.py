@@ -1,10 +1,10 @@
 """``tiestore solve``"""
 
 import argparse
-import signal
 from pathlib import Path
 
 from tiestore.errors import InputError
+from tiestore.progress import interruptible
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
 
@@ -44,11 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     from tiestore.planning import plan_case
 
     check_writable(arguments.out)
-    # Python would hold Ctrl-C back until the solver returns. Writes are atomic, so dying is safe.
-    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
-    try:
+    with interruptible():
         plan = plan_case(case, arguments.out)
-    finally:
-        signal.signal(signal.SIGINT, handler)
     print(describe_plan(plan.summary, arguments.out))
     return EXIT_CODES[plan.status]

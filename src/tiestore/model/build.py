@@ -56,6 +56,7 @@ STRENGTHENING = (
     thermal.add_deep_hours,
     trajectories.add_trajectory_limits,
     trajectories.add_phases,
+    losses.add_absorption,
 )
 
 

@@ -44,3 +44,24 @@ def add_losses(model: Builder) -> None:
         model.require(
             f"loss_{state}_forward", back + flow + reverse * forward_mw, "<=", forward_mw, turns
         )
+
+
+def add_absorption(model: Builder) -> None:
+    """What arrives must go somewhere. This holds for a flow one way, and cuts off most of both:
+
+    (1 − loss)·sent ≤ load + charge + surplus + all that the region's other links can take
+    """
+    lowest_mw, highest_mw = flow_range_mw(model)
+    turns = (of_links(model, lambda link: link.loss) > 0) & (lowest_mw < 0)
+    if not turns.values.any():
+        return
+    enters = model.in_region("link", (link.target for link in model.links))
+    leaves = model.in_region("link", (link.source for link in model.links))
+    can_take_mw = leaves * highest_mw.clip(min=0) - enters * lowest_mw.clip(max=0)
+    room_mw = model.given("load_mw").clip(min=0) + can_take_mw.sum("link") - can_take_mw
+    stores = model.in_region("store", (store.region for store in model.stores))
+    sinks = (model["charge"] * stores).sum("store") + model["energy_surplus"]
+    back, arriving = model["back_scheduled"], 1 - of_links(model, lambda link: link.loss)
+    for way, sent, end in (("forward", back + model["flow"], enters), ("back", back, leaves)):
+        absorbed = sent * arriving - (sinks * end).sum("region")
+        model.require(f"loss_{way}_absorbed", absorbed, "<=", (room_mw * end).sum("region"), turns)

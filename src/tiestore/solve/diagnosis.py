@@ -104,11 +104,19 @@ _KINDS = {
 
 def price_shortfalls(model: Builder) -> None:
     """In place of the case's costs."""
-    parts = [
-        model[name] * (kind.penalty * (_blame_weights(model) if name == "energy_short" else 1.0))
-        for name, kind in _KINDS.items()
-        if name in model.columns
-    ]
+    parts = []
+    for name, kind in _KINDS.items():
+        if name in model.columns:
+            # Against years of hours, a rule that is missed in mean MW would weigh next to nothing.
+            is_yearly = model.case.is_history and "hour" not in model.columns[name].dims
+            weight = (
+                _blame_weights(model)
+                if name == "energy_short"
+                else model.sizes["hour"]
+                if is_yearly
+                else 1.0
+            )
+            parts.append(model[name] * (weight * kind.penalty))
     model.costs = {"shortfalls": total(parts)}
 
 

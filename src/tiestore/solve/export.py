@@ -20,6 +20,8 @@ def write_model(case: Case, path: Path) -> None:
     file_format = path.suffix.lower().removeprefix(".")
     if file_format not in ("lp", "mps"):
         raise InputError(f"{path}: the model is written as LP or MPS. End the name in .lp or .mps.")
+    if case.is_history:
+        raise InputError("--write-model writes the MILP of typical days, and this case has hours.")
     model = linopy_model(case)
     with atomic_path(path) as partial:
         partial.touch()

@@ -15,6 +15,12 @@ def without_noise(costs: np.ndarray) -> np.ndarray:
     return np.where(np.abs(costs) > CRUMB * np.abs(costs).max(initial=0), costs, 0.0)
 
 
+def cost_scale(costs: np.ndarray) -> float:
+    """Dividing by this brings ordinary costs near 1, where solvers' tolerances assume them."""
+    costs = np.abs(without_noise(costs))
+    return float(np.median(costs[costs > 0])) / 10 if costs.any() else 1.0
+
+
 @dataclass(frozen=True)
 class Program:
     """Minimise cost·x with row_lower ≤ matrix·x ≤ row_upper and lower ≤ x ≤ upper."""
@@ -29,9 +35,7 @@ class Program:
 
     @property
     def cost_scale(self) -> float:
-        """Dividing by this brings ordinary costs near 1, where solvers' tolerances assume them."""
-        costs = np.abs(without_noise(self.cost))
-        return float(np.median(costs[costs > 0])) / 10 if costs.any() else 1.0
+        return cost_scale(self.cost)
 
     def admits(self, solution: np.ndarray, tolerance: float) -> bool:
         activity = self.matrix @ solution

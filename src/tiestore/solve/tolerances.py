@@ -37,6 +37,14 @@ LP_SHARE = 0.05
 SCHEDULE_SHARE = 0.3
 """For making a relaxation's answer exact. It only has to be good, as the bound is not its job."""
 
+# The same for a sizing on the whole history.
+BLOCK_SHARE = 0.3
+"""For the master and the blocks to agree."""
+SEAM_SHARE = 0.3
+"""For joining the blocks into one schedule."""
+HULL_SHARE = 0.1
+"""For lines that lie under the convex hull of the true cost."""
+
 _USUAL_PEAK = 2000.0
 _UNIT_STEP = 16.0
 

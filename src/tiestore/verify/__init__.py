@@ -13,6 +13,7 @@ from tiestore.verify.candidates import check_candidates
 from tiestore.verify.counted_units import check_counted_units
 from tiestore.verify.lines import check_lines
 from tiestore.verify.links import check_links
+from tiestore.verify.prices import check_prices
 from tiestore.verify.regions import check_region, check_supplies
 from tiestore.verify.storage import check_storage
 from tiestore.verify.units import check_units
@@ -80,6 +81,8 @@ def verify(case: Case, plan: Plan) -> Verdict:
             check_region(audit, name)
             binding_lines += check_lines(audit, name)
             years[name] = region_year(audit, name)
+        if plan.kind == "bound" and len(plan.prices):
+            check_prices(audit)
     except IncompletePlanError as error:
         return Verdict([str(error)])
     figures, rules = approval(audit, years), rule_table(audit, years)

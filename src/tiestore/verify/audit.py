@@ -70,24 +70,24 @@ class Audit:
             for number in range(count)
         ]
         kinds = [key for key, count in self.counts.items() if count]
-        self.units = self._split("units", kinds if self.kind == "bound" else units)
+        self.units = self.split("units", kinds if self.kind == "bound" else units)
         self.regions = {
             key[0]: hours
-            for key, hours in self._split("regions", [(name,) for name, _ in regions]).items()
+            for key, hours in self.split("regions", [(name,) for name, _ in regions]).items()
         }
         self.links = {
             key[0]: hours
-            for key, hours in self._split(
+            for key, hours in self.split(
                 "links", [(link.name,) for link in self.system.links]
             ).items()
         }
-        self.supplies = self._split(
+        self.supplies = self.split(
             "supplies", [(name, each.name) for name, region in regions for each in region.supplies]
         )
         offers = {
             name: [(name, each.name) for each in region.technologies] for name, region in regions
         }
-        self.stores = self._split(
+        self.stores = self.split(
             "storage", [key for keys in offers.values() if len(keys) > 1 for key in keys]
         )
         self.stores |= {
@@ -151,7 +151,7 @@ class Audit:
             (1 + economics.discount_rate) ** -(year + 1) for year in range(years or economics.years)
         )
 
-    def _split(self, name: str, items: list) -> dict[tuple[str, ...], Hours]:
+    def split(self, name: str, items: list) -> dict[tuple[str, ...], Hours]:
         """A column that this kind of plan lacks, such as a reserve, reads as zero."""
         table: pd.DataFrame = getattr(self.plan, name)
         rows = self._rows(name, table, items)

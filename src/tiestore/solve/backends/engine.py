@@ -80,8 +80,8 @@ class Engine:
         is_own_limit = outcome.stop == Stop.NODE_LIMIT and effort.max_nodes is not None
         return outcome if is_own_limit else self.noted(outcome)
 
-    def warm_lp(self, program: Program) -> highs.WarmLp:
-        return highs.WarmLp(program, self.settings, self.noted, self.longest_call_s)
+    def warm_lp(self, program: Program, scale: float | None = None) -> highs.WarmLp:
+        return highs.WarmLp(program, self.settings, self.noted, self.longest_call_s, scale)
 
     def noted(self, outcome: Outcome) -> Outcome:
         if outcome.stop not in (Stop.OPTIMAL, Stop.INFEASIBLE):

@@ -83,7 +83,7 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
         )
     highs.run()
     if not is_mip:
-        return lp_outcome(highs, scale)
+        return _lp_outcome(highs, scale)
 
     (stop, detail), info = _why_stopped(highs), highs.getInfo()
     if stop == Stop.INFEASIBLE and effort.cutoff < np.inf:
@@ -109,8 +109,9 @@ class WarmLp:
         settings: Solver,
         noted: Callable[[Outcome], Outcome] = lambda outcome: outcome,
         longest_s: float = np.inf,
+        scale: float | None = None,
     ) -> None:
-        self._highs, self._scale = quiet_highs(settings.threads), program.cost_scale
+        self._highs, self._scale = quiet_highs(settings.threads), scale or program.cost_scale
         self._noted, self._longest_s = noted, longest_s
         _set_options(self._highs, _user_options(settings))
         self._refusal = load(self._highs, program.relaxed(), self._scale)
@@ -139,21 +140,9 @@ class WarmLp:
     def solve(self, seconds: float = np.inf) -> Outcome:
         if self._refusal:
             return self._noted(self._refusal)
-        # An instance's clock keeps running across solves.
-        self._highs.setOptionValue(
-            "time_limit", self._highs.getRunTime() + min(seconds, self._longest_s)
-        )
         from_nothing = self._large and not self._highs.getBasis().valid
         self._highs.setOptionValue("solver", "ipx" if from_nothing else "simplex")
-        self._highs.run()
-        if _why_stopped(self._highs)[0] in (Stop.NUMERICAL, Stop.MAYBE_UNBOUNDED):
-            # An old basis can be numerically unusable; a cold start rarely is.
-            self._highs.clearSolver()
-            self._highs.setOptionValue("solver", "simplex")
-            self._highs.run()
-        outcome = lp_outcome(self._highs, self._scale)
-        is_unclear = outcome.stop == Stop.MAYBE_UNBOUNDED
-        return self._noted(replace(outcome, stop=Stop.NUMERICAL) if is_unclear else outcome)
+        return self._noted(run_warm(self._highs, min(seconds, self._longest_s), self._scale))
 
     def with_current_bounds(self, program: Program) -> Program:
         lp = self._highs.getLp()
@@ -169,7 +158,23 @@ class WarmLp:
         return np.array(self._highs.getSolution().row_dual) * self._scale
 
 
-def lp_outcome(highs: highspy.Highs, scale: float) -> Outcome:
+def run_warm(highs: highspy.Highs, seconds: float, scale: float) -> Outcome:
+    """Solve an LP from the basis that it has, if any."""
+    # An instance's clock keeps running across solves.
+    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+    highs.run()
+    if _why_stopped(highs)[0] in (Stop.NUMERICAL, Stop.MAYBE_UNBOUNDED):
+        # An old basis can be numerically unusable; a cold start rarely is.
+        highs.clearSolver()
+        highs.setOptionValue("solver", "simplex")
+        highs.run()
+    outcome = _lp_outcome(highs, scale)
+    return (
+        replace(outcome, stop=Stop.NUMERICAL) if outcome.stop == Stop.MAYBE_UNBOUNDED else outcome
+    )
+
+
+def _lp_outcome(highs: highspy.Highs, scale: float) -> Outcome:
     stop, detail = _why_stopped(highs)
     if stop != Stop.OPTIMAL:
         return Outcome(

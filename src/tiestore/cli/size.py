@@ -1,0 +1,40 @@
+"""``tiestore size``"""
+
+import argparse
+from pathlib import Path
+
+from tiestore.cli.solve import EXIT_CODES
+from tiestore.errors import InputError
+from tiestore.progress import interruptible
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "size",
+        help="size storage and candidates on every hour of a case's history",
+        epilog="Exit codes: 0 verified sizes, 2 bad input, 3 infeasible, 4 no solution.",
+    )
+    parser.add_argument("case", type=Path, metavar="CASE.yaml")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", required=True, help="folder for the result"
+    )
+    parser.add_argument("--cores", type=int, metavar="N", help="default: the case's solver.threads")
+    parser.set_defaults(handler=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from tiestore.formats.case import Case
+    from tiestore.formats.files import check_writable
+    from tiestore.report.terminal import describe_plan
+    from tiestore.sizing.bound import size_history
+
+    if arguments.cores is not None and arguments.cores < 1:
+        raise InputError(f"--cores {arguments.cores}: give 1 or more.")
+    check_writable(arguments.out)
+    case = Case.load(arguments.case)
+    if arguments.cores:
+        case = Case(case.system.changed(solver={"threads": arguments.cores}), case.days)
+    with interruptible():
+        plan = size_history(case, arguments.out)
+    print(describe_plan(plan.summary, arguments.out))
+    return EXIT_CODES[plan.status]

@@ -1,0 +1,125 @@
+"""One block's LP, as a function of what the master decides for it."""
+
+from dataclasses import dataclass, replace
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from tiestore.solve.backends import highs
+from tiestore.solve.backends.outcome import Outcome, Stop
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import FEASIBLE
+
+_DEVEX = 1
+
+
+@dataclass(frozen=True)
+class Answer:
+    outcome: Outcome
+    slopes: np.ndarray
+    """Of the cost, along each of the block's inputs."""
+    row_prices: np.ndarray
+    given: np.ndarray
+
+
+class Block:
+    """Minimise cost·x with row_lower ≤ matrix·x + effect·point[inputs] ≤ row_upper.
+
+    A row with one column of its own, such as energy ≤ capacity, is kept as a moving bound.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        effect: csr_array,
+        inputs: np.ndarray,
+        scale: float,
+        keeps_solver: bool,
+    ) -> None:
+        self.inputs, self.scale, self.keeps_solver = inputs, scale, keeps_solver
+        matrix, moves = program.matrix, np.diff(effect.indptr) > 0
+        is_single = (
+            moves
+            & (np.diff(matrix.indptr) == 1)
+            & (np.isinf(program.row_lower) | np.isinf(program.row_upper))
+        )
+        self.rows = np.flatnonzero(~is_single)
+        """The given rows that stay rows."""
+        self.program = program.part(self.rows, np.arange(len(program.cost)))
+        self.moving_rows = np.flatnonzero(moves[self.rows]).astype(np.int32)
+        self.row_effect = effect[self.rows[self.moving_rows]].toarray()
+
+        single = np.flatnonzero(is_single)
+        at = matrix.indptr[single]
+        has_upper = np.isfinite(program.row_upper[single])
+        self.bounded, self.bounded_at = np.unique(matrix.indices[at], return_inverse=True)
+        self.is_upper = has_upper == (matrix.data[at] > 0)
+        self.bound_base = (
+            np.where(has_upper, program.row_upper[single], program.row_lower[single])
+            / matrix.data[at]
+        )
+        self.bound_effect = -effect[single].toarray() / matrix.data[at, None]
+        self._solver: highspy.Highs | None = None
+        self._last: Answer | None = None
+        self.basis: highspy.HighsBasis | None = None
+
+    def reprice(self, cost: np.ndarray) -> None:
+        self.program, self._last = replace(self.program, cost=cost), None
+        if self._solver:
+            self._solver.changeColsCost(
+                len(cost), np.arange(len(cost), dtype=np.int32), cost / self.scale
+            )
+
+    def solve(self, given: np.ndarray, seconds: float) -> Answer:
+        """``given`` holds the value of each input."""
+        if self._last is None or not np.allclose(
+            given, self._last.given, rtol=0, atol=FEASIBLE / 100
+        ):
+            self._last = self._solve(given, seconds)
+        answer, self._last = (
+            self._last,
+            self._last if self._last.outcome.stop == Stop.OPTIMAL else None,
+        )
+        return answer
+
+    def _solve(self, given: np.ndarray, seconds: float) -> Answer:
+        program, solver = self.program, self._solver or highs.quiet_highs(1)
+        if not self._solver:
+            if refusal := highs.load(solver, program, self.scale):
+                return Answer(refusal, given, given, given)
+            # Exact edge weights cost more to set up than a few warm pivots save.
+            solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+            if self.basis:
+                solver.setBasis(self.basis)
+        shift, rows = self.row_effect @ given, self.moving_rows
+        solver.changeRowsBounds(
+            len(rows), rows, program.row_lower[rows] - shift, program.row_upper[rows] - shift
+        )  # type: ignore[attr-defined]
+        bounds = self.bound_base + self.bound_effect @ given
+        lower, upper = program.lower[self.bounded], program.upper[self.bounded]
+        np.maximum.at(lower, self.bounded_at[~self.is_upper], bounds[~self.is_upper])
+        np.minimum.at(upper, self.bounded_at[self.is_upper], bounds[self.is_upper])
+        # The master keeps the two in order, but for its own rounding.
+        solver.changeColsBounds(
+            len(lower), self.bounded.astype(np.int32), np.minimum(lower, upper), upper
+        )
+        outcome = highs.run_warm(solver, seconds, self.scale)
+        self._solver = solver if self.keeps_solver else None
+        if outcome.stop != Stop.OPTIMAL:
+            return Answer(outcome, given, given, given)
+        if not self.keeps_solver or not self.basis:
+            self.basis = solver.getBasis()
+
+        duals = solver.getSolution()
+        row_prices = np.array(duals.row_dual) * self.scale
+        reduced = np.array(duals.col_dual)[self.bounded][self.bounded_at] * self.scale
+        holds = np.where(
+            self.is_upper,
+            (reduced < 0) & (bounds == upper[self.bounded_at]),
+            (reduced > 0) & (bounds == lower[self.bounded_at]),
+        )
+        # Where several bounds hold a column at once, the first gets the price.
+        holding = np.flatnonzero(holds)[np.unique(self.bounded_at[holds], return_index=True)[1]]
+        slopes = reduced[holding] @ self.bound_effect[holding] - row_prices[rows] @ self.row_effect
+        return Answer(outcome, slopes, row_prices, given)

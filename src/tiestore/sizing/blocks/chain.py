@@ -1,0 +1,193 @@
+"""The history cut into blocks, and what joins them.
+
+The master decides the sizes, the energy stored at each block's end, and each block's part of every
+yearly row. The other rows that reach across a cut (ramps, starts, steps) are left out of the blocks
+and paid for at a price. At any prices, what the blocks cost together is a bound on the whole.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import block_array, csr_array, eye_array, kron, vstack
+
+from tiestore.sizing.blocks.block import Block
+from tiestore.sizing.blocks.presolve import activity_range
+from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.solve.program import Program, cost_scale
+
+# Above this, each block's solver is rebuilt from its basis, which is slower but saves memory.
+_MOST_ROWS_KEPT = 400_000
+
+
+@dataclass(frozen=True)
+class Piece:
+    block: Block
+    columns: np.ndarray
+    """The timeline's columns that the block's first columns stand for. Its slacks follow."""
+    penalties: np.ndarray
+    """Of those slacks, in the timeline's penalty; 0 where a miss does no harm."""
+    balances: np.ndarray
+    """The block's rows that balance power, by (hour, region)."""
+    in_yearly: csr_array
+    """The yearly rows' coefficients of ``columns``."""
+
+
+class Chain:
+    """A *point* is a value for each master column: shared columns, stored energy, then parts."""
+
+    def __init__(self, timeline: Timeline, count: int) -> None:
+        self.timeline, self.count = timeline, count
+        program, hours, yearly = timeline.program, timeline.hours, timeline.yearly
+        self.cuts = np.arange(count) * hours // count
+        """Each block's first hour."""
+        block_of_hour = np.append((np.arange(1, hours + 1) * count - 1) // hours, -1)
+        owner, row_owner = block_of_hour[timeline.hour], block_of_hour[timeline.row_hour]
+        energy = timeline.columns(timeline.layout.columns["energy"].values[0, self.cuts - 1])
+        self.states = np.sort(energy[energy >= 0]) if count > 1 else np.empty(0, int)
+        self.held = np.r_[timeline.shared, self.states]
+        self.width = len(self.held) + count * len(yearly)
+        is_held = np.zeros(len(owner), bool)
+        is_held[self.held] = True
+
+        matrix = program.matrix
+        entry_row = np.repeat(np.arange(len(row_owner), dtype=np.int32), np.diff(matrix.indptr))
+        is_free = ~is_held[matrix.indices]
+        is_foreign = (
+            is_free & (owner[matrix.indices] != row_owner[entry_row]) & (row_owner[entry_row] >= 0)
+        )
+        self.crossing = np.unique(entry_row[is_foreign])
+        self.master_rows = np.flatnonzero(
+            np.bincount(entry_row[is_free], minlength=len(row_owner)) == 0
+        )
+        self.master_rows = np.setdiff1d(self.master_rows, yearly)
+        row_owner[self.crossing] = -1
+        self.prices = np.zeros(len(self.crossing))
+        """Of the crossing rows."""
+
+        keeps = len(row_owner) <= _MOST_ROWS_KEPT
+        self.scale = cost_scale(timeline.plain_cost[timeline.hour >= 0])
+        yearly_matrix, balances = (
+            matrix[yearly].tocsc(),
+            timeline.rows(timeline.layout.rows["balance_power"].values[0]),
+        )
+        self.hours = _groups(block_of_hour[:-1], count)
+        self.pieces = [
+            self._piece(
+                index,
+                columns,
+                rows,
+                yearly_matrix[:, columns].tocsr(),
+                balances[self.hours[index]],
+                keeps,
+            )
+            for index, (columns, rows) in enumerate(
+                zip(_groups(owner, count), _groups(row_owner, count), strict=True)
+            )
+        ]
+        self.reprice(self.prices)
+
+    def master(self) -> Program:
+        """Without the blocks' costs. Its last rows are the yearly ones."""
+        timeline, parts = self.timeline, self.width - len(self.held)
+        rows = np.r_[self.master_rows, timeline.yearly]
+        held = timeline.program.part(rows, self.held)
+        # A block's part of a yearly row includes its last hour's energy.
+        is_own = np.r_[np.ones(len(timeline.shared)), np.zeros(len(self.states))]
+        plain = len(self.master_rows)
+        sums = kron(np.ones((1, self.count)), eye_array(len(timeline.yearly)))
+        matrix = block_array(
+            [
+                [held.matrix[:plain], csr_array((plain, parts))],
+                [held.matrix[plain:] * is_own, sums],
+            ],
+            format="csr",
+        )
+        matrix.eliminate_zeros()
+        limits = timeline.program.lower, timeline.program.upper
+        least, most = np.concatenate(
+            [
+                activity_range(each.in_yearly, *(end[each.columns] for end in limits))
+                for each in self.pieces
+            ],
+            axis=1,
+        )
+        return Program(
+            np.r_[self.cost[self.held] * is_own, np.zeros(parts)],
+            np.r_[held.lower, least],
+            np.r_[held.upper, most],
+            np.r_[timeline.integer[self.held], np.zeros(parts, bool)],
+            matrix,
+            held.row_lower,
+            held.row_upper,
+        )
+
+    def reprice(self, prices: np.ndarray, holds_parts: bool = True) -> None:
+        """Also takes up a change of the timeline's penalty."""
+        program = self.timeline.program
+        limits = np.where(
+            prices > 0, program.row_lower[self.crossing], program.row_upper[self.crossing]
+        )
+        self.prices = np.where(np.isfinite(limits), prices, 0.0)
+        self.cost = program.cost - self.prices @ program.matrix[self.crossing]
+        self.offset = self.timeline.reduced.offset + self.prices @ np.nan_to_num(
+            limits, posinf=0, neginf=0
+        )
+        for piece in self.pieces:
+            penalties = piece.penalties.reshape(2, -1) * self.timeline.penalty
+            penalties[:, penalties.shape[1] - len(self.timeline.yearly) :] *= holds_parts
+            piece.block.reprice(np.r_[self.cost[piece.columns], penalties.ravel()])
+
+    def _piece(
+        self,
+        index: int,
+        columns: np.ndarray,
+        rows: np.ndarray,
+        in_yearly: csr_array,
+        balances: np.ndarray,
+        keeps: bool,
+    ) -> Piece:
+        timeline, program = self.timeline, self.timeline.program
+        entries = program.matrix[rows]
+        at = np.searchsorted(columns, entries.indices).clip(max=len(columns) - 1)
+        is_own = columns[at] == entries.indices
+        ends = np.flatnonzero(np.isin(self.held, columns))
+        order = np.argsort(self.held)
+        given = order[np.searchsorted(self.held, entries.indices[~is_own], sorter=order)]
+        count = len(timeline.yearly)
+        parts = len(self.held) + index * count + np.arange(count)
+        inputs = np.unique(np.r_[given, ends, parts])
+        entry_row = np.repeat(np.arange(len(rows)), np.diff(entries.indptr))
+        own = csr_array(
+            (entries.data[is_own], (entry_row[is_own], at[is_own])), (len(rows), len(columns))
+        )
+        effect = csr_array(
+            (entries.data[~is_own], (entry_row[~is_own], np.searchsorted(inputs, given))),
+            (len(rows), len(inputs)),
+        )
+        is_used = (np.diff(own.indptr) > 0) | np.isin(rows, balances)
+
+        # Each target is a row: what the block does + short − over = what the master asked for.
+        end_columns = np.searchsorted(columns, self.held[ends])
+        targets = vstack([eye_array(len(columns), format="csr")[end_columns], in_yearly])
+        asked = -eye_array(len(inputs), format="csr")[np.searchsorted(inputs, np.r_[ends, parts])]
+        slack, zeros = eye_array(targets.shape[0]), np.zeros(targets.shape[0])
+        short = np.r_[np.ones(len(ends)), np.isfinite(program.row_lower[timeline.yearly])]
+        over = np.r_[np.ones(len(ends)), np.isfinite(program.row_upper[timeline.yearly])]
+        lp = Program(
+            np.zeros(len(columns) + 2 * len(zeros)),
+            np.r_[program.lower[columns], zeros, zeros],
+            np.r_[program.upper[columns], zeros + np.inf, zeros + np.inf],
+            np.zeros(len(columns) + 2 * len(zeros), bool),
+            block_array([[own[is_used], None, None], [targets, slack, -slack]], format="csr"),
+            np.r_[program.row_lower[rows[is_used]], zeros],
+            np.r_[program.row_upper[rows[is_used]], zeros],
+        )
+        block = Block(lp, csr_array(vstack([effect[is_used], asked])), inputs, self.scale, keeps)
+        where = np.searchsorted(block.rows, np.searchsorted(rows[is_used], balances))
+        return Piece(block, columns, np.r_[short, over], where, in_yearly)
+
+
+def _groups(owner: np.ndarray, count: int) -> list[np.ndarray]:
+    """The positions that each block owns."""
+    order = np.argsort(owner, kind="stable")
+    return np.split(order, np.searchsorted(owner[order], np.arange(count)))[1:]

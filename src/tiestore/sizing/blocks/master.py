@@ -1,0 +1,132 @@
+"""The master LP: the sizes and what joins the blocks, with cuts for what each block costs."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from tiestore.sizing.blocks.block import Answer
+from tiestore.sizing.blocks.chain import Chain
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Outcome
+from tiestore.solve.tolerances import SAME_COST, WHOLE
+
+Box = tuple[np.ndarray, np.ndarray]
+_MOST_NODES = 400
+
+
+class Master:
+    """Its columns are a point of the chain, and then each block's cost."""
+
+    def __init__(self, chain: Chain, engine: Engine) -> None:
+        self.chain, self.engine, self.plain = chain, engine, chain.master()
+        plain, count = self.plain, chain.count
+        self.money = 1000 * chain.scale
+        self.program = replace(
+            plain,
+            cost=np.r_[plain.cost, np.full(count, self.money)],
+            lower=np.r_[plain.lower, np.full(count, -np.inf)],
+            upper=np.r_[plain.upper, np.full(count, np.inf)],
+            integer=np.zeros(chain.width + count, bool),
+            matrix=csr_array(hstack([plain.matrix, csr_array((plain.matrix.shape[0], count))])),
+        )
+        self.lp = engine.warm_lp(self.program, scale=self.money)
+        self.cuts: list[tuple[int, np.ndarray]] = []
+        """For each added row: its block, or −1 for none, and that block's hourly prices."""
+        self.known_costs = np.full(count, -np.inf)
+
+    @property
+    def whole_box(self) -> Box:
+        return self.plain.lower.copy(), self.plain.upper.copy()
+
+    def take_up_penalty(self) -> None:
+        """Cuts made under a lower penalty still hold."""
+        self.plain = self.chain.master()
+        self.lp.price_columns(np.arange(self.chain.width), self.plain.cost)
+
+    def any_point(self, box: Box) -> np.ndarray | None:
+        """The cheapest by the master's own costs, before there are cuts."""
+        return self.engine.warm_lp(replace(self.plain, lower=box[0], upper=box[1])).solve().solution
+
+    def solve(self, box: Box) -> Outcome:
+        self.lp.bound_columns(np.arange(self.chain.width), *box)
+        outcome, offset = self.lp.solve(self.engine.seconds_left), self.chain.offset
+        if outcome.solution is None:
+            return outcome
+        self.known_costs = outcome.solution[self.chain.width :] * self.money
+        point = outcome.solution[: self.chain.width].clip(*box)
+        return Outcome(point, outcome.objective + offset, outcome.bound + offset)
+
+    def add_cuts(self, answers: list[Answer], all_of_them: bool = False) -> int:
+        """Those that the last solution breaks. Returns how many."""
+        rows, limits = [], []
+        for index, (piece, answer) in enumerate(zip(self.chain.pieces, answers, strict=True)):
+            cost = answer.outcome.objective
+            if all_of_them or cost > self.known_costs[index] + 10 * SAME_COST * abs(cost):
+                rows.append(
+                    (
+                        np.r_[piece.block.inputs, self.chain.width + index],
+                        np.r_[-answer.slopes / self.money, 1],
+                    )
+                )
+                limits.append((cost - answer.slopes @ answer.given) / self.money)
+                self.cuts.append((index, answer.row_prices[piece.balances].astype(np.float32)))
+        self._add_rows(rows, limits)
+        return len(rows)
+
+    def add_row(self, columns: np.ndarray, coefficients: np.ndarray, lower: float) -> None:
+        self.cuts.append((-1, np.empty(0)))
+        self._add_rows([(columns, coefficients)], [lower])
+
+    def _add_rows(self, rows: list[tuple[np.ndarray, np.ndarray]], limits: list[float]) -> None:
+        if rows:
+            columns, values = map(np.concatenate, zip(*rows, strict=True))
+            starts = np.r_[0, np.cumsum([len(each) for each, _ in rows])]
+            self.lp.add_rows(
+                csr_array((values, columns, starts), (len(rows), len(self.program.cost))),
+                np.array(limits),
+            )
+
+    def best_whole(self, box: Box, allowance: float) -> Outcome:
+        """Branch and bound on the few whole sizes, nearest side first."""
+        whole = np.flatnonzero(self.plain.integer)
+        best, bound, stack = Outcome(), np.inf, [(-np.inf, box)]
+        for _ in range(_MOST_NODES):
+            if not stack:
+                break
+            known, (lower, upper) = stack.pop()
+            outcome = (
+                Outcome(bound=known)
+                if known >= best.objective - allowance
+                else self.solve((lower, upper))
+            )
+            if outcome.solution is None or outcome.bound >= best.objective - allowance:
+                bound = min(bound, max(known, outcome.bound))
+                continue
+            sizes = outcome.solution[whole]
+            apart = np.abs(sizes - sizes.round())
+            if (apart <= WHOLE).all():
+                best = outcome
+                continue
+            # The dearest size matters most.
+            column = whole[np.argmax((apart > WHOLE) * (1 + np.abs(self.plain.cost[whole])))]
+            fewer, more = upper.copy(), lower.copy()
+            fewer[column], more[column] = (
+                np.floor(outcome.solution[column]),
+                np.ceil(outcome.solution[column]),
+            )
+            sides = [(outcome.bound, (lower, fewer)), (outcome.bound, (more, upper))]
+            stack += sides if outcome.solution[column] % 1 >= 0.5 else sides[::-1]
+        return replace(best, bound=min([bound, best.objective, *(known for known, _ in stack)]))
+
+    def row_prices(self) -> np.ndarray:
+        """Of the timeline's balances and yearly rows. The last solve's weights blend the cuts."""
+        chain, timeline, duals = self.chain, self.chain.timeline, self.lp.row_prices()
+        first = len(self.plain.row_lower)
+        balances = timeline.rows(timeline.layout.rows["balance_power"].values[0])
+        prices = np.zeros(len(timeline.row_hour))
+        prices[timeline.yearly] = duals[len(chain.master_rows) : first]
+        for weight, (block, own) in zip(duals[first:] / self.money, self.cuts, strict=True):
+            if weight and block >= 0:
+                prices[balances[chain.hours[block]]] += weight * own
+        return prices * timeline.row_scale

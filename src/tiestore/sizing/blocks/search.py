@@ -1,0 +1,256 @@
+"""From the blocks' bound to a schedule with whole sizes that comes within the gap of it."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiestore.sizing.blocks.benders import Benders, SharedCuts, Trial
+from tiestore.sizing.blocks.chain import Chain
+from tiestore.sizing.blocks.master import Box
+from tiestore.sizing.blocks.repair import Repair
+from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.tolerances import BLOCK_SHARE, HULL_SHARE, ROUNDING, SEAM_SHARE, relative_gap
+
+log = logging.getLogger(__name__)
+
+BLOCK_HOURS = 168
+# The first pass only has to find the crossing rows' prices, and the lines that matter.
+_ROUGH_GAP = 0.01
+_PENALTY_RAISE = 20.0
+_MOST_RAISES = 5
+_MOST_REPRICINGS = 3
+_MOST_WHOLE_TRIALS = 30
+_MERGED_BLOCKS = 4
+_KEPT_TO_FINISH = 0.2
+
+
+@dataclass
+class Found:
+    solution: np.ndarray | None = None
+    """In the layout's columns, as are ``row_prices`` in its rows."""
+    row_prices: np.ndarray | None = None
+    objective: float = np.inf
+    bound: float = -np.inf
+    """For sizes that need not be whole."""
+    whole_bound: float = -np.inf
+    burnt: bool = False
+
+    def describe(self) -> str:
+        cost = "no plan yet" if self.solution is None else f"best cost {self.objective:.6g}"
+        return (
+            f"{cost}, bound {self.bound:.6g}" if self.bound > -np.inf else f"{cost}, no bound yet"
+        )
+
+
+class BlockSearch:
+    """``may_miss`` makes shortfalls ordinary costs, as a diagnosis needs."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        engine: Engine,
+        pool: Executor,
+        found: Found,
+        guess: tuple[np.ndarray, np.ndarray],
+        more: SharedCuts | None = None,
+        may_miss: bool = False,
+    ) -> None:
+        self.timeline, self.engine, self.pool, self.found, self.more = (
+            timeline,
+            engine,
+            pool,
+            found,
+            more,
+        )
+        self.searcher = engine.keeping(_KEPT_TO_FINISH)
+        self.gap, self.may_miss, (self.guess, self.steps) = engine.settings.gap, may_miss, guess
+        self.raises = self.repricings = 0
+        self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS)))
+
+    def run(self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]) -> None:
+        """``is_void`` sees each schedule, and may call the search off."""
+        share, layout = BLOCK_SHARE * self.gap, self.timeline.layout
+        is_rough = bool(
+            len(self.timeline.of("start", "layer_energy"))
+            or layout.model.case.grids
+            or layout.rows_of("link_step").size
+        )
+        while not self.engine.must_stop:
+            relaxed = self.settle(
+                self.benders.master.whole_box,
+                max(share, _ROUGH_GAP * is_rough),
+                is_feasible,
+                is_everywhere=True,
+            )
+            if relaxed is None or is_void(self.timeline.reduced.restored(relaxed.solution)):
+                return
+            self.guess = relaxed.point[self.benders.sizes]
+            trial = (
+                relaxed
+                if is_rough and not self.searcher.must_stop
+                else self._whole(relaxed, share, is_feasible)
+            )
+            if trial is None:
+                return
+            repair = Repair(self.chain, trial.solution, self.engine)
+            is_joined = repair.join_blocks()
+            seam_loss = self.timeline.cost(repair.solution) - trial.cost if is_joined else np.inf
+            if (
+                trial is not relaxed
+                and is_joined
+                and repair.finish()
+                and (self.may_miss or not repair.is_short)
+            ):
+                if is_void(self.timeline.reduced.restored(repair.solution)):
+                    return
+                self._offer(trial, repair)
+            log.debug("Joining the blocks costs %.4g; %s", seam_loss, self.found.describe())
+            if self._is_proven() or self.searcher.must_stop:
+                return
+            if seam_loss > SEAM_SHARE * self.gap * abs(trial.cost) and self.chain.count > 1:
+                self._mend_seams(repair if is_joined else None)
+            elif not is_rough:
+                if share <= ROUNDING or (self.found.burnt and share < self.gap / 100):
+                    if self.chain.count == 1 or self.found.solution is not None:
+                        return
+                    self._mend_seams(None)
+                share /= 5
+            is_rough = False
+
+    def at_sizes(self, sizes: np.ndarray) -> Trial | None:
+        """The blocks' answer, with the crossing rows priced if that matters. It is no schedule."""
+        for is_last in (False, True):
+            lower, upper = self.benders.master.whole_box
+            lower[self.benders.sizes] = upper[self.benders.sizes] = self.guess = sizes
+            trial, _ = self.benders.converge((lower, upper), BLOCK_SHARE * self.gap)
+            if trial is None or is_last or self.repricings:
+                break
+            repair, self.repricings = Repair(self.chain, trial.solution, self.engine), 1
+            if not repair.join_blocks() or self.timeline.cost(
+                repair.solution
+            ) - trial.cost <= self.gap * abs(trial.cost):
+                break
+            self._mend_seams(repair)
+        return trial
+
+    def settle(
+        self, box: Box, share: float, is_feasible: Callable[[], bool], is_everywhere: bool = False
+    ) -> Trial | None:
+        """Converge, and raise the penalty for as long as it is worth paying."""
+        while True:
+            trial, _ = self.benders.converge(
+                box, share, self._raise_bound if is_everywhere else None
+            )
+            if (
+                trial is None
+                or self.searcher.must_stop
+                or trial.penalty <= 2 * share * abs(trial.cost) + ROUNDING * self.chain.scale
+            ):
+                return trial
+            if self.raises == _MOST_RAISES or not is_feasible():
+                return None
+            self._raise_penalty()
+
+    def _raise_penalty(self) -> None:
+        self.raises += 1
+        self.timeline.set_penalty(
+            self.timeline.penalty / self.timeline.per_mwh * _PENALTY_RAISE, not self.may_miss
+        )
+        self.chain.reprice(self.chain.prices)
+        self.benders.master.take_up_penalty()
+
+    def _whole(self, relaxed: Trial, share: float, is_feasible: Callable[[], bool]) -> Trial | None:
+        """Try the whole sizes that the cuts favour, until they leave none that could be better."""
+        master, found, best = self.benders.master, self.found, None
+        whole, tried = np.flatnonzero(master.plain.integer), set()
+        # If the time has run out, what is left of it goes to a plan.
+        self.benders.engine = master.engine = self.engine
+        for _ in range(_MOST_WHOLE_TRIALS):
+            choice = master.best_whole(master.whole_box, share * abs(relaxed.cost) / 2)
+            found.whole_bound = max(found.whole_bound, choice.bound)
+            if choice.solution is None or (
+                best and best.cost - choice.bound <= 2 * share * abs(best.cost)
+            ):
+                break
+            sizes, (lower, upper) = choice.solution[whole].round(), master.whole_box
+            if tuple(sizes) in tried:
+                break
+            tried.add(tuple(sizes))
+            lower[whole] = upper[whole] = sizes
+            trial, _ = self.benders.converge(
+                (lower, upper), max(share, _ROUGH_GAP * self.searcher.must_stop)
+            )
+            if trial and (best is None or trial.cost < best.cost):
+                best = trial
+            if best and (
+                self.searcher.must_stop
+                or best.cost - found.bound <= (1 - SEAM_SHARE) * self.gap * abs(best.cost)
+            ):
+                break
+        self.benders.engine = master.engine = self.searcher
+        # With whole sizes, a small miss may be cheaper than the next module.
+        if (
+            best
+            and best.penalty > ROUNDING * abs(best.cost)
+            and self._is_short(best)
+            and self.raises < _MOST_RAISES
+            and not self.engine.must_stop
+        ):
+            if not is_feasible():
+                return None
+            self._raise_penalty()
+            return self._whole(relaxed, share, is_feasible)
+        return best
+
+    def _is_short(self, trial: Trial) -> bool:
+        repair = Repair(self.chain, trial.solution, self.engine)
+        return not self.may_miss and not (
+            repair.join_blocks() and repair.finish() and not repair.is_short
+        )
+
+    def _offer(self, trial: Trial, repair: Repair) -> None:
+        found, timeline, master = self.found, self.timeline, self.benders.master
+        if (cost := timeline.cost(repair.solution)) < found.objective:
+            found.objective, found.solution, found.burnt = (
+                cost,
+                timeline.reduced.restored(repair.solution),
+                repair.burnt,
+            )
+            lower, upper = master.whole_box
+            lower[self.benders.sizes] = upper[self.benders.sizes] = trial.point[self.benders.sizes]
+            found.row_prices, master.engine = None, self.engine
+            if master.solve((lower, upper)).solution is not None:
+                found.row_prices = np.zeros(len(timeline.layout.row_unit))
+                found.row_prices[timeline.reduced.rows] = master.row_prices()
+            master.engine = self.searcher
+
+    def _is_proven(self) -> bool:
+        found = self.found
+        distance = found.objective - max(found.bound, found.whole_bound)
+        return (
+            relative_gap(found.objective, max(found.bound, found.whole_bound))
+            <= (1 - HULL_SHARE) * self.gap + ROUNDING
+            or distance <= ROUNDING * self.chain.scale
+        )
+
+    def _mend_seams(self, repair: Repair | None) -> None:
+        """Price the crossing rows as the repair did. If that keeps failing, cut less often."""
+        if repair and self.repricings < _MOST_REPRICINGS:
+            self.repricings += 1
+            self.chain.reprice(repair.prices[self.chain.crossing])
+            self._start(self.chain)
+        else:
+            self.repricings = 0
+            self._start(Chain(self.timeline, max(1, self.chain.count // _MERGED_BLOCKS)))
+
+    def _start(self, chain: Chain) -> None:
+        self.chain = chain
+        self.benders = Benders(chain, self.searcher, self.pool, self.guess, self.steps, self.more)
+        self.steps = np.minimum(self.steps, 0.1 * np.abs(self.guess) + 0.1 * self.steps)
+
+    def _raise_bound(self, bound: float) -> None:
+        self.found.bound = max(self.found.bound, bound)

@@ -1,0 +1,91 @@
+"""The whole history's LP, with each column and row placed in time."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import diags_array
+
+from tiestore.sizing.blocks.presolve import presolve
+from tiestore.solve.layout import Layout
+
+_SHORTFALLS = ("energy_short", "export_short", "energy_surplus", "line_overload", "fade_over")
+_SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv")
+
+
+class Timeline:
+    """The layout must be elastic. Then the LP always has an answer, which pays for its misses."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.hours = layout, layout.model.sizes["hour"]
+        hour, row_hour = layout.column_positions("hour"), layout.row_positions("hour")
+        kept_rows = row_hour < 0
+        kept_rows[layout.rows_of("balance_power")] = True
+        self.reduced = presolve(layout.program, hour < 0, kept_rows)
+        self.program = self.reduced.program
+        self.hour, self.row_hour = hour[self.reduced.columns], row_hour[self.reduced.rows]
+        self.integer = self.program.integer & (self.hour < 0)
+        """Whole sizes. Nothing else is whole in a bound."""
+        self.program = self.program.relaxed()
+        self.shared = np.flatnonzero(self.hour < 0)
+        is_hourly = abs(self.program.matrix[self.row_hour < 0]) @ (self.hour >= 0) > 0
+        self.yearly = np.flatnonzero(self.row_hour < 0)[is_hourly]
+        self._normalise_yearly_rows()
+        rules = {
+            f"{rule.name}_{way}" for rule in layout.model.yearly_rules for way in ("short", "over")
+        }
+        self.misses, self.sizes = self.of(*_SHORTFALLS, *sorted(rules)), self.of(*_SIZES)
+        self.shared_misses = self.misses[self.hour[self.misses] < 0]
+        self.plain_cost = self.program.cost
+        self.per_mwh = float(layout.model.given("weight").sum()) * layout.unit_mw
+        """A price per MWh, times this, is a cost of an hourly column."""
+
+    def _normalise_yearly_rows(self) -> None:
+        """From mean MW to MWh, so that a block's part of one is like its stored energy."""
+        program = self.program
+        self.row_scale = np.ones(len(self.row_hour))
+        if len(self.yearly):
+            hourly = abs(program.matrix[self.yearly]) * (self.hour >= 0)
+            self.row_scale[self.yearly] = 1 / hourly.max(axis=1).toarray()
+            program = replace(
+                program, matrix=(diags_array(self.row_scale) @ program.matrix).tocsr()
+            )
+        row_upper = program.row_upper * self.row_scale
+        # To allow for more fade than the hours cause only wastes capacity.
+        row_upper[self.rows(self.layout.rows_of("ageing_day_fade"))] = np.inf
+        self.program = replace(
+            program, row_lower=program.row_lower * self.row_scale, row_upper=row_upper
+        )
+
+    def of(self, *names: str) -> np.ndarray:
+        """The columns of these variables that presolve left."""
+        found = self.columns(self.layout.of(*names))
+        return found[found >= 0]
+
+    def columns(self, original: np.ndarray) -> np.ndarray:
+        """−1 where a column is absent or gone."""
+        return _positions(self.reduced.columns, original)
+
+    def rows(self, original: np.ndarray) -> np.ndarray:
+        return _positions(self.reduced.rows, original)
+
+    def set_penalty(self, price_per_mwh: float, on_shortfalls: bool = True) -> None:
+        """A shared slack is in mean MW, so it stands for every hour."""
+        self.penalty = price_per_mwh * self.per_mwh
+        cost = self.plain_cost.copy()
+        cost[self.misses] += (
+            on_shortfalls * self.penalty * np.where(self.hour[self.misses] < 0, self.hours, 1)
+        )
+        self.program = replace(self.program, cost=cost)
+
+    def penalty_paid(self, solution: np.ndarray) -> float:
+        return float(
+            (self.program.cost[self.misses] - self.plain_cost[self.misses]) @ solution[self.misses]
+        )
+
+    def cost(self, solution: np.ndarray) -> float:
+        return float(self.program.cost @ solution) + self.reduced.offset
+
+
+def _positions(kept: np.ndarray, original: np.ndarray) -> np.ndarray:
+    at = np.searchsorted(kept, original).clip(max=len(kept) - 1)
+    return np.where(kept[at] == original, at, -1)

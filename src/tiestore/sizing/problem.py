@@ -1,0 +1,111 @@
+"""A case's whole history as one LP, with a first guess at its answer."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from tiestore.errors import InputError
+from tiestore.formats.case import Case
+from tiestore.model import losses, storage
+from tiestore.model.build import RULES, build_model
+from tiestore.model.builder import Builder, Formulation, Line
+from tiestore.model.cost_curve import true_hull
+from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.solve.layout import Layout
+from tiestore.solve.tolerances import HULL_SHARE
+
+Family = Callable[[Builder], None]
+# A miss must cost more than any real remedy. If it does not, the search raises its price.
+_TIMES_LOST_LOAD = 3.0
+_TIMES_ORDINARY = 200.0
+
+
+def check_history(case: Case) -> None:
+    if not case.is_history:
+        raise InputError(
+            "days: `size` needs every hour of history, and this case has typical days. Give it a "
+            "table of `hours`, or use `tiestore solve`."
+        )
+    for name, region in case.system.regions.items():
+        for series, offer in region.candidates.offered.items():
+            key = f"regions.{name}.candidates.{series}"
+            if f"{series}_mw" not in case.days:
+                raise InputError(
+                    f"{key}: the table of hours has no column {series}_mw to scale. Add it."
+                )
+            if offer.installed_mw is None:
+                raise InputError(
+                    f"{key}.installed_mw is missing. Give the capacity behind {series}_mw."
+                )
+
+
+def history_layout(
+    case: Case,
+    lines: frozenset[Line] | None = None,
+    elastic: bool = True,
+    more: Sequence[Family] = (),
+) -> Layout:
+    formulation = Formulation(
+        pooled=True,
+        convex=True,
+        reserves=False,
+        sizing=True,
+        elastic=elastic,
+        lines=lines,
+        regular_tolerance=HULL_SHARE * case.system.solver.gap,
+    )
+    return Layout(
+        build_model(case, formulation, (*RULES, storage.add_gaps, losses.add_absorption, *more))
+    )
+
+
+def first_penalty(timeline: Timeline) -> float:
+    """Per MWh."""
+    layout = timeline.layout
+    prices = (
+        np.abs(layout.program.cost[layout.of("output", "supplied", "curtailed", "discharge")])
+        / timeline.per_mwh
+    )
+    # With nothing else to go by, a MWh is worth a day's use of the storage that holds it.
+    offers = [store.offer for store in layout.model.stores]
+    daily = (
+        max([0.0, *(each.energy_cost_per_mwh for each in offers)])
+        * layout.model.system.economics.annuity
+        / 365
+    )
+    lost = layout.model.system.economics.lost_load_cost_per_mwh
+    dearest = float(prices.max(initial=0.0))
+    if lost:
+        return _TIMES_LOST_LOAD * max(lost, dearest)
+    return _TIMES_ORDINARY * (
+        max(float(np.median(prices[prices > 0])) if dearest else 0.0, daily, dearest / 20) or 1.0
+    )
+
+
+def first_guess(timeline: Timeline) -> tuple[np.ndarray, np.ndarray]:
+    """For the timeline's sizes, a value and a step: storage for half an hour of the peak."""
+    layout, model = timeline.layout, timeline.layout.model
+    guess, steps = np.zeros((2, model.width))
+    peak_mw = model.case.peak_mw
+    guess[layout.of("modules")] = [peak_mw / 2 / store.offer.module_mwh for store in model.stores]
+    steps[layout.of("modules")] = guess[layout.of("modules")] / 2 + 1
+    steps[layout.of("free_power", "added_link", "added_wind", "added_pv")] = (
+        peak_mw / 10 / layout.unit_mw
+    )
+    steps[layout.of("added_units")] = 1
+    columns = timeline.reduced.columns[timeline.sizes]
+    return guess[columns], steps[columns]
+
+
+def exact_cost(layout: Layout, solution: np.ndarray) -> float:
+    """On the convex hull itself, in place of the few lines under it."""
+    model, values = layout.model, layout.values(solution)
+    cost = (layout.program.cost - layout.coefficients(model.costs["thermal"])) @ solution
+    for index, pool in enumerate(model.pools):
+        hull = true_hull(pool.described, pool.kind.max_mw)
+        online, output = values["online"].values[..., index], values["output"].values[..., index]
+        each_mw = np.divide(output, online, out=np.zeros_like(output), where=online > 0)
+        cost += (online * np.interp(each_mw, hull.knots_mw, hull.costs)).sum() * model.given(
+            "weight"
+        ).item()
+    return float(cost)
