@@ -57,42 +57,82 @@ def add_ageing(model: Builder) -> None:
 
 
 def _add_cycle_fade(model: Builder, rules: list[Ageing], ages: xr.Variable) -> Terms:
-    """Capacity lost each hour. The battery is J layers; drawing on a deeper one wears it more:
-
-    Σ held[j] = energy                held[j] ≤ installed/J
-    Σ drawn[j] = discharge/η          drawn[j,t] ≥ held[j,t−1] − held[j,t]
-
-    Left free, the layers give the rainflow count of the day (``cycle_depth``). Forced to empty in
-    order, they give the fade between two states of charge (``soc_segments``).
-    """
+    """Capacity lost each hour. The curve of fade against depth is J straight pieces."""
     model.sizes["layer"] = max((rule.segments for rule in rules), default=1)
     layers = model.by("store", (rule.segments for rule in rules))
     layer = model.by("layer", range(model.sizes["layer"]))
+    exponent = model.by("store", (rule.depth_exponent for rule in rules))
+    full_cycle = model.by("store", (r.life_per_full_cycle * r.fade_per_life for r in rules))
+
+    def slope(piece: xr.Variable | float) -> xr.Variable:
+        return (
+            full_cycle
+            * layers
+            * (((piece + 1) / layers) ** exponent - (piece / layers) ** exponent)
+        )
+
+    # Counting by depth is never dearer, so an LP may use it in place of the binaries.
+    in_order = model.by("store", (rule.form == "soc_segments" for rule in rules)) * (
+        not model.formulation.convex
+    )
     exists = (ages > 0) & (layer < layers)
+    layer_mwh, drawn = (
+        installed_mwh(model) * (1 / layers),
+        model["discharge"] * (1 / efficiency(model)),
+    )
+    by_state = _add_layers(model, layer_mwh, drawn, exists & (in_order > 0), layers, layer) * slope(
+        layer
+    )
+    steeper = slope(layer) - slope((layer - 1).clip(min=0))
+    by_depth = (
+        _add_depths(model, layer_mwh * layer, exists & (in_order == 0) & (steeper > 0)) * steeper
+    )
+    return (by_state + by_depth).sum("layer") + drawn * slope(0.0) * (1 - in_order)
+
+
+def _add_depths(model: Builder, depth_mwh: Terms, where: xr.Variable) -> Terms:
+    """``cycle_depth``: how far cycles go beyond each depth, which is the rainflow count.
+
+    A follower trails the stored energy by up to that depth, and only its falls are counted:
+
+    0 ≤ lead ≤ depth        beyond[t] ≥ (energy − lead)[t−1] − (energy − lead)[t]
+    """
+    lead = model.hourly("depth_lead", "store", "layer", where=where)
+    beyond = model.hourly(
+        "depth_beyond", "store", "layer", upper=2 * of_stores(model, most_mwh), where=where
+    )
+    follower = model["energy"] - lead
+    model.require("ageing_lead", lead - depth_mwh, "<=", where=where)
+    model.require("ageing_beyond", follower.earlier() - follower - beyond, "<=", where=where)
+    return beyond
+
+
+def _add_layers(
+    model: Builder,
+    layer_mwh: Terms,
+    discharged: Terms,
+    exists: xr.Variable,
+    layers: xr.Variable,
+    layer: xr.Variable,
+) -> Terms:
+    """``soc_segments``: the energy drawn from each of J layers, which must empty in order:
+
+    Σ held[j] = energy                held[j] ≤ installed/J
+    Σ drawn[j] = discharge/η          drawn[j,t] ≥ held[j,t−1] − held[j,t]
+    """
+    layered = exists.any("layer")
     held = model.hourly("layer_energy", "store", "layer", where=exists)
     drawn = model.hourly("layer_drawn", "store", "layer", where=exists)
-    layer_mwh = installed_mwh(model) * (1 / layers)
-    discharged = model["discharge"] * (1 / efficiency(model))
-    model.require("ageing_layer_sum", held.sum("layer") - model["energy"], "=", where=ages)
+    model.require("ageing_layer_sum", held.sum("layer") - model["energy"], "=", where=layered)
     model.require("ageing_layer_size", held - layer_mwh, "<=", where=exists)
-    model.require("ageing_drawn_sum", drawn.sum("layer") - discharged, "=", where=ages)
+    model.require("ageing_drawn_sum", drawn.sum("layer") - discharged, "=", where=layered)
     model.require("ageing_drawn", held.earlier() - held - drawn, "<=", where=exists)
 
-    in_order = model.by("store", (rule.form == "soc_segments" for rule in rules))
-    in_order *= not model.formulation.convex
-    has_next = exists & (in_order > 0) & (layer < layers - 1)
-    top_mwh = of_stores(model, most_mwh) / layers
+    has_next, top_mwh = exists & (layer < layers - 1), of_stores(model, most_mwh) / layers
     in_use = model.hourly("layer_in_use", "store", "layer", upper=1, integer=True, where=has_next)
-    labels = model.columns["layer_energy"]
-    next_held = Terms(((xr.Variable((), 1.0), labels.roll(layer=-1)),))
+    next_held = Terms(((xr.Variable((), 1.0), model.columns["layer_energy"].roll(layer=-1)),))
     model.require("ageing_order_empty", held - in_use * top_mwh, "<=", where=has_next)
     model.require(
         "ageing_order_full", layer_mwh - next_held + in_use * top_mwh, "<=", top_mwh, has_next
     )
-
-    exponent = model.by("store", (rule.depth_exponent for rule in rules))
-    full_cycle = model.by("store", (r.life_per_full_cycle * r.fade_per_life for r in rules))
-    slope = (
-        full_cycle * layers * (((layer + 1) / layers) ** exponent - (layer / layers) ** exponent)
-    )
-    return (drawn * slope).sum("layer")
+    return drawn

@@ -1,5 +1,6 @@
 """A thermal unit's cost curve: true, as least-squares segments, and as a cheap lower estimate."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
@@ -10,6 +11,7 @@ from tiestore.schema.thermal import Regime, Thermal
 
 _SAMPLES_PER_SEGMENT = 100
 _HULL_SAMPLES = 400
+_NOISE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -143,25 +145,30 @@ def true_hull(kind: Thermal, max_mw: float) -> Stretch:
     return Stretch("regular", knots_mw, tuple(cost - sag for cost in hull_costs))
 
 
-def supporting_lines(hull: Stretch, tolerance: float) -> list[tuple[float, float]]:
-    """Slopes and intercepts of few lines under ``hull``, whose highest is within ``tolerance``.
+def supporting_lines(
+    hull: Stretch, shares: Callable[[np.ndarray], np.ndarray]
+) -> list[tuple[float, float]]:
+    """Slopes and intercepts of few lines under ``hull``; the first is the one at full output.
 
-    The first is the one at full output.
+    The highest of them falls short by at most the share of the cost that ``shares`` gives for
+    each output.
     """
     knots_mw, costs = np.array(hull.knots_mw), np.array(hull.costs)
     if len(knots_mw) == 1:
         return [(0.0, costs[0])]
     slopes = np.diff(costs) / np.diff(knots_mw)
     intercepts = costs[:-1] - slopes * knots_mw[:-1]
-    shortfalls = costs - (slopes[:, None] * knots_mw + intercepts[:, None])
-    chosen, covered = [], len(knots_mw)
-    # From the top down, take the line that reaches lowest while it leaves nothing above uncovered.
-    while covered > 0:
-        fits = np.flatnonzero(shortfalls[: max(covered - 1, 1), covered - 1] <= tolerance)
-        edge = int(fits[0]) if len(fits) else max(covered - 2, 0)
-        chosen.append(edge)
-        covered = min(int(np.argmax(shortfalls[edge] <= tolerance)), edge)
-    return [(float(slopes[edge]), float(intercepts[edge])) for edge in chosen]
+    outputs = np.union1d(knots_mw, np.linspace(knots_mw[0], knots_mw[-1], _HULL_SAMPLES))
+    wanted = np.interp(outputs, knots_mw, costs)
+    allowed = shares(outputs) * np.abs(wanted) + _NOISE * np.abs(wanted).max()
+    covers = wanted - (slopes[:, None] * outputs + intercepts[:, None]) <= allowed
+    chosen, uncovered = [], np.ones(len(outputs), bool)
+    # From the top down, take the line that reaches lowest among those that cover the next output.
+    while uncovered.any():
+        chosen.append(int(covers[:, np.flatnonzero(uncovered)[-1]].argmax()))
+        uncovered[np.flatnonzero(uncovered)[-1]] = False
+        uncovered &= ~covers[chosen[-1]]
+    return [(float(slopes[edge]), float(intercepts[edge])) for edge in dict.fromkeys(chosen)]
 
 
 def _split_until_convex(segments: list[Segment], tolerance: float) -> list[Stretch]:

@@ -5,6 +5,7 @@ import xarray as xr
 
 from tiestore.model.assets import Pool
 from tiestore.model.builder import Builder, Formulation
+from tiestore.model.candidates import most_added_units
 from tiestore.model.cost_curve import (
     Segment,
     Stretch,
@@ -45,7 +46,10 @@ def add_output(model: Builder) -> None:
     output = Σ (low[s]·selected[s] + Σ fill[s,j])
     cost = Σ (cost_at_low[s]·selected[s] + Σ slope[s,j]·fill[s,j])
     """
-    output = model.hourly("output", "pool")
+    # An LP whose rows are priced apart needs a bound on every column.
+    units = model.by("pool", (len(pool.units) for pool in model.pools)) + most_added_units(model)
+    most_mw = units * model.by("pool", (pool.kind.max_mw for pool in model.pools))
+    output = model.hourly("output", "pool", upper=most_mw if model.formulation.convex else np.inf)
     co2 = model.by("pool", (pool.kind.co2_t_per_mwh for pool in model.pools))
     model.costs["co2"] = (
         output * co2 * model.system.economics.co2_price_per_t * model.given("weight")
@@ -101,13 +105,7 @@ def _add_hull_cost(model: Builder) -> None:
 
     ``excess`` is divided by the steepest difference in slope, so that it is in MW like the rest.
     """
-    curves = []
-    for pool in model.pools:
-        hull = true_hull(pool.described, pool.kind.max_mw)
-        typical_cost = float(np.abs(hull.costs).min())
-        curves.append(
-            supporting_lines(hull, (model.formulation.regular_tolerance or 0) * typical_cost)
-        )
+    curves = [_hull_lines(pool, model.formulation) for pool in model.pools]
     model.sizes["piece"] = max(map(len, curves), default=1)
     lines = np.full((2, len(curves), model.sizes["piece"]), np.nan)
     for index, curve in enumerate(curves):
@@ -127,6 +125,24 @@ def _add_hull_cost(model: Builder) -> None:
     )
     hourly_cost = model["output"] * slope + model["online"] * intercept + excess * price
     model.costs["thermal"] = hourly_cost * model.given("weight")
+
+
+def _hull_lines(pool: Pool, formulation: Formulation) -> list[tuple[float, float]]:
+    regular, deep, min_mw = (
+        formulation.regular_tolerance or 0,
+        formulation.deep_tolerance or 0,
+        pool.kind.min_mw,
+    )
+
+    def shares(output_mw: np.ndarray) -> np.ndarray:
+        """Growing with depth, so that no false saving tempts a unit just under ``min_mw``."""
+        return (
+            np.interp(output_mw, [pool.kind.lowest_mw, min_mw], [deep, regular])
+            if pool.kind.lowest_mw < min_mw
+            else output_mw * 0 + regular
+        )
+
+    return supporting_lines(true_hull(pool.described, pool.kind.max_mw), shares)
 
 
 def add_deep_hours(model: Builder) -> None:

@@ -18,6 +18,8 @@ Family = Callable[[Builder], None]
 # A miss must cost more than any real remedy. If it does not, the search raises its price.
 _TIMES_LOST_LOAD = 3.0
 _TIMES_ORDINARY = 200.0
+# Deep regulation is rare, and a close fit to its curve takes many lines.
+ROUGH_DEEP_CURVE = 0.03
 
 
 def check_history(case: Case) -> None:
@@ -44,6 +46,7 @@ def history_layout(
     lines: frozenset[Line] | None = None,
     elastic: bool = True,
     more: Sequence[Family] = (),
+    deep_tolerance: float = ROUGH_DEEP_CURVE,
 ) -> Layout:
     formulation = Formulation(
         pooled=True,
@@ -52,6 +55,7 @@ def history_layout(
         sizing=True,
         elastic=elastic,
         lines=lines,
+        deep_tolerance=deep_tolerance,
         regular_tolerance=HULL_SHARE * case.system.solver.gap,
     )
     return Layout(
@@ -105,7 +109,6 @@ def exact_cost(layout: Layout, solution: np.ndarray) -> float:
         hull = true_hull(pool.described, pool.kind.max_mw)
         online, output = values["online"].values[..., index], values["output"].values[..., index]
         each_mw = np.divide(output, online, out=np.zeros_like(output), where=online > 0)
-        cost += (online * np.interp(each_mw, hull.knots_mw, hull.costs)).sum() * model.given(
-            "weight"
-        ).item()
+        hourly = online * np.interp(each_mw, hull.knots_mw, hull.costs)
+        cost += hourly.sum() * model.given("weight").values[0]
     return float(cost)

@@ -162,17 +162,19 @@ class Benders:
         chain.reprice(chain.prices, holds_parts=False)
         trial = None if point is None else self.evaluate(point, is_first=True)
         if trial is None or point is None or not len(self.parts):
-            return trial and trial.point
+            return trial.point if trial else None
         chain.reprice(chain.prices)
         program, yearly = chain.timeline.program, chain.timeline.yearly
         parts = np.array([each.in_yearly @ trial.solution[each.columns] for each in chain.pieces])
         is_miss = np.isin(np.arange(len(trial.solution)), chain.timeline.shared_misses)
         reached = program.matrix[yearly] @ (trial.solution * ~is_miss)
         change = reached.clip(program.row_lower[yearly], program.row_upper[yearly]) - reached
+        # Fade has a column of its own, which the master will make fit.
+        change *= ~chain.timeline.is_fade
         weights = np.abs(parts) + FEASIBLE
         point[self.parts] = (parts + change * weights / weights.sum(axis=0)).ravel()
         usual = np.abs(point[self.parts].reshape(parts.shape))
-        self.first_steps[len(self.sizes) :] = (0.1 * usual + 0.1 * usual.mean(axis=0) + 1).ravel()
+        self.first_steps[len(self.sizes) :] = (0.2 * usual + 0.2 * usual.mean(axis=0) + 1).ravel()
         return point
 
     def _noise(self) -> float:

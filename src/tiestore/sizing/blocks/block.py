@@ -11,8 +11,6 @@ from tiestore.solve.backends.outcome import Outcome, Stop
 from tiestore.solve.program import Program
 from tiestore.solve.tolerances import FEASIBLE
 
-_DEVEX = 1
-
 
 @dataclass(frozen=True)
 class Answer:
@@ -88,14 +86,15 @@ class Block:
         if not self._solver:
             if refusal := highs.load(solver, program, self.scale):
                 return Answer(refusal, given, given, given)
-            # Exact edge weights cost more to set up than a few warm pivots save.
-            solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+            # The program is well scaled as it is, and scaling it at every solve takes time.
+            solver.setOptionValue("simplex_scale_strategy", 0)
             if self.basis:
                 solver.setBasis(self.basis)
         shift, rows = self.row_effect @ given, self.moving_rows
-        solver.changeRowsBounds(
+        change_rows = solver.changeRowsBounds  # type: ignore[attr-defined]
+        change_rows(
             len(rows), rows, program.row_lower[rows] - shift, program.row_upper[rows] - shift
-        )  # type: ignore[attr-defined]
+        )
         bounds = self.bound_base + self.bound_effect @ given
         lower, upper = program.lower[self.bounded], program.upper[self.bounded]
         np.maximum.at(lower, self.bounded_at[~self.is_upper], bounds[~self.is_upper])

@@ -64,6 +64,7 @@ class Chain:
         self.prices = np.zeros(len(self.crossing))
         """Of the crossing rows."""
 
+        self.part_penalties = timeline.part_penalties()
         keeps = len(row_owner) <= _MOST_ROWS_KEPT
         self.scale = cost_scale(timeline.plain_cost[timeline.hour >= 0])
         yearly_matrix, balances = (
@@ -171,8 +172,14 @@ class Chain:
         targets = vstack([eye_array(len(columns), format="csr")[end_columns], in_yearly])
         asked = -eye_array(len(inputs), format="csr")[np.searchsorted(inputs, np.r_[ends, parts])]
         slack, zeros = eye_array(targets.shape[0]), np.zeros(targets.shape[0])
-        short = np.r_[np.ones(len(ends)), np.isfinite(program.row_lower[timeline.yearly])]
-        over = np.r_[np.ones(len(ends)), np.isfinite(program.row_upper[timeline.yearly])]
+        short = np.r_[
+            np.ones(len(ends)),
+            np.isfinite(program.row_lower[timeline.yearly]) * self.part_penalties,
+        ]
+        over = np.r_[
+            np.ones(len(ends)),
+            np.isfinite(program.row_upper[timeline.yearly]) * self.part_penalties,
+        ]
         lp = Program(
             np.zeros(len(columns) + 2 * len(zeros)),
             np.r_[program.lower[columns], zeros, zeros],

@@ -45,8 +45,14 @@ class Master:
         self.lp.price_columns(np.arange(self.chain.width), self.plain.cost)
 
     def any_point(self, box: Box) -> np.ndarray | None:
-        """The cheapest by the master's own costs, before there are cuts."""
-        return self.engine.warm_lp(replace(self.plain, lower=box[0], upper=box[1])).solve().solution
+        """Before there are cuts: cheap by the master's own costs, and with little fade."""
+        cost, timeline = self.plain.cost.copy(), self.chain.timeline
+        cost[np.searchsorted(timeline.shared, timeline.of("day_fade"))] += self.money
+        return (
+            self.engine.warm_lp(replace(self.plain, cost=cost, lower=box[0], upper=box[1]))
+            .solve()
+            .solution
+        )
 
     def solve(self, box: Box) -> Outcome:
         self.lp.bound_columns(np.arange(self.chain.width), *box)

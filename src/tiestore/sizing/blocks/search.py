@@ -13,7 +13,14 @@ from tiestore.sizing.blocks.master import Box
 from tiestore.sizing.blocks.repair import Repair
 from tiestore.sizing.blocks.timeline import Timeline
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.tolerances import BLOCK_SHARE, HULL_SHARE, ROUNDING, SEAM_SHARE, relative_gap
+from tiestore.solve.tolerances import (
+    BLOCK_SHARE,
+    HULL_SHARE,
+    ROUNDING,
+    SEAM_SHARE,
+    WHOLE,
+    relative_gap,
+)
 
 log = logging.getLogger(__name__)
 
@@ -75,7 +82,7 @@ class BlockSearch:
         """``is_void`` sees each schedule, and may call the search off."""
         share, layout = BLOCK_SHARE * self.gap, self.timeline.layout
         is_rough = bool(
-            len(self.timeline.of("start", "layer_energy"))
+            len(self.timeline.of("start", "depth_lead"))
             or layout.model.case.grids
             or layout.rows_of("link_step").size
         )
@@ -111,7 +118,9 @@ class BlockSearch:
             log.debug("Joining the blocks costs %.4g; %s", seam_loss, self.found.describe())
             if self._is_proven() or self.searcher.must_stop:
                 return
-            if seam_loss > SEAM_SHARE * self.gap * abs(trial.cost) and self.chain.count > 1:
+            if (
+                is_rough or seam_loss > SEAM_SHARE * self.gap * abs(trial.cost)
+            ) and self.chain.count > 1:
                 self._mend_seams(repair if is_joined else None)
             elif not is_rough:
                 if share <= ROUNDING or (self.found.burnt and share < self.gap / 100):
@@ -169,9 +178,19 @@ class BlockSearch:
         whole, tried = np.flatnonzero(master.plain.integer), set()
         # If the time has run out, what is left of it goes to a plan.
         self.benders.engine = master.engine = self.engine
+        # Far from the relaxed sizes the cuts know little, so the nearest whole ones go first.
+        box, is_near = master.whole_box, True
+        box[0][whole], box[1][whole] = (
+            np.floor(relaxed.point[whole] + WHOLE),
+            np.ceil(relaxed.point[whole] - WHOLE),
+        )
         for _ in range(_MOST_WHOLE_TRIALS):
-            choice = master.best_whole(master.whole_box, share * abs(relaxed.cost) / 2)
-            found.whole_bound = max(found.whole_bound, choice.bound)
+            choice = master.best_whole(box, share * abs(relaxed.cost) / 2)
+            if not is_near:
+                found.whole_bound = max(found.whole_bound, choice.bound)
+            box, was_near, is_near = master.whole_box, is_near, False
+            if was_near and choice.solution is None:
+                continue
             if choice.solution is None or (
                 best and best.cost - choice.bound <= 2 * share * abs(best.cost)
             ):

@@ -9,6 +9,7 @@ from tiestore.sizing.blocks.presolve import presolve
 from tiestore.solve.layout import Layout
 
 _SHORTFALLS = ("energy_short", "export_short", "energy_surplus", "line_overload", "fade_over")
+_TIMES_STORAGE = 5.0
 _SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv")
 
 
@@ -35,6 +36,7 @@ class Timeline:
         }
         self.misses, self.sizes = self.of(*_SHORTFALLS, *sorted(rules)), self.of(*_SIZES)
         self.shared_misses = self.misses[self.hour[self.misses] < 0]
+        self._first_penalty = 0.0
         self.plain_cost = self.program.cost
         self.per_mwh = float(layout.model.given("weight").sum()) * layout.unit_mw
         """A price per MWh, times this, is a cost of an hourly column."""
@@ -51,7 +53,8 @@ class Timeline:
             )
         row_upper = program.row_upper * self.row_scale
         # To allow for more fade than the hours cause only wastes capacity.
-        row_upper[self.rows(self.layout.rows_of("ageing_day_fade"))] = np.inf
+        fade_rows = self.rows(self.layout.rows_of("ageing_day_fade"))
+        row_upper[fade_rows], self.is_fade = np.inf, np.isin(self.yearly, fade_rows)
         self.program = replace(
             program, row_lower=program.row_lower * self.row_scale, row_upper=row_upper
         )
@@ -76,6 +79,26 @@ class Timeline:
             on_shortfalls * self.penalty * np.where(self.hour[self.misses] < 0, self.hours, 1)
         )
         self.program = replace(self.program, cost=cost)
+
+    def part_penalties(self) -> np.ndarray:
+        """For each yearly row: what missing a block's part costs, as a share of the penalty.
+
+        Fade is worth about the storage that makes up for it. A far steeper price only gives poor cuts.
+        """
+        shares, modules = np.ones(len(self.yearly)), self.of("modules")
+        per_mwh = self.plain_cost[modules] / [
+            each.offer.module_mwh for each in self.layout.model.stores
+        ]
+        worth = (
+            _TIMES_STORAGE
+            * per_mwh.max(initial=0)
+            * self.layout.unit_mw
+            / self.row_scale[self.yearly]
+        )
+        self._first_penalty = self._first_penalty or self.penalty
+        return np.where(
+            self.is_fade & (worth > 0), np.minimum(worth / self._first_penalty, 1), shares
+        )
 
     def penalty_paid(self, solution: np.ndarray) -> float:
         return float(
