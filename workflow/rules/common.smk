@@ -67,6 +67,23 @@ TWO_AREA_STUDIES = (
 )
 ENVIRONMENT = "../../envs/environment.yaml"
 TIME_LIMIT_S = read_time_limit()
+# A figure's inputs. Unless named here, it is drawn from the table of the same name.
+FIGURE_SOURCES = {}
+# The wildcard `scenario` is a prefix of paths under RESULTS. It is empty for the study itself.
+STUDY_BY_PREFIX = {"": STUDY}
+
+
+wildcard_constraints:
+    scenario=r"(?:scenarios/[^/]+/)?",
+
+
+def study_of(wildcards):
+    return STUDY_BY_PREFIX[wildcards.scenario]
+
+
+def shared(path):
+    """As an input: a file of the forecasts' stage, wherever it was made for this scenario."""
+    return lambda wildcards: result(path)
 
 
 def file_name(name):

@@ -1,5 +1,10 @@
 # Real days: replay of the plans, and sizing to reliability targets.
 
+FIGURE_SOURCES |= {
+    "replay_worst_days": {"records": replay_files("base")},
+    "reliability": {"table": table_file("reliability"), "replay": table_file("replay")},
+}
+
 
 rule replay_inputs:
     """Forecasts, actuals, and reserve needs that were known the day before."""

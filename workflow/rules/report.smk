@@ -1,8 +1,7 @@
 # Figures and pages.
 
 
-FIGURE_SOURCES = {
-    # Unless named here, a figure is drawn from the table of the same name.
+FIGURE_SOURCES |= {
     "dispatch": {"case": case_files("base"), "plan": plan_files("base")},
     "data_quality": {"history": rules.history.output.history},
     "forecast_intervals": {"typical": days_file(STUDY.confidence)},
@@ -20,8 +19,6 @@ FIGURE_SOURCES = {
         "unlimited": plan_files(VARIANTS.sharing["unlimited"]),
     },
     "cost_curve": {"case": case_files("base")},
-    "replay_worst_days": {"records": replay_files("base")},
-    "reliability": {"table": table_file("reliability"), "replay": table_file("replay")},
 }
 FIGURES = [*PLAN_FIGURES, *(name for study in STUDIES.values() for name in study.figures)]
 
@@ -40,7 +37,7 @@ rule figure:
     log:
         log_file("figures/{figure}"),
     wildcard_constraints:
-        figure=any_of(FIGURES),
+        figure=any_of([*FIGURES, *FIGURE_SOURCES]),
     localrule: True
     conda:
         ENVIRONMENT
