@@ -83,7 +83,7 @@ class Timeline:
     def part_penalties(self) -> np.ndarray:
         """For each yearly row: what missing a block's part costs, as a share of the penalty.
 
-        Fade is worth about the storage that makes up for it. A far steeper price only gives poor cuts.
+        Fade is worth about the storage that makes up for it. A far steeper price gives poor cuts.
         """
         shares, modules = np.ones(len(self.yearly)), self.of("modules")
         per_mwh = self.plain_cost[modules] / [
