@@ -8,6 +8,14 @@ include: "workflow/rules/forecast.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/replay.smk"
+
+
+for stage in ("sizing", "adequacy"):
+    if (ROOT / "workflow" / "rules" / f"{stage}.smk").exists():
+
+        include: f"workflow/rules/{stage}.smk"
+
+
 include: "workflow/rules/report.smk"
 include: "workflow/rules/run.smk"
 
