@@ -71,6 +71,8 @@ TIME_LIMIT_S = read_time_limit()
 FIGURE_SOURCES = {}
 # The wildcard `scenario` is a prefix of paths under RESULTS. It is empty for the study itself.
 STUDY_BY_PREFIX = {"": STUDY}
+# The keys that a shared file depends on, besides those of the forecasts.
+SHARED_BY = {}
 
 
 wildcard_constraints:
