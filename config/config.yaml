@@ -25,10 +25,17 @@ history:
     receiving: # Area 1.
       load: {file: load, column: "1", unit: MW, peak_mw: 2000}
 
-economics: {currency: CNY, discount_rate: 0.05, years: 15, curtailment_cost_per_mwh: 0}
+economics:
+  currency: CNY
+  discount_rate: 0.05
+  years: 15
+  curtailment_cost_per_mwh: 0
+  lost_load_cost_per_mwh: 20000 # An assumption. It decides how much storage `sizing` builds.
 planning: {sharing: deliverable, conservatism_h: 24, segments: 10}
 solver: {name: highs, gap: 0.001, time_limit_s: 300}
-reliability: {target: 0.95}
+reliability:
+  target: 0.95
+  size_with_outages: false # Quick, and comparable with the paper. `adequacy` still samples them.
 
 regions:
   sending: &region
@@ -49,6 +56,7 @@ regions:
         start_cost: 200000
         fatigue: {impact: 1.2, unit_cost: 1039200000, cycles_polynomial: [0.005778, -2.682, 484.8, -8411]}
         oil: {price_per_t: 6130, t_per_h: 2.5}
+        outage: {rate: 0.08, repair_h: 100} # Assumed, as for a 350 MW coal unit in RTS-GMLC.
     storage: # It ages unless you add `ageing: null`.
       module_mwh: 100
       max_modules: 100
@@ -60,4 +68,13 @@ regions:
   receiving: *region
 
 links:
-  - {name: hvdc, from: sending, to: receiving, min_mw: 0, max_mw: 2000, ramp_mw_per_h: 500}
+  - name: hvdc
+    from: sending
+    to: receiving
+    min_mw: 0
+    max_mw: 2000
+    ramp_mw_per_h: 500
+    # Assumed from RTS-GMLC's dc_branch.csv, whose link lacks 5.5% of its capacity on average and
+    # stays at half capacity for 12 hours at a time.
+    poles: 2
+    outage: {rate: 0.055, repair_h: 12}

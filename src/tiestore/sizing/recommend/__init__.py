@@ -1,0 +1,1 @@
+"""From the bound's sizes to those that are cheapest as an operator would run them."""
