@@ -16,6 +16,7 @@ for stage in ("sizing", "adequacy"):
         include: f"workflow/rules/{stage}.smk"
 
 
+include: "workflow/rules/scenarios.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/run.smk"
 

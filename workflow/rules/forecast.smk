@@ -1,28 +1,41 @@
 # From the user's files to typical days with their reserve needs.
 
-HISTORY_FILES = source_files(STUDY.history, STUDY_FOLDER)
+
+def history_files(wildcards):
+    return source_files(study_of(wildcards).history, STUDY_FOLDER)
+
+
+def trained_regions(wildcards):
+    return [
+        result(f"{training_home(study_of(wildcards), region)}work/forecasts/{file}.nc")
+        for file, region in REGION_OF_FILE.items()
+    ]
 
 
 rule history:
     """Clean hourly history."""
     input:
-        undated(HISTORY_FILES),
+        lambda wildcards: undated(history_files(wildcards))(wildcards),
     output:
-        history=result("work/history.nc"),
-        quality=reported_table("data_quality"),
+        history=result("{scenario}work/history.nc"),
+        quality=report(
+            result("{scenario}tables/data_quality.csv"),
+            category="Tables",
+            labels={"table": "{scenario}data_quality"},
+        ),
     log:
-        log_file("history"),
+        result("{scenario}logs/history.log"),
     benchmark:
-        benchmark_file("history")
+        result("{scenario}benchmarks/history.tsv")
     conda:
         ENVIRONMENT
     resources:
         mem_mb=memory(2000),
         runtime=minutes(10),
     params:
-        history=as_json(STUDY.history),
+        history=lambda wildcards: study_of(wildcards).history.model_dump_json(),
         folder=as_is(str(STUDY_FOLDER)),
-        files=content(HISTORY_FILES),
+        files=lambda wildcards: content(history_files(wildcards))(wildcards),
         code=code("history"),
     script:
         "../../scripts/history.py"
@@ -31,14 +44,14 @@ rule history:
 rule train:
     """One region's GRUs, and their out-of-sample forecasts."""
     input:
-        history=rules.history.output.history,
+        history=shared("work/history.nc"),
     output:
-        forecasts=result("work/forecasts/{region}.nc"),
-        model=result("models/{region}.safetensors"),
+        forecasts=result("{scenario}work/forecasts/{region}.nc"),
+        model=result("{scenario}models/{region}.safetensors"),
     log:
-        log_file("train/{region}"),
+        result("{scenario}logs/train/{region}.log"),
     benchmark:
-        benchmark_file("train/{region}")
+        result("{scenario}benchmarks/train/{region}.tsv")
     wildcard_constraints:
         region=any_of(REGION_OF_FILE),
     conda:
@@ -48,8 +61,8 @@ rule train:
         runtime=minutes(30),
     params:
         region=lambda wildcards: REGION_OF_FILE[wildcards.region],
-        forecast=as_json(STUDY.forecast),
-        seed=STUDY.seed,
+        forecast=lambda wildcards: study_of(wildcards).forecast.model_dump_json(),
+        seed=lambda wildcards: study_of(wildcards).seed,
         code=code("train"),
     script:
         "../../scripts/train.py"
@@ -58,11 +71,11 @@ rule train:
 rule join_forecasts:
     """All regions' forecasts and errors."""
     input:
-        expand(rules.train.output.forecasts, region=REGION_OF_FILE),
+        trained_regions,
     output:
-        result("work/forecasts.nc"),
+        result("{scenario}work/forecasts.nc"),
     log:
-        log_file("join_forecasts"),
+        result("{scenario}logs/join_forecasts.log"),
     localrule: True
     conda:
         ENVIRONMENT
@@ -75,7 +88,7 @@ rule join_forecasts:
 rule select_days:
     """The real days that stand for the year."""
     input:
-        forecasts=rules.join_forecasts.output[0],
+        forecasts=result("work/forecasts.nc"),
     output:
         result("work/selection.nc"),
     log:
@@ -94,7 +107,7 @@ rule select_days:
 rule reserve_needs:
     """The typical days' reserve needs at one confidence level."""
     input:
-        forecasts=rules.join_forecasts.output[0],
+        forecasts=result("work/forecasts.nc"),
         selection=rules.select_days.output[0],
     output:
         result("work/days/{level}.nc"),
@@ -121,7 +134,7 @@ rule reserve_needs:
 rule large_reserve_needs:
     """The same for the scalability study's enlarged system."""
     input:
-        forecasts=rules.join_forecasts.output[0],
+        forecasts=result("work/forecasts.nc"),
         selection=rules.select_days.output[0],
     output:
         result("work/days/large.nc"),

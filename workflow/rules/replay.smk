@@ -9,7 +9,7 @@ FIGURE_SOURCES |= {
 rule replay_inputs:
     """Forecasts, actuals, and reserve needs that were known the day before."""
     input:
-        forecasts=rules.join_forecasts.output[0],
+        forecasts=result("work/forecasts.nc"),
     output:
         result("work/replay_inputs.nc"),
     log:

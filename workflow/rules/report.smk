@@ -3,11 +3,11 @@
 
 FIGURE_SOURCES |= {
     "dispatch": {"case": case_files("base"), "plan": plan_files("base")},
-    "data_quality": {"history": rules.history.output.history},
+    "data_quality": {"history": result("work/history.nc")},
     "forecast_intervals": {"typical": days_file(STUDY.confidence)},
     "intervals_example": {
         "bounds": rules.intervals_table.output.bounds,
-        "forecasts": rules.join_forecasts.output[0],
+        "forecasts": result("work/forecasts.nc"),
     },
     "sharing_reserve": {
         "case": case_files("base"),

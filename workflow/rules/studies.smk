@@ -4,8 +4,8 @@
 rule forecasts_table:
     """Forecast error against yesterday's value and gradient boosting."""
     input:
-        history=rules.history.output.history,
-        forecasts=rules.join_forecasts.output[0],
+        history=result("work/history.nc"),
+        forecasts=result("work/forecasts.nc"),
     output:
         reported_table("forecasts"),
     log:
@@ -27,7 +27,7 @@ rule forecasts_table:
 rule intervals_table:
     """Four interval methods on the test days."""
     input:
-        forecasts=rules.join_forecasts.output[0],
+        forecasts=result("work/forecasts.nc"),
     output:
         table=reported_table("intervals"),
         bounds=result("work/test_bounds.nc"),
@@ -153,7 +153,7 @@ rule segments_table:
 rule reserve_duration_table:
     """Run lengths of sampled and real errors."""
     input:
-        forecasts=rules.join_forecasts.output[0],
+        forecasts=result("work/forecasts.nc"),
         bounds=days_file(STUDY.confidence),
     output:
         reported_table("reserve_duration"),

@@ -137,7 +137,7 @@ class LogHandler(LogHandlerBase):
 
 def _job(details: dict[str, Any]) -> Job:
     rule, logs = details["rule_name"], details["log"]
-    label = " ".join([rule, *map(str, details["wildcards"].values())])
+    label = " ".join([rule, *(str(each) for each in details["wildcards"].values() if each != "")])
     log, old_log_time = Path(logs[0]) if logs else None, None
     with suppress(OSError):
         if log and (written := log.stat().st_mtime) < details["created"]:

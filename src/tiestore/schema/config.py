@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from tiestore.errors import suggest
-from tiestore.schema.base import Whole
+from tiestore.schema.base import Name, Whole
 from tiestore.schema.forecast import Forecast, Intervals, TypicalDays
 from tiestore.schema.history import History
 from tiestore.schema.reading import read_yaml, validate
@@ -41,6 +41,14 @@ class Config(System):
     """The sweeps."""
     reliability: Reliability = Reliability()
     """How much load may be lost."""
+    scenarios: dict[Name, dict[str, Any]] = Field({}, exclude=True)
+    """What-ifs by name, each a set of changed keys or a range of values; see
+    [Scenarios](scenarios.md)."""
+
+    @field_validator("scenarios", mode="before")
+    @classmethod
+    def _allow_no_scenarios(cls, given: Any) -> Any:
+        return {} if given is None else given
 
     @field_validator("name")
     @classmethod

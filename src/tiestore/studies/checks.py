@@ -1,9 +1,12 @@
 """Checks of a config that need its files or its solver, run before any job starts."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from tiestore.errors import InputError
 from tiestore.history.sources import source_files
 from tiestore.schema.config import Config
+from tiestore.schema.scenarios import Scenario, expand_scenarios
 from tiestore.schema.studies import Scalability
 from tiestore.schema.system import BUILT_IN_GRID
 
@@ -16,6 +19,24 @@ def resolve_paths(config: Config, base: Path) -> Config:
         return config
     resolved = large.model_copy(update={"network": str(base / large.network)})
     return config.changed(studies={"scalability": resolved})
+
+
+def checked_scenarios(study: Config, base: Path, source: str) -> list[Scenario]:
+    scenarios = []
+    for scenario in expand_scenarios(study, source):
+        config = resolve_paths(scenario.config, base)
+        try:
+            if _checked_parts(config) != _checked_parts(study):
+                check_config(config, base, has_large_case=False)
+        except InputError as error:
+            raise InputError(f"{source}: scenarios.{scenario.name}: {error}") from None
+        scenarios.append(replace(scenario, config=config))
+    return scenarios
+
+
+def _checked_parts(config: Config) -> list[object]:
+    has_grid = any(region.network for region in config.regions.values())
+    return [config.history, config.solver, has_grid and (config.regions, config.links)]
 
 
 def check_config(config: Config, base: Path, has_large_case: bool) -> None:
