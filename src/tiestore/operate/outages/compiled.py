@@ -1,0 +1,53 @@
+"""Compile with numba, and keep the machine code wherever it can be written."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def inner(function: Function) -> Function:
+    """For loops that allocate nothing. Counting references to arrays would take half their time."""
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(function, **options, **_OPTIONS))
+
+
+def entry(function: Function) -> Function:
+    """For what Python calls. The cache holds all that it calls in turn."""
+    folder = cache_folder()
+    if folder is None:
+        return cast(Function, numba.njit(function, **_OPTIONS))
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        return cast(Function, numba.njit(function, cache=True, **_OPTIONS))
+    finally:
+        config.CACHE_DIR = usual
+
+
+@cache
+def cache_folder() -> Path | None:
+    """Named after all of our compiled code, since numba notices changes only to the entry's file."""
+    here = Path(__file__).parent
+    sources = [file.read_bytes() for file in sorted(here.glob("*.py"))]
+    used = b"".join(each for each in sources if b"@inner" in each or b"@entry" in each)
+    digest = hashlib.sha256(used + (here / "arrays.py").read_bytes()).hexdigest()[:16]
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for place in (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache):
+        if place and not str(place).startswith("~"):
+            folder = Path(place, "tiestore", f"outages-{digest}")
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError:
+                continue
+            return folder
+    return None

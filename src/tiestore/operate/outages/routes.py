@@ -1,0 +1,86 @@
+"""Carry power over lossy links to the regions that are short."""
+
+import numpy as np
+
+from tiestore.operate.outages.arrays import Fleet, Routes, Run
+from tiestore.operate.outages.compiled import inner
+
+BETTER = 1 + 1e-12
+"""A route must beat another by more than rounding."""
+
+
+@inner
+def send(routes: Routes, source: int, offered_mw: float, tiny_mw: float) -> float:
+    """Serve ``routes.short`` from one region, its own first. Returns the MW taken.
+
+    Power goes by the route that loses least, which may take back earlier flows. Sources served so,
+    in any order, deliver the most that the links allow (Onaga's method for lossy networks).
+    """
+    short, step, room, gain = routes.short, routes.step, routes.room, routes.gain
+    taken = min(offered_mw, short[source])
+    short[source] -= taken
+    while offered_mw - taken > tiny_mw and _find_route(routes, source, tiny_mw):
+        sent, arriving, region = offered_mw - taken, 1.0, source
+        while step[region] >= 0:
+            edge = step[region]
+            sent = min(sent, room[edge] / arriving)
+            arriving *= gain[edge]
+            region = int(routes.head[edge])
+        sent = min(sent, short[region] / arriving)
+        taken, region = taken + sent, source
+        while step[region] >= 0:
+            edge = step[region]
+            room[edge] -= sent
+            sent *= gain[edge]
+            room[edge ^ 1] += sent
+            region = int(routes.head[edge])
+        short[region] = max(short[region] - sent, 0.0)
+    return taken
+
+
+@inner
+def _find_route(routes: Routes, source: int, tiny_mw: float) -> bool:
+    """``worth`` is the share of a region's MW that can reach a shortfall, by the edge ``step``."""
+    worth, changed = routes.worth, False
+    for region in range(len(worth)):
+        is_short = routes.short[region] > tiny_mw
+        worth[region], routes.step[region] = is_short, -1
+        changed |= is_short
+    for _ in range(len(worth) - 1):
+        if not changed:
+            break
+        changed = False
+        for edge in range(len(routes.room)):
+            if routes.room[edge] > tiny_mw:
+                through, tail = routes.gain[edge] * worth[routes.head[edge]], routes.tail[edge]
+                if through > worth[tail] * BETTER:
+                    worth[tail], routes.step[tail], changed = through, edge, True
+    return worth[source] > 0
+
+
+@inner
+def screen_hours(fleet: Fleet, run: Run) -> None:
+    """Make ``run.gathered[0]`` negative unless a tree of the links serves all load from surplus.
+
+    It takes all hours at once, and spares most of them a dispatch.
+    """
+    arcs, gathered = fleet.arcs, run.gathered
+    for region in range(fleet.regions):
+        own, working = gathered[region], run.working[region]
+        for hour in range(len(own)):
+            own[hour] = working[hour]
+    for branch in range(len(arcs.forest)):
+        child, parent = gathered[arcs.forest[branch, 0]], gathered[arcs.forest[branch, 1]]
+        up, down = arcs.forest[branch, 2], arcs.forest[branch, 3]
+        poles, gain = run.working[arcs.row[max(up, down)]], arcs.gain[max(up, down)]
+        up_mw = arcs.pole_mw[up] if up >= 0 else 0.0
+        down_mw, drawn = arcs.pole_mw[down] if down >= 0 else 0.0, 1 / gain
+        for hour in range(len(child)):
+            spare = child[hour]
+            passed = min(spare, up_mw * poles[hour]) * gain if spare >= 0 else spare * drawn
+            parent[hour] += passed if passed >= -down_mw * poles[hour] else -np.inf
+    least = gathered[0]
+    for root in arcs.roots[1:]:
+        other = gathered[root]
+        for hour in range(len(least)):
+            least[hour] = min(least[hour], other[hour])

@@ -1,0 +1,60 @@
+"""Run blocks of samples, on several cores."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from typing import TypeVar
+
+import numpy as np
+
+from tiestore.operate.outages.arrays import Fleet, Run, new_run
+from tiestore.operate.outages.counting import count_block
+from tiestore.operate.outages.tally import BLOCK, REGIONS, Counts, Tally
+
+Result = TypeVar("Result")
+_QUEUED_A_CORE = 8
+
+
+def over_blocks(
+    fleet: Fleet, samples: range, cores: int, work: Callable[[Run, range], Result]
+) -> Iterator[Result]:
+    """In order. Compiled code lets go of Python's lock, so threads are enough."""
+    mine = threading.local()
+
+    def in_own_room(block: range) -> Result:
+        if not hasattr(mine, "run"):
+            mine.run = new_run(fleet)
+        return work(mine.run, block)
+
+    blocks = (samples[start : start + BLOCK] for start in range(0, len(samples), BLOCK))
+    if cores == 1:
+        yield from map(in_own_room, blocks)
+        return
+    with ThreadPoolExecutor(cores) as pool:
+        while queued := list(islice(blocks, _QUEUED_A_CORE * cores)):
+            yield from pool.map(in_own_room, queued)
+
+
+def tally_samples(fleet: Fleet, seed: int, samples: range, cores: int = 1) -> Tally:
+    tally = Tally(_rows(fleet))
+    for counts, each in counted_blocks(fleet, seed, samples, cores):
+        tally.add(Tally.of_block(counts, len(each)))
+    return tally
+
+
+def counted_blocks(
+    fleet: Fleet, seed: int, samples: range, cores: int = 1
+) -> Iterator[tuple[Counts, np.ndarray]]:
+    """Each block's counts, and its lost MWh by (sample, region)."""
+
+    def count(run: Run, block: range) -> tuple[Counts, np.ndarray]:
+        counts, each = Counts.zeros(_rows(fleet)), np.zeros((len(block), fleet.regions))
+        count_block(fleet, run, seed, block.start, counts, np.zeros_like(counts.sums), each)
+        return counts, each
+
+    return over_blocks(fleet, samples, cores, count)
+
+
+def _rows(fleet: Fleet) -> int:
+    return REGIONS + fleet.regions + len(fleet.hours.year_weight)
