@@ -1,4 +1,4 @@
-# A Tiestore study. Edit it, then run in this folder: tiestore run plan
+# A Tiestore study. Edit it, then run in this folder: tiestore run plan sizing
 # Paths start from this file. Every key is listed in docs/config.md.
 confidence: 90% # Reserves cover this share of forecast errors.
 reliability: {target: 95%} # Share of real days to get through with no lost load.
@@ -15,7 +15,7 @@ history: # See how a file is read with: tiestore inspect FILE
     receiving:
       load: {file: exports/receiving.csv, column: load}
 
-economics: {currency: CNY, discount_rate: 5%, years: 15}
+economics: {currency: CNY, discount_rate: 5%, years: 15, lost_load_cost_per_mwh: 20000}
 
 regions: # The figures below are examples.
   sending:
@@ -31,3 +31,7 @@ regions: # The figures below are examples.
 
 links:
   - {name: hvdc, from: sending, to: receiving, max_mw: 2000, ramp_mw_per_h: 500}
+
+scenarios: # What-ifs, for: tiestore run scenarios
+  # battery-price: {regions.*.storage.energy_cost_per_mwh: {times: [0.5, 1.5]}}
+  # larger-link: {links.hvdc.max_mw: 2500}

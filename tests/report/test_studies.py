@@ -1,18 +1,19 @@
 import numpy as np
+import pandas as pd
 import pytest
 from systems import battery, hours, link, make_case, one_region, unit
 
 from tiestore import solve_case
 from tiestore.formats.files import write_csv
 from tiestore.report.cells import to_cells
-from tiestore.report.figures import confidence
+from tiestore.report.figures import confidence, scalability
 from tiestore.report.style import Sources
 from tiestore.schema.thermal import Thermal
 from tiestore.studies.findings import CLAIMS
 from tiestore.studies.large_system import scaled_unit
 from tiestore.studies.reserve_duration import run_lengths
 from tiestore.studies.sharing import sharing_table
-from tiestore.studies.sweeps import confidence_table
+from tiestore.studies.sweeps import confidence_table, scalability_table
 
 
 def test_runs_end_at_a_change_of_sign_a_zero_or_midnight():
@@ -62,6 +63,39 @@ def test_the_sharing_table_and_its_findings_on_a_hand_case(tmp_path):
     ]
     within_the_gaps = table.assign(bound=0.0)
     assert CLAIMS[1].test({"sharing": within_the_gaps})[1] is None
+
+
+@pytest.mark.parametrize(
+    ("few_s", "many_s", "statuses", "holds"),
+    [
+        (10, 40, ("optimal", "optimal"), True),
+        (10, 12, ("optimal", "optimal"), False),
+        (10, 21, ("optimal", "optimal"), None),
+        (10, 19, ("optimal", "optimal"), None),
+        (0.1, 0.9, ("optimal", "optimal"), None),
+        (10, 40, ("optimal", "feasible"), True),
+        (10, 12, ("optimal", "feasible"), None),
+        (10, 40, ("feasible", "optimal"), None),
+    ],
+)
+def test_time_is_judged_on_cpu_time_beyond_noise(few_s, many_s, statuses, holds):
+    (claim,) = (each for each in CLAIMS if "twice as long" in each.text)
+    table = pd.DataFrame({"status": statuses, "cpu_seconds": [few_s, many_s], "seconds": [1, 99]})
+    assert claim.test({"segments": table})[1] is holds
+
+
+@pytest.mark.parametrize(
+    ("modules", "said"), [(0, "builds no storage"), (1, "(3 MWh, 2 min of"), (10, None)]
+)
+def test_a_large_case_with_next_to_no_storage_says_so_wherever_it_is_shown(tmp_path, modules, said):
+    store = battery(module_mwh=3, min_modules=modules, max_modules=modules)
+    solve_case(one_region([unit()], 90, store), tmp_path / "plan")
+    table = scalability_table(dict.fromkeys((True, False), tmp_path / "plan"), ["a"])
+    write_csv(tmp_path / "table.csv", table)
+    figure = scalability.draw(Sources({"table": [tmp_path / "table.csv"]}, "EUR"))
+    findings = [claim.test({"scalability": table})[0] for claim in CLAIMS[-2:]]
+    for text in (table["note"][0], figure.axes[0].get_title(), *findings):
+        assert said in text if said else "storage" not in text
 
 
 def test_a_unit_twice_the_size_costs_twice_as_much_at_twice_the_output():

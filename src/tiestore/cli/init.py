@@ -7,10 +7,17 @@ from tiestore.errors import InputError
 from tiestore.formats.files import check_writable, write_text
 from tiestore.launch import workflow_root
 
+_RUN = "tiestore run plan sizing"
+
 
 def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser("init", help="write a short config to edit")
     parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument(
+        "--example",
+        choices=["export-base"],
+        help="start from a whole study that runs as it is, on packaged data",
+    )
     parser.set_defaults(handler=run)
 
 
@@ -19,6 +26,15 @@ def run(arguments: argparse.Namespace) -> int:
     if path.exists():
         raise InputError(f"{path} exists already. Edit it, or choose another folder.")
     check_writable(arguments.folder)
-    write_text(path, (workflow_root() / "config" / "template.yaml").read_text(encoding="utf-8"))
-    print(f"Wrote {path}. Name your files in it, then run in that folder: tiestore run plan")
+    if arguments.example:
+        start = f"examples/{arguments.example}.yaml"
+        advice = f"It needs no edits. Run in that folder: {_RUN}"
+    else:
+        start = "template.yaml"
+        advice = (
+            f"Name your files in it, then run in that folder: {_RUN}\n"
+            "For a study that runs as it is: tiestore init DIR --example export-base"
+        )
+    write_text(path, (workflow_root() / "config" / start).read_text(encoding="utf-8"))
+    print(f"Wrote {path}. {advice}")
     return 0

@@ -72,8 +72,8 @@ STUDIES = {
         "The paper's claims on this data",
         {
             "findings": "Each verdict is computed from the tables on this page. A claim is "
-            "undecided when a plan that it needs is missing, or when costs differ by less than "
-            "their gaps."
+            "undecided when a plan that it needs is missing, when costs differ by less than their "
+            "gaps, or when CPU times lie within noise of what is claimed."
         },
         ("claim", "source", "paper", "ours", "holds"),
     ),
@@ -81,7 +81,8 @@ STUDIES = {
         "Forecasts",
         {
             "forecasts": "Day-ahead error of net load on the test days; lower is better. Gradient "
-            "boosting has the same inputs as the GRU.",
+            "boosting has the same inputs as the GRU. A given forecast is one that came with the "
+            "history: it is scored as it is, and takes the GRU's place for its series.",
             "forecast_intervals": "The typical days. The band uses errors up to the hour before, "
             "unless intervals.lags is 0, so it follows the actual more closely than the forecast "
             "does. Its distance from the forecast is the reserve that the plan holds.",
@@ -164,7 +165,7 @@ STUDIES = {
             "cost_curve": "Cost jumps where a unit leaves regular operation and again where it "
             "needs oil, so each segment has its own least-squares line.",
         },
-        ("segments", *_PLAN, "objective_error", "seconds", "note"),
+        ("segments", *_PLAN, "objective_error", "cpu_seconds", "note"),
     ),
     "scalability": Study(
         "Two networked areas",
@@ -178,7 +179,7 @@ STUDIES = {
             "variables",
             "constraints",
             "integers",
-            "seconds",
+            "cpu_seconds",
             "peak_memory_mb",
             "binding_lines",
             "note",

@@ -24,7 +24,7 @@ _HEADINGS = {
     "picp": "Coverage (PICP)",
     "pinaw": "Width (PINAW)",
     "cwc": "CWC",
-    "seconds": "Time (s)",
+    "cpu_seconds": "CPU time (s)",
     "source": "In the paper",
     "paper": "Its figure",
     "reading": "How it was read",

@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from tiestore.studies.reserve_duration import SHARE_COLUMNS
+from tiestore.studies.sweeps import storage_caveat
 
 Tables = dict[str, pd.DataFrame]
 Finding = tuple[str, bool | None]
 """Our figure, and whether the claim holds; None where the proofs are too loose to tell."""
+# How far one solve's CPU time may move with the machine's other work, and with start-up.
+_CPU_NOISE_SHARE, _CPU_NOISE_S = 0.15, 0.5
 
 
 class _MissingPlanError(Exception):
@@ -42,6 +45,26 @@ def _cheaper(one: pd.Series, other: pd.Series) -> bool | None:
     if one["objective"] < other["bound"]:
         return True
     return False if other["objective"] < one["bound"] else None
+
+
+def _takes_longer(one: pd.Series, other: pd.Series, times: float) -> Finding:
+    """Whether ``one`` takes over ``times`` the CPU time of ``other``, beyond noise."""
+
+    def span_s(row: pd.Series) -> tuple[float, float]:
+        noise_s = _CPU_NOISE_SHARE * row["cpu_seconds"] + _CPU_NOISE_S
+        # A solve that was cut short might have needed any time at all.
+        most_s = row["cpu_seconds"] + noise_s if row["status"] == "optimal" else np.inf
+        return row["cpu_seconds"] - noise_s, most_s
+
+    if pd.isna(one.get("cpu_seconds")) or pd.isna(other.get("cpu_seconds")):
+        return "the plans hold no CPU time", None
+    (least, most), (other_least, other_most) = span_s(one), span_s(other)
+    ours = f"{one['cpu_seconds']:,.1f} against {other['cpu_seconds']:,.1f} CPU seconds"
+    if least > times * other_most:
+        return ours, True
+    if most < times * other_least:
+        return ours, False
+    return f"{ours}, {'cut short' if np.isinf(most + other_most) else 'within noise'}", None
 
 
 def _sharing_saves_storage(tables: Tables) -> Finding:
@@ -104,8 +127,8 @@ def _error_falls(tables: Tables) -> Finding:
 
 
 def _time_rises(tables: Tables) -> Finding:
-    first, last = _solved(tables["segments"])["seconds"].iloc[[0, -1]]
-    return f"{last / first:.1f} times", last > 2 * first
+    table = _solved(tables["segments"])
+    return _takes_longer(table.iloc[-1], table.iloc[0], 2)
 
 
 def _four_hours_in_samples(tables: Tables) -> Finding:
@@ -171,6 +194,7 @@ def _with_and_without_lines(tables: Tables) -> list[pd.Series]:
 def _lines_cost_little(tables: Tables) -> Finding:
     limited, free = _with_and_without_lines(tables)
     ours = f"cost {limited['cost'] / free['cost'] - 1:+.2%}, at a gap of {limited['gap']:.2%}"
+    ours = _with_caveat(ours, tables)
     if limited["objective"] < 1.01 * free["bound"]:
         return ours, True
     return ours, False if limited["bound"] > 1.01 * free["objective"] else None
@@ -178,8 +202,12 @@ def _lines_cost_little(tables: Tables) -> Finding:
 
 def _lines_take_little_time(tables: Tables) -> Finding:
     limited, free = _with_and_without_lines(tables)
-    slower = limited["seconds"] / free["seconds"]
-    return f"{slower:.1f} times", slower < 1.5
+    ours, is_slower = _takes_longer(limited, free, 1.5)
+    return _with_caveat(ours, tables), None if is_slower is None else not is_slower
+
+
+def _with_caveat(ours: str, tables: Tables) -> str:
+    return "; ".join(filter(None, [ours, storage_caveat(tables["scalability"])]))
 
 
 CLAIMS = [

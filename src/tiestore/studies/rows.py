@@ -21,6 +21,7 @@ def plan_row(folder: Path, regions: list[str]) -> dict[str, Any]:
         **size_columns(sizes),
         "cost": summary["true_cost"],
         **{key: summary[key] for key in ("objective", "bound", "gap", "seconds")},
+        "cpu_seconds": summary.get("cpu_seconds"),
         "note": "; ".join(notes + [each["message"] for each in shortfalls[:1]]),
     }
 

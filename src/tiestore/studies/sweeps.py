@@ -1,11 +1,15 @@
 """The tables of the sweeps over confidence and segments, and of the large case."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from tiestore.formats.files import read_json
 from tiestore.studies.rows import sweep_table
+
+NEXT_TO_NO_STORAGE_H = 0.1
+"""Storage that holds less than this many hours of the mean load says nothing about sizing."""
 
 
 def confidence_table(plans: dict[float, Path], regions: list[str]) -> pd.DataFrame:
@@ -33,6 +37,30 @@ def scalability_table(plans: dict[bool, Path], regions: list[str]) -> pd.DataFra
                 "peak_memory_mb": summary["peak_memory_mb"],
                 "binding_lines": len(lines),
                 "binding_line_names": "; ".join(lines),
+                "storage_h_of_load": _hours_of_load(summary),
             }
         )
-    return pd.concat([sweep_table("line_limits", plans, regions), pd.DataFrame(rows)], axis=1)
+    table = pd.concat([sweep_table("line_limits", plans, regions), pd.DataFrame(rows)], axis=1)
+    table["note"] = [
+        "; ".join(filter(None, [note, storage_caveat(table.loc[[row]])]))
+        for row, note in table["note"].items()
+    ]
+    return table
+
+
+def storage_caveat(scalability: pd.DataFrame) -> str:
+    """Empty unless the large case's plans all build next to no storage."""
+    hours = scalability.get("storage_h_of_load", pd.Series()).astype(float).max()
+    if not hours < NEXT_TO_NO_STORAGE_H:
+        return ""
+    if not hours:
+        return "it builds no storage"
+    most_mwh, minutes = scalability["storage_mwh"].max(), 60 * hours
+    return f"it builds next to no storage ({most_mwh:,.6g} MWh, {minutes:.2g} min of the mean load)"
+
+
+def _hours_of_load(summary: dict[str, Any]) -> float | None:
+    regions = summary.get("approval", {}).get("regions", {})
+    mean_load_mw = sum(region["load_mwh"] for region in regions.values()) / 8760
+    built_mwh = sum(size["energy_mwh"] for size in summary["storage"].values())
+    return built_mwh / mean_load_mw if mean_load_mw else None

@@ -18,6 +18,6 @@ def draw(sources: Sources) -> Figure:
         axes[1].set_ylim(middle - half, middle + half)
     plot_with_status(axes[2], table, 100 * table["objective_error"])
     axes[2].set(ylabel="Objective's\nerror (%)", ylim=(0, None))
-    plot_with_status(axes[3], table, table["seconds"])
-    axes[3].set(ylabel="Time (s)", ylim=(0, 1.2 * table["seconds"].max()))
+    plot_with_status(axes[3], table, table["cpu_seconds"])
+    axes[3].set(ylabel="CPU time (s)", ylim=(0, 1.2 * table["cpu_seconds"].max()))
     return style.add_legend(figure)
