@@ -95,7 +95,7 @@ def test_a_large_case_with_next_to_no_storage_says_so_wherever_it_is_shown(tmp_p
     figure = scalability.draw(Sources({"table": [tmp_path / "table.csv"]}, "EUR"))
     findings = [claim.test({"scalability": table})[0] for claim in CLAIMS[-2:]]
     for text in (table["note"][0], figure.axes[0].get_title(), *findings):
-        assert said in text if said else "storage" not in text
+        assert said in " ".join(text.split()) if said else "storage" not in text
 
 
 def test_a_unit_twice_the_size_costs_twice_as_much_at_twice_the_output():
