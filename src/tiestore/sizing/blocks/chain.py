@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array, kron, vstack
 
 from tiestore.sizing.blocks.block import Block
-from tiestore.sizing.blocks.presolve import activity_range
 from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.solve.presolve import activity_range
 from tiestore.solve.program import Program, cost_scale
 
 # Above this, each block's solver is rebuilt from its basis, which is slower but saves memory.

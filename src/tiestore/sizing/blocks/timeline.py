@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import diags_array
 
-from tiestore.sizing.blocks.presolve import presolve
 from tiestore.solve.layout import Layout
+from tiestore.solve.presolve import presolve
 
 _SHORTFALLS = ("energy_short", "export_short", "energy_surplus", "line_overload", "fade_over")
 _TIMES_STORAGE = 5.0
