@@ -3,7 +3,7 @@
 The names in ``__all__`` are the whole public Python interface; submodules are internal.
 """
 
-from tiestore.api import load_case, load_plan, size_case, solve_case, verify_plan
+from tiestore.api import assess_adequacy, load_case, load_plan, size_case, solve_case, verify_plan
 from tiestore.errors import InputError, TiestoreError, VerificationError
 
 __version__ = "0.1.0"
@@ -11,6 +11,7 @@ __all__ = [
     "InputError",
     "TiestoreError",
     "VerificationError",
+    "assess_adequacy",
     "load_case",
     "load_plan",
     "size_case",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from tiestore.formats.case import Case
     from tiestore.formats.plan import Plan
+    from tiestore.operate.outages.assess import Assessment
     from tiestore.verify import Verdict
 
 
@@ -43,6 +44,45 @@ def size_case(case: Case, out: str | Path | None = None) -> Plan:
     from tiestore.sizing.bound import size_history
 
     return size_history(case, None if out is None else Path(out))
+
+
+def assess_adequacy(
+    case: Case,
+    out: str | Path | None = None,
+    *,
+    plan: Plan | str | Path | None = None,
+    samples: int | None = None,
+    precision: float | None = None,
+    capacity_credit: bool = True,
+    seed: int = 0,
+    cores: int = 1,
+) -> Assessment:
+    """Sample outages over a case's history, and save the indices in ``out`` if that is given.
+
+    Storage is at the case's fixed size, or at that of ``plan``: a plan, a sizing, or the folder of
+    either. Without ``samples``, sampling goes on until the standard errors are at most
+    ``precision`` (2%) of the indices. The result has a ``summary`` and ``tables``.
+    """
+    from tiestore.formats.files import check_writable
+    from tiestore.operate.outages.assess import Assessor
+    from tiestore.operate.outages.given_sizes import read_summary
+    from tiestore.schema.outages import Sampling
+    from tiestore.schema.reading import validate
+
+    given = {"samples": samples, "precision": precision, "seed": seed, "cores": cores}
+    given = {key: value for key, value in given.items() if value is not None}
+    settings = validate(Sampling, given | {"capacity_credit": capacity_credit}, "adequacy")
+    if out is not None:
+        check_writable(Path(out))
+    summary = None
+    if plan is not None:
+        summary = (
+            read_summary(Path(plan)) if isinstance(plan, str | Path) else (plan.summary, "plan")
+        )
+    assessment = Assessor(case, summary, settings, settings.seed, settings.cores).assess()
+    if out is not None:
+        assessment.save(Path(out))
+    return assessment
 
 
 def verify_plan(case: Case, plan: Plan) -> Verdict:

@@ -10,6 +10,7 @@ from tiestore.errors import suggest
 from tiestore.schema.base import Name, Whole
 from tiestore.schema.forecast import Forecast, Intervals, TypicalDays
 from tiestore.schema.history import History
+from tiestore.schema.outages import Adequacy
 from tiestore.schema.reading import read_yaml, validate
 from tiestore.schema.studies import Confidence, Reliability, Studies
 from tiestore.schema.system import System
@@ -41,6 +42,8 @@ class Config(System):
     """The sweeps."""
     reliability: Reliability = Reliability()
     """How much load may be lost."""
+    adequacy: Adequacy = Adequacy()
+    """How outages are sampled."""
     scenarios: dict[Name, dict[str, Any]] = Field({}, exclude=True)
     """What-ifs by name, each a set of changed keys or a range of values; see
     [Scenarios](scenarios.md)."""

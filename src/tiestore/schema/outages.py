@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from tiestore.schema.base import Fraction, NonNegative, Positive, Section
+from tiestore.schema.base import Count, Fraction, NonNegative, Positive, Section, Whole
 
 
 class Outage(Section):
@@ -39,3 +39,34 @@ class Standard(Section):
     """Most days a year, on average, on which load is lost with outages sampled."""
     size_with_outages: bool = True
     """`false` leaves outages out of sizing; `adequacy` still samples them."""
+
+
+class Adequacy(Section):
+    """How outages are sampled. A sample is one pass over the whole history."""
+
+    samples: Count | None = Field(None, ge=2, le=10**9)
+    """How many to draw; if left out, as many as `precision` needs."""
+    precision: Fraction = Field(0.02, gt=0)
+    """Sample until the standard errors of LOLH, LOLE and EUE are at most this share of each."""
+    max_years: Count = Field(200_000, le=10**10)
+    """Stop short of `precision` after this many sampled years."""
+    capacity_credit: bool = True
+    """`false` saves the time that finding the credits takes."""
+    batches: Count = Field(1, le=1000)
+    """Jobs that share the samples, as on a cluster; a single one uses several cores.
+    Their number changes no result."""
+
+    @model_validator(mode="after")
+    def _check_one_way_to_stop(self) -> Self:
+        defaults = {key: Adequacy.model_fields[key].default for key in ("precision", "max_years")}
+        for key, default in defaults.items():
+            if self.samples and getattr(self, key) != default:
+                raise ValueError(f"samples and {key} both say when to stop. Keep one.")
+        return self
+
+
+class Sampling(Adequacy):
+    """The arguments of one assessment. A study takes these two from elsewhere."""
+
+    seed: Whole = Field(0, lt=2**32)
+    cores: Count = Field(1, le=1024)

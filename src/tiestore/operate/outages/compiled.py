@@ -35,11 +35,12 @@ def entry(function: Function) -> Function:
 
 @cache
 def cache_folder() -> Path | None:
-    """Named after all of our compiled code, since numba notices changes only to the entry's file."""
+    """Named after all of the compiled code, since numba watches only the entry's own file."""
     here = Path(__file__).parent
     sources = [file.read_bytes() for file in sorted(here.glob("*.py"))]
-    used = b"".join(each for each in sources if b"@inner" in each or b"@entry" in each)
-    digest = hashlib.sha256(used + (here / "arrays.py").read_bytes()).hexdigest()[:16]
+    used = [each for each in sources if b"@inner" in each or b"@entry" in each]
+    used += [(here / name).read_bytes() for name in ("arrays.py", "tally.py")]
+    digest = hashlib.sha256(b"".join(used)).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     for place in (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache):
         if place and not str(place).startswith("~"):

@@ -115,7 +115,7 @@ class OutageSystem:
         for key in given.keys() - set(self.keys):
             if given[key]:
                 raise InputError(
-                    f"The sizes add {key[0]} for '{' '.join(map(str, key[1:3]))}', beyond what "
+                    f"it adds {key[0]} for '{' '.join(map(str, key[1:3]))}', beyond what "
                     "this case offers as a candidate. Name a sizing of this system."
                 )
         return np.array([given.get(key, 0.0) for key in self.keys])
