@@ -3,7 +3,7 @@ from pathlib import Path
 from job import job
 from snakemake.iocontainers import Snakemake
 
-from tiestore.formats.case import Case
+from tiestore.forecast.typical_case import typical_case
 from tiestore.formats.files import read_dataset, write_text
 from tiestore.schema.system import System
 
@@ -11,5 +11,6 @@ snakemake: Snakemake
 
 with job(snakemake):
     system = System.model_validate_json(snakemake.params.system)
-    Case(system, read_dataset(Path(snakemake.input.days))).save(Path(snakemake.output[0]))
+    given = (read_dataset(Path(snakemake.input[name])) for name in ("days", "selection", "history"))
+    typical_case(system, *given).save(Path(snakemake.output[0]))
     write_text(Path(snakemake.output[-1]), snakemake.params.grids)

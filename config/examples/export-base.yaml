@@ -1,5 +1,5 @@
 # An 8 GW export base like Ningxia-Hunan, with no load of its own, at the prices of 2024 and 2025.
-#   tiestore run plan sizing adequacy --configfile config/examples/export-base.yaml
+#   tiestore init DIR --example export-base; then, in DIR: tiestore run plan sizing adequacy
 # Every figure is an assumption; the comment beside it gives its basis, or says "assumed" if it is
 # only a plausible round number. The weather and the load are a US test system's, not China's.
 name: export-base

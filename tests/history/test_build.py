@@ -336,3 +336,10 @@ def test_source_files(tmp_path):
 def test_listing_the_sources_does_not_import_pandas():
     code = "import sys, tiestore.history.sources; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_load_growth_multiplies_the_scaled_load_and_its_forecast(build):
+    table, load = frame().assign(ahead=50.0), LOAD | {"peak_mw": 500, "forecast": "ahead"}
+    before, after = (build(table, {"load": load | keys})[0] for keys in ({}, {"scale": 1.1}))
+    for name in ("power_mw", "given_forecast_mw"):
+        np.testing.assert_allclose(after[name], 1.1 * before[name])

@@ -8,6 +8,8 @@ rule write_case:
     """A case that `tiestore solve` can also take."""
     input:
         days=lambda wildcards: days_file(VARIANTS.by_name[wildcards.plan].confidence),
+        selection=rules.select_days.output[0],
+        history=result("work/history.nc"),
         grids=undated(GRID_FILES),
     output:
         case_files("{plan}"),
@@ -41,7 +43,7 @@ rule write_large_case:
     conda:
         ENVIRONMENT
     params:
-        system=as_json(STUDY.system()),
+        system=as_json(VARIANTS.by_name["base"].system),
         scalability=as_json(STUDY.studies.scalability),
         line_limits=lambda wildcards: LARGE[wildcards.plan],
         grids=content(LARGE_GRID_FILES),
@@ -56,6 +58,8 @@ rule solve:
         case_files("{plan}"),
     output:
         plan_files("{plan}"),
+        # No rule asks for these by name, so a plan that was stored without them still serves.
+        [result(f"plans/{{plan}}/{name}.csv") for name in ("storage", "supplies", "prices")],
     log:
         log_file("solve/{plan}"),
     benchmark:

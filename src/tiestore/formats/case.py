@@ -76,11 +76,12 @@ class Case:
 
     def series_problem(self) -> str | None:
         for name, region in self.system.regions.items():
-            for supply in region.supplies:
-                if hourly_profile(self.days, name, supply.limits_mw[1]).min() < 0:
+            for key, series in region.series_by_key.items():
+                lowest = hourly_profile(self.days, name, series).min()
+                if key.endswith("mw") and lowest < 0:
                     return (
-                        f"regions.{name}: the series '{supply.limits_mw[1]}', which gives the MW "
-                        f"of '{supply.name}', has negative values. Give 0 or more."
+                        f"regions.{name}.{key}: the series '{series}' falls to {lowest:g} MW. "
+                        "Give 0 or more."
                     )
         return None
 
@@ -88,7 +89,7 @@ class Case:
         """Write the YAML file, and its table beside it as ``<stem>-days.csv`` or ``-hours.csv``."""
         key, write = ("hours", write_hours) if self.is_history else ("days", write_days)
         table_path = path.with_name(f"{path.stem}-{key}.csv")
-        write(table_path, self.days)
+        write(table_path, self.days, self.system.series_needed)
         system = self.system.with_grid_paths(lambda file: relpath(file, path.parent.resolve()))
         content = {
             "format_version": FORMAT_VERSION,

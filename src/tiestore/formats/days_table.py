@@ -1,7 +1,7 @@
 """A case's table of days."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -48,8 +48,8 @@ def read_days(
     )
 
 
-def write_days(path: Path, days: xr.Dataset) -> None:
-    columns = [*COLUMNS, *(str(name) for name in days.data_vars if name not in COLUMNS)]
+def write_days(path: Path, days: xr.Dataset, series: Iterable[str] = ()) -> None:
+    columns = [*COLUMNS, *series]
     write_csv(path, days.to_dataframe(["day", "region", "hour"]).reset_index()[columns])
 
 

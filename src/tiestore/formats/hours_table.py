@@ -4,7 +4,7 @@ In memory it is one long "day", so that the same constraints and checks serve bo
 """
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -100,8 +100,8 @@ def read_hours(path: Path, regions: list[str], series: Mapping[str, list[str]]) 
     return hours
 
 
-def write_hours(path: Path, hours: xr.Dataset) -> None:
-    names = [str(name) for name in hours.data_vars if name not in ("weight", *_RESERVES)]
+def write_hours(path: Path, hours: xr.Dataset, series: Iterable[str] = ()) -> None:
+    names = ["load_mw", *(name for name in RENEWABLE_COLUMNS if name in hours), *series]
     regions = hours["region"].values
     keys = {
         "time": np.repeat(hours["stamp"].values, len(regions)),

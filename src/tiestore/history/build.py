@@ -17,7 +17,7 @@ from tiestore.history.series import Measured, SeriesReader
 from tiestore.history.sources import Key, all_series, series_files
 from tiestore.reading.options import parse_zone
 from tiestore.reading.timeline import MAX_YEARS
-from tiestore.schema.history import POWERS, History, NamedSeries, Power, Reading, Renewable
+from tiestore.schema.history import POWERS, History, Load, NamedSeries, Power, Reading, Renewable
 
 SERIES = list(POWERS)
 logger = logging.getLogger(__name__)
@@ -64,7 +64,7 @@ def build_history(settings: History, base: Path) -> tuple[xr.Dataset, pd.DataFra
                 is_per_unit = measured[key].is_per_unit
                 scales[key] = scale_factors(
                     values, days[is_kept], ~is_test[is_kept], series, is_per_unit, notes
-                )
+                ) * (series.scale if isinstance(series, Load) else 1.0)
         scale = series.scale if isinstance(series, NamedSeries) else 1.0
         factors = scales.get(owner, np.full(len(values), scale))
         clean[key] = values * factors[:, None]

@@ -161,6 +161,13 @@ class NamedSeries(Series):
             raise ValueError(f"{error} Or give a price's, such as EUR/MWh, or none.") from None
 
 
+class Load(Power):
+    """Demand."""
+
+    scale: Positive = 1.0
+    """Multiplies the load, after `peak_mw`: 1.1 is growth of 10%."""
+
+
 class Renewable(Power):
     """Wind or PV output."""
 
@@ -206,7 +213,7 @@ def _iso_date(text: str) -> str:
 class RegionHistory(Section):
     """One region's series. Those left out are zero."""
 
-    load: Power | None = None
+    load: Load | None = None
     """Demand."""
     wind: Renewable | None = None
     """Wind output."""

@@ -8,7 +8,7 @@ from tiestore.schema.base import Count, Fraction, Name, NonNegative, Section, re
 
 RESERVED_COLUMNS = (
     *("day", "weight", "hour", "time", "region", "load_mw", "renewable_mw", "wind_mw", "pv_mw"),
-    *("reserve_up_mw", "reserve_down_mw"),
+    *("reserve_up_mw", "reserve_down_mw", "season", "stamp", "gap_h", "offset_s", "instant"),
 )
 
 
@@ -18,7 +18,7 @@ def _profile(given: Any) -> float | list[float] | str:
             raise ValueError(f"it lists {len(given)} values. Give 24, one for each hour from 0:00.")
         return [_finite(value) for value in given]
     if isinstance(given, str) and given.strip()[:1].isalpha():
-        if given in RESERVED_COLUMNS:
+        if given.strip().lower() in RESERVED_COLUMNS:
             raise ValueError(f"the column '{given}' has another use. Name a series of its own.")
         return given
     return _finite(given)
@@ -69,8 +69,9 @@ class Supply(Section):
         return getattr(self, "reserve", False)
 
     @property
-    def series_names(self) -> list[str]:
-        return [each for each in (*self.limits_mw, self.cost_per_mwh) if isinstance(each, str)]
+    def series_by_key(self) -> dict[str, str]:
+        given = {key: getattr(self, key, None) for key in ("mw", "max_mw", "cost_per_mwh")}
+        return {key: value for key, value in given.items() if isinstance(value, str)}
 
 
 class Fixed(Supply):

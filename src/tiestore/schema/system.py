@@ -137,6 +137,16 @@ class Region(Section):
     def supplies(self) -> list[Supply]:
         return [*self.fixed, *self.hydro, *self.market]
 
+    @property
+    def series_by_key(self) -> dict[str, str]:
+        """The hourly series that its supplies name, by the key that names each."""
+        return {
+            f"{group}[{index}].{key}": series
+            for group in ("fixed", "hydro", "market")
+            for index, supply in enumerate(getattr(self, group))
+            for key, series in supply.series_by_key.items()
+        }
+
     def storage_bus(self, offer: Storage) -> int | None:
         return offer.bus or (self.network.storage_bus if self.network else None)
 
@@ -197,7 +207,7 @@ class System(Section):
         """The hourly series that supplies name, each with the regions that use it."""
         needed: dict[str, list[str]] = {}
         for name, region in self.regions.items():
-            for series in {series for each in region.supplies for series in each.series_names}:
+            for series in set(region.series_by_key.values()):
                 needed.setdefault(series, []).append(name)
         return dict(sorted(needed.items()))
 

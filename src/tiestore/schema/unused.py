@@ -1,41 +1,55 @@
 """The keys that only the questions about a whole history honour."""
 
-from tiestore.schema.candidates import Candidates
+from typing import TypeVar
+
+from tiestore.schema.base import Section
 from tiestore.schema.outages import Standard
 from tiestore.schema.system import System
 
+Part = TypeVar("Part", bound=Section)
+_OF_ECONOMICS = ("lost_load_cost_per_mwh",)
+_OF_REGIONS = ("candidates",)
+_OF_UNITS = ("notice_h", "outage", "candidate")
+_OF_STORAGE = ("parts", "outage")
+_OF_LINKS = ("poles", "outage", "candidate")
+
 
 def without_history_keys(system: System) -> System:
-    """All that the paper's method sees of a system."""
-    unset = {"outage": None, "candidate": None}
-    system = system.system().changed(economics={"lost_load_cost_per_mwh": None})
-    system = system.with_thermal(lambda kind: kind.model_copy(update=unset | {"notice_h": None}))
-    system = system.with_storage(
-        lambda _, offer: offer.model_copy(update={"outage": None, "parts": 1})
+    """All that the paper's method sees of a system. A kind that is only on offer goes whole."""
+    system = system.system().with_storage(lambda _, offer: _reset(offer, _OF_STORAGE))
+    regions = {}
+    for name, region in system.regions.items():
+        built = [kind for kind in region.thermal if kind.count or not kind.candidate]
+        thermal = [_reset(kind, _OF_UNITS) for kind in built]
+        regions[name] = _reset(region, _OF_REGIONS).model_copy(update={"thermal": thermal})
+    return system.model_copy(
+        update={
+            "economics": _reset(system.economics, _OF_ECONOMICS),
+            "regions": regions,
+            "links": [_reset(link, _OF_LINKS) for link in system.links],
+            "reliability": Standard(),
+        }
     )
-    regions = {
-        name: each.model_copy(update={"candidates": Candidates()})
-        for name, each in system.regions.items()
-    }
-    links = [link.model_copy(update=unset | {"poles": 1}) for link in system.links]
-    return system.model_copy(update={"regions": regions, "links": links, "reliability": Standard()})
 
 
 def keys_for_history_only(system: System) -> list[str]:
     """Those that are set, each named once."""
+    regions = system.regions.values()
+    parts: list[tuple[Section, tuple[str, ...]]] = [
+        (system.economics, _OF_ECONOMICS),
+        (system.reliability, tuple(Standard.model_fields)),
+        *((region, _OF_REGIONS) for region in regions),
+        *((kind, _OF_UNITS) for region in regions for kind in region.thermal),
+        *((offer, _OF_STORAGE) for region in regions for offer in region.technologies),
+        *((link, _OF_LINKS) for link in system.links),
+    ]
+    found = (key for part, keys in parts for key in keys if getattr(part, key) != _unset(part, key))
+    return list(dict.fromkeys(found))
 
-    def differences(given: object, plain: object, key: str) -> list[str]:
-        if isinstance(given, dict) and isinstance(plain, dict):
-            return [
-                found for name in given for found in differences(given[name], plain[name], name)
-            ]
-        if isinstance(given, list) and isinstance(plain, list):
-            return [
-                found
-                for pair in zip(given, plain, strict=True)
-                for found in differences(*pair, key)
-            ]
-        return [] if given == plain else ["candidates" if key in ("wind", "pv") else key]
 
-    dumps = system.system().model_dump(), without_history_keys(system).model_dump()
-    return list(dict.fromkeys(differences(*dumps, "")))
+def _unset(part: Section, key: str) -> object:
+    return type(part).model_fields[key].default
+
+
+def _reset(part: Part, keys: tuple[str, ...]) -> Part:
+    return part.model_copy(update={key: _unset(part, key) for key in keys})

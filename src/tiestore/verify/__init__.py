@@ -34,7 +34,8 @@ class Verdict:
     approval: dict[str, Any] = field(default_factory=dict)
     rules: list[dict[str, Any]] = field(default_factory=list)
     breaches_mwh: dict[str, float] = field(default_factory=dict)
-    """In a replay, the energy a year that was not sent, was spilled, or overloaded a line."""
+    """In a replay, the energy a year that was not sent, was spilled, overloaded a line, or was
+    in storage at the start and not at the end."""
 
     @property
     def ok(self) -> bool:

@@ -51,8 +51,11 @@ def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_sever
         who, "the energy does not follow from the hour before", abs(jump), 0, audit.follows
     )
     if audit.case.is_history:
-        # With no gap before it, a replay's first hour may hold no more than its last.
         unseen_mwh = audit.case.days["gap_h"].values * power * efficiency
+        if audit.kind == "replay" and jump[0, 0] > audit.tolerance:
+            # A replay may start with energy, but pays for any that it does not leave at its end.
+            audit.breaches_mwh["borrowed"] += float(audit.weight[0, 0] * jump[0, 0])
+            unseen_mwh[0] = np.inf
         audit.at_most(who, "energy comes from nowhere", jump, unseen_mwh, ~audit.follows)
 
     life_years = offer.life_years or audit.system.economics.years
