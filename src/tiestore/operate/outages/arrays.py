@@ -88,6 +88,8 @@ class Routes(NamedTuple):
     tail: np.ndarray
     head: np.ndarray
     gain: np.ndarray
+    by_gain: np.ndarray
+    """The edges, from the highest gain down."""
     room: np.ndarray
     short: np.ndarray
     spare: np.ndarray
@@ -103,14 +105,18 @@ class Run(NamedTuple):
     gathered: np.ndarray
     outages: np.ndarray
     routes: Routes
+    full: np.ndarray
     energy: np.ndarray
+    """Like ``full``, in MWh that a store could deliver."""
+    left_h: np.ndarray
+    can_fill: np.ndarray
     power: np.ndarray
     offer: np.ndarray
     water: np.ndarray
     dam_mw: np.ndarray
     loss_hour: np.ndarray
     loss_mw: np.ndarray
-    """By (place in ``loss_hour``, region)."""
+    """By (place in ``loss_hour``, region), and then their sum."""
     windows: np.ndarray
     """First and end hour of each shortage that began with full storage and lost load."""
 
@@ -121,10 +127,12 @@ def new_run(fleet: Fleet) -> Run:
     def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.column_stack([first, second]).ravel()
 
+    gain = paired(arcs.gain, 1 / arcs.gain)
     routes = Routes(
         tail=paired(arcs.tail, arcs.head).astype(np.uint32),
         head=paired(arcs.head, arcs.tail).astype(np.uint32),
-        gain=paired(arcs.gain, 1 / arcs.gain),
+        gain=gain,
+        by_gain=np.argsort(-gain, kind="stable").astype(np.uint32),
         room=np.zeros(2 * len(arcs.gain)),
         short=np.zeros(regions),
         spare=np.zeros(regions),
@@ -136,12 +144,15 @@ def new_run(fleet: Fleet) -> Run:
         gathered=np.empty((regions, hours)),
         outages=np.empty((hours, 2), np.int64),
         routes=routes,
+        full=fleet.stores.usable_mwh * fleet.stores.efficiency,
+        can_fill=np.zeros(len(fleet.stores.region), bool),
+        left_h=np.zeros(len(fleet.stores.region)),
         energy=np.zeros(len(fleet.stores.region)),
         power=np.zeros(len(fleet.stores.region)),
         offer=np.zeros(len(fleet.stores.region)),
         water=np.zeros(len(fleet.dams.region)),
         dam_mw=np.zeros(len(fleet.dams.region)),
         loss_hour=np.empty(hours, np.int64),
-        loss_mw=np.empty((hours, regions)),
+        loss_mw=np.empty((hours, regions + 1)),
         windows=np.empty((hours, 2), np.int64),
     )

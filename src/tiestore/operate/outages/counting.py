@@ -47,36 +47,43 @@ def count_block(
 
 @inner
 def _count_hours(fleet: Fleet, run: Run, losses: int, own: np.ndarray) -> None:
-    """COUNT holds days. Until the end, DEPTH holds the last day counted."""
-    hours, first_year = fleet.hours, REGIONS + fleet.regions
-    for loss in range(losses):
-        hour, total = run.loss_hour[loss], 0.0
-        day = hours.day[hour] + 0.5
+    """A day at a time. COUNT holds days."""
+    hours, per_mw, start = fleet.hours, 1 / fleet.scale_mw, 0
+    while start < losses:
+        first, end, total = run.loss_hour[start], start + 1, 0.0
+        while end < losses and hours.day[run.loss_hour[end]] == hours.day[first]:
+            end += 1
         for region in range(fleet.regions):
-            lost = run.loss_mw[loss, region] / fleet.scale_mw
-            if lost > 0:
-                _count_hour(own, REGIONS + region, lost, day)
-                total += lost
-        month, clock = hours.month[hour], hours.clock[hour]
-        _count_hour(own, ALL, total, day)
-        _count_hour(own, MONTHS + month, total, day)
-        _count_hour(own, CLOCK + clock, total, day)
-        _count_hour(own, CELLS + 24 * month + clock, total, day)
-        _count_hour(own, first_year + hours.year[hour], total, day)
+            count, lost = 0, 0.0
+            for loss in range(start, end):
+                count, lost = (
+                    count + (run.loss_mw[loss, region] > 0),
+                    lost + run.loss_mw[loss, region],
+                )
+            _add_day(own, REGIONS + region, count, lost * per_mw)
+            total += lost * per_mw
+        for row in (ALL, MONTHS + hours.month[first], REGIONS + fleet.regions + hours.year[first]):
+            _add_day(own, row, end - start, total)
+        start = end
+    for loss in range(losses):
+        hour, total, is_pole_out = run.loss_hour[loss], run.loss_mw[loss, -1] * per_mw, False
         for row in range(fleet.regions, fleet.regions + fleet.links):
-            if run.working[row, hour] < fleet.all_working[row, hour]:
-                _count_hour(own, POLE_OUT, total, day)
-                break
-    for row in range(len(own)):
-        own[row, DEPTH] = 0.0
+            is_pole_out |= run.working[row, hour] < fleet.all_working[row, 0]
+        cell = CELLS + 24 * hours.month[hour] + hours.clock[hour]
+        own[cell, HOURS] += 1
+        own[cell, MWH] += total
+        own[POLE_OUT, HOURS] += is_pole_out
+        own[POLE_OUT, MWH] += is_pole_out * total
+    for cell in range(12 * 24):
+        own[CLOCK + cell % 24, HOURS] += own[CELLS + cell, HOURS]
+        own[CLOCK + cell % 24, MWH] += own[CELLS + cell, MWH]
 
 
 @inner
-def _count_hour(own: np.ndarray, row: int, lost: float, day: float) -> None:
-    own[row, HOURS] += 1
+def _add_day(own: np.ndarray, row: int, hours: int, lost: float) -> None:
+    own[row, HOURS] += hours
     own[row, MWH] += lost
-    own[row, COUNT] += own[row, DEPTH] != day
-    own[row, DEPTH] = day
+    own[row, COUNT] += hours > 0
 
 
 @inner
@@ -84,11 +91,9 @@ def _count_events(
     fleet: Fleet, run: Run, losses: int, own: np.ndarray, extremes: np.ndarray
 ) -> None:
     """An event is a run of hours with a loss anywhere. COUNT holds events."""
-    length, energy, depth = 0, 0.0, 0.0
+    length, energy, depth, per_mw = 0, 0.0, 0.0, 1 / fleet.scale_mw
     for loss in range(losses):
-        total = 0.0
-        for region in range(fleet.regions):
-            total += run.loss_mw[loss, region] / fleet.scale_mw
+        total = run.loss_mw[loss, -1] * per_mw
         length, energy, depth = length + 1, energy + total, max(depth, total)
         after = run.loss_hour[loss] + 1
         if loss + 1 < losses and run.loss_hour[loss + 1] == after and fleet.hours.follows[after]:

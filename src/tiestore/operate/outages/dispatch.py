@@ -4,6 +4,8 @@ Each region serves its own load. What is still short comes from the others' surp
 hydro, then from storage. Whatever surplus or hydro is left fills storage.
 """
 
+import numpy as np
+
 from tiestore.operate.outages.arrays import Fleet, Run
 from tiestore.operate.outages.compiled import inner
 from tiestore.operate.outages.routes import screen_hours, send
@@ -27,7 +29,7 @@ def run_sample(fleet: Fleet, run: Run, seed: int, sample: int) -> tuple[int, int
             continue
         first, end, earlier_losses, is_settled = hour, hour, losses, False
         for store in range(len(run.energy)):
-            run.energy[store] = fleet.stores.usable_mwh[store]
+            run.energy[store] = run.full[store]
         while not is_settled:
             if fleet.hours.year[hour] != year:
                 year = fleet.hours.year[hour]
@@ -35,18 +37,24 @@ def run_sample(fleet: Fleet, run: Run, seed: int, sample: int) -> tuple[int, int
                     run.water[dam] = fleet.dams.water_mwh[year, dam]
             _begin_hour(fleet, run, hour)
             is_short = _supply(fleet, run, -1)
+            may_charge = _mark_fillable(fleet, run)
             if is_short:
                 end = hour + 1
                 if _discharge(fleet, run, hour):
-                    run.loss_hour[losses] = hour
+                    total = 0.0
                     for region in range(len(short)):
                         run.loss_mw[losses, region] = short[region] * (short[region] > tiny)
+                        total += run.loss_mw[losses, region]
+                    run.loss_hour[losses], run.loss_mw[losses, -1] = hour, total
                     losses += 1
-            is_full = _charge(fleet, run, hour)
+            if may_charge:
+                _charge(fleet, run, hour)
+            is_full = _is_full(fleet, run)
             for dam in range(len(run.water)):
                 ran_dry |= run.water[dam] <= tiny
             hour += 1
-            is_settled = (is_full and not is_short) or hour == hours or fleet.hours.refills[hour]
+            is_settled = hour == hours or fleet.hours.refills[hour]
+            is_settled = is_settled or (is_full and (not is_short or least[hour] >= -tiny))
         if losses > earlier_losses:
             run.windows[windows, 0], run.windows[windows, 1] = first, end
             windows += 1
@@ -109,58 +117,72 @@ def _discharge(fleet: Fleet, run: Run, hour: int) -> bool:
     On one bus, running stores down together loses the least energy of any rule, whatever comes
     next (Evans, Tindemans and Angeli, 2019).
     """
-    stores, offer, energy, tiny = fleet.stores, run.offer, run.energy, fleet.tiny_mw
+    stores, offer, left_h, tiny = fleet.stores, run.offer, run.left_h, fleet.tiny_mw
     for store in range(len(offer)):
         run.power[store] = stores.part_mw[store] * run.working[stores.row[store], hour]
-        offer[store] = min(run.power[store], energy[store] * stores.efficiency[store])
+        offer[store] = min(run.power[store], run.energy[store])
+        left_h[store] = run.energy[store] / run.power[store] if offer[store] > tiny else -1.0
     while True:
-        chosen, longest_h, next_h = -1, -1.0, -1.0
+        chosen, longest_h, next_h = np.uint64(0), -1.0, -1.0
         for store in range(len(offer)):
-            if offer[store] > tiny:
-                left_h = energy[store] * stores.efficiency[store] / run.power[store]
-                if left_h > longest_h:
-                    chosen, longest_h, next_h = store, left_h, longest_h
-                else:
-                    next_h = max(next_h, left_h)
-        if chosen < 0:
+            next_h = max(next_h, min(left_h[store], longest_h))
+            chosen = np.uint64(store) if left_h[store] > longest_h else chosen
+            longest_h = max(longest_h, left_h[store])
+        if longest_h < 0:
             return True
-        turn_mw = min(offer[chosen], (longest_h - next_h + _TURN_H) * run.power[chosen])
+        turn_h = longest_h - next_h + _TURN_H
+        turn_mw = min(offer[chosen], turn_h * run.power[chosen])
         taken = send(run.routes, stores.region[chosen], turn_mw, tiny)
-        energy[chosen] = max(energy[chosen] - taken / stores.efficiency[chosen], 0.0)
-        offer[chosen] = offer[chosen] - taken if taken > max(turn_mw - tiny, 0.0) else 0.0
+        run.energy[chosen] -= taken
         if not _is_short(fleet, run):
             return False
+        offer[chosen] -= taken
+        has_more = offer[chosen] > tiny and taken >= turn_mw - tiny
+        left_h[chosen] = longest_h - turn_h if has_more else -1.0
 
 
 @inner
-def _charge(fleet: Fleet, run: Run, hour: int) -> bool:
-    """The store that would run out soonest goes first. Are all full?"""
-    stores, wanted, energy, tiny = fleet.stores, run.offer, run.energy, fleet.tiny_mw
-    short, has_spare = run.routes.short, len(run.water) > 0
+def _mark_fillable(fleet: Fleet, run: Run) -> bool:
+    """No surplus can reach a region that it left short."""
+    any_can = False
+    for store in range(len(run.energy)):
+        has_room = run.full[store] - run.energy[store] > fleet.tiny_mw
+        is_served = run.routes.short[fleet.stores.region[store]] <= fleet.tiny_mw
+        run.can_fill[store] = has_room & is_served
+        any_can |= has_room & is_served
+    return any_can
+
+
+@inner
+def _charge(fleet: Fleet, run: Run, hour: int) -> None:
+    """The store that would run out soonest goes first."""
+    stores, wanted, energy = fleet.stores, run.offer, run.energy
+    short = run.routes.short
     for region in range(len(short)):
         short[region] = 0.0
-        has_spare |= run.routes.spare[region] > tiny
     for store in range(len(wanted)):
+        power = stores.part_mw[store] * run.working[stores.row[store], hour]
         wanted[store] = min(
-            stores.part_mw[store] * run.working[stores.row[store], hour],
-            (stores.usable_mwh[store] - energy[store]) / stores.efficiency[store],
+            power, (run.full[store] - energy[store]) / stores.efficiency[store] ** 2
         )
-    while has_spare:
-        chosen, shortest_h = -1, 0.0
+        run.left_h[store] = energy[store] / power if run.can_fill[store] and power > 0 else np.inf
+    while True:
+        chosen, shortest_h = np.uint64(0), np.inf
         for store in range(len(wanted)):
-            if wanted[store] > tiny:
-                power = stores.part_mw[store] * run.working[stores.row[store], hour]
-                left_h = energy[store] * stores.efficiency[store] / power
-                if chosen < 0 or left_h < shortest_h:
-                    chosen, shortest_h = store, left_h
-        if chosen < 0:
-            break
+            chosen = np.uint64(store) if run.left_h[store] < shortest_h else chosen
+            shortest_h = min(shortest_h, run.left_h[store])
+        if shortest_h == np.inf:
+            return
         region = stores.region[chosen]
         short[region] = wanted[chosen]
         _supply(fleet, run, region)
-        energy[chosen] += (wanted[chosen] - short[region]) * stores.efficiency[chosen]
-        wanted[chosen] = short[region] = 0.0
+        energy[chosen] += (wanted[chosen] - short[region]) * stores.efficiency[chosen] ** 2
+        run.left_h[chosen], short[region] = np.inf, 0.0
+
+
+@inner
+def _is_full(fleet: Fleet, run: Run) -> bool:
     is_full = True
-    for store in range(len(wanted)):
-        is_full &= stores.usable_mwh[store] - energy[store] <= tiny
+    for store in range(len(run.energy)):
+        is_full &= run.full[store] - run.energy[store] <= fleet.tiny_mw
     return is_full

@@ -47,9 +47,9 @@ class Indices:
         years.iloc[:, 1:] = years.iloc[:, 1:].mul(hours.year_weight / self.system.weight, axis=0)
         return {
             "months": self._table(at.MONTHS, month=months),
-            "hours_of_day": self._table(at.CLOCK, hour=clock),
+            "hours_of_day": self._table(at.CLOCK, None, hour=clock),
             "months_by_hour": self._table(
-                at.CELLS, month=months.repeat(24), hour=np.tile(clock, 12)
+                at.CELLS, None, month=months.repeat(24), hour=np.tile(clock, 12)
             ),
             "weather_years": years,
             "events": self._event_table(),
@@ -141,11 +141,12 @@ class Indices:
             found[f"{name}_se"] = float(errors[column] * self.unit[column] * is_sampled)
         return found
 
-    def _table(self, first: int, count: str = "lole_days", **keys: Any) -> pd.DataFrame:
+    def _table(self, first: int, count: str | None = "lole_days", **keys: Any) -> pd.DataFrame:
         table = pd.DataFrame(keys)
         rows = first + np.arange(len(table))
         for name, column in (("lolh", HOURS), (count, COUNT), ("eue_mwh", MWH)):
-            table[name], table[f"{name}_se"] = self.mean[rows, column], self.error[rows, column]
+            if name:
+                table[name], table[f"{name}_se"] = self.mean[rows, column], self.error[rows, column]
         return table
 
     def _event_table(self) -> pd.DataFrame:

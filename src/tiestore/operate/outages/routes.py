@@ -19,6 +19,8 @@ def send(routes: Routes, source: int, offered_mw: float, tiny_mw: float) -> floa
     short, step, room, gain = routes.short, routes.step, routes.room, routes.gain
     taken = min(offered_mw, short[source])
     short[source] -= taken
+    if len(short) == 2:
+        return taken + _send_across(routes, source, offered_mw - taken, tiny_mw)
     while offered_mw - taken > tiny_mw and _find_route(routes, source, tiny_mw):
         sent, arriving, region = offered_mw - taken, 1.0, source
         while step[region] >= 0:
@@ -35,6 +37,21 @@ def send(routes: Routes, source: int, offered_mw: float, tiny_mw: float) -> floa
             room[edge ^ 1] += sent
             region = int(routes.head[edge])
         short[region] = max(short[region] - sent, 0.0)
+    return taken
+
+
+@inner
+def _send_across(routes: Routes, source: int, offered_mw: float, tiny_mw: float) -> float:
+    """Between two regions every route is one edge, so none has to be sought."""
+    short, taken = routes.short[1 - source], 0.0
+    if short > tiny_mw:
+        for edge in routes.by_gain:
+            if routes.tail[edge] == source:
+                sent = min(offered_mw - taken, routes.room[edge], short * routes.gain[edge ^ 1])
+                routes.room[edge] -= sent
+                routes.room[edge ^ 1] += sent * routes.gain[edge]
+                short, taken = max(short - sent * routes.gain[edge], 0.0), taken + sent
+        routes.short[1 - source] = short
     return taken
 
 
