@@ -8,6 +8,7 @@ import xarray as xr
 
 from tiestore import solve_case
 from tiestore.formats.case import Case
+from tiestore.formats.hours_table import hours_dataset
 from tiestore.schema.system import System
 
 
@@ -76,6 +77,22 @@ def make_case(regions, load, renewable=None, up=None, down=None, weights=(1,), *
     defaults = {"economics": {"discount_rate": 0, "years": 1}, "solver": {"gap": 1e-6}}
     merged = {key: value | sections.pop(key, {}) for key, value in defaults.items()}
     return Case(System(regions=regions, **merged, **sections), days)
+
+
+def as_history(case, **columns):
+    """The case's days in a row, from 1 January. ``columns`` are by (hour, region)."""
+    regions = list(case.days["region"].values)
+    names = ("load_mw", "renewable_mw", *case.system.series_needed)
+    given = {name: case.days[name].values.reshape(-1, len(regions)) for name in names}
+    times = np.datetime64("2024-01-01T00") + np.arange(len(given["load_mw"]))
+    return Case(case.system, hours_dataset(times, regions, given | columns))
+
+
+def with_series(case, **series):
+    """Named series, each 24 values or 24 for each day, alike in all regions."""
+    zero = 0 * case.days["load_mw"]
+    named = {name: zero + np.asarray(values, float)[..., None] for name, values in series.items()}
+    return Case(case.system, case.days.assign(named))
 
 
 def one_region(thermal, load, storage=None, renewable=0, up=0, down=0, **sections):

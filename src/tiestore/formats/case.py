@@ -85,6 +85,17 @@ class Case:
                     )
         return None
 
+    def candidates_problem(self) -> str | None:
+        """Why wind or PV that is on offer cannot be scaled from this case's table."""
+        for name, region in self.system.regions.items():
+            for series, offer in region.candidates.offered.items():
+                key = f"regions.{name}.candidates.{series}"
+                if f"{series}_mw" not in self.days:
+                    return f"{key}: the case's table has no column {series}_mw to scale. Add it."
+                if offer.installed_mw is None:
+                    return f"{key}.installed_mw is missing. Give the capacity behind {series}_mw."
+        return None
+
     def save(self, path: Path) -> None:
         """Write the YAML file, and its table beside it as ``<stem>-days.csv`` or ``-hours.csv``."""
         key, write = ("hours", write_hours) if self.is_history else ("days", write_days)

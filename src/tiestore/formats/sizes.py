@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from tiestore.errors import InputError
 from tiestore.formats.case import Case
-from tiestore.schema.candidates import Candidates
+from tiestore.schema.candidates import Candidates, Investment
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
 
@@ -65,7 +65,32 @@ class Sizes:
                         f"{source}: it has no size in modules of {offer.module_mwh:g} MWh for "
                         f"'{offer.name}' in region '{name}'. Name a solved plan of this system."
                     )
-        return cls(storage, summary.get("added", {}))
+        sizes = cls(storage, summary.get("added", {}))
+        try:
+            sizes.added_cost(system)
+        except (AttributeError, KeyError, TypeError):
+            raise InputError(
+                f"{source}: `added` builds what this system does not offer. Name the case that "
+                "it was sized for."
+            ) from None
+        return sizes
+
+    def added_cost(self, system: System) -> float:
+        """A year's cost of the candidates that are built."""
+        cost, regions = 0.0, system.regions
+        links = {link.name: link.candidate for link in system.links}
+        for name, counts in self.added.get("units", {}).items():
+            for kind_name, count in counts.items():
+                if count:
+                    kind = {each.name: each for each in regions[name].thermal}[kind_name]
+                    cost += _yearly(system, kind.candidate, count * kind.max_mw)
+        for name, added_mw in self.added.get("link_mw", {}).items():
+            cost += added_mw and _yearly(system, links[name], added_mw)
+        for series in ("wind", "pv"):
+            for name, added_mw in self.added.get(f"{series}_mw", {}).items():
+                offered = regions[name].candidates.offered
+                cost += added_mw and _yearly(system, offered[series], added_mw)
+        return cost
 
     def summary(self, system: System) -> dict[str, Any]:
         """The fields ``storage`` and, if any candidate is on offer, ``added``."""
@@ -131,6 +156,9 @@ class Sizes:
 
     def built_case(self, case: Case) -> Case:
         days = case.days.sortby("region")
+        grows = any(mw for key in ("wind_mw", "pv_mw") for mw in self.added.get(key, {}).values())
+        if problem := grows and case.candidates_problem():
+            raise InputError(problem)
         for series in ("wind", "pv"):
             if any(growth := self.growth(case.system, series)):
                 more_mw = days[f"{series}_mw"].transpose(..., "region") * growth
@@ -145,6 +173,12 @@ class Sizes:
             for key, size in self.storage.items()
         }
         return replace(self, storage=storage)
+
+
+def _yearly(system: System, offer: Investment | None, added_mw: float) -> float:
+    if offer is None:
+        raise KeyError
+    return system.economics.yearly_per_mw(offer) * added_mw
 
 
 def _describe(offer: Storage, size: StoreSize) -> dict[str, Any]:

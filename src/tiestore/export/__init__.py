@@ -1,0 +1,1 @@
+"""A case as a PyPSA network. Only this package imports PyPSA, which is optional."""

@@ -1,0 +1,70 @@
+"""A PyPSA network in the making: its time steps, its buses, and what it cannot hold."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiestore.errors import InputError
+from tiestore.formats.case import Case, hourly_profile
+from tiestore.schema.supply import Profile
+
+
+class Draft:
+    def __init__(self, case: Case) -> None:
+        self.case, self.system, self.network = case, case.system, _empty_network(case)
+        self.left_out: dict[str, list[str]] = {}
+        """Each thing that is left out, with the parts or keys that it concerns."""
+        self.fixed_cost = 0.0
+        """A year's costs that no decision changes, which PyPSA's objective lacks."""
+        self.durations_h: dict[str, tuple[float, float]] = {}
+        """For each store whose MW are sized apart from its MWh."""
+
+    def add(self, component: str, name: str, carrier: str, **attributes: Any) -> None:
+        if carrier not in self.network.carriers.index:
+            self.network.add("Carrier", carrier)
+        if name in self.network.components[component].static.index:
+            raise InputError(f"two parts would both be named '{name}' in PyPSA. Rename one.")
+        self.network.add(component, name, carrier=carrier, **attributes)
+
+    def leave_out(self, what: str, key: str = "", when: object = True) -> None:
+        if when:
+            self.left_out.setdefault(what, []).extend([key] if key else [])
+
+    def hourly(self, region: str, profile: Profile) -> pd.Series | float:
+        """A profile, or a column of the case's table."""
+        return profile if isinstance(profile, float | int) else self.series(region, profile)
+
+    def series(self, region: str, profile: Profile) -> pd.Series:
+        values = hourly_profile(self.case.days, region, profile)
+        return pd.Series(values.ravel(), self.network.snapshots, float)
+
+    def yearly(self, hourly: pd.Series | float) -> float:
+        return float((self.network.snapshot_weightings["generators"] * hourly).sum())
+
+    def bus(self, region: str, number: int | None) -> str:
+        """In a grid, the region's own bus holds what is spread like the load."""
+        return region if number is None or region not in self.case.grids else f"{region} {number}"
+
+
+def _empty_network(case: Case) -> Any:
+    try:
+        import pypsa
+    except ImportError as error:
+        raise InputError(
+            f"PyPSA cannot be imported ({error}). Install it with: pip install pypsa"
+        ) from None
+    network, days = pypsa.Network(), case.days
+    weight = days["weight"].values
+    if case.is_history:
+        # Times with an offset become UTC, in which none comes twice.
+        network.snapshots = pd.to_datetime(days["stamp"].values, utc=True).tz_localize(None)
+    else:
+        # Only an investment period makes storage cyclic. Each is a year of one typical day.
+        network.snapshots = pd.MultiIndex.from_product([range(len(weight)), range(24)])
+        network.investment_periods = list(range(len(weight)))
+        for column in ("objective", "years"):
+            network.investment_period_weightings[column] = weight / weight.sum()
+    network.snapshot_weightings["objective"] = weight.sum()
+    network.snapshot_weightings["generators"] = np.repeat(weight, days.sizes["hour"])
+    return network

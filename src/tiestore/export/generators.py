@@ -1,0 +1,165 @@
+"""Thermal units, wind and PV, other supply and lost load, as PyPSA's generators."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiestore.export.draft import Draft
+from tiestore.model.commitment import idles_freely
+from tiestore.schema.thermal import Thermal
+
+
+def add_units(draft: Draft, region: str) -> None:
+    for kind in draft.system.regions[region].thermal:
+        if not (kind.count or kind.candidate):
+            continue
+        key, name = f"{region} {kind.name}", f"{region} unit {kind.name}"
+        _note_simplifications(draft, key, kind)
+        slope, no_load_cost = _straight_fuel(kind)
+        shared = {
+            "bus": draft.bus(region, kind.bus),
+            "marginal_cost": slope + kind.co2_t_per_mwh * draft.system.economics.co2_price_per_t,
+            "co2_t_per_mwh": kind.co2_t_per_mwh,
+            "ramp_limit_up": _ramp_share(kind.ramp_up("regular"), kind),
+            "ramp_limit_down": _ramp_share(kind.ramp_down("regular"), kind),
+        }
+        least = kind.min_mw / kind.max_mw
+        if kind.count and (kind.must_run or idles_freely(kind)):
+            size = {"p_nom": kind.count * kind.max_mw, "p_min_pu": least}
+            draft.add("Generator", name, "thermal", **shared, **size)
+            draft.fixed_cost += draft.yearly(no_load_cost * kind.count)
+        else:
+            for number in range(1, kind.count + 1):
+                own = {"p_nom": kind.max_mw, "p_min_pu": least, "stand_by_cost": no_load_cost}
+                own |= _commitment(draft, kind)
+                draft.add("Generator", f"{name}-{number}", "thermal", **shared, **own)
+        if offer := kind.candidate:
+            draft.leave_out("the commitment of units on offer", key, not idles_freely(kind))
+            draft.add(
+                "Generator",
+                f"{name} added",
+                "thermal",
+                **shared | {"marginal_cost": shared["marginal_cost"] + no_load_cost / kind.max_mw},
+                p_min_pu=least * kind.must_run,
+                p_nom_extendable=True,
+                p_nom_mod=kind.max_mw,
+                p_nom_max=kind.max_mw * offer.max_units,
+                capital_cost=draft.system.economics.yearly_per_mw(offer),
+            )
+
+
+def _straight_fuel(kind: Thermal) -> tuple[float, float]:
+    """The chord from min_mw to max_mw, since HiGHS takes no square beside a binary."""
+    a, low, high = kind.fuel.a, kind.min_mw, kind.max_mw
+    return kind.fuel.b + a * (low + high), kind.fuel.c - a * low * high
+
+
+def _ramp_share(ramp_mw: float, kind: Thermal) -> float:
+    return ramp_mw / kind.max_mw if ramp_mw < kind.max_mw else np.nan
+
+
+def _commitment(draft: Draft, kind: Thermal) -> dict[str, Any]:
+    start = min(1.0, kind.start_mw / kind.max_mw)
+    return {
+        "committable": True,
+        # PyPSA does not weight starts.
+        "start_up_cost": kind.start_cost * float(draft.case.days["weight"].mean()),
+        "min_up_time": kind.min_up_h,
+        "min_down_time": kind.min_down_h,
+        "up_time_before": max(kind.min_up_h, 1),
+        "ramp_limit_start_up": start,
+        "ramp_limit_shut_down": start,
+    }
+
+
+def _note_simplifications(draft: Draft, key: str, kind: Thermal) -> None:
+    draft.leave_out("the bend of the fuel curve, which becomes its chord", key, kind.fuel.a)
+    draft.leave_out("output below min_mw", key, kind.lowest_mw < kind.min_mw)
+    cycles = not (kind.must_run or idles_freely(kind))
+    has_memory = kind.start_cost or max(kind.min_up_h, kind.min_down_h) > 1
+    slowest_mw = min(kind.ramp_up("regular"), kind.ramp_down("regular"), kind.start_mw)
+    draft.leave_out(
+        "starts, minimum times and ramps from the last hour back to the first",
+        key,
+        (cycles and has_memory) or slowest_mw < kind.max_mw,
+    )
+    draft.leave_out(
+        "each day's own weight on its starts, which get the mean",
+        key,
+        cycles and kind.start_cost and np.ptp(draft.case.days["weight"].values),
+    )
+
+
+def add_renewables(draft: Draft, name: str) -> None:
+    """A price on curtailment is a reward for output, less a fixed cost."""
+    region, economics = draft.system.regions[name], draft.system.economics
+    offered_mw, price = draft.series(name, "renewable_mw"), economics.curtailment_cost_per_mwh
+    shared = {
+        "bus": draft.bus(name, region.network.renewable_bus if region.network else None),
+        "marginal_cost": -price,
+    }
+    share, offers = region.rules.max_curtailed_share, region.candidates.offered
+    draft.leave_out(
+        "the limit on curtailment, for wind and PV that are added",
+        f"regions.{name}.rules.max_curtailed_share",
+        offers and share is not None,
+    )
+    if offered_mw.any():
+        least_mwh = -np.inf if share is None else (1 - share) * draft.yearly(offered_mw)
+        own = _limits(0.0, offered_mw) | {"e_sum_min": least_mwh}
+        draft.add("Generator", f"{name} wind and PV", "wind and PV", **shared, **own)
+        draft.fixed_cost += price * draft.yearly(offered_mw)
+    for series, offer in offers.items():
+        per_mw = draft.series(name, f"{series}_mw") / offer.installed_mw
+        draft.add(
+            "Generator",
+            f"{name} {series} added",
+            "wind and PV",
+            **shared,
+            p_max_pu=per_mw,
+            p_nom_extendable=True,
+            p_nom_max=offer.max_mw,
+            capital_cost=economics.yearly_per_mw(offer) + price * draft.yearly(per_mw),
+        )
+
+
+def add_supplies(draft: Draft, region: str) -> None:
+    for supply in draft.system.regions[region].supplies:
+        carrier = type(supply).__name__.lower()
+        co2_cost = supply.co2_t_per_mwh * draft.system.economics.co2_price_per_t
+        draft.add(
+            "Generator",
+            f"{region} {carrier} {supply.name}",
+            carrier,
+            bus=draft.bus(region, supply.bus),
+            marginal_cost=draft.hourly(region, supply.cost_per_mwh) + co2_cost,
+            co2_t_per_mwh=supply.co2_t_per_mwh,
+            e_sum_max=getattr(supply, "annual_energy_mwh", np.inf),
+            **_limits(*(draft.hourly(region, each) for each in supply.limits_mw)),
+        )
+
+
+def add_lost_load(draft: Draft) -> None:
+    system, load_mwh = draft.system, 0.0
+    for region in system.regions if system.may_lose_load else ():
+        load_mw = draft.series(region, "load_mw").clip(lower=0)
+        load_mwh += draft.yearly(load_mw)
+        if load_mw.any():
+            own = {"bus": region, "marginal_cost": system.economics.lost_load_cost_per_mwh or 0.0}
+            draft.add("Generator", f"{region} lost load", "lost load", **own, **_limits(0, load_mw))
+    if load_mwh and (share := system.reliability.max_lost_share) is not None:
+        draft.network.add(
+            "GlobalConstraint",
+            "max_lost_share",
+            type="operational_limit",
+            carrier_attribute="lost load",
+            sense="<=",
+            constant=share * load_mwh,
+        )
+
+
+def _limits(low_mw: pd.Series | float, high_mw: pd.Series | float) -> dict[str, Any]:
+    rating_mw = float(np.max(high_mw))
+    unit_mw = rating_mw or 1.0
+    return {"p_nom": rating_mw, "p_min_pu": low_mw / unit_mw, "p_max_pu": high_mw / unit_mw}

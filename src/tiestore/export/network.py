@@ -1,0 +1,100 @@
+"""Assemble a case as a PyPSA network, save it, or have PyPSA solve it."""
+
+from pathlib import Path
+from typing import Any
+
+from tiestore import __version__
+from tiestore.errors import InputError
+from tiestore.export.draft import Draft
+from tiestore.export.generators import add_lost_load, add_renewables, add_supplies, add_units
+from tiestore.export.storage import FREE_DURATION, add_storage
+from tiestore.export.wires import add_link, add_region
+from tiestore.formats.case import Case
+from tiestore.formats.files import atomic_path
+from tiestore.formats.sizes import Sizes
+from tiestore.schema.unused import keys_for_history_only, without_history_keys
+
+_OUTAGE_KEYS = ("outage", "poles", "parts", "max_lole_days")
+
+
+def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
+    """With no sizes, whatever is on offer is extendable."""
+    given, built = case.system, case
+    if sizes:
+        built = sizes.built_case(case)
+    elif problem := case.is_history and case.candidates_problem():
+        raise InputError(problem)
+    if not case.is_history:
+        built = Case(without_history_keys(built.system), built.days)
+    draft = Draft(built)
+    for name, region in given.regions.items():
+        add_region(draft, name)
+        add_units(draft, name)
+        add_renewables(draft, name)
+        add_supplies(draft, name)
+        for offer in region.technologies:
+            add_storage(draft, name, offer, sizes.storage[name, offer.name] if sizes else None)
+    for index, link in enumerate(built.system.links):
+        add_link(draft, f"links[{index}]", link)
+    add_lost_load(draft)
+    draft.fixed_cost += sizes.added_cost(given) if sizes else 0.0
+    _note_rules(draft, case)
+    draft.network.meta = {
+        "tiestore": __version__,
+        "currency": given.economics.currency,
+        "fixed_cost": draft.fixed_cost,
+        "left_out": describe_left_out(draft),
+    } | ({} if case.is_history else {"days": [str(day) for day in case.days["day"].values]})
+    return draft
+
+
+def describe_left_out(draft: Draft) -> list[str]:
+    return [
+        f"{what} ({', '.join(keys)})" if keys else what for what, keys in draft.left_out.items()
+    ]
+
+
+def save(draft: Draft, path: Path) -> None:
+    with atomic_path(path) as partial:
+        draft.network.export_to_netcdf(partial)
+
+
+def optimise(draft: Draft, **solver_options: Any) -> float | None:
+    """A year's cost as PyPSA and HiGHS find it, or None. A history's commitment is relaxed."""
+
+    def tie_durations(network: Any, _: Any) -> None:
+        model = network.model
+        for name, (shortest_h, longest_h) in draft.durations_h.items():
+            energy = model["Store-e_nom"].sel(name=name, drop=True)
+            power = model["Link-p_nom"].sel(name=name, drop=True)
+            model.add_constraints(energy - shortest_h * power >= 0, name=f"{name} shortest")
+            model.add_constraints(energy - longest_h * power <= 0, name=f"{name} longest")
+
+    draft.left_out.pop(FREE_DURATION, None)
+    _, condition = draft.network.optimize(
+        multi_investment_periods=not draft.case.is_history,
+        linearized_unit_commitment=draft.case.is_history,
+        extra_functionality=tie_durations,
+        include_objective_constant=False,
+        io_api="direct",
+        solver_options={"output_flag": False, **solver_options},
+    )
+    return draft.network.objective + draft.fixed_cost if condition == "optimal" else None
+
+
+def _note_rules(draft: Draft, case: Case) -> None:
+    system, days = case.system, case.days
+    needs_reserve = days["reserve_up_mw"].any() or days["reserve_down_mw"].any()
+    draft.leave_out("reserves, and how they are shared", when=needs_reserve)
+    for name, region in system.regions.items():
+        key = f"regions.{name}.rules.min_renewable_share"
+        draft.leave_out("the least renewable share", key, region.rules.min_renewable_share)
+    for key in keys_for_history_only(system):
+        if key in _OUTAGE_KEYS:
+            draft.leave_out("outages", key)
+        elif key == "notice_h":
+            draft.leave_out("notice times, since PyPSA sees the future", key)
+        else:
+            draft.leave_out("what only a case of hours uses", key, not case.is_history)
+    has_gaps = case.is_history and days["gap_h"].any()
+    draft.leave_out("gaps in history; the hours on either side are joined", when=has_gaps)

@@ -1,0 +1,123 @@
+"""Storage in PyPSA: as it was sized, or still on offer."""
+
+from typing import Any
+
+from tiestore.export.draft import Draft
+from tiestore.formats.sizes import StoreSize
+from tiestore.model.assets import most_mw
+from tiestore.schema.storage import Storage
+
+FREE_DURATION = "the range of duration_h, so that MW and MWh are sized with no tie"
+
+
+def add_storage(draft: Draft, region: str, offer: Storage, size: StoreSize | None) -> None:
+    name, key = f"{region} storage {offer.name}", f"{region} {offer.name}"
+    bus = draft.bus(region, draft.system.regions[region].storage_bus(offer))
+    draft.leave_out(
+        "the rule against charging and discharging at once, which pays only to be rid of energy",
+        key,
+        offer.round_trip_efficiency < 1 and (size is None or size.power_mw or offer.existing_mwh),
+    )
+    if size:
+        draft.leave_out("wear from cycling; storage has the capacity left", key, offer.ageing)
+        _add_sized(draft, name, bus, offer, size)
+        return
+    draft.leave_out("ageing", key, offer.ageing)
+    if offer.has_free_duration:
+        draft.leave_out(FREE_DURATION, key)
+        _add_free(draft, name, bus, offer)
+        return
+    hours = offer.durations_h[0]
+    if offer.existing_mwh:
+        _add_sized(draft, f"{name} existing", bus, offer, StoreSize(0, 0.0, offer.existing_mwh))
+        draft.leave_out(
+            "existing and new storage sharing their power and energy",
+            key,
+            offer.existing_power_mw != offer.existing_mwh / hours,
+        )
+    per_mwh, per_mw = _yearly_prices(draft, offer)
+    draft.add(
+        "StorageUnit",
+        name,
+        offer.name,
+        **_unit(draft, bus, offer),
+        **_modules("p", offer, offer.module_mwh / hours),
+        max_hours=hours * (1 - offer.min_level),
+        capital_cost=per_mwh * hours + per_mw,
+    )
+
+
+def _add_sized(draft: Draft, name: str, bus: str, offer: Storage, size: StoreSize) -> None:
+    """A StorageUnit holds only the energy above the floor."""
+    built_mwh, power_mw = size.modules * offer.module_mwh, size.power_mw + offer.existing_power_mw
+    installed_mwh = built_mwh + offer.existing_mwh
+    per_mwh, per_mw = _yearly_prices(draft, offer)
+    faded_mwh = installed_mwh - size.capacity_left_mwh
+    annuity = draft.system.economics.annuity_over(offer.life_years)
+    cost = built_mwh * per_mwh + size.power_mw * per_mw + _existing_upkeep(offer)
+    cost += faded_mwh * offer.salvage_per_mwh * annuity
+    draft.fixed_cost += cost
+    if power_mw:
+        draft.add(
+            "StorageUnit",
+            name,
+            offer.name,
+            **_unit(draft, bus, offer),
+            p_nom=power_mw,
+            max_hours=max(0.0, size.capacity_left_mwh - offer.min_level * installed_mwh) / power_mw,
+            capital_cost=cost / power_mw,
+        )
+
+
+def _add_free(draft: Draft, name: str, bus: str, offer: Storage) -> None:
+    """grid ⇄ rating ⇄ (charge, discharge) ⇄ store, so that one rating serves both ways."""
+    inner, one_way = f"{name} terminals", offer.round_trip_efficiency**0.5
+    per_mwh, per_mw = _yearly_prices(draft, offer)
+    for each in (name, inner):
+        draft.add("Bus", each, offer.name)
+    way = {"efficiency": one_way, "p_nom": most_mw(offer) / one_way}
+    draft.add("Link", f"{name} charge", offer.name, bus0=inner, bus1=name, **way)
+    way["marginal_cost"] = offer.variable_om_per_mwh * one_way
+    draft.add("Link", f"{name} discharge", offer.name, bus0=name, bus1=inner, **way)
+
+    rating = {"bus0": bus, "bus1": inner, "p_min_pu": -1}
+    store = {"bus": name, "e_min_pu": offer.min_level, "e_cyclic": True}
+    store["e_cyclic_per_period"] = not draft.case.is_history
+    draft.add("Link", name, offer.name, **rating, p_nom_extendable=True, capital_cost=per_mw)
+    modules = _modules("e", offer, offer.module_mwh)
+    draft.add("Store", name, offer.name, **store, **modules, capital_cost=per_mwh)
+    draft.durations_h[name] = offer.durations_h
+    if offer.existing_mwh:
+        draft.add("Link", f"{name} existing", offer.name, **rating, p_nom=offer.existing_power_mw)
+        draft.add("Store", f"{name} existing", offer.name, **store, e_nom=offer.existing_mwh)
+        draft.fixed_cost += _existing_upkeep(offer)
+
+
+def _unit(draft: Draft, bus: str, offer: Storage) -> dict[str, Any]:
+    return {
+        "bus": bus,
+        "efficiency_store": offer.round_trip_efficiency**0.5,
+        "efficiency_dispatch": offer.round_trip_efficiency**0.5,
+        "marginal_cost": offer.variable_om_per_mwh,
+        "cyclic_state_of_charge": True,
+        "cyclic_state_of_charge_per_period": not draft.case.is_history,
+    }
+
+
+def _modules(letter: str, offer: Storage, each: float) -> dict[str, Any]:
+    sizes = {"mod": each, "min": each * offer.min_modules, "max": each * offer.max_modules}
+    return {f"{letter}_nom_{key}": value for key, value in (sizes | {"extendable": True}).items()}
+
+
+def _yearly_prices(draft: Draft, offer: Storage) -> tuple[float, float]:
+    """Of a new MWh, and of a new MW."""
+    annuity = draft.system.economics.annuity_over(offer.life_years)
+    return (
+        annuity * (offer.energy_cost_per_mwh - offer.salvage_per_mwh) + offer.fixed_om_per_mwh,
+        annuity * offer.power_cost_per_mw + offer.fixed_om_per_mw,
+    )
+
+
+def _existing_upkeep(offer: Storage) -> float:
+    by_energy = offer.existing_mwh * offer.fixed_om_per_mwh
+    return by_energy + offer.existing_power_mw * offer.fixed_om_per_mw

@@ -1,0 +1,166 @@
+"""PyPSA solves the same systems with none of our model, so the costs check each other."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from systems import as_history, battery, hours, link, make_case, unit, with_series
+
+from tiestore import size_case, solve_case
+from tiestore.cli import main
+from tiestore.export.network import describe_left_out, optimise, to_pypsa
+from tiestore.export.storage import FREE_DURATION
+from tiestore.formats.sizes import Sizes
+
+pypsa = pytest.importorskip("pypsa")
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
+GAP = 1e-4
+GRID = str(Path(__file__).parents[1] / "three_bus.m")
+
+
+def export_base(base=None, city=None, dc=None, **economics):
+    """Two technologies, a free duration, losses, a market and a price on CO2, over two days."""
+    sun = np.sin(np.pi * (np.arange(24) - 6) / 12).clip(min=0)
+    lithium = battery(
+        module_mwh=20,
+        duration_h=[1, 8],
+        min_level=0.1,
+        round_trip_efficiency=0.88,
+        energy_cost_per_mwh=5e5,
+        power_cost_per_mw=3e5,
+        fixed_om_per_mw=5000,
+        variable_om_per_mwh=4,
+        existing_mwh=30,
+        existing_mw=5,
+    )
+    pumped = battery(
+        name="pumped",
+        module_mwh=60,
+        max_modules=2,
+        duration_h=6,
+        round_trip_efficiency=0.76,
+        energy_cost_per_mwh=6e5,
+        fixed_om_per_mwh=2000,
+        life_years=50,
+    )
+    coal = unit("coal", count=2, max_mw=50, min_mw=20, fuel={"b": 200, "c": 500}, co2_t_per_mwh=0.8)
+    market = {"max_mw": 400, "cost_per_mwh": "price", "co2_t_per_mwh": 0.5}
+    case = make_case(
+        {
+            "a": {"thermal": [coal], "storage": [lithium, pumped], **(base or {})},
+            "b": {"market": market, **(city or {})},
+        },
+        load={"b": hours(170, h18=260, h19=280, h20=240)},
+        renewable={"a": np.array([sun * 330, sun * 210])},
+        weights=(200, 165),
+        links=[link(max_mw=180, loss=0.06, **(dc or {}))],
+        economics={"discount_rate": 0.05, "years": 15, "co2_price_per_t": 90} | economics,
+        solver={"gap": GAP},
+    )
+    return with_series(case, price=[hours(380, h18=900, h19=950), hours(420, h19=700, h20=800)])
+
+
+def pypsa_cost(case, sizes=None):
+    return optimise(to_pypsa(case, sizes), mip_rel_gap=GAP, threads=1)
+
+
+@pytest.fixture(scope="module")
+def planned():
+    return export_base(), solve_case(export_base())
+
+
+def test_solve_agrees_with_pypsa(planned):
+    case, plan = planned
+    built = plan.summary["storage"]["a"]["technologies"]
+    assert built["pumped"]["modules"]
+    assert 1 < built["battery"]["energy_mwh"] / built["battery"]["power_mw"] < 8
+    assert pypsa_cost(case) == pytest.approx(plan.summary["objective"], rel=GAP)
+
+
+def test_size_agrees_with_pypsa():
+    case = as_history(export_base())
+    assert pypsa_cost(case) == pytest.approx(size_case(case).summary["objective"], rel=GAP)
+
+
+def test_everything_else_that_pypsa_can_express_agrees_before_and_after_sizing():
+    more = {"cost_per_mw": 2e6, "life_years": 25, "fixed_om_share": 0.02}
+    base = {
+        "thermal": [unit("coal", max_mw=60, min_mw=20, fuel={"b": 200, "c": 500}, must_run=True)],
+        "candidates": {"pv": more | {"max_mw": 40, "installed_mw": 330}},
+        "storage": battery(
+            duration_h=2, energy_cost_per_mwh=6e5, existing_mwh=20, salvage_per_mwh=5e4, bus=2
+        ),
+        "network": {"file": GRID, "rating_scale": 1.2, "renewable_bus": 1, "link_buses": {"dc": 3}},
+    }
+    base["thermal"][0]["bus"] = 2
+    city = {
+        "thermal": [unit(price=700, count=0, max_mw=15, candidate=more | {"max_units": 3})],
+        "market": {"max_mw": 20, "cost_per_mwh": "price"},
+        "fixed": {"name": "nuclear", "mw": 20, "cost_per_mwh": 60},
+        "hydro": {"max_mw": 30, "min_mw": 2, "annual_energy_mwh": 60_000},
+    }
+    dc = {"min_mw": -20, "candidate": {"cost_per_mw": 2e5, "max_mw": 10}}
+    case = as_history(export_base(base, city, dc, lost_load_cost_per_mwh=1200))
+    case = as_history(case, pv_mw=case.days["renewable_mw"].values[0])
+    summary = size_case(case).summary
+    assert summary["binding_lines"]
+    assert summary["lost_mwh_per_year"] > 0
+    assert summary["added"]["units"]["b"]["gas"]
+    for sizes in (None, Sizes.of_summary(case.system, summary)):
+        assert pypsa_cost(case, sizes) == pytest.approx(summary["objective"], rel=GAP)
+
+
+def test_the_command_writes_a_file_that_pypsa_solves_to_the_plans_cost(
+    planned, tmp_path, monkeypatch, capsys
+):
+    case, plan = planned
+    monkeypatch.chdir(tmp_path)
+    case.save(Path("results/cases/base.yaml"))
+    plan.save(Path("results/plans/base"))
+    assert main(["export", "--pypsa"]) == 0
+    assert "charging and discharging at once" in capsys.readouterr().out
+    network = pypsa.Network("results/plans/base/network.nc")
+    built = plan.summary["storage"]["a"]["technologies"]["battery"]
+    assert network.storage_units["p_nom"]["a storage battery"] == built["power_mw"] + 5
+    network.optimize(multi_investment_periods=True, include_objective_constant=False, threads=1)
+    cost = network.objective + network.meta["fixed_cost"]
+    assert cost == pytest.approx(plan.summary["objective"], rel=2 * GAP)
+
+
+def test_what_is_left_out_is_named():
+    outage = {"rate": 0.1, "repair_h": 10}
+    rules = {"rules": {"min_renewable_share": 0.5}}
+    case = export_base(rules, dc={"blocks": [[0, 5]], "min_annual_energy_mwh": 1, "outage": outage})
+    case.days["reserve_up_mw"][:] = 1
+    said = "\n".join(describe_left_out(to_pypsa(case)))
+    for words in (
+        "regions.a.rules.min_renewable_share",
+        "links[0].blocks",
+        "links[0].min_annual_energy_mwh",
+        "outages",
+        "reserves",
+        FREE_DURATION,
+    ):
+        assert words in said
+    assert "ageing" not in said
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["case.yaml"], "pip install pypsa"),
+        ([], "no sizing and no plan"),
+        (["out.nc"], "--out out.nc"),
+        (["plan"], "its case is not known"),
+        (["case.yaml", "plan"], "does not offer"),
+    ],
+)
+def test_errors_say_what_to_do(planned, tmp_path, monkeypatch, capsys, words, message):
+    case, plan = planned
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "pypsa", None)
+    case.save(Path("case.yaml"))
+    type(plan)(plan.summary | {"added": {"link_mw": {"dc": 5}}}).save(Path("plan"))
+    assert main(["export", "--pypsa", *words]) == 2
+    assert message in capsys.readouterr().err
