@@ -22,6 +22,7 @@ _MOST_SWEEPS = 300
 # A block's first solve starts from the basis of the one before it. The runs of blocks that do so
 # are cut alike on any number of cores, so the answer is the same too.
 _RUN_OF_BLOCKS = 13
+_FADE_MARGINS = (0.002, 0.004, 0.02, 0.1)
 
 
 class SharedCuts(Protocol):
@@ -39,6 +40,10 @@ class Trial:
     cost: float
     penalty: float
     """The part of the cost that pays for misses."""
+    soft_cost: float
+    """With each block's misses of its parts priced by the bands. The cuts approach this."""
+    margins: np.ndarray
+    """Of the yearly rows."""
 
 
 class Benders:
@@ -58,6 +63,7 @@ class Benders:
         self.parts = np.arange(len(chain.held), chain.width)
         self.steered = np.r_[self.sizes, self.parts]
         self.first_steps = np.r_[steps, np.ones(len(self.parts))]
+        self.steps = self.first_steps.copy()
         self.point = self._first_point(guess)
 
     def converge(
@@ -69,7 +75,9 @@ class Benders:
         one direction and shrinks when it turns. Unchecked, the master would swing between extremes.
         """
         best: Trial | None = None
-        bound, steps, last_move = -np.inf, self.first_steps.copy(), np.zeros(len(self.steered))
+        bound, last_move = -np.inf, np.zeros(len(self.steered))
+        steps = self.steps = self.first_steps.copy()
+        last: Trial | None = None
         for _ in range(_MOST_SWEEPS if self.point is not None else 0):
             assert self.point is not None
             lower, upper = box[0].copy(), box[1].copy()
@@ -78,6 +86,8 @@ class Benders:
             upper[self.steered] = np.minimum(upper[self.steered], here + steps)
             near = self.master.solve((lower, upper))
             allowance = share * abs(best.cost) + self._noise() if best else 0.0
+            if last and near.solution is not None:
+                self._widen_bands(last, near.objective, allowance)
             if near.solution is None or (best and best.cost - near.objective <= allowance):
                 anywhere = self.master.solve(box)
                 bound = max(bound, anywhere.bound)
@@ -86,7 +96,8 @@ class Benders:
                 if anywhere.solution is None or (best and best.cost - bound <= allowance):
                     return best, bound
                 if near.solution is None or np.array_equal(near.solution[self.steered], here):
-                    near, steps = anywhere, steps * 2
+                    near = anywhere
+                    steps *= 2
                 else:
                     near = self.master.solve((lower, upper))
             if near.solution is None or (trial := self.evaluate(near.solution)) is None:
@@ -95,17 +106,17 @@ class Benders:
             steps *= np.where(
                 move * last_move < 0, 0.6, np.where(np.abs(move) >= 0.999 * steps, 2.0, 1.0)
             )
-            steps, last_move = (
-                np.maximum(steps, self.first_steps / 50),
-                np.where(move != 0, move, last_move),
-            )
+            np.maximum(steps, self.first_steps / 50, out=steps)
+            last, last_move = trial, np.where(move != 0, move, last_move)
             best = trial if best is None or trial.cost < best.cost else best
             log.debug(
-                "Cost %.7g, of which %.3g for misses; nearby at least %.7g; sizes %s",
+                "Cost %.7g, of which %.3g for misses; nearby at least %.7g; sizes %s %s %s",
                 trial.cost,
                 trial.penalty,
                 near.objective,
                 trial.point[self.sizes].round(1),
+                (self.chain.bands.last_prices / self.chain.bands.worth).round(2),
+                trial.margins.round(),
             )
         else:
             self.engine.noted(
@@ -114,20 +125,20 @@ class Benders:
         return best, bound
 
     def evaluate(self, point: np.ndarray, is_first: bool = False) -> Trial | None:
-        chain, timeline = self.chain, self.chain.timeline
+        chain, timeline, bands = self.chain, self.chain.timeline, self.chain.bands
         ends = [*range(0, chain.count, _RUN_OF_BLOCKS), chain.count]
         runs = self.pool.map(lambda run: self._solve_run(point, *run), pairwise(ends))
         answers = [answer for run in runs for answer in run]
         solution, shared = np.zeros(len(timeline.hour)), point[: len(timeline.shared)]
-        cost, penalty = chain.offset, 0.0
+        for_ends = for_parts = 0.0
         for piece, answer in zip(chain.pieces, answers, strict=True):
             if (own := self.engine.noted(answer.outcome).solution) is None:
                 return None
-            solution[piece.columns] = own[: len(piece.columns)]
-            penalty += (
-                timeline.penalty * piece.penalties @ own[len(piece.columns) :] * (not is_first)
-            )
-            cost += answer.outcome.objective
+            width = len(piece.columns)
+            solution[piece.columns] = own[:width]
+            paid = (piece.block.program.cost * own)[width:].reshape(2, -1).sum(axis=0)
+            for_ends += paid[: piece.ends].sum()
+            for_parts += paid[piece.ends :].sum()
         self.master.add_cuts(answers, all_of_them=is_first)
         if self.more:
             rows, shared = self.more.at(shared)
@@ -135,9 +146,77 @@ class Benders:
                 self.master.add_row(
                     np.flatnonzero(coefficients), coefficients[coefficients != 0], lower
                 )
-        self.point, solution[timeline.shared] = point, shared
-        cost += self.master.plain.cost[: len(shared)] @ shared
-        return Trial(point, solution, cost, penalty + timeline.penalty_paid(solution))
+        solution[timeline.shared] = shared
+        margins = bands.margins(solution)
+        for_rows = bands.miss_costs(margins)
+        cost = chain.offset + chain.cost @ solution + for_ends
+        penalty = for_ends + timeline.penalty_paid(solution) + for_rows[~bands.is_fade].sum()
+        self.point = self._with_parts_taken(point, solution, margins, is_first)
+        return Trial(point, solution, cost + for_rows.sum(), penalty, cost + for_parts, margins)
+
+    def with_room_for_fade(self, trial: Trial) -> Trial | None:
+        """At the same sizes, with no more capacity than the blocks' own fade leaves."""
+        is_fade = np.tile(self.chain.bands.is_fade, self.chain.count)
+        found: Trial | None = trial
+        for margin in _FADE_MARGINS:
+            if found is None:
+                break
+            taken = self._parts_of(found.solution)
+            # Joining the blocks will add a little.
+            wanted = _FADE_MARGINS[0] / 4 * np.abs(taken.sum(axis=0))
+            if (found.margins >= wanted - FEASIBLE)[self.chain.bands.is_fade].all():
+                break
+            lower, upper = self.master.whole_box
+            lower[self.steered] = upper[self.steered] = found.point[self.steered]
+            fade = self.parts[is_fade]
+            lower[fade] = upper[fade] = taken.ravel()[is_fade] * (1 + margin)
+            if (point := self.master.solve((lower, upper)).solution) is None:
+                break
+            found = self.evaluate(point)
+        return found
+
+    def _parts_of(self, solution: np.ndarray) -> np.ndarray:
+        """By (block, yearly row)."""
+        return np.array([each.in_yearly @ solution[each.columns] for each in self.chain.pieces])
+
+    def _with_parts_taken(
+        self, point: np.ndarray, solution: np.ndarray, margins: np.ndarray, is_first: bool
+    ) -> np.ndarray:
+        """Where blocks are not held to their parts, what they took shows where the parts lie."""
+        chain, bands = self.chain, self.chain.bands
+        is_loose = ~bands.is_held
+        if not is_loose.any() and not is_first:
+            return point
+        parts, rows = self._parts_of(solution), bands.rows
+        reached = rows.matrix @ solution
+        reached -= (
+            rows.matrix[:, chain.timeline.shared_misses] @ solution[chain.timeline.shared_misses]
+        )
+        # Fade has a column of its own, which the master will make fit.
+        change = (reached.clip(rows.row_lower, rows.row_upper) - reached) * ~bands.is_fade
+        weights = np.abs(parts) + FEASIBLE
+        parts += change * weights / weights.sum(axis=0)
+        is_broken = is_loose & ~bands.is_fade & (margins < -FEASIBLE)
+        usual = (np.abs(parts) + np.abs(parts).mean(axis=0)) * np.where(bands.is_fade, 0.05, 0.2)
+        is_new = np.tile(is_broken | is_first, chain.count)
+        for steps in (self.first_steps, self.steps):
+            steps[len(self.sizes) :][is_new] = usual.ravel()[is_new] + 1
+        if is_broken.any():
+            bands.is_held |= is_broken
+            chain.reprice(chain.prices)
+        point, is_taken = point.copy(), np.tile(is_loose | is_first, chain.count)
+        point[self.parts[is_taken]] = parts.ravel()[is_taken]
+        return point
+
+    def _widen_bands(self, last: Trial, nearby: float, allowance: float) -> None:
+        """Once the cuts know more than the bands' misses cost, only the bands are in the way."""
+        chain = self.chain
+        chain.bands.last_prices = self.master.yearly_prices()
+        if last.soft_cost - nearby <= (last.cost - last.soft_cost) / 4 and chain.bands.widen_fade(
+            last.margins, allowance / 4
+        ):
+            log.debug("Fade is priced at %s", (chain.bands.fade_band / chain.bands.worth).round(2))
+            chain.reprice(chain.prices)
 
     def _solve_run(self, point: np.ndarray, first: int, last: int) -> list[Answer]:
         answers, before = [], None
@@ -154,28 +233,13 @@ class Benders:
         return answers
 
     def _first_point(self, guess: np.ndarray) -> np.ndarray | None:
-        """Blocks first do as they like with the yearly rows, which shows where their parts lie."""
-        chain, (lower, upper) = self.chain, self.master.whole_box
+        lower, upper = self.master.whole_box
         lower[self.sizes] = guess.clip(lower[self.sizes], upper[self.sizes])
         if (point := self.master.any_point((lower, upper))) is None:
             point = self.master.any_point(self.master.whole_box)
-        chain.reprice(chain.prices, holds_parts=False)
-        trial = None if point is None else self.evaluate(point, is_first=True)
-        if trial is None or point is None or not len(self.parts):
-            return trial.point if trial else None
-        chain.reprice(chain.prices)
-        program, yearly = chain.timeline.program, chain.timeline.yearly
-        parts = np.array([each.in_yearly @ trial.solution[each.columns] for each in chain.pieces])
-        is_miss = np.isin(np.arange(len(trial.solution)), chain.timeline.shared_misses)
-        reached = program.matrix[yearly] @ (trial.solution * ~is_miss)
-        change = reached.clip(program.row_lower[yearly], program.row_upper[yearly]) - reached
-        # Fade has a column of its own, which the master will make fit.
-        change *= ~chain.timeline.is_fade
-        weights = np.abs(parts) + FEASIBLE
-        point[self.parts] = (parts + change * weights / weights.sum(axis=0)).ravel()
-        usual = np.abs(point[self.parts].reshape(parts.shape))
-        self.first_steps[len(self.sizes) :] = (0.2 * usual + 0.2 * usual.mean(axis=0) + 1).ravel()
-        return point
+        if point is None or self.evaluate(point, is_first=True) is None:
+            return None
+        return self.point
 
     def _noise(self) -> float:
         return FEASIBLE * self.chain.scale * self.chain.count

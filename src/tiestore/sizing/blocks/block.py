@@ -69,6 +69,18 @@ class Block:
                 len(cost), np.arange(len(cost), dtype=np.int32), cost / self.scale
             )
 
+    def statuses(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of the columns and rows, in the last basis."""
+        basis = self._solver.getBasis() if self._solver else self.basis
+        assert basis is not None
+        return np.array(basis.col_status, object), np.array(basis.row_status, object)
+
+    def start_from(self, columns: np.ndarray, rows: np.ndarray) -> None:
+        """These statuses need not make a basis; HiGHS mends them."""
+        self.basis = highspy.HighsBasis()
+        self.basis.col_status, self.basis.row_status = columns.tolist(), rows.tolist()
+        self.basis.alien = True
+
     def solve(self, given: np.ndarray, seconds: float) -> Answer:
         """``given`` holds the value of each input."""
         if self._last is None or not np.allclose(

@@ -8,8 +8,10 @@ and paid for at a price. At any prices, what the blocks cost together is a bound
 from dataclasses import dataclass
 
 import numpy as np
+from highspy import HighsBasisStatus
 from scipy.sparse import block_array, csr_array, eye_array, kron, vstack
 
+from tiestore.sizing.blocks.bands import Bands
 from tiestore.sizing.blocks.block import Block
 from tiestore.sizing.blocks.timeline import Timeline
 from tiestore.solve.presolve import activity_range
@@ -24,8 +26,10 @@ class Piece:
     block: Block
     columns: np.ndarray
     """The timeline's columns that the block's first columns stand for. Its slacks follow."""
-    penalties: np.ndarray
-    """Of those slacks, in the timeline's penalty; 0 where a miss does no harm."""
+    rows: np.ndarray
+    """The same for its first rows. Its targets follow."""
+    ends: int
+    """How many stores it must end at a given energy."""
     balances: np.ndarray
     """The block's rows that balance power, by (hour, region)."""
     in_yearly: csr_array
@@ -35,8 +39,8 @@ class Piece:
 class Chain:
     """A *point* is a value for each master column: shared columns, stored energy, then parts."""
 
-    def __init__(self, timeline: Timeline, count: int) -> None:
-        self.timeline, self.count = timeline, count
+    def __init__(self, timeline: Timeline, count: int, bands: Bands) -> None:
+        self.timeline, self.count, self.bands = timeline, count, bands
         program, hours, yearly = timeline.program, timeline.hours, timeline.yearly
         self.cuts = np.arange(count) * hours // count
         """Each block's first hour."""
@@ -64,7 +68,6 @@ class Chain:
         self.prices = np.zeros(len(self.crossing))
         """Of the crossing rows."""
 
-        self.part_penalties = timeline.part_penalties()
         keeps = len(row_owner) <= _MOST_ROWS_KEPT
         self.scale = cost_scale(timeline.plain_cost[timeline.hour >= 0])
         yearly_matrix, balances = (
@@ -122,8 +125,8 @@ class Chain:
             held.row_upper,
         )
 
-    def reprice(self, prices: np.ndarray, holds_parts: bool = True) -> None:
-        """Also takes up a change of the timeline's penalty."""
+    def reprice(self, prices: np.ndarray) -> None:
+        """Also takes up a change of the timeline's penalty, or of the bands."""
         program = self.timeline.program
         limits = np.where(
             prices > 0, program.row_lower[self.crossing], program.row_upper[self.crossing]
@@ -133,10 +136,26 @@ class Chain:
         self.offset = self.timeline.reduced.offset + self.prices @ np.nan_to_num(
             limits, posinf=0, neginf=0
         )
+        short, over = self.bands.slack_costs()
         for piece in self.pieces:
-            penalties = piece.penalties.reshape(2, -1) * self.timeline.penalty
-            penalties[:, penalties.shape[1] - len(self.timeline.yearly) :] *= holds_parts
-            piece.block.reprice(np.r_[self.cost[piece.columns], penalties.ravel()])
+            ends = np.full(piece.ends, self.timeline.penalty)
+            piece.block.reprice(np.r_[self.cost[piece.columns], ends, short, ends, over])
+
+    def start_from(self, finer: "Chain") -> None:
+        """Join the bases of shorter blocks, so that only the cuts between them need work."""
+        timeline, basic, idle = self.timeline, HighsBasisStatus.kBasic, HighsBasisStatus.kLower
+        columns = np.full(len(timeline.hour), idle, object)
+        rows = np.full(len(timeline.row_hour), basic, object)
+        for piece in finer.pieces:
+            own_columns, own_rows = piece.block.statuses()
+            columns[piece.columns] = own_columns[: len(piece.columns)]
+            rows[piece.rows] = own_rows[: len(piece.rows)]
+        columns[np.setdiff1d(finer.states, self.states)] = idle
+        for piece in self.pieces:
+            targets = len(piece.block.rows) - len(piece.rows)
+            own = np.r_[columns[piece.columns], [idle] * 2 * targets]
+            own[len(piece.columns) + piece.ends : len(piece.columns) + targets] = basic
+            piece.block.start_from(own, np.r_[rows[piece.rows], [idle] * targets])
 
     def _piece(
         self,
@@ -172,14 +191,6 @@ class Chain:
         targets = vstack([eye_array(len(columns), format="csr")[end_columns], in_yearly])
         asked = -eye_array(len(inputs), format="csr")[np.searchsorted(inputs, np.r_[ends, parts])]
         slack, zeros = eye_array(targets.shape[0]), np.zeros(targets.shape[0])
-        short = np.r_[
-            np.ones(len(ends)),
-            np.isfinite(program.row_lower[timeline.yearly]) * self.part_penalties,
-        ]
-        over = np.r_[
-            np.ones(len(ends)),
-            np.isfinite(program.row_upper[timeline.yearly]) * self.part_penalties,
-        ]
         lp = Program(
             np.zeros(len(columns) + 2 * len(zeros)),
             np.r_[program.lower[columns], zeros, zeros],
@@ -190,8 +201,9 @@ class Chain:
             np.r_[program.row_upper[rows[is_used]], zeros],
         )
         block = Block(lp, csr_array(vstack([effect[is_used], asked])), inputs, self.scale, keeps)
+        own_rows = rows[is_used][block.rows[block.rows < is_used.sum()]]
         where = np.searchsorted(block.rows, np.searchsorted(rows[is_used], balances))
-        return Piece(block, columns, np.r_[short, over], where, in_yearly)
+        return Piece(block, columns, own_rows, len(ends), where, in_yearly)
 
 
 def _groups(owner: np.ndarray, count: int) -> list[np.ndarray]:

@@ -125,13 +125,16 @@ class Master:
             stack += sides if outcome.solution[column] % 1 >= 0.5 else sides[::-1]
         return replace(best, bound=min([bound, best.objective, *(known for known, _ in stack)]))
 
+    def yearly_prices(self) -> np.ndarray:
+        return self.lp.row_prices()[len(self.chain.master_rows) : len(self.plain.row_lower)]
+
     def row_prices(self) -> np.ndarray:
         """Of the timeline's balances and yearly rows. The last solve's weights blend the cuts."""
         chain, timeline, duals = self.chain, self.chain.timeline, self.lp.row_prices()
         first = len(self.plain.row_lower)
         balances = timeline.rows(timeline.layout.rows["balance_power"].values[0])
         prices = np.zeros(len(timeline.row_hour))
-        prices[timeline.yearly] = duals[len(chain.master_rows) : first]
+        prices[timeline.yearly] = self.yearly_prices()
         for weight, (block, own) in zip(duals[first:] / self.money, self.cuts, strict=True):
             if weight and block >= 0:
                 prices[balances[chain.hours[block]]] += weight * own

@@ -1,5 +1,7 @@
 """Make the blocks' answers one schedule, by solving windows of it again with the rest held."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tiestore.sizing.blocks.chain import Chain
@@ -19,7 +21,7 @@ class Repair:
         self.by_hour = np.argsort(timeline.hour, kind="stable")
         self.starts = np.searchsorted(timeline.hour[self.by_hour], np.arange(timeline.hours + 1))
         self.by_column = timeline.program.matrix.tocsc()
-        self.yearly = timeline.program.part(timeline.yearly, np.arange(len(solution)))
+        self.yearly = chain.bands.rows
         self.slack = np.r_[timeline.shared_misses, timeline.of("day_fade")]
         self.burnt = False
         """Whether the bound's own answer sent energy both ways."""
@@ -49,7 +51,17 @@ class Repair:
         windows = (
             np.arange(cut - self.reach_h, cut + self.reach_h) % timeline.hours for cut in cuts
         )
-        return all(self._solve_again(window) for window in windows)
+        # A window is too short to mend a yearly row, and trying to would spoil its prices.
+        program, bands = timeline.program, chain.bands
+        lower, upper = program.row_lower.copy(), program.row_upper.copy()
+        reached = self.yearly.matrix @ self.solution
+        lower[timeline.yearly] = np.where(
+            bands.is_fade, -np.inf, np.minimum(self.yearly.row_lower, reached)
+        )
+        upper[timeline.yearly] = np.maximum(self.yearly.row_upper, reached)
+        cost = program.cost - bands.fade_prices() @ self.yearly.matrix
+        eased = replace(program, cost=cost, row_lower=lower, row_upper=upper)
+        return all(self._solve_again(eased, window) for window in windows)
 
     def finish(self) -> bool:
         """Redo each block that misses something or sends energy both ways. False on failure."""
@@ -59,7 +71,7 @@ class Repair:
             burns = bool((self._flows(hours).min(axis=0) > NO_POWER).any())
             self.burnt |= burns
             is_due = is_missed[hours].any() or burns or self._misses_a_rule()
-            if is_due and not self._solve_again(hours, one_way=True):
+            if is_due and not self._solve_again(timeline.program, hours, is_final=True):
                 return False
         return not len(self._broken_rows())
 
@@ -78,10 +90,9 @@ class Repair:
     def _broken_rows(self) -> np.ndarray:
         return np.flatnonzero(_is_broken(self.timeline.program, self.solution))
 
-    def _solve_again(self, hours: np.ndarray, one_way: bool = False) -> bool:
-        program = self.timeline.program
+    def _solve_again(self, program: Program, hours: np.ndarray, is_final: bool = False) -> bool:
         own = [self.by_hour[self.starts[hour] : self.starts[hour + 1]] for hour in hours]
-        columns = np.sort(np.concatenate([*own, self.slack]))
+        columns = np.sort(np.concatenate([*own, self.slack] if is_final else own))
         rows = np.unique(self.by_column[:, columns].indices)
         entries = program.matrix[rows]
         matrix = self.by_column[:, columns][rows].tocsr()
@@ -97,7 +108,7 @@ class Repair:
         )
         lp = self.engine.warm_lp(part, scale=self.chain.scale)
         found = lp.solve(self.engine.seconds_left).solution
-        if found is not None and one_way:
+        if found is not None and is_final:
             found = self._one_way(lp, part, columns, hours, found)
         if found is None:
             return False

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tiestore.sizing.blocks.bands import Bands
 from tiestore.sizing.blocks.benders import Benders, SharedCuts, Trial
 from tiestore.sizing.blocks.chain import Chain
 from tiestore.sizing.blocks.master import Box
@@ -76,7 +77,7 @@ class BlockSearch:
         self.searcher = engine.keeping(_KEPT_TO_FINISH)
         self.gap, self.may_miss, (self.guess, self.steps) = engine.settings.gap, may_miss, guess
         self.raises = self.repricings = 0
-        self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS)))
+        self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS), Bands(timeline)))
 
     def run(self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]) -> None:
         """``is_void`` sees each schedule, and may call the search off."""
@@ -210,6 +211,7 @@ class BlockSearch:
                 or best.cost - found.bound <= (1 - SEAM_SHARE) * self.gap * abs(best.cost)
             ):
                 break
+        best = best and self.benders.with_room_for_fade(best)
         self.benders.engine = master.engine = self.searcher
         # With whole sizes, a small miss may be cheaper than the next module.
         if (
@@ -264,7 +266,8 @@ class BlockSearch:
             self._start(self.chain)
         else:
             self.repricings = 0
-            self._start(Chain(self.timeline, max(1, self.chain.count // _MERGED_BLOCKS)))
+            count = max(1, self.chain.count // _MERGED_BLOCKS)
+            self._start(Chain(self.timeline, count, self.chain.bands))
 
     def _start(self, chain: Chain) -> None:
         self.chain = chain

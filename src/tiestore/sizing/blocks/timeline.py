@@ -9,7 +9,6 @@ from tiestore.solve.layout import Layout
 from tiestore.solve.presolve import presolve
 
 _SHORTFALLS = ("energy_short", "export_short", "energy_surplus", "line_overload", "fade_over")
-_TIMES_STORAGE = 5.0
 _SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv")
 
 
@@ -36,7 +35,6 @@ class Timeline:
         }
         self.misses, self.sizes = self.of(*_SHORTFALLS, *sorted(rules)), self.of(*_SIZES)
         self.shared_misses = self.misses[self.hour[self.misses] < 0]
-        self._first_penalty = 0.0
         self.plain_cost = self.program.cost
         self.per_mwh = float(layout.model.given("weight").sum()) * layout.unit_mw
         """A price per MWh, times this, is a cost of an hourly column."""
@@ -80,25 +78,17 @@ class Timeline:
         )
         self.program = replace(self.program, cost=cost)
 
-    def part_penalties(self) -> np.ndarray:
-        """For each yearly row: what missing a block's part costs, as a share of the penalty.
-
-        Fade is worth about the storage that makes up for it. A far steeper price gives poor cuts.
-        """
-        shares, modules = np.ones(len(self.yearly)), self.of("modules")
-        per_mwh = self.plain_cost[modules] / [
-            each.offer.module_mwh for each in self.layout.model.stores
-        ]
-        worth = (
-            _TIMES_STORAGE
-            * per_mwh.max(initial=0)
-            * self.layout.unit_mw
-            / self.row_scale[self.yearly]
-        )
-        self._first_penalty = self._first_penalty or self.penalty
-        return np.where(
-            self.is_fade & (worth > 0), np.minimum(worth / self._first_penalty, 1), shares
-        )
+    def fade_worth(self) -> np.ndarray:
+        """For each yearly row: the cost of the capacity that a unit of its fade takes."""
+        model, modules = self.layout.model, self.of("modules")
+        module_mwh = np.array([each.offer.module_mwh for each in model.stores])
+        per_mwh = self.plain_cost[modules] / module_mwh
+        # Storage that is free, or there already, is worth a day's energy at a usual price.
+        usual = np.abs(self.plain_cost[self.hour >= 0]).mean() / self.layout.unit_mw
+        ages = self.rows(self.layout.rows["ageing_day_fade"].values.ravel()) >= 0
+        worth = np.zeros(len(self.yearly))
+        worth[self.is_fade] = np.where(per_mwh > 0, per_mwh, 365 * usual or 1.0)[ages]
+        return worth * self.layout.unit_mw / self.row_scale[self.yearly]
 
     def penalty_paid(self, solution: np.ndarray) -> float:
         return float(
