@@ -132,7 +132,7 @@ class _Sizing:
         engine = Engine.start(self.engine.settings.model_copy(update={"gap": _DIAGNOSIS_GAP}))
         known, lines = self.lines, None
         while lines != self.lines:
-            lines, found = self.lines, Found()
+            lines, found = self.lines, Found(bound=0.0)
             layout = history_layout(self.case, lines, more=[price_shortfalls])
             timeline = Timeline(layout)
             timeline.set_penalty(

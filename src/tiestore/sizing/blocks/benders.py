@@ -22,7 +22,10 @@ _MOST_SWEEPS = 300
 # A block's first solve starts from the basis of the one before it. The runs of blocks that do so
 # are cut alike on any number of cores, so the answer is the same too.
 _RUN_OF_BLOCKS = 13
-_FADE_MARGINS = (0.002, 0.004, 0.02, 0.1)
+_FADE_MARGIN = 0.001
+_MOST_POLISHES = 5
+# If this share of the blocks would rather pay than meet their parts, the price is too low.
+_MOSTLY = 0.8
 
 
 class SharedCuts(Protocol):
@@ -39,11 +42,13 @@ class Trial:
     """The blocks' answers side by side. They may disagree where they meet."""
     cost: float
     penalty: float
-    """The part of the cost that pays for misses."""
+    """The part of the cost that pays for misses at the full penalty."""
     soft_cost: float
     """With each block's misses of its parts priced by the bands. The cuts approach this."""
-    margins: np.ndarray
-    """Of the yearly rows."""
+    taken: np.ndarray
+    """What each block adds to each yearly row."""
+    needed: np.ndarray
+    """By how much each yearly row must rise to be kept."""
 
 
 class Benders:
@@ -55,6 +60,7 @@ class Benders:
         guess: np.ndarray,
         steps: np.ndarray,
         more: SharedCuts | None,
+        point: np.ndarray | None = None,
     ) -> None:
         """``guess`` and ``steps`` are for the timeline's sizes: where to start, and how boldly."""
         self.chain, self.engine, self.pool, self.more = chain, engine, pool, more
@@ -62,67 +68,67 @@ class Benders:
         self.sizes = np.searchsorted(chain.timeline.shared, chain.timeline.sizes)
         self.parts = np.arange(len(chain.held), chain.width)
         self.steered = np.r_[self.sizes, self.parts]
-        self.first_steps = np.r_[steps, np.ones(len(self.parts))]
-        self.steps = self.first_steps.copy()
-        self.point = self._first_point(guess)
+        point = self._any_point(guess) if point is None else point
+        self.last = None if point is None else self.evaluate(point, is_first=True)
+        usual = np.abs(self._centre()[len(steps) :]).reshape(chain.count, -1)
+        usual = (usual + usual.mean(axis=0)) * np.where(chain.bands.is_fade, 0.05, 0.1) + 1
+        self.first_steps = np.r_[steps, usual.ravel()]
 
     def converge(
-        self, box: Box, share: float, on_bound: Callable[[float], None] | None = None
-    ) -> tuple[Trial | None, float]:
-        """The best trial within ``box`` and a bound there, apart by at most ``share`` of the cost.
+        self,
+        box: Box,
+        share: float,
+        bound: float = -np.inf,
+        is_enough: Callable[[float], bool] = lambda _: False,
+    ) -> Trial | None:
+        """The best trial within ``box``, at most ``share`` of its cost above a bound there.
+
+        ``bound`` is one that is known already. ``is_enough`` sees each, and may end the search early.
 
         Each size and part moves by at most its own step, which grows while it keeps being used in
         one direction and shrinks when it turns. Unchecked, the master would swing between extremes.
         """
         best: Trial | None = None
-        bound, last_move = -np.inf, np.zeros(len(self.steered))
-        steps = self.steps = self.first_steps.copy()
-        last: Trial | None = None
-        for _ in range(_MOST_SWEEPS if self.point is not None else 0):
-            assert self.point is not None
+        steps, last_move = self.first_steps.copy(), np.zeros(len(self.steered))
+        for _ in range(_MOST_SWEEPS):
+            if self.last is None:
+                break
+            allowance = share * abs(best.cost) + self._noise() if best else 0.0
+            anywhere = self.master.solve(box)
+            bound = max(bound, anywhere.bound)
+            is_done = is_enough(bound) or (best and best.cost - bound <= allowance)
+            if anywhere.solution is None or (best and is_done):
+                break
             lower, upper = box[0].copy(), box[1].copy()
-            here = self.point.clip(lower, upper)[self.steered]
+            here = self._centre().clip(lower[self.steered], upper[self.steered])
             lower[self.steered] = np.maximum(lower[self.steered], here - steps)
             upper[self.steered] = np.minimum(upper[self.steered], here + steps)
             near = self.master.solve((lower, upper))
-            allowance = share * abs(best.cost) + self._noise() if best else 0.0
-            if last and near.solution is not None:
-                self._widen_bands(last, near.objective, allowance)
-            if near.solution is None or (best and best.cost - near.objective <= allowance):
-                anywhere = self.master.solve(box)
-                bound = max(bound, anywhere.bound)
-                if on_bound:
-                    on_bound(bound)
-                if anywhere.solution is None or (best and best.cost - bound <= allowance):
-                    return best, bound
-                if near.solution is None or np.array_equal(near.solution[self.steered], here):
-                    near = anywhere
-                    steps *= 2
-                else:
-                    near = self.master.solve((lower, upper))
+            if near.solution is None or np.array_equal(near.solution, self.last.point):
+                near, steps = anywhere, steps * 2
+            elif best:
+                self._widen_bands(self.last, near.objective, allowance)
             if near.solution is None or (trial := self.evaluate(near.solution)) is None:
                 break
             move = near.solution[self.steered] - here
             steps *= np.where(
                 move * last_move < 0, 0.6, np.where(np.abs(move) >= 0.999 * steps, 2.0, 1.0)
             )
-            np.maximum(steps, self.first_steps / 50, out=steps)
-            last, last_move = trial, np.where(move != 0, move, last_move)
+            steps = np.maximum(steps, self.first_steps / 50)
+            self.last, last_move = trial, np.where(move != 0, move, last_move)
             best = trial if best is None or trial.cost < best.cost else best
             log.debug(
-                "Cost %.7g, of which %.3g for misses; nearby at least %.7g; sizes %s %s %s",
+                "Cost %.7g, of which %.3g for misses; bound %.7g; sizes %s",
                 trial.cost,
                 trial.penalty,
-                near.objective,
+                bound,
                 trial.point[self.sizes].round(1),
-                (self.chain.bands.last_prices / self.chain.bands.worth).round(2),
-                trial.margins.round(),
             )
         else:
             self.engine.noted(
                 Outcome(stop=Stop.NUMERICAL, detail="the blocks did not come to agree")
             )
-        return best, bound
+        return best
 
     def evaluate(self, point: np.ndarray, is_first: bool = False) -> Trial | None:
         chain, timeline, bands = self.chain, self.chain.timeline, self.chain.bands
@@ -143,79 +149,62 @@ class Benders:
         if self.more:
             rows, shared = self.more.at(shared)
             for coefficients, lower in rows:
-                self.master.add_row(
-                    np.flatnonzero(coefficients), coefficients[coefficients != 0], lower
-                )
+                used = np.flatnonzero(coefficients)
+                self.master.add_row(used, coefficients[used], lower)
         solution[timeline.shared] = shared
-        margins = bands.margins(solution)
-        for_rows = bands.miss_costs(margins)
-        cost = chain.offset + chain.cost @ solution + for_ends
-        penalty = for_ends + timeline.penalty_paid(solution) + for_rows[~bands.is_fade].sum()
-        self.point = self._with_parts_taken(point, solution, margins, is_first)
-        return Trial(point, solution, cost + for_rows.sum(), penalty, cost + for_parts, margins)
-
-    def with_room_for_fade(self, trial: Trial) -> Trial | None:
-        """At the same sizes, with no more capacity than the blocks' own fade leaves."""
-        is_fade = np.tile(self.chain.bands.is_fade, self.chain.count)
-        found: Trial | None = trial
-        for margin in _FADE_MARGINS:
-            if found is None:
-                break
-            taken = self._parts_of(found.solution)
-            # Joining the blocks will add a little.
-            wanted = _FADE_MARGINS[0] / 4 * np.abs(taken.sum(axis=0))
-            if (found.margins >= wanted - FEASIBLE)[self.chain.bands.is_fade].all():
-                break
-            lower, upper = self.master.whole_box
-            lower[self.steered] = upper[self.steered] = found.point[self.steered]
-            fade = self.parts[is_fade]
-            lower[fade] = upper[fade] = taken.ravel()[is_fade] * (1 + margin)
-            if (point := self.master.solve((lower, upper)).solution) is None:
-                break
-            found = self.evaluate(point)
-        return found
-
-    def _parts_of(self, solution: np.ndarray) -> np.ndarray:
-        """By (block, yearly row)."""
-        return np.array([each.in_yearly @ solution[each.columns] for each in self.chain.pieces])
-
-    def _with_parts_taken(
-        self, point: np.ndarray, solution: np.ndarray, margins: np.ndarray, is_first: bool
-    ) -> np.ndarray:
-        """Where blocks are not held to their parts, what they took shows where the parts lie."""
-        chain, bands = self.chain, self.chain.bands
-        is_loose = ~bands.is_held
-        if not is_loose.any() and not is_first:
-            return point
-        parts, rows = self._parts_of(solution), bands.rows
-        reached = rows.matrix @ solution
-        reached -= (
-            rows.matrix[:, chain.timeline.shared_misses] @ solution[chain.timeline.shared_misses]
-        )
-        # Fade has a column of its own, which the master will make fit.
-        change = (reached.clip(rows.row_lower, rows.row_upper) - reached) * ~bands.is_fade
-        weights = np.abs(parts) + FEASIBLE
-        parts += change * weights / weights.sum(axis=0)
-        is_broken = is_loose & ~bands.is_fade & (margins < -FEASIBLE)
-        usual = (np.abs(parts) + np.abs(parts).mean(axis=0)) * np.where(bands.is_fade, 0.05, 0.2)
-        is_new = np.tile(is_broken | is_first, chain.count)
-        for steps in (self.first_steps, self.steps):
-            steps[len(self.sizes) :][is_new] = usual.ravel()[is_new] + 1
-        if is_broken.any():
-            bands.is_held |= is_broken
+        needed = bands.changes_needed(solution)
+        if bands.widen(needed * bands.is_unpriced(needed)):
             chain.reprice(chain.prices)
-        point, is_taken = point.copy(), np.tile(is_loose | is_first, chain.count)
-        point[self.parts[is_taken]] = parts.ravel()[is_taken]
-        return point
+        for_rows, penalty = bands.miss_costs(needed)
+        cost = chain.offset + chain.cost @ solution + for_ends
+        penalty += for_ends + timeline.penalty_paid(solution)
+        taken = np.array([each.in_yearly @ solution[each.columns] for each in chain.pieces])
+        return Trial(point, solution, cost + for_rows, penalty, cost + for_parts, taken, needed)
+
+    def polished(self, trial: Trial) -> Trial:
+        """At the same sizes, asking a little more of the blocks until the yearly rows are kept."""
+        chain, bands = self.chain, self.chain.bands
+        is_exact = bands.rows.row_lower == bands.rows.row_upper
+        for attempt in range(_MOST_POLISHES):
+            margin = _spread(_FADE_MARGIN * trial.taken, -1.5 * bands.seam_fade) * bands.is_fade
+            is_tight = bands.rows.matrix @ trial.solution < -0.7 * margin.sum(axis=0) - FEASIBLE
+            if not (trial.needed.any() or (is_tight & bands.is_fade).any()):
+                break
+            needed = trial.needed * ~bands.is_fade
+            if bands.widen(needed * (attempt > 0)):
+                chain.reprice(chain.prices)
+            parts = _spread(trial.taken, needed * np.where(is_exact, 1, 1.5)) + margin * (
+                1 + attempt
+            )
+            lower, upper = self.master.whole_box
+            lower[self.sizes] = upper[self.sizes] = trial.point[self.sizes]
+            lower[self.parts] = upper[self.parts] = parts.ravel()
+            point = self.master.nearest(trial.point, (lower, upper))
+            if point is None or (again := self.evaluate(point)) is None:
+                break
+            trial = again
+        return trial
+
+    def _centre(self) -> np.ndarray:
+        """Of the next step: the last sizes, and the parts that were taken, made to add up."""
+        if self.last is None:
+            return np.zeros(len(self.steered))
+        # Fade has a column of its own, which the master will make fit.
+        parts = _spread(self.last.taken, self.last.needed * ~self.chain.bands.is_fade)
+        return np.r_[self.last.point[self.sizes], parts.ravel()]
 
     def _widen_bands(self, last: Trial, nearby: float, allowance: float) -> None:
-        """Once the cuts know more than the bands' misses cost, only the bands are in the way."""
-        chain = self.chain
-        chain.bands.last_prices = self.master.yearly_prices()
-        if last.soft_cost - nearby <= (last.cost - last.soft_cost) / 4 and chain.bands.widen_fade(
-            last.margins, allowance / 4
-        ):
-            log.debug("Fade is priced at %s", (chain.bands.fade_band / chain.bands.worth).round(2))
+        """Where a row's miss matters, and more cuts would not mend it."""
+        chain, bands = self.chain, self.chain.bands
+        bands.last_prices = self.master.yearly_prices()
+        spare_fade = (bands.rows.matrix @ last.solution).clip(min=0) * bands.is_fade
+        needed = last.needed - spare_fade
+        costs = np.abs(needed * np.where(needed > 0, *bands.slack_costs()))
+        asked = last.point[self.parts].reshape(last.taken.shape)
+        missing = ((asked - last.taken) * np.sign(needed) > FEASIBLE).mean(axis=0)
+        is_settled = last.soft_cost - nearby <= costs / 4
+        is_due = (costs > allowance / 4) & (is_settled | ((missing >= _MOSTLY) & ~bands.is_fade))
+        if bands.widen(needed * is_due):
             chain.reprice(chain.prices)
 
     def _solve_run(self, point: np.ndarray, first: int, last: int) -> list[Answer]:
@@ -232,14 +221,16 @@ class Benders:
             before = block if block.basis else before
         return answers
 
-    def _first_point(self, guess: np.ndarray) -> np.ndarray | None:
+    def _any_point(self, guess: np.ndarray) -> np.ndarray | None:
         lower, upper = self.master.whole_box
         lower[self.sizes] = guess.clip(lower[self.sizes], upper[self.sizes])
-        if (point := self.master.any_point((lower, upper))) is None:
-            point = self.master.any_point(self.master.whole_box)
-        if point is None or self.evaluate(point, is_first=True) is None:
-            return None
-        return self.point
+        point = self.master.any_point((lower, upper))
+        return self.master.any_point(self.master.whole_box) if point is None else point
 
     def _noise(self) -> float:
         return FEASIBLE * self.chain.scale * self.chain.count
+
+
+def _spread(parts: np.ndarray, change: np.ndarray) -> np.ndarray:
+    weights = np.abs(parts) + FEASIBLE
+    return parts + change * weights / weights.sum(axis=0)

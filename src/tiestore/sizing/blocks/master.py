@@ -54,6 +54,17 @@ class Master:
             .solution
         )
 
+    def nearest(self, point: np.ndarray, box: Box) -> np.ndarray | None:
+        """With the stored energy as near to that of ``point`` as the box lets it be."""
+        states = np.arange(len(self.chain.timeline.shared), len(self.chain.held))
+        for reach in (0.0, 0.003, 0.03, 1.0):
+            lower, upper = box[0].copy(), box[1].copy()
+            lower[states], upper[states] = point[states] * (1 - reach), point[states]
+            found = self.solve((lower, upper)).solution
+            if found is not None:
+                return found
+        return None
+
     def solve(self, box: Box) -> Outcome:
         self.lp.bound_columns(np.arange(self.chain.width), *box)
         outcome, offset = self.lp.solve(self.engine.seconds_left), self.chain.offset

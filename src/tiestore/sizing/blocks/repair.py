@@ -61,7 +61,10 @@ class Repair:
         upper[timeline.yearly] = np.maximum(self.yearly.row_upper, reached)
         cost = program.cost - bands.fade_prices() @ self.yearly.matrix
         eased = replace(program, cost=cost, row_lower=lower, row_upper=upper)
-        return all(self._solve_again(eased, window) for window in windows)
+        is_joined = all(self._solve_again(eased, window) for window in windows)
+        added_fade = (reached - self.yearly.matrix @ self.solution).clip(min=0) * bands.is_fade
+        bands.seam_fade = np.maximum(added_fade, bands.seam_fade / 2)
+        return is_joined
 
     def finish(self) -> bool:
         """Redo each block that misses something or sends energy both ways. False on failure."""
@@ -70,7 +73,7 @@ class Repair:
         for hours in self.chain.hours:
             burns = bool((self._flows(hours).min(axis=0) > NO_POWER).any())
             self.burnt |= burns
-            is_due = is_missed[hours].any() or burns or self._misses_a_rule()
+            is_due = is_missed[hours].any() or burns or self.misses_a_rule()
             if is_due and not self._solve_again(timeline.program, hours, is_final=True):
                 return False
         return not len(self._broken_rows())
@@ -82,7 +85,7 @@ class Repair:
     def _hourly(self, columns: np.ndarray) -> np.ndarray:
         return np.isin(np.arange(self.timeline.hours), self.timeline.hour[columns])
 
-    def _misses_a_rule(self) -> bool:
+    def misses_a_rule(self) -> bool:
         missed = self.timeline.shared_misses
         is_paid_for = (self.solution[missed] > FEASIBLE / self.timeline.hours).any()
         return bool(is_paid_for or _is_broken(self.yearly, self.solution).any())
@@ -112,7 +115,9 @@ class Repair:
             found = self._one_way(lp, part, columns, hours, found)
         if found is None:
             return False
-        self.solution[columns], self.prices[rows] = found, lp.row_prices()
+        self.solution[columns] = found
+        if not is_final:
+            self.prices[rows] = lp.row_prices()
         return True
 
     def _flows(self, hours: np.ndarray) -> np.ndarray:

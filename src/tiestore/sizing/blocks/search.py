@@ -30,7 +30,9 @@ BLOCK_HOURS = 168
 _ROUGH_GAP = 0.01
 _PENALTY_RAISE = 20.0
 _MOST_RAISES = 5
-_MOST_REPRICINGS = 3
+_MOST_REPRICINGS = 2
+# A window sees too little to price a long commitment well, and too high a price does most harm.
+_TRUST = 0.75
 _MOST_WHOLE_TRIALS = 30
 _MERGED_BLOCKS = 4
 _KEPT_TO_FINISH = 0.2
@@ -92,9 +94,10 @@ class BlockSearch:
                 self.benders.master.whole_box,
                 max(share, _ROUGH_GAP * is_rough),
                 is_feasible,
-                is_everywhere=True,
             )
             if relaxed is None or is_void(self.timeline.reduced.restored(relaxed.solution)):
+                return
+            if self._is_proven():
                 return
             self.guess = relaxed.point[self.benders.sizes]
             trial = (
@@ -106,6 +109,10 @@ class BlockSearch:
                 return
             repair = Repair(self.chain, trial.solution, self.engine)
             is_joined = repair.join_blocks()
+            if trial is not relaxed and is_joined and repair.misses_a_rule():
+                trial = self.benders.polished(trial)
+                repair = Repair(self.chain, trial.solution, self.engine)
+                is_joined = repair.join_blocks()
             seam_loss = self.timeline.cost(repair.solution) - trial.cost if is_joined else np.inf
             if (
                 trial is not relaxed
@@ -136,7 +143,7 @@ class BlockSearch:
         for is_last in (False, True):
             lower, upper = self.benders.master.whole_box
             lower[self.benders.sizes] = upper[self.benders.sizes] = self.guess = sizes
-            trial, _ = self.benders.converge((lower, upper), BLOCK_SHARE * self.gap)
+            trial = self.benders.converge((lower, upper), BLOCK_SHARE * self.gap)
             if trial is None or is_last or self.repricings:
                 break
             repair, self.repricings = Repair(self.chain, trial.solution, self.engine), 1
@@ -147,14 +154,10 @@ class BlockSearch:
             self._mend_seams(repair)
         return trial
 
-    def settle(
-        self, box: Box, share: float, is_feasible: Callable[[], bool], is_everywhere: bool = False
-    ) -> Trial | None:
+    def settle(self, box: Box, share: float, is_feasible: Callable[[], bool]) -> Trial | None:
         """Converge, and raise the penalty for as long as it is worth paying."""
         while True:
-            trial, _ = self.benders.converge(
-                box, share, self._raise_bound if is_everywhere else None
-            )
+            trial = self.benders.converge(box, share, self.found.bound, self._raise_bound)
             if (
                 trial is None
                 or self.searcher.must_stop
@@ -201,7 +204,7 @@ class BlockSearch:
                 break
             tried.add(tuple(sizes))
             lower[whole] = upper[whole] = sizes
-            trial, _ = self.benders.converge(
+            trial = self.benders.converge(
                 (lower, upper), max(share, _ROUGH_GAP * self.searcher.must_stop)
             )
             if trial and (best is None or trial.cost < best.cost):
@@ -211,7 +214,7 @@ class BlockSearch:
                 or best.cost - found.bound <= (1 - SEAM_SHARE) * self.gap * abs(best.cost)
             ):
                 break
-        best = best and self.benders.with_room_for_fade(best)
+        best = best and self.benders.polished(best)
         self.benders.engine = master.engine = self.searcher
         # With whole sizes, a small miss may be cheaper than the next module.
         if (
@@ -262,17 +265,24 @@ class BlockSearch:
         """Price the crossing rows as the repair did. If that keeps failing, cut less often."""
         if repair and self.repricings < _MOST_REPRICINGS:
             self.repricings += 1
-            self.chain.reprice(repair.prices[self.chain.crossing])
-            self._start(self.chain)
+            chain, last = self.chain, self.benders.last
+            chain.reprice(chain.prices + _TRUST * (repair.prices[chain.crossing] - chain.prices))
+            self._start(chain, last.point if last else None)
         else:
             self.repricings = 0
             count = max(1, self.chain.count // _MERGED_BLOCKS)
-            self._start(Chain(self.timeline, count, self.chain.bands))
+            longer = Chain(self.timeline, count, self.chain.bands)
+            longer.start_from(self.chain)
+            self._start(longer)
 
-    def _start(self, chain: Chain) -> None:
+    def _start(self, chain: Chain, point: np.ndarray | None = None) -> None:
         self.chain = chain
-        self.benders = Benders(chain, self.searcher, self.pool, self.guess, self.steps, self.more)
-        self.steps = np.minimum(self.steps, 0.1 * np.abs(self.guess) + 0.1 * self.steps)
+        self.benders = Benders(
+            chain, self.searcher, self.pool, self.guess, self.steps, self.more, point
+        )
+        self.steps = np.minimum(self.steps, 0.05 * np.abs(self.guess) + 0.1 * self.steps)
 
-    def _raise_bound(self, bound: float) -> None:
+    def _raise_bound(self, bound: float) -> bool:
+        """Whether that proves the plan in hand."""
         self.found.bound = max(self.found.bound, bound)
+        return self._is_proven()

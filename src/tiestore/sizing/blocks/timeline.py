@@ -9,6 +9,7 @@ from tiestore.solve.layout import Layout
 from tiestore.solve.presolve import presolve
 
 _SHORTFALLS = ("energy_short", "export_short", "energy_surplus", "line_overload", "fade_over")
+_USUAL_SHARE_OF_PENALTY = 0.005
 _SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv")
 
 
@@ -38,6 +39,9 @@ class Timeline:
         self.plain_cost = self.program.cost
         self.per_mwh = float(layout.model.given("weight").sum()) * layout.unit_mw
         """A price per MWh, times this, is a cost of an hourly column."""
+        prices = np.abs(self.plain_cost[self.of("output", "supplied", "curtailed")])
+        self.usual_price = float(np.median(prices[prices > 0])) if prices.any() else 0.0
+        """Of an hourly column. Set with the penalty if no energy has a price."""
 
     def _normalise_yearly_rows(self) -> None:
         """From mean MW to MWh, so that a block's part of one is like its stored energy."""
@@ -72,6 +76,7 @@ class Timeline:
     def set_penalty(self, price_per_mwh: float, on_shortfalls: bool = True) -> None:
         """A shared slack is in mean MW, so it stands for every hour."""
         self.penalty = price_per_mwh * self.per_mwh
+        self.usual_price = self.usual_price or self.penalty * _USUAL_SHARE_OF_PENALTY
         cost = self.plain_cost.copy()
         cost[self.misses] += (
             on_shortfalls * self.penalty * np.where(self.hour[self.misses] < 0, self.hours, 1)
@@ -83,11 +88,11 @@ class Timeline:
         model, modules = self.layout.model, self.of("modules")
         module_mwh = np.array([each.offer.module_mwh for each in model.stores])
         per_mwh = self.plain_cost[modules] / module_mwh
-        # Storage that is free, or there already, is worth a day's energy at a usual price.
-        usual = np.abs(self.plain_cost[self.hour >= 0]).mean() / self.layout.unit_mw
+        # Storage that is free is worth a daily cycle at a usual price.
+        free = 365 * self.usual_price / self.layout.unit_mw
         ages = self.rows(self.layout.rows["ageing_day_fade"].values.ravel()) >= 0
         worth = np.zeros(len(self.yearly))
-        worth[self.is_fade] = np.where(per_mwh > 0, per_mwh, 365 * usual or 1.0)[ages]
+        worth[self.is_fade] = np.where(per_mwh > 0, per_mwh, free)[ages]
         return worth * self.layout.unit_mw / self.row_scale[self.yearly]
 
     def penalty_paid(self, solution: np.ndarray) -> float:
