@@ -87,7 +87,7 @@ def adequacy_rows(summary: dict[str, Any]) -> dict[str, str]:
 def describe_assessment(summary: dict[str, Any], folder: Path) -> str:
     title = f"A year, from {summary['samples']:,} sample(s) of the history (± one standard error)"
     lines = section(title, adequacy_rows(summary)) + section(
-        "Capacity credit", credit_rows(summary)
+        "Capacity credit (ELCC)", credit_rows(summary)
     )
     lines += [f"Note    {note}" for note in summary["notes"]]
     return "\n".join([*lines, f"Files   {folder}"])

@@ -102,9 +102,11 @@ class Run(NamedTuple):
 
     working: np.ndarray
     """Like ``Fleet.all_working``, with this sample's outages."""
+    failing_rows: np.ndarray
     gathered: np.ndarray
     outages: np.ndarray
     routes: Routes
+    per_round_trip: np.ndarray
     full: np.ndarray
     energy: np.ndarray
     """Like ``full``, in MWh that a store could deliver."""
@@ -140,10 +142,12 @@ def new_run(fleet: Fleet) -> Run:
         step=np.zeros(regions, np.int64),
     )
     return Run(
-        working=np.empty_like(fleet.all_working),
+        working=fleet.all_working.copy(),
+        failing_rows=np.unique(fleet.parts.row),
         gathered=np.empty((regions, hours)),
         outages=np.empty((hours, 2), np.int64),
         routes=routes,
+        per_round_trip=fleet.stores.efficiency**-2,
         full=fleet.stores.usable_mwh * fleet.stores.efficiency,
         can_fill=np.zeros(len(fleet.stores.region), bool),
         left_h=np.zeros(len(fleet.stores.region)),

@@ -11,8 +11,8 @@ from tiestore.operate.outages.arrays import Fleet
 from tiestore.operate.outages.sampling import counted_blocks
 from tiestore.operate.outages.system import OutageSystem
 
-# As shares of the MW that are credited.
-_CLOSE, _SLOPE_STEP = 5e-4, 0.01
+# As shares of the credit.
+_CLOSE, _SLOPE_STEP = 1e-3, 0.03
 # A trial ends once it has lost this many times what it should in all.
 _HOPELESS = 2.0
 
@@ -38,7 +38,7 @@ def capacity_credits(
             without = fleet._replace(arcs=arcs._replace(pole_mw=arcs.pole_mw * ~is_own))
             judged = np.arange(fleet.regions) == region
             links[link.name] = {"from": link.source, "to": link.target} | trials.credit(
-                without, region, judged, rated_mw
+                without, region, judged, max(rated_mw, link.max_mw)
             )
     return {"samples": samples, "storage": storage, "links": links}
 
@@ -62,7 +62,7 @@ class _Trials:
             working[region] += firm_mw
             return self._lost(without._replace(all_working=working), judged, target.sum())
 
-        # More than the peak load, and all that storage can take, is never of use.
+        # A limit such as 1e15 MW stands for none.
         most_mw = min(of_mw, without.scale_mw * 10)
         found: dict[str, Any] = {"mw": None, "mw_se": None, "of_mw": float(of_mw)}
         if not target.any():
@@ -78,12 +78,12 @@ class _Trials:
             return float(np.log(0.99 * lost_with(firm_mw).mean() / target.mean() + 0.01))
 
         if excess(0.0) <= 1e-12:
-            return found | {"mw": 0.0, "mw_se": 0.0}
+            return found | {"mw": 0.0, "note": "no more load is lost without it"}
         firm_mw = most_mw
         if excess(most_mw) < 0:
-            firm_mw = brentq(excess, 0.0, most_mw, xtol=_CLOSE * most_mw)
+            firm_mw = brentq(excess, 0.0, most_mw, xtol=_CLOSE**2 * most_mw, rtol=_CLOSE)
         # The error of the difference in MWh, over the MWh that a MW saves.
-        step_mw, at_credit = _SLOPE_STEP * most_mw, lost_with(firm_mw)
+        step_mw, at_credit = _SLOPE_STEP * (firm_mw + _CLOSE * most_mw), lost_with(firm_mw)
         if self.is_exact or len(at_credit) < len(target):
             return found | {"mw": firm_mw, "mw_se": 0.0 if self.is_exact else None}
         saves = (at_credit.mean() - lost_with(firm_mw + step_mw).mean()) / step_mw
@@ -103,7 +103,7 @@ class _Trials:
 
 def _least(is_enough: Callable[[float], bool], most_mw: float) -> float:
     too_few, enough = 0.0, most_mw
-    while enough - too_few > _CLOSE * most_mw:
+    while enough - too_few > _CLOSE * (enough + _CLOSE * most_mw):
         middle = (too_few + enough) / 2
         too_few, enough = (too_few, middle) if is_enough(middle) else (middle, enough)
     return float(enough)

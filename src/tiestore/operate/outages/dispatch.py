@@ -8,7 +8,7 @@ import numpy as np
 
 from tiestore.operate.outages.arrays import Fleet, Run
 from tiestore.operate.outages.compiled import inner
-from tiestore.operate.outages.routes import screen_hours, send
+from tiestore.operate.outages.routes import forget_routes, screen_hours, send
 from tiestore.operate.outages.streams import apply_outages
 
 # Stores take turns in steps of this much of their hours left, and so run down together.
@@ -93,6 +93,7 @@ def _supply(fleet: Fleet, run: Run, nearest: int) -> bool:
         own = min(routes.spare[nearest], routes.short[nearest])
         routes.spare[nearest] -= own
         routes.short[nearest] -= own
+    forget_routes(routes)
     is_short = _is_short(fleet, run)
     for source in range(regions + len(run.water)):
         if not is_short:
@@ -160,19 +161,17 @@ def _charge(fleet: Fleet, run: Run, hour: int) -> None:
     short = run.routes.short
     for region in range(len(short)):
         short[region] = 0.0
+    count = 0
     for store in range(len(wanted)):
         power = stores.part_mw[store] * run.working[stores.row[store], hour]
-        wanted[store] = min(
-            power, (run.full[store] - energy[store]) / stores.efficiency[store] ** 2
-        )
-        run.left_h[store] = energy[store] / power if run.can_fill[store] and power > 0 else np.inf
-    while True:
+        wanted[store] = min(power, (run.full[store] - energy[store]) * run.per_round_trip[store])
+        can_fill = run.can_fill[store] and power > 0
+        run.left_h[store], count = energy[store] / power if can_fill else np.inf, count + can_fill
+    for _ in range(count):
         chosen, shortest_h = np.uint64(0), np.inf
         for store in range(len(wanted)):
             chosen = np.uint64(store) if run.left_h[store] < shortest_h else chosen
             shortest_h = min(shortest_h, run.left_h[store])
-        if shortest_h == np.inf:
-            return
         region = stores.region[chosen]
         short[region] = wanted[chosen]
         _supply(fleet, run, region)

@@ -10,6 +10,14 @@ BETTER = 1 + 1e-12
 
 
 @inner
+def forget_routes(routes: Routes) -> None:
+    """Whenever a shortfall is set anew."""
+    if len(routes.worth) != 2:
+        for region in range(len(routes.worth)):
+            routes.worth[region], routes.step[region] = 1.0, -1
+
+
+@inner
 def send(routes: Routes, source: int, offered_mw: float, tiny_mw: float) -> float:
     """Serve ``routes.short`` from one region, its own first. Returns the MW taken.
 
@@ -57,8 +65,17 @@ def _send_across(routes: Routes, source: int, offered_mw: float, tiny_mw: float)
 
 @inner
 def _find_route(routes: Routes, source: int, tiny_mw: float) -> bool:
-    """``worth`` is the share of a region's MW that can reach a shortfall, by the edge ``step``."""
-    worth, changed = routes.worth, False
+    """``worth`` is the share of a region's MW that can reach a shortfall, by the edge ``step``.
+
+    It only falls as power is sent, so an earlier route is still the best while it is open.
+    """
+    worth, changed, end = routes.worth, False, source
+    if worth[source] == 0:
+        return False
+    while routes.step[end] >= 0 and routes.room[routes.step[end]] > tiny_mw:
+        end = int(routes.head[routes.step[end]])
+    if routes.step[end] < 0 and routes.short[end] > tiny_mw:
+        return True
     for region in range(len(worth)):
         is_short = routes.short[region] > tiny_mw
         worth[region], routes.step[region] = is_short, -1

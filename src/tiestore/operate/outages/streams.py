@@ -49,7 +49,7 @@ def draw_outages(fleet: Fleet, part: int, seed: int, sample: int, found: np.ndar
 
 @inner
 def apply_outages(fleet: Fleet, run: Run, seed: int, sample: int) -> None:
-    for row in range(len(run.working)):
+    for row in run.failing_rows:
         working, whole = run.working[row], fleet.all_working[row]
         for hour in range(len(whole)):
             working[hour] = whole[hour]

@@ -32,7 +32,7 @@ def draw(sources: Sources) -> Figure:
     axes.axhline(5, color=style.GREY, linestyle="--", linewidth=0.8)
     axes.set(xlabel="Energy lost in a year (MWh)", ylabel="Years that lose more (%)", yscale="log")
     axes.set(xlim=(0, None), ylim=(100 * table["share_of_years"].min(), 130))
-    axes.xaxis.set_major_formatter("{x:,g}")
+    axes.xaxis.set_major_formatter(lambda mwh, _: f"{mwh:,.10g}")
     axes.yaxis.set_major_formatter("{x:g}")
     axes.locator_params("x", nbins=4)
     return style.add_legend(figure)
