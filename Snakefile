@@ -7,13 +7,13 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/forecast.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/studies.smk"
+include: "workflow/rules/sizing.smk"
 include: "workflow/rules/replay.smk"
 
 
-for stage in ("sizing", "adequacy"):
-    if (ROOT / "workflow" / "rules" / f"{stage}.smk").exists():
+if (ROOT / "workflow" / "rules" / "adequacy.smk").exists():
 
-        include: f"workflow/rules/{stage}.smk"
+    include: "workflow/rules/adequacy.smk"
 
 
 include: "workflow/rules/scenarios.smk"

@@ -1,19 +1,25 @@
 from pathlib import Path
 
-from job import by_folder, job, paths
+from job import job, paths
 from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_json, write_csv
-from tiestore.studies.replay import reliability_table
+from tiestore.formats.files import read_dataset, write_csv
+from tiestore.studies.reliability import reliability_table
 
 snakemake: Snakemake
 
-with job(snakemake):
-    system = Case.load(paths(snakemake.input.case)[0]).system
-    found = read_json(Path(snakemake.input.sizes))["targets"]
-    records = list(by_folder(snakemake.input.records).values())
-    write_csv(
-        Path(snakemake.output[0]),
-        reliability_table(found, records, system, snakemake.params.main_target),
-    )
+# The worker processes import this file too.
+if __name__ == "__main__":
+    with job(snakemake):
+        params = snakemake.params
+        table = reliability_table(
+            Case.load(paths(snakemake.input.case)[0]),
+            read_dataset(Path(snakemake.input.inputs)),
+            read_dataset(Path(snakemake.input.days)),
+            params.targets,
+            params.main_target,
+            params.search_days,
+            snakemake.threads,
+        )
+        write_csv(Path(snakemake.output[0]), table)

@@ -5,6 +5,7 @@ from snakemake.iocontainers import Snakemake
 
 from tiestore.forecast.intervals import error_bounds
 from tiestore.formats.files import read_dataset, write_dataset
+from tiestore.history.named import with_named_series
 from tiestore.operate.replay.days import replay_inputs
 from tiestore.schema.forecast import Intervals
 
@@ -15,4 +16,6 @@ with job(snakemake):
     forecasts = read_dataset(Path(snakemake.input.forecasts))
     settings = Intervals.model_validate_json(params.intervals)
     bounds = error_bounds(forecasts, settings, [params.confidence], params.seed)
-    write_dataset(Path(snakemake.output[0]), replay_inputs(forecasts, bounds))
+    history = read_dataset(Path(snakemake.input.history))
+    inputs = with_named_series(replay_inputs(forecasts, bounds), history)
+    write_dataset(Path(snakemake.output[0]), inputs)

@@ -1,5 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,9 +10,6 @@ from tiestore.operate.replay import days as replay_days
 from tiestore.operate.replay.operator import Operator
 from tiestore.operate.replay.record import replay
 from tiestore.operate.replay.scores import replay_scores, share_interval
-from tiestore.operate.replay.sizing import search_days, size_for_targets
-
-NO_PLAN = {"storage": {}}
 
 
 def inputs_of(forecast, actual=None, dates=None, reserve=0.0, is_test=False):
@@ -177,24 +172,3 @@ def test_batches_hold_every_test_day_once_and_cut_no_run():
         replay_days.test_batch(inputs, batch, 2)["day"].dt.month.values.tolist() for batch in (0, 1)
     ]
     assert batches == [[1, 1, 2], [3, 3]]
-
-
-def sized(peaks, targets, is_test=False, **offer):
-    system = one_region([unit()], 0, battery(**offer)).system
-    inputs = inputs_of([hours(50, h18=100 + peak) for peak in peaks], is_test=is_test)
-    with ThreadPoolExecutor(1) as pool:
-        return size_for_targets(system, NO_PLAN, search_days(inputs, 300), targets, pool)
-
-
-def test_the_search_finds_the_smallest_size_from_training_days_alone():
-    peaks, is_test = [0, 45, 5, 25, 75, 200], [False] * 5 + [True]
-    found = sized(peaks, [0.2, 0.6, 1.0], is_test)
-    assert [each["modules"]["a"] for each in found] == [0, 3, 8]
-    assert [each["training_days_served"] for each in found] == [0.2, 0.6, 1.0]
-
-
-def test_an_unreachable_target_says_what_is_short():
-    (found,) = sized([0, 45], [1.0], max_modules=2)
-    assert not found["reached"]
-    assert "2024-01-02, lacks 25 MWh, and 25 MW in a at hour 18" in found["shortfall"]
-    assert "1 of them would fail" in found["shortfall"]

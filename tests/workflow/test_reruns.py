@@ -48,7 +48,7 @@ def test_a_new_confidence_level_adds_one_plan(built):
     with edited(built.folder / "config.yaml", "confidence: [80]", "confidence: [80, 85]"):
         todo = jobs(built)
     assert (todo["solve"], todo["reserve_needs"]) == (1, 1)
-    assert not {"train", "monte_carlo", "replay_plan", "search_sizes"} & set(todo)
+    assert not {"train", "monte_carlo", "replay_plan", "reliability_table"} & set(todo)
 
 
 def test_a_data_file_of_the_same_size_and_date_trains_again(built):

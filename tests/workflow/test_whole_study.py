@@ -97,7 +97,7 @@ def test_snakemakes_own_report_builds(built):
 
 def test_jobs_log_the_threads_that_they_were_granted(built):
     logs = built.results / "logs"
-    assert "Granted 2 thread" in (logs / "search_sizes.log").read_text()
+    assert "Granted 2 thread" in (logs / "recommend.log").read_text()
     assert "with highs on 1 thread" in (logs / "solve" / "base.log").read_text()
     assert "on 1 thread" in (logs / "train" / "city.log").read_text()
 

@@ -30,6 +30,7 @@ studies:
     wind_peak_mw: 150
     link_mw: 300
     max_modules: 30
+sizing: {replays: 3, confidence: [90]}
 reliability: {target: 90%, targets: [], search_days: 14, batches: 1}
 regions:
   "=Nord <b>&$x$/{é}": &region

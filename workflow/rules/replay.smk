@@ -10,6 +10,7 @@ rule replay_inputs:
     """Forecasts, actuals, and reserve needs that were known the day before."""
     input:
         forecasts=result("work/forecasts.nc"),
+        history=result("work/history.nc"),
     output:
         result("work/replay_inputs.nc"),
     log:
@@ -58,61 +59,6 @@ rule replay_plan:
         "../../scripts/replay_plan.py"
 
 
-rule search_sizes:
-    """The least storage that meets each target on training days."""
-    input:
-        inputs=rules.replay_inputs.output[0],
-        case=case_files("base"),
-        summary=summaries(["base"]),
-    output:
-        result("work/reliable_sizes.json"),
-    log:
-        log_file("search_sizes"),
-    benchmark:
-        benchmark_file("search_sizes")
-    conda:
-        ENVIRONMENT
-    threads: 4
-    resources:
-        mem_mb=memory(2500),
-        runtime=minutes(60),
-    params:
-        targets=list(TARGETS.values()),
-        search_days=STUDY.reliability.search_days,
-        code=code("search_sizes"),
-    script:
-        "../../scripts/search_sizes.py"
-
-
-rule replay_sizes:
-    """One batch of the test days, with the storage found for a target."""
-    input:
-        inputs=rules.replay_inputs.output[0],
-        case=case_files("base"),
-        summary=summaries(["base"]),
-        sizes=rules.search_sizes.output[0],
-    output:
-        result("work/replay/target-{target}/{batch}.nc"),
-    log:
-        log_file("replay/target-{target}/{batch}"),
-    benchmark:
-        benchmark_file("replay/target-{target}/{batch}")
-    wildcard_constraints:
-        target=any_of(TARGETS),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=memory(1000),
-        runtime=minutes(30),
-    params:
-        target=lambda wildcards: TARGETS[wildcards.target],
-        batch=lambda wildcards: int(wildcards.batch),
-        batches=STUDY.reliability.batches,
-        code=code("replay_sizes"),
-    script:
-        "../../scripts/replay_sizes.py"
-
-
 rule replay_table:
     """The plans on real days, beside their Monte Carlo results."""
     input:
@@ -135,20 +81,27 @@ rule replay_table:
 
 
 rule reliability_table:
-    """The sizes found on training days, and how they fare on test days."""
+    """The least storage that meets each target on training days, and how it fares on test days."""
     input:
-        sizes=rules.search_sizes.output[0],
-        case=case_files("base"),
-        records=[file for target in TARGETS for file in replay_files(f"target-{target}")],
+        case=history_case_files(""),
+        inputs=result("work/operator_inputs.nc"),
+        days=rules.replay_inputs.output[0],
     output:
         reported_table("reliability"),
     log:
         log_file("tables/reliability"),
-    localrule: True
+    benchmark:
+        benchmark_file("reliability")
     conda:
         ENVIRONMENT
+    threads: SIZING_THREADS
+    resources:
+        mem_mb=memory(2500),
+        runtime=minutes(60),
     params:
+        targets=list(TARGETS.values()),
         main_target=STUDY.reliability.target,
+        search_days=STUDY.reliability.search_days,
         code=code("reliability_table"),
     script:
         "../../scripts/reliability_table.py"

@@ -8,6 +8,7 @@ from contextlib import chdir
 from filelock import FileLock, Timeout
 
 from tiestore.runs.ending import answer, cut_short
+from tiestore.schema.unused import keys_for_history_only
 
 RESULTS_LOCK = FileLock(Path(RESULTS, "work", ".lock"))
 
@@ -47,7 +48,10 @@ def print_ending(folder):
         made = {Path(file) for job in jobs if dag.finished(job) for file in job.output}
         shown = current & made if workflow.output_settings.quiet else current
         try:
-            parts = answer(Path(RESULTS), shown), cut_short(current, command, limit_s)
+            parts = (
+                answer(Path(RESULTS), shown, keys_for_history_only(STUDY)),
+                cut_short(current, command, limit_s),
+            )
         except TiestoreError as error:
             parts = ([f"error: {error}"],)
     for lines in filter(None, parts):

@@ -1,7 +1,10 @@
 # Sizes from every hour of history: the bound, and the recommendation.
 
+from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
+
 # Snakemake grants fewer where there are fewer cores. The answer is the same.
 SIZING_THREADS = 4
+SHARED_BY |= {"work/operator_inputs.nc": ("intervals", "sizing.confidence")}
 
 
 def history_case_files(prefix="{scenario}"):
@@ -24,6 +27,25 @@ def planned_capacities(wildcards):
         name: {key: each.capacity_mw for key in ("wind", "pv") if (each := getattr(region, key))}
         for name, region in study_of(wildcards).history.regions.items()
     }
+
+
+def inputs_if_replayed(wildcards):
+    """A sizing that stops at the bound needs no forecast."""
+    replays = study_of(wildcards).sizing.replays
+    return [shared("work/operator_inputs.nc")(wildcards)] if replays else []
+
+
+SIZING_COSTS = {name: table_file(f"sizing_{name}") for name in ("curve", "replays")} | {
+    "answers": table_file("sizing"),
+    "summary": result("sizing/summary.json"),
+}
+SIZING_HOURS = {"case": history_case_files(""), "plan": sizing_files("sizing")}
+FIGURE_SOURCES |= {
+    "sizing_cost": SIZING_COSTS,
+    "sizing_lost_load": SIZING_COSTS,
+    "sizing_year": SIZING_HOURS,
+    "sizing_worst_week": SIZING_HOURS,
+}
 
 
 rule history_case:
@@ -65,6 +87,174 @@ rule bound:
         runtime=lambda wildcards, attempt: attempt
         * round(10 + max(TIME_LIMIT_S, study_of(wildcards).solver.time_limit_s) / 60),
     params:
+        store=result("{scenario}work/cut_short/bound"),
         code=code("bound"),
     script:
         "../../scripts/bound.py"
+
+
+rule operator_inputs:
+    """Forecasts, with bounds on their errors a day and an hour ahead."""
+    input:
+        forecasts=shared("work/forecasts.nc"),
+    output:
+        result("{scenario}work/operator_inputs.nc"),
+    log:
+        result("{scenario}logs/operator_inputs.log"),
+    benchmark:
+        result("{scenario}benchmarks/operator_inputs.tsv")
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(30),
+    params:
+        intervals=lambda wildcards: study_of(wildcards).intervals.model_dump_json(
+            exclude={"method"}
+        ),
+        levels=lambda wildcards: sorted(study_of(wildcards).sizing.confidence),
+        seed=lambda wildcards: study_of(wildcards).seed,
+        code=code("operator_inputs"),
+    script:
+        "../../scripts/operator_inputs.py"
+
+
+rule recommend:
+    """The sizes that are cheapest as replayed. With no bound, or no replays, a copy of the bound."""
+    input:
+        case=history_case_files(),
+        inputs=inputs_if_replayed,
+        bound=sizing_files("{scenario}sizing/bound"),
+    output:
+        sizing_files("{scenario}sizing"),
+        replays=result("{scenario}sizing/replays.csv"),
+    log:
+        result("{scenario}logs/recommend.log"),
+    benchmark:
+        result("{scenario}benchmarks/recommend.tsv")
+    conda:
+        ENVIRONMENT
+    threads: SIZING_THREADS
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(120),
+    params:
+        settings=lambda wildcards: study_of(wildcards).sizing.model_dump_json(exclude={"by_year"}),
+        code=code("recommend"),
+    script:
+        "../../scripts/recommend.py"
+
+
+rule replay_paper:
+    """The paper's plan, run through every hour by the recommendation's operator."""
+    input:
+        case=history_case_files(""),
+        inputs=[result("work/operator_inputs.nc")] * bool(STUDY.sizing.replays),
+        planned=summaries(["base"]),
+        recommended=result("sizing/summary.json"),
+    output:
+        sizing_files("sizing/paper"),
+    log:
+        log_file("replay_paper"),
+    benchmark:
+        benchmark_file("replay_paper")
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1500),
+        runtime=minutes(60),
+    params:
+        code=code("replay_paper"),
+    script:
+        "../../scripts/replay_paper.py"
+
+
+rule sizing_table:
+    """The bound, the recommendation and the paper's plan side by side, and every replay."""
+    input:
+        case=history_case_files(""),
+        summaries=[result(f"sizing/{each}summary.json") for each in ("bound/", "", "paper/")],
+        replays=result("sizing/replays.csv"),
+    output:
+        reported_table("sizing"),
+        reported_table("sizing_replays"),
+    log:
+        log_file("tables/sizing"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("sizing_table"),
+    script:
+        "../../scripts/sizing_table.py"
+
+
+rule sizing_curve:
+    """What more and less storage costs with foresight."""
+    input:
+        case=history_case_files(""),
+        bound=result("sizing/bound/summary.json"),
+    output:
+        reported_table("sizing_curve"),
+    log:
+        log_file("tables/sizing_curve"),
+    benchmark:
+        benchmark_file("sizing_curve")
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(60),
+    params:
+        code=code("sizing_curve"),
+    script:
+        "../../scripts/sizing_curve.py"
+
+
+rule sizing_years:
+    """Each year's own sizes, and how sizes chosen without a year fare on it."""
+    input:
+        case=history_case_files(""),
+        plan=sizing_files("sizing"),
+    output:
+        reported_table("sizing_years"),
+    log:
+        log_file("tables/sizing_years"),
+    benchmark:
+        benchmark_file("sizing_years")
+    conda:
+        ENVIRONMENT
+    threads: SIZING_THREADS
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(120),
+    params:
+        by_year=STUDY.sizing.by_year,
+        code=code("sizing_years"),
+    script:
+        "../../scripts/sizing_years.py"
+
+
+rule require_sizing:
+    """Fails, with the reason, unless there is a recommendation."""
+    input:
+        summary=result("sizing/summary.json"),
+        tables=[table_file(name) for name in SIZING_TABLES],
+        figures=figure_files(SIZING_FIGURES),
+    output:
+        touch(result("work/sizing.verified")),
+    log:
+        log_file("require_sizing"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("require_sizing"),
+    script:
+        "../../scripts/require_sizing.py"
+
+
+rule sizing:
+    """What to build: the bound, the replays and the recommendation."""
+    input:
+        rules.require_sizing.output,

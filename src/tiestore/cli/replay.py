@@ -17,7 +17,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "replay",
         help="replay the test days with storage sizes that you name",
-        description="Builds the study's forecasts and base plan first, if they are missing.",
+        description="Builds the study's forecasts first, if they are missing.",
     )
     parser.add_argument(
         "sizes",
@@ -27,7 +27,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "technologies, write sending:battery=3000",
     )
     parser.add_argument("--config", metavar="FILE", help="as for `tiestore run`")
-    parser.add_argument("--cores", type=int, metavar="N", help="default: all")
+    parser.add_argument("--cores", type=int, metavar="N", help="for those; default: all")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="write scores.json and hours.csv here"
     )
@@ -46,16 +46,18 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.out:
         check_writable(arguments.out)
     results = Path("results", config.name)
-    needed = ("work/replay_inputs.nc", "cases/base.yaml", "plans/base/summary.json")
-    inputs, case, summary = (results / name for name in needed)
-    targets = [path.as_posix() for path in (inputs, case, summary)]
+    case, inputs, days = (
+        results / name
+        for name in ("cases/history.yaml", "work/operator_inputs.nc", "work/replay_inputs.nc")
+    )
+    targets = [path.as_posix() for path in (case, inputs, days)]
     cores = arguments.cores and str(arguments.cores)
     if failed := run_snakemake(file, cores, [*targets, "--quiet", "rules", "host", "progress"]):
         return failed
 
     from tiestore.studies.named_sizes import replay_named_sizes
 
-    print(replay_named_sizes(modules, case, summary, inputs, arguments.cores, arguments.out))
+    print(replay_named_sizes(modules, case, inputs, days, arguments.out))
     return 0
 
 

@@ -2,37 +2,61 @@
 
 import math
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from tiestore.formats.files import read_json
+from tiestore.report.recommendation import describe_recommendation
 from tiestore.report.terminal import describe_plan, describe_proof
 from tiestore.runs.retries import RETRY_KEY, is_cut_short
 
 _MORE_TIME = 4
+_PAGES = ("plan", "sizing", "adequacy", "scenarios", "report")
 _FORCING = ("--forceall", "-F", "--force", "-f")
 _FORCING_LISTS = ("--forcerun", "-R")
 
 
-def answer(results: Path, current: Collection[Path]) -> list[str]:
-    """``current`` holds the files that this run made or found up to date; others may be stale."""
-    summary = results / "plans" / "base" / "summary.json"
-    lines = [describe_plan(read_json(summary), summary.parent)] if summary in current else []
-    pages = [results / name for name in ("plan.html", "report.html")]
+def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = ()) -> list[str]:
+    """``current`` holds the files that this run made or found up to date; others may be stale.
+
+    ``left_out`` are the config's keys that the paper's method does not use.
+    """
+    planned, recommended, paper = (
+        results / folder / "summary.json" for folder in ("plans/base", "sizing", "sizing/paper")
+    )
+    beside = read_json(paper) if paper in current else None
+    lines = []
+    # Once it stands beside the recommendation, the paper's plan is no answer of its own.
+    if planned in current and not (beside and beside.get("replayed_cost") is not None):
+        lines.append(describe_plan(read_json(planned), planned.parent))
+        if left_out and recommended not in current:
+            lines.append(
+                f"Note    The paper's method leaves out {', '.join(left_out)}; the targets "
+                "`sizing` and `adequacy` use them."
+            )
+    if recommended in current or beside:
+        lines += [""] * bool(lines)
+        lines.append(describe_recommendation(read_json(recommended), beside, recommended.parent))
+    pages = [results / f"{name}.html" for name in _PAGES]
     return lines + [f"Page    {page}" for page in pages if page in current]
 
 
 def cut_short(current: Collection[Path], command: list[str], time_limit_s: float) -> list[str]:
     """Names the plans that ran out of time, and gives ``command`` changed to retry just those."""
-    files = sorted(file for file in current if file.name == "summary.json")
+    # A recommendation only repeats its bound's status.
+    files = sorted(
+        file
+        for file in current
+        if file.name == "summary.json" and file.with_name("bound") / file.name not in current
+    )
     short = {file: summary for file in files if is_cut_short(summary := read_json(file))}
     if not short:
         return []
     longest_s = max(time_limit_s, *(each.get("time_limit_s", 0) for each in short.values()))
-    width = max(len(file.parent.name) for file in short)
+    width = max(len(_label(file)) for file in short)
     return [
         "Cut short by the time limit:",
-        *(f"  {file.parent.name:<{width}}  {describe_proof(each)}" for file, each in short.items()),
+        *(f"  {_label(file):<{width}}  {describe_proof(each)}" for file, each in short.items()),
         "To retry just these with more time, keeping the better plan of each:",
         f"  {retry_command(command, list(short), math.ceil(_MORE_TIME * longest_s))}",
     ]
@@ -58,6 +82,15 @@ def retry_command(command: list[str], summaries: list[Path], seconds: int) -> st
     else:
         words += ["--config", setting]
     return shlex.join([*words, "--forcerun", *(file.as_posix() for file in summaries), *targets])
+
+
+def _label(summary: Path) -> str:
+    folders = summary.parent.parts
+    return (
+        "/".join(folders[folders.index("scenarios") :])
+        if "scenarios" in folders[:-2]
+        else folders[-1]
+    )
 
 
 def _split_at(words: list[str], mark: str) -> tuple[list[str], list[str]]:

@@ -12,7 +12,15 @@ from tiestore.formats.files import write_text
 
 _TIMES_FILE = Path(".snakemake", "tiestore", "seconds.json")
 # Rough times on the default study, for a rule that has never run in this folder.
-_FIRST_GUESS_S = {"train": 35.0, "solve": 20.0, "search_sizes": 280.0, "replay_plan": 10.0}
+_FIRST_GUESS_S = {
+    "train": 35.0,
+    "solve": 20.0,
+    "reliability_table": 150.0,
+    "bound": 25.0,
+    "recommend": 100.0,
+    "replay_paper": 30.0,
+    "replay_plan": 10.0,
+}
 _OTHER_RULES_S = 5.0
 
 

@@ -12,6 +12,7 @@ from tiestore.schema.forecast import Forecast, Intervals, TypicalDays
 from tiestore.schema.history import History
 from tiestore.schema.outages import Adequacy
 from tiestore.schema.reading import read_yaml, validate
+from tiestore.schema.sizing import Sizing
 from tiestore.schema.studies import Confidence, Reliability, Studies
 from tiestore.schema.system import System
 
@@ -42,6 +43,8 @@ class Config(System):
     """The sweeps."""
     reliability: Reliability = Reliability()
     """How much load may be lost."""
+    sizing: Sizing = Sizing()
+    """The search for the recommendation."""
     adequacy: Adequacy = Adequacy()
     """How outages are sampled."""
     scenarios: dict[Name, dict[str, Any]] = Field({}, exclude=True)

@@ -1,44 +1,26 @@
 """Replay the test days with storage sizes that the user names."""
 
-import os
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_dataset, read_json, write_csv, write_json
-from tiestore.formats.plan import SOLVED
-from tiestore.formats.sizes import Sizes
-from tiestore.operate.replay.days import consecutive_runs, test_batch
-from tiestore.operate.replay.fleets import sized_like
-from tiestore.operate.replay.record import replay
+from tiestore.formats.files import read_dataset, write_csv, write_json
+from tiestore.formats.sizes import Sizes, StoreSize
+from tiestore.model.assets import make_stores
 from tiestore.operate.replay.scores import replay_scores
-from tiestore.studies.replay import join_records
+from tiestore.studies.reliability import on_test_days
 
 _WORST_DAYS = 5
 
 
 def replay_named_sizes(
-    modules: dict[tuple[str, str], int],
-    case: Path,
-    summary: Path,
-    inputs: Path,
-    cores: int | None,
-    out: Path | None,
+    modules: dict[tuple[str, str], int], case: Path, inputs: Path, days: Path, out: Path | None
 ) -> str:
-    """Returns the result in a few lines of text."""
-    system = Case.load(case).system
-    base = read_json(summary)
-    sizes = sized_like(
-        system, modules, Sizes.of_summary(system, base) if base["status"] in SOLVED else None
-    )
-    days = test_batch(read_dataset(inputs))
-    runs = [days.isel(day=run) for run in consecutive_runs(days["day"].values)]
-    with ProcessPoolExecutor(
-        min(cores or os.cpu_count() or 1, len(runs)), get_context("spawn")
-    ) as pool:
-        record = join_records(list(pool.map(partial(replay, system, sizes), runs)))
+    """Returns the result in a few lines of text. A free duration is taken at its shortest."""
+    history = Case.load(case)
+    system = history.system
+    offers = {(store.region, store.offer.name): store.offer for store in make_stores(system)}
+    named = Sizes({key: StoreSize.of(offer, modules.get(key, 0)) for key, offer in offers.items()})
+    sizes, record = on_test_days(history, read_dataset(inputs), read_dataset(days), named)
     scores = replay_scores(record)
     if out:
         hourly = [name for name, values in record.items() if "hour" in values.dims]

@@ -6,12 +6,13 @@ import numpy as np
 import xarray as xr
 
 from tiestore.formats.sizes import Sizes
+from tiestore.model.assets import make_stores, make_supplies
 from tiestore.operate.dispatch import Values
 from tiestore.operate.replay.days import RealDay, consecutive_runs, peak_mw, real_days
-from tiestore.operate.replay.fleets import storage_cost
 from tiestore.operate.replay.foresight import Foresight
 from tiestore.operate.replay.operator import Operator
 from tiestore.schema.system import System
+from tiestore.schema.thermal import Thermal
 from tiestore.verify.audit import tolerance_mw
 from tiestore.verify.units import running_costs
 
@@ -39,15 +40,31 @@ def replay(
     days, results, peak = real_days(system, inputs, with_reserve), [], peak_mw(inputs)
     dearest_supply = max(day.outlook.supplies["price"].max(initial=0.0) for day in days)
     operator = Operator(system, sizes, inputs["persistence"].values, peak, dearest_supply)
-    foresight = Foresight(system, sizes, peak)
     for run in consecutive_runs(inputs["day"].values):
         results += operator.run([days[index] for index in run])
         log.info("Replayed %d of %d days", len(results), len(days))
+    units = [(pool.region, pool.kind) for pool in operator.day.model.pools]
+    return record_of(system, sizes, inputs, units, results)
 
-    model, regions = operator.day.model, operator.day.regions
-    units_in = model.in_region("pool", (pool.region for pool in model.pools)).values
-    stores_in = model.in_region("store", (store.region for store in model.stores)).values
-    supplies_in = model.in_region("supply", (region for region, _ in model.supplies)).values
+
+def record_of(
+    system: System,
+    sizes: Sizes,
+    inputs: xr.Dataset,
+    units: list[tuple[str, Thermal]],
+    results: list[Values],
+) -> xr.Dataset:
+    """``results`` are by day, of either operator. ``units`` are each one's region and kind."""
+    days, peak, regions = real_days(system, inputs), peak_mw(inputs), sorted(system.regions)
+    foresight, supplies = Foresight(system, sizes, peak), make_supplies(system)
+
+    def located(names: list[str]) -> np.ndarray:
+        return np.reshape(
+            [[name == each for each in regions] for name in names], (-1, len(regions))
+        )
+
+    units_in, supplies_in = (located([name for name, _ in each]) for each in (units, supplies))
+    stores_in = located([store.region for store in make_stores(system)])
     hourly = {
         "lost_mw": lost_mw,
         "curtailed_mw": lambda day: day["curtailed"] + day["energy_surplus"],
@@ -56,7 +73,7 @@ def replay(
         "energy_mwh": lambda day: day["energy"] @ stores_in,
         "scheduled_energy_mwh": lambda day: day["scheduled_energy"] @ stores_in,
     }
-    if model.supplies:
+    if supplies:
         hourly["other_supply_mw"] = lambda day: day["supplied"] @ supplies_in
     tolerance = tolerance_mw(peak)
     decimals = 3 - int(np.floor(np.log10(tolerance)))
@@ -66,7 +83,10 @@ def replay(
         record[name] = _HOURLY, values.round(decimals) + 0.0
     price = system.economics.curtailment_cost_per_mwh
     running_cost = np.array(
-        [_running_cost(operator, *pair) for pair in zip(days, results, strict=True)]
+        [
+            _running_cost(system, [kind for _, kind in units], *pair)
+            for pair in zip(days, results, strict=True)
+        ]
     )
     record["operating_cost"] = record["curtailed_mw"].sum(["hour", "region"]) * price + running_cost
     failed = record["lost_mw"].sum("region").max("hour").values > tolerance
@@ -77,16 +97,30 @@ def replay(
     return record.assign_attrs(storage_cost=storage_cost(system, sizes), tolerance_mw=tolerance)
 
 
-def _running_cost(operator: Operator, real: RealDay, day: Values) -> float:
+def _running_cost(system: System, kinds: list[Thermal], real: RealDay, day: Values) -> float:
     """On the true cost curve."""
-    wear = [store.offer.variable_om_per_mwh for store in operator.day.model.stores]
+    wear = [store.offer.variable_om_per_mwh for store in make_stores(system)]
     total = float(
         (day["supplied"] * real.outlook.supplies["price"]).sum() + (day["discharge"] * wear).sum()
     )
-    co2_price = operator.day.system.economics.co2_price_per_t
-    for index, kind in enumerate(operator.kinds):
+    co2_price = system.economics.co2_price_per_t
+    for index, kind in enumerate(kinds):
         costs = running_costs(kind, day["output"][:, index], day["online"][:, index] > 0.5)
         total += sum(cost.sum() for cost in costs.values())
         total += kind.start_cost * day["started"][:, index].sum()
         total += kind.co2_t_per_mwh * co2_price * day["output"][:, index].sum()
+    return total
+
+
+def storage_cost(system: System, sizes: Sizes) -> float:
+    """The annuity of the investment, less that of the salvage, plus fixed O&M."""
+    total = 0.0
+    for store in make_stores(system):
+        offer, size = store.offer, sizes.storage[store.region, store.offer.name]
+        built_mwh = size.modules * offer.module_mwh
+        price = offer.energy_cost_per_mwh * built_mwh + offer.power_cost_per_mw * size.power_mw
+        salvage = offer.salvage_per_mwh * (size.capacity_left_mwh - offer.existing_mwh)
+        total += (price - salvage) * system.economics.annuity_over(offer.life_years)
+        total += offer.fixed_om_per_mwh * (built_mwh + offer.existing_mwh)
+        total += offer.fixed_om_per_mw * (size.power_mw + offer.existing_power_mw)
     return total

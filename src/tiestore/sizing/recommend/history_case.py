@@ -71,3 +71,17 @@ def _with_installed(
         candidates = region.candidates.model_copy(update=offers)
         regions[name] = region.model_copy(update={"candidates": candidates})
     return system.model_copy(update={"regions": regions})
+
+
+def dates_of(case: Case) -> np.ndarray:
+    """Of a study's history, which holds whole days."""
+    return case.days["time"].values[::24].astype("datetime64[D]")
+
+
+def on_days(case: Case, dates: np.ndarray) -> Case:
+    """The part of a study's history that lies on these dates."""
+    is_kept = np.isin(dates_of(case), dates.astype("datetime64[D]")).repeat(24)
+    hours = case.days.isel(hour=is_kept).drop_vars("weight").transpose("day", "hour", "region")
+    columns = {str(name): values.values[0] for name, values in hours.items()}
+    regions = list(hours["region"].values)
+    return Case(case.system, hours_dataset(hours["time"].values, regions, columns))

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+from job import job
+from snakemake.iocontainers import Snakemake
+
+from tiestore.formats.files import read_dataset, write_dataset
+from tiestore.operate.operator.inputs import operator_inputs
+from tiestore.schema.forecast import Intervals
+
+snakemake: Snakemake
+
+with job(snakemake):
+    params = snakemake.params
+    forecasts = read_dataset(Path(snakemake.input.forecasts))
+    settings = Intervals.model_validate_json(params.intervals)
+    inputs = operator_inputs(forecasts, settings, params.levels, params.seed)
+    write_dataset(Path(snakemake.output[0]), inputs)

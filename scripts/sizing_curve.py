@@ -1,0 +1,15 @@
+from pathlib import Path
+
+from job import job, paths
+from snakemake.iocontainers import Snakemake
+
+from tiestore.formats.case import Case
+from tiestore.formats.files import read_json, write_csv
+from tiestore.studies.sizing import curve_table
+
+snakemake: Snakemake
+
+with job(snakemake):
+    case = Case.load(paths(snakemake.input.case)[0])
+    case = Case(case.system.changed(solver={"threads": snakemake.threads}), case.days)
+    write_csv(Path(snakemake.output[0]), curve_table(case, read_json(Path(snakemake.input.bound))))

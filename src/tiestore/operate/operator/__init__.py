@@ -1,0 +1,1 @@
+"""An operator who runs given sizes through every hour of history, and sees no future."""

@@ -1,0 +1,107 @@
+"""Yearly rules, steered by prices that follow how far behind its pro-rata share each one is."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.model.builder import Builder
+from tiestore.operate.operator.priorities import Priorities
+from tiestore.schema.supply import Hydro
+
+_STEERED = {"flow": "link", "supplied": "supply", "curtailed": "region", "output": "pool"}
+# Being this many days' room behind raises a price by one usual MWh; fewer as history runs out.
+_PATIENT_DAYS = 10.0
+_SETTLING = 4.0
+_MOST_TIMES_USUAL = 10.0
+# The share of a region's output by which prices can be expected to move a rule on shares.
+_SHARE_ROOM = 0.1
+_MARGIN_DAYS = 2.0
+
+
+class Accounts:
+    """Each rule owes, in each hour, a weighted sum of what was done, plus a constant."""
+
+    def __init__(self, model: Builder, hours: int) -> None:
+        self.hours, self._regions = hours, model.regions
+        self._sizes = {name: model.sizes[dim] for name, dim in _STEERED.items()}
+        self._sizes["renewable"] = len(model.regions)
+        self._rules: list[tuple[dict[str, np.ndarray], float, float, bool]] = []
+        self._add_contracts(model)
+        self._add_water(model)
+        self._add_shares(model)
+        count = len(self._rules)
+        self._weights = {
+            name: np.reshape(
+                [rule[0].get(name, np.zeros(size)) for rule in self._rules], (count, size)
+            )
+            for name, size in self._sizes.items()
+        }
+        self._constant_mw, self._room_mw, self._is_exact = (
+            np.array([rule[part] for rule in self._rules]) for part in (1, 2, 3)
+        )
+        self._settled = np.zeros(count)
+
+    def prices(
+        self, now: int, done_mwh: Mapping[str, np.ndarray], priorities: Priorities
+    ) -> dict[str, np.ndarray]:
+        """Once a day. ``done_mwh`` sums each steered variable and ``renewable`` over past hours."""
+        if not self._rules or not now:
+            return {}
+        owed_mwh = sum(each @ done_mwh[name] for name, each in self._weights.items())
+        turnover_mwh = sum((each != 0) @ done_mwh[name] for name, each in self._weights.items())
+        room_mw = np.where(self._room_mw > 0, self._room_mw, _SHARE_ROOM * turnover_mwh / now)
+        behind_days = (owed_mwh + self._constant_mw * now) / (24 * np.maximum(room_mw, 1e-12))
+        # A rule that may be beaten is aimed a little beyond, since the last days may go badly.
+        behind_days += ~self._is_exact * _MARGIN_DAYS * min(1, self.hours / HOURS_A_YEAR)
+        patience_days = np.clip((self.hours - now) / 24 / 10, 1, _PATIENT_DAYS)
+        most = min(_MOST_TIMES_USUAL * priorities.usual, priorities.lost / 4)
+        prices = self._settled + priorities.usual * behind_days / patience_days
+        prices = prices.clip(-most * self._is_exact, most)
+        self._settled += (prices - self._settled) / (_SETTLING * patience_days)
+        return {name: prices @ self._weights[name] for name in _STEERED}
+
+    def _add_contracts(self, model: Builder) -> None:
+        self.contract_mwh = np.full(len(model.links), np.nan)
+        """What each link must carry over all the hours, if that is fixed."""
+        for index, (link, own) in enumerate(
+            zip(model.links, np.eye(len(model.links)), strict=True)
+        ):
+            is_exact = link.annual_energy_mwh is not None
+            mwh = link.annual_energy_mwh if is_exact else link.min_annual_energy_mwh
+            if mwh is not None and link.max_mw > link.min_mw:
+                room_mw = (link.max_mw - link.min_mw) / 4
+                self._rules.append(({"flow": -own}, mwh / HOURS_A_YEAR, room_mw, is_exact))
+                self.contract_mwh[index] = mwh * self.hours / HOURS_A_YEAR if is_exact else np.nan
+
+    def _add_water(self, model: Builder) -> None:
+        self.water_mwh = np.full(len(model.supplies), np.inf)
+        """The most that each supply may give over all the hours."""
+        for index, (_, plant) in enumerate(model.supplies):
+            if isinstance(plant, Hydro) and plant.max_mw > plant.min_mw:
+                own, mean_mw = (
+                    np.eye(len(model.supplies))[index],
+                    plant.annual_energy_mwh / HOURS_A_YEAR,
+                )
+                self._rules.append(
+                    ({"supplied": own}, -mean_mw, (plant.max_mw - plant.min_mw) / 4, False)
+                )
+                self.water_mwh[index] = mean_mw * self.hours
+
+    def _add_shares(self, model: Builder) -> None:
+        is_green = np.array([supply.renewable for _, supply in model.supplies])
+        for name, own in zip(model.regions, np.eye(len(model.regions)), strict=True):
+            rules = model.system.regions[name].rules
+            if (most := rules.max_curtailed_share) is not None:
+                self._rules.append(
+                    ({"curtailed": own, "renewable": -max(most, 1e-12) * own}, 0, 0, False)
+                )
+            if (least := rules.min_renewable_share) is not None:
+                supplies = np.array([region == name for region, _ in model.supplies])
+                weights = {
+                    "curtailed": (1 - least) * own,
+                    "renewable": (least - 1) * own,
+                    "supplied": supplies * (least - is_green),
+                    "output": least * np.array([pool.region == name for pool in model.pools]),
+                }
+                self._rules.append((weights, 0, 0, False))

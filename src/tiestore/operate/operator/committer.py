@@ -1,0 +1,107 @@
+"""Every few hours: plan the next day and night with units partly online, and order whole ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiestore.model.builder import Line
+from tiestore.operate.operator import programs
+from tiestore.operate.operator.desk import RECOMMIT_H, Desk
+from tiestore.operate.operator.fleet import notice_h
+from tiestore.operate.operator.window import Window
+from tiestore.solve.tolerances import NO_POWER
+
+# This share of the reserve may go unheld rather than start a unit; half as much, to stop one.
+_SPARE_SHARE = 0.25
+_SLIVERS = (1e-4, 0.5)
+# What is stored at the end is worth a little more than refilling it would cost.
+_LAST_VALUE = 1.05
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """By (hour, item), from the hour before ``made_at``."""
+
+    made_at: int
+    ends_history: bool
+    energy_mwh: np.ndarray
+    energy_value: np.ndarray
+    flow_mw: np.ndarray
+    alarm_mw: np.ndarray
+    """The net load at which the schedule must be made anew."""
+
+
+class Committer:
+    def __init__(self, desk: Desk, lines: frozenset[Line]) -> None:
+        self.desk, self.lines, hours = desk, lines, desk.horizon_h
+        layout = programs.build_layout(
+            desk.system, hours, desk.model.case.peak_mw, lines, commits=True
+        )
+        # Where every flow is free, it and curtailment take a surplus as it comes.
+        program = programs.committing(layout, desk.capacity_mwh, desk.is_stepped, desk.answer_h / 2)
+        self.window = Window(layout, program, True, desk.priorities.usual)
+        self._no_mw = NO_POWER * layout.unit_mw
+        self._one_way = np.sqrt([store.offer.round_trip_efficiency for store in desk.model.stores])
+        self._shares = desk.system.planning.sharing != "none"
+        self._regions = [desk.model.regions.index(pool.region) for pool in desk.pools]
+
+        # The shorter its notice, the more of an error shows in time for an offline unit to answer.
+        notices_h = np.array([notice_h(pool.kind) for pool in desk.pools])
+        shares = 2 / (notices_h + 2.5) * (~desk.fleet.always_on @ desk.fleet.in_pool > 0)
+        shares *= shares.max(initial=0) / (shares.sum() or 1)
+        self._standby = shares * (np.arange(hours)[:, None] >= notices_h + RECOMMIT_H)
+
+    def is_due(self, now: int, schedule: Schedule) -> bool:
+        hour, since, desk = now % 24, now - schedule.made_at, self.desk
+        if not hour or since >= RECOMMIT_H or (desk.is_stepped and desk.begins_block(now).any()):
+            return True
+        net_mw = desk.outlook.load_mw[hour, 0] - desk.outlook.renewable_mw[hour, 0]
+        return bool((net_mw > schedule.alarm_mw[since + 1]).any())
+
+    def commit(self, now: int) -> Schedule:
+        desk, window, outlook, hour = self.desk, self.window, self.desk.outlook, now % 24
+        hours = min(desk.horizon_h, desk.hours - now)
+        ahead, up_mw = slice(1, hours + 1), outlook.up_mw[hour, :hours]
+        desk.brief(window, now, up_mw, outlook.down_mw[hour, :hours])
+        fewest, most, high_mw = desk.fleet.reopen(now, hours)
+        window.bound("online", ahead, fewest, most)
+        window.bound("output", ahead, 0.0, high_mw)
+        window.bound("standby", ahead, 0.0, self._standby[:hours] * up_mw.sum(axis=1)[:, None])
+        window.add_price("energy", hours, -_LAST_VALUE * desk.priorities.usual / self._one_way)
+
+        # At the end of history, storage gives back what it began with, and contracts close.
+        ends_history = now + hours == desk.hours
+        owed_mwh = desk.first_mwh - desk.stored_mwh(now) if ends_history else -np.inf
+        window.require("energy_aim", 0, owed_mwh, np.inf)
+        window.add_price("below_aim", 0, desk.priorities.held)
+        if desk.has_contract and ends_history:
+            desk.aim_to_send(window, now, desk.left_to_send_mwh(now))
+        window.solve()
+
+        wanted, spare_mw = window["online"][ahead], _SPARE_SHARE * up_mw
+        desk.fleet.order(
+            now, RECOMMIT_H, self._whole(wanted, spare_mw), self._whole(wanted, spare_mw / 2)
+        )
+        alarm_mw = (
+            outlook.load_mw[hour] - outlook.renewable_mw[hour] + outlook.up_mw[hour] + self._no_mw
+        )
+        value = -window.marginal("storage_balance")
+        return Schedule(
+            now,
+            ends_history,
+            window["energy"],
+            value,
+            window["flow"],
+            np.r_[alarm_mw[:1], alarm_mw],
+        )
+
+    def _whole(self, wanted: np.ndarray, spare_mw: np.ndarray) -> np.ndarray:
+        """Round up, but for slivers that can be spared, or that rounding other kinds has gained."""
+        pooled = self._shares and not self.desk.is_stepped
+        spare_mw = spare_mw.sum(axis=1, keepdims=True) if pooled else spare_mw.copy()
+        whole = np.empty_like(wanted)
+        for index, (pool, region) in enumerate(zip(self.desk.pools, self._regions, strict=True)):
+            spare = spare_mw[:, 0 if pooled else region]
+            whole[:, index] = np.ceil(wanted[:, index] - (spare / pool.kind.max_mw).clip(*_SLIVERS))
+            spare += (whole[:, index] - wanted[:, index]) * pool.kind.max_mw
+        return whole

@@ -1,0 +1,94 @@
+"""Every hour: meet the load with the units that are online, and hold reserve for the next hour."""
+
+import numpy as np
+
+from tiestore.model.builder import Line
+from tiestore.operate.operator import programs
+from tiestore.operate.operator.committer import Schedule
+from tiestore.operate.operator.desk import VARIABLES, Desk
+from tiestore.operate.operator.window import Window
+from tiestore.solve.layout import Layout
+from tiestore.solve.tolerances import NO_POWER
+
+DISPATCH_H = 3
+_NEXT_ONLY = (np.arange(DISPATCH_H) == 1)[:, None]
+# Storage leaves its schedule only for a gain of this share of what its energy is worth.
+_PRICE_BAND = 0.2
+
+
+class Dispatcher:
+    def __init__(self, desk: Desk, layout: Layout) -> None:
+        self.desk = desk
+        program = programs.dispatching(layout, desk.capacity_mwh)
+        self.window = Window(layout, program, False, desk.priorities.usual)
+        self._no_mw = NO_POWER * layout.unit_mw
+        self._has_two_way_link = bool(len(layout.of("back_scheduled")))
+        self.full_lines: set[Line] = set()
+        """Those that have reached their rating so far."""
+
+    def dispatch(self, now: int, schedule: Schedule) -> None:
+        desk, window, fleet, hour = self.desk, self.window, self.desk.fleet, now % 24
+        hours, outlook, log = min(DISPATCH_H, desk.hours - now), desk.outlook, desk.log
+        ahead, is_next = slice(1, hours + 1), _NEXT_ONLY[:hours]
+        desk.brief(
+            window,
+            now,
+            outlook.up_mw[hour, :hours] * is_next,
+            outlook.down_mw[hour, :hours] * is_next,
+        )
+        online, low_mw, high_mw = fleet.reach(now, hours)
+        before = np.concatenate([fleet.was_online[None], online[:-1]])
+        by_unit = np.array([online, online > before, online < before, low_mw, high_mw])
+        count, starts, stops, least_mw, most_mw = by_unit @ fleet.in_pool
+        window.fix("online", ahead, count)
+        window.fix("start", ahead, starts)
+        window.fix("stop", ahead, stops)
+        window.bound("output", ahead, least_mw, most_mw)
+        self._follow(schedule, now, hours)
+        window.solve()
+        while self._forbid_burning():
+            window.solve()
+
+        for name in VARIABLES:
+            log[name][now] = window.now(name)
+        log["renewable"][now] = outlook.renewable_mw[hour, 0]
+        log["aim_mwh"][now] = schedule.energy_mwh[now - schedule.made_at + 1]
+        log["unit_online"][now] = online[0]
+        log["unit_mw"][now] = fleet.run(log["output"][now], online[0], low_mw[0], high_mw[0])
+        if lines := window.model.lines:
+            rating_mw, per_renewable = desk.line_terms(window.model)
+            flow_mw = window.activity("network_scheduled_forward")[1] + log["line_overload"][now]
+            flow_mw += log["renewable"][now] @ per_renewable
+            self.full_lines.update(
+                lines[at] for at in np.flatnonzero(abs(flow_mw) > rating_mw - self._no_mw)
+            )
+
+    def _follow(self, schedule: Schedule, now: int, hours: int) -> None:
+        desk, window, since = self.desk, self.window, now - schedule.made_at
+        value = np.minimum(schedule.energy_value[since + hours], desk.priorities.held)
+        band = _PRICE_BAND * (desk.priorities.usual + abs(value))
+        window.require(
+            "energy_aim", 0, schedule.energy_mwh[since + hours] - desk.stored_mwh(now), np.inf
+        )
+        window.add_price("energy", hours, band - value)
+        window.add_price("below_aim", 0, 2 * band)
+        if desk.has_contract and schedule.ends_history:
+            later_mwh = schedule.flow_mw[since + hours + 1 :].sum(axis=0)
+            desk.aim_to_send(window, now, desk.left_to_send_mwh(now) - later_mwh)
+        if desk.is_stepped and not since:
+            window.fix_some("flow", 1, desk.begins_block(now), schedule.flow_mw[1])
+
+    def _forbid_burning(self) -> bool:
+        """An LP may waste energy by charging as it discharges, or by a flow both ways."""
+        window = self.window
+        charge, discharge = window.now("charge"), window.now("discharge")
+        burns = np.minimum(charge, discharge) > self._no_mw
+        if found := bool(burns.any()):
+            window.fix_some("charge", 1, burns & (charge <= discharge), 0 * charge)
+            window.fix_some("discharge", 1, burns & (charge > discharge), 0 * charge)
+        if self._has_two_way_link:
+            back, flow = window.now("back_scheduled"), window.now("flow")
+            burns = np.minimum(back, back + flow) > self._no_mw
+            window.fix_some("reverse_scheduled", 1, burns, 1.0 * (flow < 0))
+            found |= bool(burns.any())
+        return found

@@ -1,0 +1,129 @@
+"""What the operator expects of the coming hours, from what is known in each hour of a day.
+
+A day's forecast and named series are known from its midnight, and an hour's load, wind and PV as
+that hour is run. Tomorrow is expected to be like today's forecast.
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+import xarray as xr
+
+from tiestore.forecast.net_load import NET_LOAD_SIGNS
+from tiestore.formats.case import Case
+from tiestore.formats.sizes import Sizes
+from tiestore.model.supply import supply_profiles
+
+_HOURS = np.arange(24)
+_NEXT_HOUR = np.minimum(_HOURS + 1, 23)
+_BACK_TO_USUAL = 0.6
+_WEATHER_KEPT_AN_HOUR = 0.92
+_WAYS = ("above", "below")
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """All by (hour of the day, hours ahead, region or supply). At 0 hours ahead all is known."""
+
+    load_mw: np.ndarray
+    renewable_mw: np.ndarray
+    up_mw: np.ndarray
+    """By how much net load may be higher, before the operator can answer."""
+    down_mw: np.ndarray
+    supplies: dict[str, np.ndarray]
+    """``min_mw``, ``max_mw`` and ``price``."""
+
+
+class Outlooks:
+    def __init__(
+        self, case: Case, inputs: xr.Dataset, sizes: Sizes, level: float, hours: int, answer_h: int
+    ) -> None:
+        """``case`` is whole days, and ``answer_h`` how long it takes to bring more units online."""
+        dates = case.days["time"].values[::24].astype(inputs["day"].dtype)
+        inputs = inputs.sel(day=dates, level=level, series=list(NET_LOAD_SIGNS))
+        inputs = inputs.transpose(..., "day", "hour", "region")
+        actual = case.days.sortby("region").transpose("day", "hour", "region")
+
+        def by_day(hourly: np.ndarray) -> np.ndarray:
+            return hourly.reshape(len(dates), 24, hourly.shape[-1])
+
+        growth = np.array([sizes.growth(case.system, name) for name in ("wind", "pv")])
+        told = inputs["forecast_mw"].values
+        told_added = (told[1:] * growth[:, None, None]).sum(axis=0)
+        added = sum(
+            by_day(actual[f"{name}_mw"].values) * share
+            for name, share in zip(("wind", "pv"), growth, strict=True)
+            if share.any()
+        )
+        self._load, self._told_load = by_day(actual["load_mw"].values), told[0]
+        self._renewable = by_day(actual["renewable_mw"].values) + added
+        self._told_renewable = told[1:].sum(axis=0) + told_added
+        self._added_error = told_added - added
+        self._supplies = {
+            name: by_day(each.values) for name, each in supply_profiles(case.system, actual).items()
+        }
+
+        covariance = inputs["covariance"].values
+        signs = np.array(list(NET_LOAD_SIGNS.values()))[:, None] * np.ones(growth.shape[1])
+        before, after = (
+            np.einsum("sr,sor,or->r", each, covariance, each)
+            for each in (signs, signs * np.r_[signs[:1], 1 + growth])
+        )
+        widening = np.sqrt(np.divide(after, before, out=np.ones_like(before), where=before > 0))
+        self._median = inputs["median_mw"].values
+        self._above, self._below = (inputs[f"{way}_mw"].values * widening for way in _WAYS)
+        self._load_above_mw = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(covariance[0, 0])
+
+        leads = np.arange(hours)
+        self._ahead = _HOURS[:, None] + leads
+        self._memory = np.pad(inputs["memory"].values, [(0, hours + 24), (0, 0)])
+        self._fade = (self._memory[leads] / self._memory[1].clip(min=1e-9)).clip(max=1)
+        self._fade[1] = 1
+        self._known = self._fade[np.minimum(leads, answer_h)] ** 2
+
+    def of_day(self, day: int) -> Outlook:
+        load, renewable, memory = self._load[day], self._renewable[day], self._memory
+        week = slice(max(day - 7, 0), day)
+        hour_median, day_median = self._median[:, day]
+        told_net = self._told_load[day] - self._told_renewable[day] + day_median
+        next_error = (hour_median - day_median)[_NEXT_HOUR] + memory[1] * self._added_error[day]
+        next_error[23] = memory[1] * (load - renewable - told_net)[23]
+        net = (
+            self._continued(told_net, self._load[week] - self._renewable[week])
+            + next_error[:, None] * self._fade
+        )
+
+        load_error = (load - self._told_load[day])[:, None] * memory[: len(self._fade)]
+        has_renewable = self._told_renewable[day].max(axis=0) + renewable > 0
+        later = (self._continued(self._told_load[day], self._load[week]) + load_error - net).clip(
+            min=0
+        )
+        later *= has_renewable[:, None]
+        later_load = net + later
+        later_load[:, 0], later[:, 0] = load, renewable
+
+        up, down = (self._spread(each[:, day]) for each in (self._above, self._below))
+        # An error that is already large may not fade at all.
+        unfaded = next_error[:, None] * (1 - self._fade)
+        up[:, 1:] = np.maximum(up, up[:, 1:2] + unfaded)[:, 1:]
+        # Wind and PV cannot fall by more than there is.
+        up[:, 2:] = np.minimum(up, later + self._load_above_mw)[:, 2:]
+        supplies = {name: each[day][self._ahead % 24] for name, each in self._supplies.items()}
+        return Outlook(later_load, later, up, down, supplies)
+
+    def _continued(self, today: np.ndarray, past: np.ndarray) -> np.ndarray:
+        """Today's values, then halfway back to the ``past`` days' mean, with no jump between."""
+        tomorrow = today + _BACK_TO_USUAL * (past.mean(axis=0) - today) if len(past) else today
+        step = (today[23] - today[22] + tomorrow[1] - tomorrow[0]) / 2
+        later = np.arange(self._ahead.max())
+        fading = _WEATHER_KEPT_AN_HOUR ** later[:, None]
+        joined = tomorrow[later % 24] + (today[23] + step - tomorrow[0]) * fading
+        return np.concatenate([today, joined])[self._ahead]
+
+    def _spread(self, distances_mw: np.ndarray) -> np.ndarray:
+        """From the hour-ahead bound to the day-ahead one, as the present error is forgotten."""
+        next_hour, day_ahead = distances_mw[0][_NEXT_HOUR, None], distances_mw[1][self._ahead % 24]
+        spread = np.sqrt(self._known * next_hour**2 + (1 - self._known) * day_ahead**2)
+        spread[:, 0] = 0
+        return spread

@@ -1,0 +1,22 @@
+"""The recommendation's tables and figures, each with its caption."""
+
+SIZING_TABLES = {
+    "sizing": "The answers side by side, over every hour of history. The bound knows the future. "
+    "The recommendation and the paper's plan are run by one operator, who has only forecasts.",
+    "sizing_years": "Each year of history. With several, the sizes that would be best for that "
+    "year alone, and how those chosen without it fare on it; both with foresight.",
+    "sizing_replays": "Every replay of the search. A replay that used more capacity than its own "
+    "wear leaves, or less, has the difference priced into its cost.",
+    "sizing_curve": "More and less storage than the bound's, split as it is, with foresight.",
+}
+SIZING_FIGURES = {
+    "sizing_cost": "Cost a year against the storage built, lost load included at its price. The "
+    "flatter the curves, the less the exact size matters. The distance between them is the price "
+    "of not knowing the future, and of whole units. Hollow points miss a cap or a rule.",
+    "sizing_lost_load": "What less lost load costs. Here the cost leaves out the price of lost "
+    "load, so down and to the left is better.",
+    "sizing_year": "Every hour of the year that loses most load, with the recommended sizes: the "
+    "energy in storage, and the load that is lost.",
+    "sizing_worst_week": "The week that loses most load, or else that has the highest net load, "
+    "summed over the regions.",
+}

@@ -1,0 +1,82 @@
+"""What the recommendation's figures share."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from tiestore.formats.case import Case
+from tiestore.formats.files import read_csv, read_json
+from tiestore.formats.plan import Plan
+from tiestore.formats.sizes import Sizes
+from tiestore.report import style
+from tiestore.report.style import Sources
+
+NO_SIZES = "The sizing has no solution."
+
+
+def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load: bool) -> Figure:
+    """Cost against a column that the curve, the replays and the answers all have."""
+    curve, replays, answers = (read_csv(sources[name]) for name in ("curve", "replays", "answers"))
+    if curve.empty:
+        return style.notice(NO_SIZES)
+    summary = read_json(sources["summary"])
+    scale, unit = _cost_unit(curve["cost"].abs().max())
+    figure, grid = style.panels(row_height=2.6)
+    axes = grid[0, 0]
+
+    def plot(rows: pd.DataFrame, label: str, form: str, colour: str, size: float = 4) -> None:
+        rows = rows.sort_values("storage_mwh")
+        cost = (rows["cost"] - (0 if with_lost_load else rows["lost_load_cost"])) / scale
+        if len(rows):
+            axes.plot(rows[across], cost, form, color=colour, markersize=size, label=label)
+        misses = rows["missed"] != ""
+        hollow = {"color": colour, "markerfacecolor": "white", "markersize": size}
+        axes.plot(rows[across][misses], cost[misses], form[0], **hollow)
+
+    plot(
+        curve.assign(missed=np.where(curve["meets_rules"], "", "rules")),
+        "with foresight",
+        "o-",
+        style.GREY,
+    )
+    if len(replays):
+        chosen = replays[replays["is_recommended"]].iloc[0]
+        policy = ["confidence", "keeps_storage_full"]
+        on_line = (replays[policy] == chosen[policy]).all(axis=1)
+        on_line &= replays["move"].isin(["total", "bound's sizes", "storage kept full"])
+        plot(replays[~on_line & ~replays["is_recommended"]], "other replays", ".", style.SKY, 6)
+        plot(replays[on_line], f"replayed at {100 * chosen['confidence']:g}%", "o-", style.BLUE)
+        plot(answers.iloc[2:].dropna(subset="cost"), "the paper's plan", "s", style.ORANGE, 5)
+        plot(answers.iloc[1:2], "recommended", "*", style.RED, 10)
+    if with_lost_load and summary["bound"] is not None:
+        axes.axhline(
+            summary["bound"] / scale, color=style.BLACK, linestyle=":", linewidth=0.9, label="bound"
+        )
+    what = "Cost" if with_lost_load else "Cost without lost load"
+    axes.set(xlabel=across_label, ylabel=f"{what} ({unit}{sources.currency}/yr)")
+    axes.locator_params(axis="x", nbins=5)
+    axes.xaxis.set_major_formatter("{x:,.10g}")
+    return style.add_legend(figure, 2)
+
+
+def hourly_totals(sources: Sources) -> pd.DataFrame | None:
+    """By time, summed over the regions. Hours that history lacks are there, as NaN."""
+    plan = Plan.load(sources["plan"].parent)
+    if not plan.solved:
+        return None
+    case = Case.load(sources["case"])
+    hours = Sizes.of_summary(case.system, plan.summary).built_case(case).days.sum(["day", "region"])
+    totals = plan.regions.drop(columns="region").groupby("time").sum()
+    for name, table in (("thermal_mw", plan.units), ("supplied_mw", plan.supplies)):
+        totals[name] = table.groupby("time")["output_mw"].sum().reindex(totals.index, fill_value=0)
+    totals = totals.astype(float).assign(
+        **{name: hours[name].values for name in ("load_mw", "renewable_mw")}
+    )
+    totals["short_mw"] = totals["lost_mw"] + totals.get("unsent_mw", 0)
+    return totals.set_axis(pd.to_datetime(totals.index)).asfreq("h")
+
+
+def _cost_unit(largest: float) -> tuple[float, str]:
+    return (
+        (1e6, "million ") if largest >= 1e7 else (1e3, "thousand ") if largest >= 1e4 else (1, "")
+    )

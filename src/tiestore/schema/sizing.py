@@ -1,0 +1,21 @@
+"""How far the recommendation searches."""
+
+from pydantic import Field
+
+from tiestore.schema.base import Fraction, Section, Whole
+from tiestore.schema.studies import Confidence
+
+
+class Sizing(Section):
+    """The search around the bound's sizes; see [the recommendation](recommendation.md)."""
+
+    replays: Whole = Field(14, le=200)
+    """Most replays of the whole history that the search may use; it stops when no move pays. `1`
+    replays only the bound's sizes, and `0` stops at the bound."""
+    confidence: list[Confidence] = Field([0.9, 0.95, 0.99], min_length=1, max_length=10)
+    """Levels of the operator's reserves that are tried."""
+    least_saving: Fraction = 0.005
+    """Other sizes replace the bound's only if they save this share of the replayed cost. A smaller
+    saving comes and goes with the seed; `0` takes the cheapest replay regardless."""
+    by_year: bool = True
+    """With two years of history or more, also size on each year, and without it."""

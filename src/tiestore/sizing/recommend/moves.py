@@ -1,0 +1,179 @@
+"""The ways in which sizes can be changed: each is a line through them, measured in steps."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from tiestore.formats.case import Case
+from tiestore.formats.sizes import Sizes, StoreSize
+from tiestore.model.assets import make_stores
+from tiestore.schema.system import System
+
+Key = tuple[str, str]
+"""A region and a technology."""
+# Wide, so that the difference between two replays is more than chance.
+STEP_SHARE = 0.25
+# Of the peak: the storage that a step is a share of, at least, and a step of anything in MW.
+_LEAST_TOTAL_H, _MW_SHARE = 0.5, 0.05
+
+
+@dataclass(frozen=True)
+class Move:
+    name: str
+    at: Callable[[float], Sizes]
+    adds: bool = True
+    """Whether going forward builds more, and so may help to meet a rule."""
+
+
+def total_mwh(system: System, sizes: Sizes) -> float:
+    return sum(
+        sizes.storage[store.region, store.offer.name].modules * store.offer.module_mwh
+        for store in make_stores(system)
+    )
+
+
+def same_sizes(one: Sizes, other: Sizes) -> bool:
+    return one.added == other.added and all(
+        size.modules == other.storage[key].modules
+        and np.isclose(size.power_mw, other.storage[key].power_mw, atol=0)
+        for key, size in one.storage.items()
+    )
+
+
+class Moves:
+    def __init__(self, case: Case, origin: Sizes, least: Sizes | None = None) -> None:
+        """No move builds less of any storage than ``least`` does."""
+        self.system, self.origin, self.peak_mw = case.system, origin, case.peak_mw
+        stores = make_stores(case.system)
+        self.keys = [(store.region, store.offer.name) for store in stores]
+        self.offers = [store.offer for store in stores]
+        self.module_mwh = np.array([offer.module_mwh for offer in self.offers])
+        self.most = np.array([offer.max_modules for offer in self.offers])
+        self.fewest = np.array([offer.min_modules for offer in self.offers])
+        self.least_mw = np.zeros(len(stores))
+        if least:
+            self.fewest = np.array([least.storage[key].modules for key in self.keys])
+            self.least_mw = np.array([least.storage[key].power_mw for key in self.keys])
+        self.energy_mwh = self.module_mwh * [origin.storage[key].modules for key in self.keys]
+        self.is_free = self.most > self.fewest
+        smallest_mwh = min(self.module_mwh[self.is_free], default=0.0)
+        usual_mwh = max(self.energy_mwh.sum(), _LEAST_TOTAL_H * case.peak_mw)
+        self.step_mwh = float(max(STEP_SHARE * usual_mwh, smallest_mwh))
+
+    @property
+    def total(self) -> Move:
+        return Move(
+            "total", lambda steps: self.with_total(self.energy_mwh.sum() + steps * self.step_mwh)
+        )
+
+    def others(self, for_rules: bool) -> list[Move]:
+        """The likeliest first. Wind, PV and links gain nothing from forecast errors, only rules."""
+        moves = []
+        for name, region in sorted(self.system.regions.items()):
+            for kind in region.thermal:
+                if kind.candidate:
+                    units = max(1, round(_MW_SHARE * self.peak_mw / 2 / kind.max_mw))
+                    path = ("units", name, kind.name)
+                    more = partial(self._added, path, units, kind.candidate.max_units)
+                    moves.append(Move(f"more {name} {kind.name}", more))
+        step_mw = _MW_SHARE * self.peak_mw
+        for name, region in sorted(self.system.regions.items()) if for_rules else ():
+            for series, offer in region.candidates.offered.items():
+                more = partial(self._added, (f"{series}_mw", name), step_mw, offer.max_mw)
+                moves.append(Move(f"more {name} {series}", more))
+        for link in self.system.links if for_rules else ():
+            if link.candidate:
+                more = partial(self._added, ("link_mw", link.name), step_mw, link.candidate.max_mw)
+                moves.append(Move(f"more link {link.name}", more))
+        if any(offer.has_free_duration for offer in self.offers):
+            moves.append(Move("more power", self._with_power))
+        for index in np.argsort(self.energy_mwh, kind="stable") if self.is_free.sum() > 1 else ():
+            name = " ".join(self.keys[index])
+            shift = partial(self._towards, index, not for_rules)
+            moves.append(Move(f"{'more' if for_rules else 'shift to'} {name}", shift, for_rules))
+        return moves
+
+    def with_total(self, mwh: float) -> Sizes:
+        """Split as at the origin; what that cannot place goes to each region's cheapest MWh."""
+        weights = self.energy_mwh * self.is_free
+        return self._with_energy(
+            self._spread(mwh, weights / (weights.sum() or 1) + 1e-6 * self._cheapest())
+        )
+
+    def _cheapest(self) -> np.ndarray:
+        economics = self.system.economics
+        prices = [
+            economics.annuity_over(each.life_years)
+            * (each.energy_cost_per_mwh + each.power_cost_per_mw / each.durations_h[1])
+            if free
+            else np.inf
+            for each, free in zip(self.offers, self.is_free, strict=True)
+        ]
+        regions = np.array([region for region, _ in self.keys])
+        lowest = [np.array(prices)[regions == region].min() for region in regions]
+        return np.where(np.equal(prices, lowest), 1.0, 1e-6)
+
+    def _spread(self, mwh: float, weights: np.ndarray) -> np.ndarray:
+        """MWh in proportion to ``weights``, as far as each technology's limits allow."""
+        low, high = self.fewest * self.module_mwh, self.most * self.module_mwh
+        if not len(weights):
+            return low
+        scales = np.sort(np.r_[low / weights, high / weights])
+        totals = np.clip(scales[:, None] * weights, low, high).sum(axis=1)
+        return np.clip(np.interp(min(mwh, totals[-1]), totals, scales) * weights, low, high)
+
+    def _with_energy(self, energy_mwh: np.ndarray, power_factor: float = 1.0) -> Sizes:
+        """In whole modules, the largest first; each passes on what rounding left over."""
+        storage, carried_mwh = {}, 0.0
+        for index in np.lexsort((energy_mwh, -self.module_mwh)):
+            key, offer, before = (
+                self.keys[index],
+                self.offers[index],
+                self.origin.storage[self.keys[index]],
+            )
+            wanted_mwh = energy_mwh[index] + carried_mwh
+            modules = int(
+                np.clip(
+                    np.floor(wanted_mwh / offer.module_mwh + 0.5),
+                    self.fewest[index],
+                    self.most[index],
+                )
+            )
+            carried_mwh = wanted_mwh - modules * offer.module_mwh
+            duration_h = float(np.sqrt(np.prod(offer.durations_h)))
+            if before.power_mw:
+                duration_h = before.modules * offer.module_mwh / before.power_mw
+            power_mw = max(
+                modules * offer.module_mwh / duration_h * power_factor, self.least_mw[index]
+            )
+            storage[key] = StoreSize.of(
+                offer, modules, modules * offer.module_mwh / (power_mw or 1)
+            )
+        return Sizes({key: storage[key] for key in self.keys}, self.origin.added)
+
+    def _with_power(self, steps: float) -> Sizes:
+        return self._with_energy(self.energy_mwh, (1 + STEP_SHARE) ** steps)
+
+    def _towards(self, index: int, takes_from_others: bool, steps: float) -> Sizes:
+        energy_mwh, is_other = self.energy_mwh.copy(), np.arange(len(self.keys)) != index
+        step_mwh = max(self.step_mwh, self.module_mwh[index])
+        moved_mwh = min(
+            max(steps, 0) * step_mwh, self.most[index] * self.module_mwh[index] - energy_mwh[index]
+        )
+        spare_mwh = (energy_mwh - self.fewest * self.module_mwh) * is_other
+        if takes_from_others:
+            moved_mwh = min(moved_mwh, spare_mwh.sum())
+            energy_mwh -= moved_mwh * spare_mwh / (spare_mwh.sum() or 1)
+        energy_mwh[index] += moved_mwh
+        return self._with_energy(energy_mwh)
+
+    def _added(self, path: tuple[str, ...], step: float, most: float, steps: float) -> Sizes:
+        added = place = deepcopy(self.origin.added)
+        for key in path[:-1]:
+            place = place.setdefault(key, {})
+        size = min(place.get(path[-1], 0) + max(steps, 0) * step, most)
+        place[path[-1]] = round(size) if path[0] == "units" else size
+        return replace(self.origin, added=added)

@@ -1,0 +1,160 @@
+"""The sizes that are cheapest as replayed, as a verified plan beside the bound's proof."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from tiestore.formats.case import Case
+from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.formats.plan import SOLVED, Plan
+from tiestore.formats.sizes import Sizes
+from tiestore.operate.operator.desk import Policy
+from tiestore.schema.sizing import Sizing
+from tiestore.sizing.recommend.moves import total_mwh
+from tiestore.sizing.recommend.search import Search
+from tiestore.sizing.recommend.trials import Trial, trials_of
+from tiestore.sizing.recommend.years import year_spans
+from tiestore.verify.stamp import add_verified_figures
+
+REPLAY_COLUMNS = [
+    *("move", "confidence", "keeps_storage_full", "storage_mwh", "storage_mw", "sizes"),
+    *("cost", "lost_load_cost", "lost_mwh_per_year", "lost_days_per_year", "missed"),
+    "is_recommended",
+]
+_PROOF = ("status", "objective", "bound", "gap", "requested_gap", "stopped_by", "solver_said")
+
+
+def recommend(
+    case: Case, inputs: xr.Dataset | None, bound: Plan, settings: Sizing, threads: int = 1
+) -> tuple[Plan, pd.DataFrame]:
+    """The recommendation, and a table of every replay. With none, it is the bound itself."""
+    started, proof = time.monotonic(), bound.summary
+    years = {"years": case.days.sizes["hour"] / HOURS_A_YEAR}
+    notes = [*proof.get("notes", []), *_thin_weather(case)]
+    if not bound.solved or not settings.replays or inputs is None:
+        unreplayed = {"replayed_cost": None, "confidence": None, "notes": notes}
+        return replace(bound, summary=proof | years | unreplayed), pd.DataFrame(
+            columns=REPLAY_COLUMNS
+        )
+
+    start, outages = Sizes.of_summary(case.system, proof), proof.get("outages")
+    known = inputs["level"].values.tolist()
+    levels = sorted(set(settings.confidence) & set(known)) or [max(known)]
+    outage_mwh = (outages or {}).get("added_lost_mwh_per_year", 0.0)
+    with trials_of(case, inputs, threads, outage_mwh) as trials:
+        search = Search(trials, settings.replays, settings.least_saving, start if outages else None)
+        best = search.run(start, levels)
+
+    plan = replayed_plan(case, best, proof)
+    if outages:
+        notes.append(
+            "The operator meets no outage, so nothing is built smaller than the bound's size. "
+            "What outages lose at the bound's sizes is added to the replay, as costs.outages."
+        )
+    if best.miss:
+        notes.append(
+            f"None of the {len(trials.done)} replays met every cap and rule; these sizes came "
+            "nearest. Offer more storage or candidates, raise sizing.replays, or ease the rule."
+        )
+    plan.summary |= years | {
+        "bound_sizes": {key: proof[key] for key in ("storage", "added") if key in proof},
+        "replays": len(trials.done),
+        "notes": notes,
+        "seconds": round(time.monotonic() - started, 3),
+    }
+    rows = [
+        _row(case, trial, plan.summary["costs"].get("outages", 0.0))
+        | {"move": label, "is_recommended": trial is best}
+        for trial, label in zip(trials.done, search.labels, strict=True)
+    ]
+    return plan, pd.DataFrame(rows, columns=REPLAY_COLUMNS)
+
+
+def on_the_same_terms(
+    case: Case, inputs: xr.Dataset | None, planned: dict[str, Any], recommended: dict[str, Any]
+) -> Plan:
+    """Another plan's sizes, run through every hour by the recommendation's operator."""
+    if planned["status"] not in SOLVED or recommended.get("replayed_cost") is None or not inputs:
+        return Plan({"dispatch": "replay", "status": "no_solution", "stopped_by": "not_replayed"})
+    policy = Policy(recommended["confidence"], recommended["keeps_storage_full"])
+    with trials_of(case, inputs) as trials:
+        (first,) = trials.run([(Sizes.of_summary(case.system, planned), policy)])
+        trial = trials.settled(first)
+    # What outages lose is known only at the bound's sizes.
+    plan = replayed_plan(case, trial, {key: recommended[key] for key in ("bound", "currency")})
+    plan.summary["planned_cost"] = planned["true_cost"]
+    return plan
+
+
+def replayed_plan(case: Case, trial: Trial, proof: dict[str, Any]) -> Plan:
+    plan, hours = trial.replay.plan(case), case.days.sizes["hour"]
+    plan.summary["missed_rules"] = list(trial.missed_mwh)
+    verdict = add_verified_figures(case, plan)
+    outages = {"outages": proof["outages"]} if proof.get("outages") else {}
+    outage_cost = (proof.get("outages") or {}).get("added_cost", 0.0)
+    cost, bound = verdict.true_cost + outage_cost, proof["bound"]
+    plan.summary |= {
+        **{key: proof[key] for key in (*_PROOF, "time_limit_s", "currency") if key in proof},
+        "costs": verdict.costs | ({"outages": outage_cost} if outages else {}),
+        "replayed_cost": cost,
+        "replayed_gap": (cost - bound) / abs(bound) if bound else None,
+        "confidence": trial.replay.policy.confidence,
+        "keeps_storage_full": trial.replay.policy.keeps_full,
+        "lost_mwh_per_year": verdict.lost_mwh_per_year,
+        "lost_days_per_year": trial.lost_days_per_year,
+        "starts_per_year": float(trial.replay.starts(case).sum() * HOURS_A_YEAR / hours),
+        "breaches_mwh": verdict.breaches_mwh,
+        "meets_rules": not trial.miss,
+        "missed_mwh": trial.missed_mwh,
+        "hours": hours,
+        **outages,
+    }
+    return plan
+
+
+def describe_sizes(case: Case, sizes: Sizes) -> str:
+    """In one table cell."""
+    parts = []
+    for name, region in sorted(case.system.regions.items()):
+        for offer in region.technologies:
+            label = f"{name} {offer.name}" if len(region.technologies) > 1 else name
+            parts.append(
+                f"{label} {sizes.storage[name, offer.name].modules * offer.module_mwh:.10g} MWh"
+            )
+    for name, kinds in sizes.added.get("units", {}).items():
+        parts += [f"{name} {kind} {count} units" for kind, count in kinds.items() if count]
+    for key, label in (("wind_mw", "{} wind"), ("pv_mw", "{} PV"), ("link_mw", "link {}")):
+        parts += [
+            f"{label.format(name)} {mw:.4g} MW"
+            for name, mw in sizes.added.get(key, {}).items()
+            if mw
+        ]
+    return "; ".join(parts)
+
+
+def _row(case: Case, trial: Trial, outage_cost: float) -> dict[str, Any]:
+    return {
+        "confidence": trial.replay.policy.confidence,
+        "keeps_storage_full": trial.replay.policy.keeps_full,
+        "storage_mwh": total_mwh(case.system, trial.sizes),
+        "storage_mw": sum(size.power_mw for size in trial.sizes.storage.values()),
+        "sizes": describe_sizes(case, trial.sizes),
+        "cost": trial.cost + outage_cost,
+        "lost_load_cost": trial.verdict.costs.get("lost_load", 0.0),
+        "lost_mwh_per_year": trial.verdict.lost_mwh_per_year,
+        "lost_days_per_year": trial.lost_days_per_year,
+        "missed": ", ".join(trial.missed_mwh),
+    }
+
+
+def _thin_weather(case: Case) -> list[str]:
+    if len(year_spans(case)) > 1:
+        return []
+    days = case.days.sizes["hour"] // 24
+    length = (
+        "One year of weather is thin" if days >= 360 else f"{days} days of weather are very thin"
+    )
+    return [f"{length}: another year may call for other sizes. Add years to see by how much."]

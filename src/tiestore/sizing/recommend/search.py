@@ -1,0 +1,156 @@
+"""Choose which sizes to replay: the bound's at each confidence, then steps away from them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tiestore.formats.sizes import Sizes
+from tiestore.operate.operator.desk import Policy
+from tiestore.sizing.recommend.moves import Move, Moves, same_sizes
+from tiestore.sizing.recommend.trials import Trial, Trials
+
+# A miss must shrink by this share to be worth any money.
+_LESS_MISSED = 0.05
+_KEPT_FOR_FOLLOWING = 2
+_Line = dict[float, Trial]
+
+
+@dataclass
+class Search:
+    trials: Trials
+    most_replays: int
+    least_saving: float
+    least: Sizes | None = None
+    """No less than this is built."""
+    labels: list[str] = field(default_factory=list)
+    """Why each of the trials was made."""
+
+    def run(self, start: Sizes, levels: list[float]) -> Trial:
+        """The best that was found, with a capacity that holds."""
+        middle_first = sorted(levels, key=lambda level: abs(levels.index(level) - len(levels) // 2))
+        tried = sorted(middle_first[: self.most_replays])
+        best = self._best(
+            self._replay([("bound's sizes", start, Policy(level)) for level in tried])
+        )
+        if best.miss and self._left and start.storage:
+            careful = Policy(max(levels), keeps_full=True)
+            best = self._best([best, *self._replay([("storage kept full", start, careful)], best)])
+        while self._left and (moved := self._improve(best)) is not best:
+            best, was_missing = moved, best.miss > 0
+            if was_missing and not best.miss:
+                break
+        return self._settled(best)
+
+    @property
+    def _left(self) -> int:
+        return max(0, self.most_replays - len(self.trials.done))
+
+    def _improve(self, origin: Trial) -> Trial:
+        """Try a step of each move, and follow the most promising one."""
+        moves = Moves(self.trials.case, origin.sizes, self.least)
+        total, is_missing = moves.total, origin.miss > 0
+        probes = [(total, 1.0), *[(total, -1.0)] * (not is_missing)]
+        probes += [(move, 1.0) for move in moves.others(is_missing)]
+        probes = [
+            (move, steps) for move, steps in probes if not same_sizes(move.at(steps), origin.sizes)
+        ]
+        lines: dict[Move, _Line] = {}
+        self._extend(
+            lines, probes[: max(min(2, self._left), self._left - _KEPT_FOR_FOLLOWING)], origin
+        )
+        if not lines:
+            return origin
+        move = min(lines, key=lambda each: self._promise(lines[each], each is total))
+        while self._left and (steps := self._next_steps(lines[move])) is not None:
+            if any(same_sizes(move.at(steps), each.sizes) for each in lines[move].values()):
+                break
+            self._extend(lines, [(move, steps)], origin)
+        found = self._best([each for line in lines.values() for each in line.values()])
+        return found if self._beats(found, origin) else origin
+
+    def _extend(
+        self, lines: dict[Move, _Line], probes: list[tuple[Move, float]], origin: Trial
+    ) -> None:
+        policy = origin.replay.policy
+        choices = [(move.name, move.at(steps), policy) for move, steps in probes]
+        for (move, steps), trial in zip(probes, self._replay(choices, origin), strict=True):
+            lines.setdefault(move, {0.0: origin})[steps] = trial
+
+    def _replay(
+        self, choices: list[tuple[str, Sizes, Policy]], like: Trial | None = None
+    ) -> list[Trial]:
+        """What was replayed before is not replayed again."""
+
+        def known(sizes: Sizes, policy: Policy) -> Trial | None:
+            alike = (each for each in self.trials.done if each.replay.policy == policy)
+            return next((each for each in alike if same_sizes(each.sizes, sizes)), None)
+
+        new: list[tuple[Sizes, Policy]] = []
+        for label, sizes, policy in choices:
+            is_twin = any(same_sizes(sizes, other) and policy == own for other, own in new)
+            if not (is_twin or known(sizes, policy)):
+                new.append((sizes, policy))
+                self.labels.append(label)
+        self.trials.run(new, like)
+        return [trial for _, sizes, policy in choices if (trial := known(sizes, policy))]
+
+    def _promise(self, line: _Line, is_total: bool) -> tuple[float, float]:
+        """Lower is better: what the line may cost once it meets every rule."""
+        origin, best = line[0.0], self._best(list(line.values()))
+        if not origin.miss:
+            return (0, best.cost) if self._beats(best, origin) else (2 - is_total, best.cost)
+        if not self._beats(best, origin):
+            return 1, best.cost
+        return 0, origin.cost + (best.cost - origin.cost) * origin.miss / (origin.miss - best.miss)
+
+    def _next_steps(self, line: _Line) -> float | None:
+        steps = sorted(line)
+        trials = [line[each] for each in steps]
+        best = self._best(trials)
+        place = next(index for index, trial in enumerate(trials) if trial is best)
+        if best.miss:
+            if place < len(steps) - 1 or not place:
+                return None
+            # Each step removes less than the one before, so aim beyond the straight line.
+            per_step = (trials[-2].miss - best.miss) / (steps[-1] - steps[-2])
+            return steps[-1] + float(
+                np.clip(2 * best.miss / per_step, steps[-1] / 2, 4 * steps[-1])
+            )
+        worth = self.least_saving * abs(best.cost) / 2
+        for side in (place - 1, place + 1):
+            if (
+                0 <= side < len(steps)
+                and trials[side].miss
+                and trials[side].cost < best.cost - worth
+            ):
+                return (steps[side] + steps[place]) / 2
+        if place in (0, len(steps) - 1):
+            return 2 * steps[place] if steps[place] and not line[0.0].miss else None
+        near = slice(place - 1, place + 2)
+        curve = np.polyfit(steps[near], [each.cost for each in trials[near]], 2)
+        if curve[0] <= 0:
+            return None
+        lowest = float(np.clip(-curve[1] / (2 * curve[0]), steps[place - 1], steps[place + 1]))
+        return lowest if np.polyval(curve, lowest) < best.cost - worth else None
+
+    def _beats(self, trial: Trial, origin: Trial) -> bool:
+        if trial.miss or origin.miss:
+            return trial.miss < (1 - _LESS_MISSED) * origin.miss
+        return trial.cost < origin.cost - self.least_saving * abs(origin.cost)
+
+    @staticmethod
+    def _best(trials: list[Trial]) -> Trial:
+        """The cheapest that meets every rule, or else the cheapest of those that come nearest."""
+        nearest = min(each.miss for each in trials) / (1 - _LESS_MISSED)
+        return min((each for each in trials if each.miss <= nearest), key=lambda each: each.cost)
+
+    def _settled(self, best: Trial) -> Trial:
+        """With its true capacity a trial may just miss a rule; then the next best has its turn."""
+        rivals = [each for each in self.trials.done if not each.miss and each is not best]
+        settled = []
+        for trial in [best, *sorted(rivals, key=lambda each: each.cost)][:3]:
+            settled.append(self.trials.settled(trial))
+            self.labels += ["capacity settled"] * (len(self.trials.done) - len(self.labels))
+            if not settled[-1].miss:
+                break
+        return self._best(settled)

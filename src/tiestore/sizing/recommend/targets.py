@@ -1,0 +1,106 @@
+"""The least storage that gets through a given share of days, as the operator runs it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiestore.formats.case import Case
+from tiestore.formats.sizes import Sizes, StoreSize
+from tiestore.model.assets import make_pools, make_stores
+from tiestore.model.supply import supply_profiles
+from tiestore.operate.operator.desk import Policy
+from tiestore.operate.operator.priorities import Priorities
+from tiestore.schema.unused import without_history_keys
+from tiestore.sizing.bound import size_history
+from tiestore.sizing.recommend.moves import Moves, total_mwh
+from tiestore.sizing.recommend.trials import Trial, Trials
+
+# The bound only suggests a split and a size to start from.
+_BOUND_GAP = 0.01
+_RESOLUTION = 0.05
+_GROWTH = 2.5
+
+
+@dataclass(frozen=True)
+class Sized:
+    target: float
+    trial: Trial
+
+    @property
+    def is_reached(self) -> bool:
+        return _serves(self.trial, self.target)
+
+
+def days_served(trial: Trial) -> float:
+    return float((trial.short_mwh == 0).mean())
+
+
+def size_for_targets(
+    trials: Trials, targets: list[float], policy: Policy, threads: int = 1
+) -> list[Sized]:
+    """Every target narrows its own bracket on one ladder of totals, so they share replays."""
+    case = trials.case
+    moves, first = _best_split(trials, policy, threads)
+    ends = [total_mwh(case.system, moves.with_total(mwh)) for mwh in (0, np.inf)]
+    ladder = {total_mwh(case.system, first.sizes): first}
+    while True:
+        wanted = (_next_total(ladder, target, ends, moves) for target in targets)
+        sizes = [moves.with_total(mwh) for mwh in wanted if mwh is not None]
+        new = {mwh: each for each in sizes if (mwh := total_mwh(case.system, each)) not in ladder}
+        if not new:
+            break
+        ladder |= zip(
+            new, trials.run([(each, policy) for each in new.values()], first), strict=True
+        )
+    rungs = [ladder[mwh] for mwh in sorted(ladder)]
+    return [
+        Sized(target, next((each for each in rungs if _serves(each, target)), rungs[-1]))
+        for target in targets
+    ]
+
+
+def _serves(trial: Trial, target: float) -> bool:
+    return days_served(trial) >= target - 1e-9
+
+
+def _next_total(
+    ladder: dict[float, Trial], target: float, ends: list[float], moves: Moves
+) -> float | None:
+    serving = [mwh for mwh, trial in ladder.items() if _serves(trial, target)]
+    if not serving:
+        return min(ends[1], _GROWTH * max(ladder) + moves.step_mwh)
+    high = min(serving)
+    low = max((mwh for mwh in ladder if mwh < high), default=None)
+    if low is None:
+        return ends[0]
+    if high - low <= _RESOLUTION * high:
+        return None
+    below, above = days_served(ladder[low]), days_served(ladder[high])
+    guess = low + (high - low) * np.clip((target - below) / (above - below), 0.3, 0.7)
+    return float(guess)
+
+
+def _best_split(trials: Trials, policy: Policy, threads: int) -> tuple[Moves, Trial]:
+    """Of the bound's split and an even one, that which serves more days at the bound's total."""
+    case = trials.case
+    stores = make_stores(case.system)
+    even = Moves(case, Sizes({(s.region, s.offer.name): StoreSize.of(s.offer, 0) for s in stores}))
+    splits, mwh = [even], 4 * even.step_mwh
+    if stores and (bound := size_history(_priced(case, threads))).solved:
+        sizes = Sizes.of_summary(case.system, bound.summary)
+        splits, mwh = [Moves(case, sizes), even], max(total_mwh(case.system, sizes), even.step_mwh)
+    found = trials.run([(each.with_total(mwh), policy) for each in splits])
+    return min(
+        zip(splits, found, strict=True), key=lambda each: (-days_served(each[1]), each[1].cost)
+    )
+
+
+def _priced(case: Case, threads: int) -> Case:
+    """With only storage on offer, and lost load priced as the operator ranks it."""
+    system = without_history_keys(case.system)
+    profiles = {name: each.values[0] for name, each in supply_profiles(system, case.days).items()}
+    price = Priorities.of_day(system, make_pools(system, pooled=True), profiles).lost
+    solver = {"gap": max(system.solver.gap, _BOUND_GAP), "threads": threads}
+    return Case(
+        system.changed(economics={"lost_load_cost_per_mwh": price}, solver=solver), case.days
+    )

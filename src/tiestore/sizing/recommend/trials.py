@@ -1,0 +1,187 @@
+"""Replays of one history with different sizes, in parallel, each with the verifier's figures.
+
+What ageing leaves of a battery depends on how it was run. So a replay is given a capacity, and it
+holds only if its own wear leaves at least that much.
+"""
+
+import logging
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from multiprocessing import get_context
+
+import numpy as np
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from tiestore.errors import InputError
+from tiestore.formats.case import Case
+from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.formats.sizes import Sizes
+from tiestore.model.assets import make_stores
+from tiestore.operate.operator.desk import Policy
+from tiestore.operate.operator.priorities import capacity_price, fade_share
+from tiestore.operate.operator.replay import Replay
+from tiestore.schema.storage import Storage
+from tiestore.schema.system import System
+from tiestore.sizing.recommend.moves import Key, total_mwh
+from tiestore.verify import Verdict, verify
+from tiestore.verify.audit import tolerance_mw
+
+log = logging.getLogger(__name__)
+
+LOST_CAP, LOST_DAYS_CAP = "reliability.max_lost_share", "reliability.max_lole_days"
+NOTHING_LOST, BREACHES = "lost load", "breaches"
+# As shares of the installed energy.
+_MARGIN, _MOST_UNUSED = 0.002, 0.012
+_FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = 0.55, 0.012
+# More room is used, and that takes back about this much of it.
+_FEEDBACK = 0.15
+_MOST_SETTLINGS = 8
+
+
+@dataclass(frozen=True)
+class Trial:
+    replay: Replay
+    verdict: Verdict
+    cost: float
+    """As verified, with capacity that was used but is not left, or the reverse, at its price."""
+    short_mwh: np.ndarray
+    """By day."""
+    missed_mwh: dict[str, float]
+    """A year, for each cap or rule that is not met."""
+    holds: bool
+    wastes_capacity: bool
+
+    @property
+    def sizes(self) -> Sizes:
+        return self.replay.sizes
+
+    @property
+    def miss(self) -> float:
+        return sum(self.missed_mwh.values())
+
+    @property
+    def lost_days_per_year(self) -> float:
+        return float((self.short_mwh > 0).mean() * HOURS_A_YEAR / 24)
+
+
+class Trials:
+    def __init__(
+        self, case: Case, inputs: xr.Dataset, pool: Executor | None, outage_mwh: float
+    ) -> None:
+        self.case, self.inputs, self.pool, self.outage_mwh = case, inputs, pool, outage_mwh
+        self.done: list[Trial] = []
+
+    def run(
+        self, choices: Sequence[tuple[Sizes, Policy]], like: Trial | None = None
+    ) -> list[Trial]:
+        """Storage is expected to fade as it did in ``like``."""
+        return self._run([(self._aged(sizes, like, _MARGIN), policy) for sizes, policy in choices])
+
+    def settled(self, trial: Trial) -> Trial:
+        """The same sizes, replayed until the capacity that they use is one that ageing leaves."""
+        for attempt in range(_MOST_SETTLINGS):
+            if trial.holds and (attempt or not trial.wastes_capacity):
+                return trial
+            aged = self._aged(trial.sizes, trial, _MARGIN * 2**attempt)
+            (trial,) = self._run([(aged, trial.replay.policy)])
+        if not trial.holds:
+            raise InputError(
+                "storage: as the operator runs it, ageing leaves less than min_level. Lower "
+                "min_level, ageing.year or the rates of fade."
+            )
+        return trial
+
+    def _run(self, choices: list[tuple[Sizes, Policy]]) -> list[Trial]:
+        jobs = [(self.case, self.inputs, *choice, self.outage_mwh) for choice in choices]
+        mapped = self.pool.map if self.pool and len(jobs) > 1 else map
+        for trial in mapped(_try, jobs):
+            self.done.append(trial)
+            log.info(
+                "Replay %d: %s MWh at %g%% costs %s and loses %s MWh a year%s",
+                len(self.done),
+                f"{total_mwh(self.case.system, trial.sizes):,.6g}",
+                100 * trial.replay.policy.confidence,
+                f"{trial.cost:,.6g}",
+                f"{trial.verdict.lost_mwh_per_year:,.6g}",
+                f"; it misses {', '.join(trial.missed_mwh)}" if trial.miss else "",
+            )
+        return self.done[len(self.done) - len(jobs) :]
+
+    def _aged(self, sizes: Sizes, like: Trial | None, margin: float) -> Sizes:
+        system, left_mwh = self.case.system, {}
+        for key, offer in _offers(system).items():
+            share = 1 - fade_share(offer, system.economics, _FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR)
+            if like and offer.ageing and (known_mwh := _installed_mwh(offer, like.sizes, key)):
+                found = like.verdict.capacity_by_technology_mwh[key] / known_mwh
+                unused = max(found - like.sizes.storage[key].capacity_left_mwh / known_mwh, 0)
+                share = found - _FEEDBACK * unused - margin
+            left_mwh[key] = max(share, offer.min_level) * _installed_mwh(offer, sizes, key)
+        return sizes.with_capacity(left_mwh)
+
+
+@contextmanager
+def trials_of(
+    case: Case, inputs: xr.Dataset, threads: int = 1, outage_mwh: float = 0.0
+) -> Iterator[Trials]:
+    """``outage_mwh`` is the load a year that outages lose on top. Threads change no result."""
+    if threads == 1:
+        yield Trials(case, inputs, None, outage_mwh)
+        return
+    with ProcessPoolExecutor(threads, get_context("spawn")) as pool:
+        yield Trials(case, inputs, pool, outage_mwh)
+
+
+def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, float]) -> Trial:
+    case, inputs, sizes, policy, outage_mwh = job
+    with threadpool_limits(1):
+        replay = Replay.run(case, inputs, sizes, policy)
+        verdict = verify(case, replay.plan(case))
+    cost, holds, wastes = verdict.true_cost, True, False
+    for index, (key, offer) in enumerate(_offers(case.system).items()):
+        given_mwh, left_mwh = (
+            sizes.storage[key].capacity_left_mwh,
+            verdict.capacity_by_technology_mwh[key],
+        )
+        installed_mwh = _installed_mwh(offer, sizes, key)
+        first_mwh = (offer.min_level * installed_mwh + given_mwh) / 2
+        used_mwh = max(replay.log["energy"][:, index].max(), first_mwh)
+        holds &= bool(used_mwh <= left_mwh + tolerance_mw(case.peak_mw) / 2)
+        if used_mwh >= given_mwh - tolerance_mw(case.peak_mw):
+            cost += capacity_price(offer, case.system.economics) * (given_mwh - left_mwh)
+            wastes |= left_mwh - given_mwh > _MOST_UNUSED * installed_mwh
+    short_mwh = replay.short_mwh(case)
+    missed = _missed_mwh(case, verdict, short_mwh, outage_mwh)
+    return Trial(replay, verdict, cost, short_mwh, missed, holds, wastes)
+
+
+def _missed_mwh(
+    case: Case, verdict: Verdict, short_mwh: np.ndarray, outage_mwh: float
+) -> dict[str, float]:
+    system, per_year = case.system, HOURS_A_YEAR / 24 / len(short_mwh)
+    missed = {rule["key"]: rule["missed_mwh"] for rule in verdict.rules}
+    lost_mwh, standard = float(short_mwh.sum() * per_year), system.reliability
+    if standard.max_lost_share is not None:
+        load_mwh = sum(region["load_mwh"] for region in verdict.approval["regions"].values())
+        over_mwh = lost_mwh + outage_mwh - standard.max_lost_share * load_mwh
+        missed[LOST_CAP] = max(missed[LOST_CAP], over_mwh * (lost_mwh > 0))
+    if standard.max_lole_days is not None:
+        allowed_days = int(standard.max_lole_days / per_year + 1e-9)
+        missed[LOST_DAYS_CAP] = float(np.sort(short_mwh)[::-1][allowed_days:].sum() * per_year)
+    if not system.may_lose_load:
+        missed[NOTHING_LOST] = lost_mwh
+    if system.economics.lost_load_cost_per_mwh is None:
+        # With no price, the cost would not show them.
+        breaches_mwh = sum(verdict.breaches_mwh.get(kind, 0) for kind in ("spilled", "overload"))
+        missed[BREACHES] = breaches_mwh * (breaches_mwh > HOURS_A_YEAR * tolerance_mw(case.peak_mw))
+    return {key: mwh for key, mwh in missed.items() if mwh > 0}
+
+
+def _offers(system: System) -> dict[Key, Storage]:
+    return {(store.region, store.offer.name): store.offer for store in make_stores(system)}
+
+
+def _installed_mwh(offer: Storage, sizes: Sizes, key: Key) -> float:
+    return offer.existing_mwh + sizes.storage[key].modules * offer.module_mwh

@@ -1,0 +1,133 @@
+"""Storage sized on training days to serve a share of days, and then tried on the test days."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tiestore.formats.case import Case
+from tiestore.formats.sizes import Sizes
+from tiestore.model.assets import make_pools
+from tiestore.operate.operator.desk import Policy
+from tiestore.operate.operator.replay import Replay
+from tiestore.operate.replay.days import peak_mw, real_days, test_batch
+from tiestore.operate.replay.foresight import Foresight
+from tiestore.operate.replay.record import record_of
+from tiestore.operate.replay.scores import replay_scores
+from tiestore.schema.outages import Standard
+from tiestore.sizing.recommend.history_case import dates_of, on_days
+from tiestore.sizing.recommend.moves import total_mwh
+from tiestore.sizing.recommend.targets import days_served, size_for_targets
+from tiestore.sizing.recommend.trials import Trial, trials_of
+from tiestore.studies.rows import size_columns
+from tiestore.verify.audit import tolerance_mw
+
+_WEEK = 7
+
+
+def reliability_table(
+    case: Case,
+    inputs: xr.Dataset,
+    days: xr.Dataset,
+    targets: list[float],
+    main_target: float,
+    most_days: int,
+    threads: int = 1,
+) -> pd.DataFrame:
+    """``inputs`` are the operator's, and ``days`` those of the paper's replay.
+
+    Every figure from the column ``days`` on is of the test days.
+    """
+    training = search_days(days, most_days)
+    searched = on_days(_load_first(case), training["day"].values)
+    with trials_of(searched, inputs, threads) as trials:
+        found = size_for_targets(trials, targets, _careful(inputs), threads)
+    rows, scores = [], {}
+    for sized in found:
+        sizes, mwh = sized.trial.sizes, total_mwh(case.system, sized.trial.sizes)
+        if mwh not in scores:
+            scores[mwh] = replay_scores(on_test_days(case, inputs, days, sizes)[1])
+        by_region = sizes.summary(case.system)["storage"]
+        rows.append(
+            {
+                "target": sized.target,
+                "is_main_target": sized.target == main_target,
+                **size_columns(
+                    {name: float(size["energy_mwh"]) for name, size in by_region.items()}
+                ),
+                "training_days": training.sizes["day"],
+                "training_days_served": days_served(sized.trial),
+                "reached_in_training": sized.is_reached,
+                **scores[mwh],
+                "met_on_test_days": scores[mwh]["days_served"] >= sized.target,
+                "note": ""
+                if sized.is_reached
+                else _describe_shortfall(searched, training, sized.trial),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def search_days(days: xr.Dataset, most: int) -> xr.Dataset:
+    """The training days, or evenly spread weeks of them if there are more than ``most``."""
+    training = days.isel(day=~days["is_test"].values)
+    count = training.sizes["day"]
+    if count <= most:
+        return training
+    firsts = np.linspace(0, count - _WEEK, most // _WEEK).round().astype(int)
+    return training.isel(day=np.unique(firsts[:, None] + np.arange(_WEEK)))
+
+
+def on_test_days(
+    case: Case, inputs: xr.Dataset, days: xr.Dataset, sizes: Sizes
+) -> tuple[Sizes, xr.Dataset]:
+    """The sizes with the capacity that ageing leaves them, and the record of each hour."""
+    days = test_batch(days)
+    case = on_days(_load_first(case), days["day"].values)
+    with trials_of(case, inputs) as trials:
+        replay = trials.settled(*trials.run([(sizes, _careful(inputs))])).replay
+    pools = make_pools(case.system, pooled=True, by_name=True)
+    units = [(pool.region, pool.kind) for pool in pools for _ in pool.units]
+    return replay.sizes, record_of(case.system, replay.sizes, days, units, _by_day(case, replay))
+
+
+def _load_first(case: Case) -> Case:
+    """With no price on lost load, the operator sheds only what it must."""
+    system = case.system.changed(economics={"lost_load_cost_per_mwh": None})
+    return Case(system.model_copy(update={"reliability": Standard()}), case.days)
+
+
+def _careful(inputs: xr.Dataset) -> Policy:
+    return Policy(float(inputs["level"].max()), keeps_full=True)
+
+
+def _by_day(case: Case, replay: Replay) -> list[dict[str, np.ndarray]]:
+    log = replay.log
+    hourly = log | {
+        "output": log["unit_mw"],
+        "online": log["unit_online"],
+        "started": replay.starts(case),
+        "scheduled_energy": log["aim_mwh"],
+    }
+    midnights = range(0, case.days.sizes["hour"], 24)
+    return [{name: each[at : at + 24] for name, each in hourly.items()} for at in midnights]
+
+
+def _describe_shortfall(case: Case, days: xr.Dataset, trial: Trial) -> str:
+    day, failing, log = trial.short_mwh.argmax(), np.flatnonzero(trial.short_mwh), trial.replay.log
+    short_mw = (log["energy_short"] + log["export_short"])[24 * day : 24 * day + 24]
+    hour, region = np.unravel_index(short_mw.argmax(), short_mw.shape)
+    foresight, real = (
+        Foresight(case.system, trial.sizes, peak_mw(days)),
+        real_days(case.system, days),
+    )
+    hopeless = sum(
+        foresight.lost_mwh(real[index]) > tolerance_mw(case.peak_mw) for index in failing
+    )
+    return (
+        f"With the most storage allowed, {len(failing)} of {len(real)} training days still lose "
+        f"load. The worst, {dates_of(case)[day]}, lacks {trial.short_mwh[day]:,.0f} MWh, and "
+        f"{short_mw.max():,.0f} MW in {sorted(case.system.regions)[region]} at hour {hour}. Even "
+        f"known in advance and begun with full storage, {hopeless} of them would fail: those need "
+        "more firm generation, max_modules or room on the link. Any others need more energy to "
+        "charge from, or a higher sizing.confidence so that more units are committed."
+    )
