@@ -2,9 +2,11 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from tiestore.errors import suggest
+
+_MOST_CO2_T_PER_MWH = 10
 
 
 class Section(BaseModel):
@@ -65,6 +67,15 @@ def _level(value: Any) -> Any:
     return round(number / 100, 12) if is_percentage else number
 
 
+def _emissions(tonnes: float) -> float:
+    if tonnes > _MOST_CO2_T_PER_MWH:
+        raise ValueError(
+            f"{tonnes:g} t a MWh is more than any fuel emits. If these are kg a MWh or g a kWh, "
+            f"write {tonnes / 1000:g}."
+        )
+    return tonnes
+
+
 def listed(value: Any) -> Any:
     """One mapping may stand for a list of one, and null for an empty list."""
     return [] if value is None else value if isinstance(value, list | tuple) else [value]
@@ -79,4 +90,5 @@ Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_fraction)]
 """0.05 or 5%."""
 Level = Annotated[float, Field(gt=0, le=1), BeforeValidator(_level)]
 """A confidence or reliability level: 0.9, 90 or 90%."""
+Emissions = Annotated[NonNegative, AfterValidator(_emissions)]
 Name = Annotated[str, Field(min_length=1, max_length=100)]

@@ -1,15 +1,39 @@
 """HVDC links."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from tiestore.schema.base import Count, Fraction, Name, NonNegative, Number, Section, Whole
+from tiestore.schema.base import (
+    Count,
+    Fraction,
+    Name,
+    NonNegative,
+    Number,
+    Section,
+    Whole,
+    read_number,
+)
 from tiestore.schema.candidates import MoreLink
 from tiestore.schema.outages import Outage
 
-Hour = Annotated[Whole, Field(le=23)]
-Block = Annotated[list[Hour], Field(min_length=2, max_length=2)]
+
+def _block(given: Any) -> Any:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError(
+            f"expected the first and last hour of a block, not {given!r:.60}. Write the blocks "
+            "like [[0, 7], [8, 23]]."
+        )
+    for hour in map(read_number, given):
+        if hour not in range(24):
+            raise ValueError(
+                f"there is no hour {hour!r:.20}".removesuffix(".0")
+                + ". Hours run from 0 to 23, and a block includes its last hour."
+            )
+    return given
+
+
+Block = Annotated[list[Whole], BeforeValidator(_block)]
 
 
 class Link(Section):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
 
-from tiestore.schema.base import Count, Fraction, Name, NonNegative, Section, read_number
+from tiestore.schema.base import Count, Emissions, Fraction, Name, NonNegative, Section, read_number
 
 RESERVED_COLUMNS = (
     *("day", "weight", "hour", "time", "region", "load_mw", "renewable_mw", "wind_mw", "pv_mw"),
@@ -52,7 +52,7 @@ class Supply(Section):
     """Unique among the region's fixed, hydro and market supplies."""
     cost_per_mwh: Price = 0.0
     """A number, 24 numbers from 0:00, or the name of an hourly series."""
-    co2_t_per_mwh: NonNegative = 0.0
+    co2_t_per_mwh: Emissions = 0.0
     """Emissions."""
     renewable: bool = False
     """Whether it counts towards the renewable share."""

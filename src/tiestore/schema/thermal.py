@@ -5,7 +5,16 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from tiestore.schema.base import Count, Name, NonNegative, Number, Positive, Section, Whole
+from tiestore.schema.base import (
+    Count,
+    Emissions,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    Whole,
+)
 from tiestore.schema.candidates import MoreUnits
 from tiestore.schema.outages import Outage
 
@@ -92,7 +101,7 @@ class Thermal(Section):
     """Bus number, if the region has a network."""
     must_run: bool = False
     """Every unit is online in every hour."""
-    co2_t_per_mwh: NonNegative = 0.0
+    co2_t_per_mwh: Emissions = 0.0
     """Emissions per MWh of output."""
     notice_h: Whole | None = None
     """Hours from an order to start until the unit is online, when history is replayed for a
