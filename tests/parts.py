@@ -3,11 +3,13 @@
 The day has weight 365, so it stands for the same year as a typical day and as a history.
 """
 
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from systems import battery, hours, link, make_case, unit, with_series
 
+from tiestore import solve_case
 from tiestore.formats.case import Case
 
 YEAR = 365
@@ -213,3 +215,9 @@ PARTS = {
         "line 1-3, day d00, hour 18: the flow as scheduled is above the rating",
     ),
 }
+
+
+@cache
+def plan_of(name):
+    """Shared between tests, so not to be changed."""
+    return solve_case(PARTS[name].case)

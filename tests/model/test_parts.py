@@ -1,7 +1,7 @@
 """Each part of a real project, on typical days, over a history, and before the verifier."""
 
 import pytest
-from parts import PARTS, YEAR, alone
+from parts import PARTS, YEAR, alone, plan_of
 from systems import as_history, battery, hours, link, make_case, unit, with_solver
 
 from tiestore import size_case, solve_case, verify_plan
@@ -9,7 +9,7 @@ from tiestore import size_case, solve_case, verify_plan
 
 @pytest.mark.parametrize("name", PARTS)
 def test_a_plan_costs_what_was_worked_out_by_hand(name):
-    summary = solve_case(PARTS[name].case).summary
+    summary = plan_of(name).summary
     assert summary["status"] == "optimal"
     for key in ("objective", "bound", "true_cost"):
         assert summary[key] == pytest.approx(YEAR * PARTS[name].cost_a_day, rel=2e-6)

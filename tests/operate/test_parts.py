@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from parts import CHEAP, PARTS, YEAR, alone, linked
+from parts import CHEAP, PARTS, YEAR, alone, linked, plan_of
+from systems import hours
 
 from tiestore import solve_case
 from tiestore.formats.sizes import Sizes
@@ -44,7 +45,7 @@ def test_monte_carlo_curtails_what_was_held_as_reserve():
     assert missed(alone(50, 50, 30, planning={"curtailment_as_reserve": True}), a=-32) == [0, 2]
 
 
-def replayed(case, count=3):
+def replayed(case, plan=None, count=2):
     """The case's day, perfectly forecast and run ``count`` times with its plan's sizes."""
     days = case.days.drop_vars("weight").isel(day=[0] * count)
     inputs = days.assign(
@@ -62,16 +63,23 @@ def replayed(case, count=3):
         season=("day", ["all"] * count),
         is_test=("day", np.ones(count, bool)),
     )
-    return replay(case.system, Sizes.of_summary(case.system, solve_case(case).summary), inputs)
+    return replay(
+        case.system, Sizes.of_summary(case.system, (plan or solve_case(case)).summary), inputs
+    )
 
 
-# The paper's operator sees one day at a time, so it keeps no rule on a whole year.
-YEARLY = ("least energy", "renewable rule")
+# The paper's operator sees one day at a time, so it keeps no rule that reaches past midnight.
+BEYOND_A_DAY = ("least energy", "renewable rule", "steps")
 
 
-@pytest.mark.parametrize("name", [name for name in PARTS if name not in YEARLY])
+@pytest.mark.parametrize("name", [name for name in PARTS if name not in BEYOND_A_DAY])
 def test_a_day_that_was_foreseen_is_replayed_at_the_plans_cost(name):
     # The first day also fills the storage.
-    scores = replay_scores(replayed(PARTS[name].case).isel(day=[-1]))
+    scores = replay_scores(replayed(PARTS[name].case, plan_of(name)).isel(day=[-1]))
     assert scores["lost_mwh_per_year"] == 0
     assert scores["realised_cost"] == pytest.approx(YEAR * PARTS[name].cost_a_day)
+
+
+def test_the_replay_keeps_the_steps_of_a_day():
+    record = replayed(linked(hours(50, h12=70), blocks=[[10, 12]]))
+    np.testing.assert_allclose(record["thermal_mw"].sel(region="b"), [hours(h12=20)] * 2)
