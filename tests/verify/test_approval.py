@@ -1,11 +1,13 @@
 """What a plan reports beside its sizes: approval figures, prices, and what each rule costs."""
 
+import copy
+
 import numpy as np
 import pytest
-from parts import CHEAP, DEAR, PARTS, YEAR, dam, greening, linked, store, sunny
+from parts import CHEAP, DEAR, PARTS, YEAR, dam, greening, linked, plan_of, store, sunny
 from systems import as_history, hours, link, make_case
 
-from tiestore import size_case, solve_case
+from tiestore import size_case, solve_case, verify_plan
 from tiestore.formats.case import Case
 
 
@@ -97,3 +99,11 @@ def test_a_rule_with_room_costs_nothing():
     (rule,) = solve_case(sunny(max_curtailed_share=0.9)).summary["rules"]
     assert (rule["binding"], rule["price_per_mwh"], rule["cost_per_year"]) == (False, 0, 0)
     assert rule["value"] == pytest.approx(100 / 150)
+
+
+def test_the_verifier_refuses_an_approval_figure_that_was_improved():
+    plan = copy.deepcopy(plan_of("curtailment rule"))
+    plan.summary["approval"]["regions"]["a"]["curtailed_share"] = 0.39
+    assert verify_plan(PARTS["curtailment rule"].case, plan).violations == [
+        "summary.json: approval.regions.a.curtailed_share is not the schedule's 0.4"
+    ]

@@ -17,9 +17,10 @@ from tiestore.formats.files import FORMAT_VERSION, check_format_version, write_t
 from tiestore.formats.grid import Grid
 from tiestore.formats.grid_buses import read_grids
 from tiestore.formats.hours_table import read_hours, write_hours
+from tiestore.schema.case_file import CaseFile
 from tiestore.schema.reading import read_yaml, validate
 from tiestore.schema.supply import Profile
-from tiestore.schema.system import CaseFile, System
+from tiestore.schema.system import System
 
 
 @dataclass(frozen=True)

@@ -127,6 +127,7 @@ def _as_written(path: Path, series: Mapping[str, list[str]]) -> tuple[pd.DataFra
     if (
         times.isna().any()
         or not is_numeric
+        or (rows["region"] == "").any()
         or set(others) & set(map(column_key, RENEWABLE_COLUMNS))
     ):
         return None
@@ -134,7 +135,7 @@ def _as_written(path: Path, series: Mapping[str, list[str]]) -> tuple[pd.DataFra
 
 
 def _as_saved(path: Path, series: Mapping[str, list[str]]) -> tuple[pd.DataFrame, str]:
-    table = find_table(path, [*COLUMNS, *series], "hours")
+    table = find_table(path, [*COLUMNS, *series], "hours", RENEWABLE_COLUMNS)
     by_key = {column_key(name): name for name in table.names}
     parts = [name for name in RENEWABLE_COLUMNS if column_key(name) in by_key]
     rows = parse_columns(table, [*COLUMNS, *parts, *series], ("time", "region"))

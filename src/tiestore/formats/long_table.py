@@ -22,7 +22,9 @@ def column_key(name: str) -> str:
     return "".join(filter(str.isalnum, plain(name)))
 
 
-def find_table(path: Path, columns: Sequence[str], what: str) -> Table:
+def find_table(
+    path: Path, columns: Sequence[str], what: str, optional: Sequence[str] = ()
+) -> Table:
     tables = read_tables(path, Options(), header_has=columns)
     absent = [
         [name for name in columns if column_key(name) not in map(column_key, table.names)]
@@ -32,7 +34,8 @@ def find_table(path: Path, columns: Sequence[str], what: str) -> Table:
         raise InputError(f"{path}: it holds several tables of {what}. Keep one.")
     table, lacking = min(zip(tables, absent, strict=True), key=lambda pair: len(pair[1]))
     if lacking:
-        unknown = [name for name in table.names if column_key(name) not in map(column_key, columns)]
+        known = {column_key(name) for name in (*columns, *optional)}
+        unknown = [name for name in table.names if column_key(name) not in known]
         found = f" It has {quoted(unknown)} instead." if unknown else ""
         raise InputError(
             f"{table.source}: there is no column {quoted(lacking)}.{found} The header must have "

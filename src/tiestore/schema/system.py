@@ -10,13 +10,12 @@ from tiestore.schema.base import (
     Count,
     Fraction,
     Name,
-    NonNegative,
     Positive,
     Section,
-    Whole,
     listed,
 )
-from tiestore.schema.candidates import Candidates, Investment
+from tiestore.schema.candidates import Candidates
+from tiestore.schema.economics import Economics
 from tiestore.schema.link import Link
 from tiestore.schema.outages import Standard
 from tiestore.schema.storage import Storage
@@ -27,36 +26,6 @@ Sharing = Literal["deliverable", "none", "unlimited"]
 BUILT_IN_GRID = "case39"
 MAX_UNIT_DAYS = 20_000
 _TECHNOLOGIES = TypeAdapter(Annotated[list[Storage], Field(max_length=20)])
-
-
-class Economics(Section):
-    """Prices and discounting."""
-
-    currency: Name = "CNY"
-    """A label; nothing is converted."""
-    discount_rate: Fraction = 0.05
-    """Yearly rate in the annuity."""
-    years: Count = Field(15, le=200)
-    """Life of the investment."""
-    curtailment_cost_per_mwh: NonNegative = 0.0
-    """Price of wind or PV energy that goes unused."""
-    co2_price_per_t: NonNegative = 0.0
-    """Price of a tonne of CO2."""
-    lost_load_cost_per_mwh: Positive | None = None
-    """Price of load that goes unserved, in a sizing."""
-
-    @property
-    def annuity(self) -> float:
-        return self.annuity_over(self.years)
-
-    def annuity_over(self, years: int | None) -> float:
-        """The yearly payment per unit invested: γ(1+γ)^Y / ((1+γ)^Y − 1)."""
-        years = years or self.years
-        growth = (1 + self.discount_rate) ** years
-        return self.discount_rate * growth / (growth - 1) if growth > 1 else 1 / years
-
-    def yearly_per_mw(self, offer: Investment) -> float:
-        return offer.cost_per_mw * (self.annuity_over(offer.life_years) + offer.fixed_om_share)
 
 
 class Planning(Section):
@@ -295,26 +264,6 @@ class System(Section):
         if storage.ageing and (storage.ageing.year or 0) > life_years:
             life = "life_years" if storage.life_years else "economics.years"
             raise ValueError(f"{key}.ageing.year is after {life} ({life_years}). Lower it.")
-
-
-class CaseFile(System):
-    """A case's YAML file."""
-
-    format_version: Whole = 1
-    """Version of the case format."""
-    days: str | None = None
-    """The table of typical days, relative to this file."""
-    hours: str | None = None
-    """The table of hours in order, relative to this file."""
-
-    @model_validator(mode="after")
-    def _check_one_table(self) -> Self:
-        if (self.days is None) == (self.hours is None):
-            raise ValueError(
-                "days: a case names one table. Give `days` for `solve`, or `hours` for `size` and "
-                "`adequacy`."
-            )
-        return self
 
 
 def _check_unique(key: str, names: list[str]) -> None:

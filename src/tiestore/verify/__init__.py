@@ -10,6 +10,7 @@ from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
 from tiestore.verify.audit import Audit, IncompletePlanError
 from tiestore.verify.candidates import check_candidates
+from tiestore.verify.claims import check_approval, check_claims
 from tiestore.verify.counted_units import check_counted_units
 from tiestore.verify.lines import check_lines
 from tiestore.verify.links import check_links
@@ -20,7 +21,6 @@ from tiestore.verify.units import check_units
 from tiestore.verify.yearly import approval, describe_miss, region_year, rule_table
 
 _SHOWN = 20
-_COST_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -95,37 +95,8 @@ def verify(case: Case, plan: Plan) -> Verdict:
     audit.violations += [
         describe_miss(rule) for rule in rules if rule["missed_mwh"] and rule["key"] not in admitted
     ]
-    _check_claims(audit, sum(year["lost_mwh"] for year in years.values()))
+    check_claims(audit, sum(year["lost_mwh"] for year in years.values()))
+    check_approval(audit, figures)
     return Verdict(
         audit.violations, audit.costs, capacity_mwh, binding_lines, figures, rules, breaches
     )
-
-
-def _check_claims(audit: Audit, lost_mwh: float) -> None:
-    summary, true_cost = audit.plan.summary, sum(audit.costs.values())
-    numbers = {key: value for key, value in summary.items() if isinstance(value, int | float)}
-    tolerance = _COST_TOLERANCE * sum(map(abs, audit.costs.values()))
-    if abs(numbers.get("true_cost", true_cost) - true_cost) > tolerance:
-        audit.violations.append(
-            f"summary.json: true_cost is {numbers['true_cost']:,.10g}, but the schedule costs "
-            f"{true_cost:,.10g}"
-        )
-    if (
-        abs(numbers.get("lost_mwh_per_year", lost_mwh) - lost_mwh)
-        > audit.tolerance + 1e-6 * lost_mwh
-    ):
-        audit.violations.append(
-            f"summary.json: lost_mwh_per_year is not the schedule's {lost_mwh:,.10g}"
-        )
-    if audit.kind == "replay":
-        return
-    if {"bound", "objective", "gap"} <= numbers.keys():
-        distance = numbers["objective"] - numbers["bound"]
-        if not -tolerance <= distance <= numbers["gap"] * abs(numbers["objective"]) + tolerance:
-            audit.violations.append("summary.json: objective, bound and gap do not agree")
-    key = "true_bound" if audit.kind == "days" else "bound"
-    if numbers.get(key, true_cost) > true_cost + tolerance:
-        audit.violations.append(
-            f"summary.json: {key} is {numbers[key]:,.10g}, but this very schedule costs only "
-            f"{true_cost:,.10g}"
-        )

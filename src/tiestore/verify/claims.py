@@ -1,0 +1,57 @@
+"""Whether what a summary says agrees with its schedule."""
+
+from typing import Any
+
+from tiestore.verify.audit import Audit
+
+_COST_TOLERANCE = 1e-5
+_FIGURE_TOLERANCE = 1e-3
+
+
+def check_approval(audit: Audit, figures: dict[str, Any]) -> None:
+    """A summary that states no cost is taken to make no claims about its schedule."""
+
+    def compare(key: str, stated: Any, found: Any) -> None:
+        if isinstance(stated, dict) and isinstance(found, dict):
+            for name in [name for name in found if name in stated]:
+                compare(f"{key}.{name}", stated[name], found[name])
+        elif isinstance(stated, int | float) and isinstance(found, int | float):
+            is_energy = key.endswith(("_mwh", "_t"))
+            rounding = audit.tolerance * audit.hours_a_year if is_energy else _FIGURE_TOLERANCE
+            if not abs(stated - found) <= rounding + _FIGURE_TOLERANCE * abs(found):
+                wrong.append(f"summary.json: {key} is not the schedule's {found:,.10g}")
+
+    wrong: list[str] = []
+    if audit.plan.summary.get("true_cost") is not None and not audit.violations:
+        compare("approval", audit.plan.summary.get("approval"), figures)
+    audit.violations += wrong
+
+
+def check_claims(audit: Audit, lost_mwh: float) -> None:
+    summary, true_cost = audit.plan.summary, sum(audit.costs.values())
+    numbers = {key: value for key, value in summary.items() if isinstance(value, int | float)}
+    tolerance = _COST_TOLERANCE * sum(map(abs, audit.costs.values()))
+    if abs(numbers.get("true_cost", true_cost) - true_cost) > tolerance:
+        audit.violations.append(
+            f"summary.json: true_cost is {numbers['true_cost']:,.10g}, but the schedule costs "
+            f"{true_cost:,.10g}"
+        )
+    if (
+        abs(numbers.get("lost_mwh_per_year", lost_mwh) - lost_mwh)
+        > audit.tolerance + 1e-6 * lost_mwh
+    ):
+        audit.violations.append(
+            f"summary.json: lost_mwh_per_year is not the schedule's {lost_mwh:,.10g}"
+        )
+    if audit.kind == "replay":
+        return
+    if {"bound", "objective", "gap"} <= numbers.keys():
+        distance = numbers["objective"] - numbers["bound"]
+        if not -tolerance <= distance <= numbers["gap"] * abs(numbers["objective"]) + tolerance:
+            audit.violations.append("summary.json: objective, bound and gap do not agree")
+    key = "true_bound" if audit.kind == "days" else "bound"
+    if numbers.get(key, true_cost) > true_cost + tolerance:
+        audit.violations.append(
+            f"summary.json: {key} is {numbers[key]:,.10g}, but this very schedule costs only "
+            f"{true_cost:,.10g}"
+        )
