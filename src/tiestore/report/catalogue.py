@@ -18,8 +18,18 @@ PLAN_FIGURES = {
     "dispatch": "Each column is a typical day (the six with most weight, if there are more). Bars "
     "above zero supply the region and bars below take from it, so together they meet the black "
     "load line. The last row is the energy in each battery; what it does not use holds reserve.",
+    "prices": "What one more MWh of load would cost in each hour. Regions part where a link is at a "
+    "limit, and by its losses.",
+}
+DATA_FIGURES = {
     "data_quality": "The history after cleaning and scaling. Look for steps, flat stretches and "
     "gaps. Nothing that a plan depends on has seen the shaded test days.",
+}
+SCENARIO_FIGURES = {
+    "scenarios": "What moves the answer, with the largest effect on cost first. The black line is "
+    "the study. Bars reach each range's lowest and highest result, and are marked with the value "
+    "that gives it. Where the optimum is flat, sizes can move much and cost little.",
+    "scenario_ranges": "Along each range. Whiskers on LOLE are two standard errors.",
 }
 _PLAN = ("status", "sizes", "cost", "gap")
 _FAILURES = ("failures", "lost_load_failures", "curtailment_failures")

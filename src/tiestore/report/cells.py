@@ -1,15 +1,20 @@
 """A results table as headings and cells that people read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-_SHARES = ("served", "share_", "picp", "level", "target", "confidence")
-_SMALL_SHARES = ("gap", "objective_error")
+from tiestore.report.numbers import amount, large_unit
+
+_SHARES = ("served", "share_", "_share", "picp", "level", "target", "confidence")
+_SMALL_SHARES = ("gap", "objective_error", "eue_share")
+_ERRORS = ("_se", "_upper")
 _HEADINGS = {
     "label": "Plan",
+    "scenario_name": "Scenario",
     "conservatism_h": "Conservatism (h)",
     "days_served_low": "95% interval from",
     "days_served_high": "to",
@@ -28,8 +33,15 @@ _HEADINGS = {
     "source": "In the paper",
     "paper": "Its figure",
     "reading": "How it was read",
+    "lole_days": "LOLE (days/yr)",
+    "lolh": "LOLH (h/yr)",
+    "eue_mwh": "EUE (MWh/yr)",
+    "eue_share": "EUE, share of load",
+    "co2_t": "CO2 (t)",
+    "wind_and_pv_mwh": "Wind and PV (MWh)",
+    "cost_change": "Against the study",
 }
-_UNITS = {"_mwh": "MWh", "_mw": "MW", "_mb": "MB"}
+_UNITS = {"_per_mwh": "{}/MWh", "_mwh": "MWh", "_mw": "MW", "_mb": "MB", "_h": "h"}
 
 
 @dataclass(frozen=True)
@@ -39,33 +51,60 @@ class Cells:
     rows: list[list[str]]
 
 
+def chosen_columns(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
+    """``sizes`` stands for each region's storage. A column's standard error comes with it."""
+    by_region = list(table.filter(like="storage_mwh["))
+    wanted = [each for name in names for each in (by_region if name == "sizes" else [name])]
+    wanted += [name + suffix for name in wanted for suffix in _ERRORS]
+    return table[[name for name in wanted if name in table]]
+
+
 def to_cells(table: pd.DataFrame, currency: str) -> Cells:
-    """Columns with nothing in them are left out."""
-    text = table.apply(lambda column: column.map(lambda value: _cell(str(column.name), value)))
-    kept = [name for name in table if (text[name] != "").any()]
+    """Columns with nothing in them are left out, and a standard error joins its figure."""
+    table = table.infer_objects()
+    costs = table[[name for name in table if _is_cost(name)]].astype(float).abs()
+    # One unit for the table, in which its largest cost has at least three digits.
+    cost_unit, cost_word = large_unit(costs.max().max() / 10, ("", "thousand ", "million "))
+    errors = {name + suffix for name in table for suffix in _ERRORS}
+    text = {
+        name: [_with_error(name, row, cost_unit) for row in table.to_dict("records")]
+        for name in table
+        if name not in errors
+    }
+    kept = [name for name, cells in text.items() if any(cells)]
     return Cells(
-        [_heading(name, currency) for name in kept],
+        [_heading(name, currency, cost_word) for name in kept],
         [pd.api.types.is_numeric_dtype(table[name]) for name in kept],
-        text[kept].to_numpy().tolist(),
+        [list(row) for row in zip(*(text[name] for name in kept), strict=True)],
     )
 
 
 def _is_cost(name: str) -> bool:
-    return name.endswith("cost") or name == "cost_per_confidence"
+    return name.endswith("cost") or name in ("cost_per_confidence", "bound", "objective")
 
 
-def _heading(name: str, currency: str) -> str:
+def _heading(name: str, currency: str, cost_word: str) -> str:
     if name.startswith("storage_mwh["):
         return f"{name.removeprefix('storage_mwh[')[:-1]} (MWh)"
-    unit = f"million {currency}/yr" if _is_cost(name) else None
+    unit = f"{cost_word}{currency}/yr" if _is_cost(name) else None
     for suffix, symbol in _UNITS.items():
-        if name.endswith(suffix) and name not in _HEADINGS:
-            name, unit = name.removesuffix(suffix), symbol
+        if name.endswith(suffix) and name not in _HEADINGS and not unit:
+            name, unit = name.removesuffix(suffix), symbol.format(currency)
     words = _HEADINGS.get(name) or name.removeprefix("is_").replace("_", " ").capitalize()
     return f"{words} ({unit})" if unit else words
 
 
-def _cell(name: str, value: Any) -> str:
+def _with_error(name: str, row: dict[Any, Any], cost_unit: float) -> str:
+    error, upper = (row.get(name + suffix) for suffix in _ERRORS)
+    if pd.notna(upper):
+        return f"below {_cell(name, upper, cost_unit)}"
+    text = _cell(name, row[name], cost_unit)
+    if pd.isna(error) or not error:
+        return text
+    return f"{text} ± {_cell(name, float(f'{error:.2g}'), cost_unit)}"
+
+
+def _cell(name: str, value: Any, cost_unit: float) -> str:
     if isinstance(value, str):
         return (
             {"feasible": "not proven", "no_solution": "no solution"}.get(value, value)
@@ -77,9 +116,13 @@ def _cell(name: str, value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if _is_cost(name):
-        return f"{value / 1e6:,.1f}"
+        return f"{value / cost_unit:,.1f}"
+    if name == "cost_change":
+        return f"{value:+.1%}" if value else ""
     if name in _SMALL_SHARES:
-        return f"{100 * value:.2g}%" if value >= 1e-6 else f"{value:.5%}"
-    if "[" not in name and any(part in name for part in _SHARES):
+        return f"{amount(float(f'{100 * value:.2g}'), 2)}%" if value >= 1e-6 else f"{value:.5%}"
+    if "[" not in name and (name.endswith("_gap") or any(part in name for part in _SHARES)):
         return f"{value:.1%}"
-    return f"{value:,.0f}" if float(value).is_integer() or abs(value) >= 100 else f"{value:.3g}"
+    if name == "year" or abs(value) < 100:
+        return f"{value:.{4 if name == 'year' else 3}g}"
+    return f"{value:,.0f}"

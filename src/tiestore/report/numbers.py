@@ -12,6 +12,19 @@ def amount(number: float | None, digits: int = 3) -> str:
     return f"{number:,.{min(max(0, digits - 1 - floor(log10(abs(number)))), 12)}f}"
 
 
+def large_unit(number: float, units: tuple[str, ...]) -> tuple[float, str]:
+    """The size and name of the largest unit that it reaches. Each is 1,000 of the one before."""
+    place = sum(abs(number) >= 1000**power for power in range(1, len(units)))
+    return 1000.0**place, units[place]
+
+
+def in_large_units(
+    number: float | None, units: tuple[str, ...], digits: int = 4
+) -> tuple[str, str]:
+    size, unit = large_unit(number or 0.0, units)
+    return amount(number and number / size, digits), unit
+
+
 def share(number: float | None) -> str:
     return (
         "none"

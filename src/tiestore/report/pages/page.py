@@ -1,0 +1,72 @@
+"""One self-contained HTML page and its workbook, from whichever results it is given."""
+
+import base64
+import platform
+from functools import partial
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from PIL import Image
+
+from tiestore.formats.files import atomic_path, write_text
+from tiestore.report.cells import to_cells
+from tiestore.report.pages.parts import Chart, Part, Table
+from tiestore.report.pages.results import Results
+from tiestore.report.pages.sections import outline
+from tiestore.report.pages.workbook import workbook_bytes
+
+_PACKAGES = (
+    *("tiestore", "snakemake", "linopy", "highspy", "torch", "scikit-learn", "numpy", "pandas"),
+    "xarray",
+)
+_CSS_PIXELS_PER_INCH = 130
+
+
+def write_page(results: Results, page: Path, workbook: Path) -> None:
+    """The page holds a copy of the workbook, so that it can be sent on alone."""
+    title, headline, sections = outline(results)
+    parts = [*headline, *(part for section in sections for part in section.parts)]
+    content = _workbook(results, parts)
+    environment = Environment(
+        loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined
+    )
+    environment.globals |= {
+        "to_cells": partial(to_cells, currency=results.config.economics.currency),
+        "embed": _embed,
+    }
+    html = environment.get_template("page.html").render(
+        title=f"{title}: {results.config.name}" if results.config.name else title,
+        headline=headline,
+        sections=sections,
+        workbook=base64.b64encode(content).decode(),
+        workbook_name=workbook.name,
+        plotly=_plotly_js() if any(isinstance(part, Chart) for part in parts) else "",
+        versions={"Python": platform.python_version()}
+        | {name: version(name) for name in _PACKAGES},
+    )
+    with atomic_path(workbook) as partial_file:
+        partial_file.write_bytes(content)
+    write_text(page, html)
+
+
+def _workbook(results: Results, parts: list[Part]) -> bytes:
+    shown = {part.name: part for part in parts if isinstance(part, Table)}
+    tables = {name: part.rows for name, part in shown.items()} | results.tables
+    return workbook_bytes(tables, {name: part.caption for name, part in shown.items()})
+
+
+def _plotly_js() -> str:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+
+
+def _embed(path: Path) -> dict[str, Any]:
+    with Image.open(path) as image:
+        width_in = image.width / image.info["dpi"][0]
+    data = base64.b64encode(path.read_bytes()).decode()
+    return {
+        "source": f"data:image/png;base64,{data}",
+        "width": round(width_in * _CSS_PIXELS_PER_INCH),
+    }

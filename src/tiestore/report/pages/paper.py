@@ -1,0 +1,61 @@
+"""The paper's plan and its studies, as parts of a page."""
+
+import pandas as pd
+
+from tiestore.report.catalogue import PLAN_FIGURES, STUDIES
+from tiestore.report.cells import chosen_columns
+from tiestore.report.numbers import amount, share
+from tiestore.report.pages.details import detail_parts, price_parts
+from tiestore.report.pages.headline import plan_headline
+from tiestore.report.pages.parts import Fact, Part, Section, Text
+from tiestore.report.pages.results import Results
+from tiestore.studies.sweeps import storage_caveat
+
+
+def plan_top(results: Results) -> list[Part]:
+    facts, texts = [], []
+    if "replay" in results.tables:
+        replay, target = results.tables["replay"], results.config.reliability.target
+        base = replay[replay["plan"] == "base"].iloc[0]
+        if not pd.isna(base["days"]):
+            served = share(base["days_served"])
+            facts.append(Fact("Real days served", served, note=f"target {share(target)}"))
+            texts.append(_against_target(base, target))
+    elif "sizing" not in results:
+        words = "It has not been tried on real days here. For that, run: tiestore run sizing"
+        texts.append(Text(words))
+    return [*plan_headline(results.summary("plan"), results.config.confidence, facts), *texts]
+
+
+def plan_details(results: Results) -> list[Part]:
+    plan = results.plan("plan")
+    if not plan.solved:
+        return []
+    caption = "Marginal prices on the typical days, with sizes and commitment fixed."
+    parts = detail_parts("plan", plan.summary)
+    parts += price_parts("plan", results.case("plan_case"), plan, caption)
+    return parts + results.pictures(PLAN_FIGURES)
+
+
+def study_sections(results: Results) -> list[Section]:
+    sections = []
+    for name, study in STUDIES.items():
+        if (table := results.tables.get(name)) is not None:
+            rows = chosen_columns(table[table[study.rows]] if study.rows else table, study.columns)
+            parts = results.pictures(study.figures) + results.table(name, rows=rows)
+            if name == "scalability" and (caveat := storage_caveat(table)):
+                words = f"This study tests the solver, and says little of sizing: {caveat}."
+                parts.insert(0, Text(words, is_warning=True))
+            sections.append(Section(name, study.title, parts))
+    return sections
+
+
+def _against_target(row: pd.Series, target: float) -> Text:
+    is_short = row["days_served"] < target
+    words = (
+        f"It gets through {share(row['days_served'])} of {amount(row['days'])} test days with no "
+        f"lost load (95% interval {share(row['days_served_low'])} to "
+        f"{share(row['days_served_high'])}), against a target of {share(target)}."
+    )
+    lead = f"This plan {'falls short' if is_short else 'meets the target'} on real days."
+    return Text(words, lead, is_short, link="replay")

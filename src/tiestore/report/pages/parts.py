@@ -1,0 +1,82 @@
+"""What a page is made of. The template draws these, and the workbook takes their tables."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    lead: str = ""
+    """Comes first, in bold."""
+    is_warning: bool = False
+    items: tuple[str, ...] = ()
+    link: str = ""
+    """The name of the section that says more."""
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Key figures side by side, under their titles."""
+
+    facts: dict[str, list[Fact]]
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A row of lesser figures."""
+
+    title: str
+    facts: list[Fact]
+
+
+@dataclass(frozen=True)
+class Picture:
+    path: Path
+    caption: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """Of its sheet. A table that has a file of this name goes into the workbook whole."""
+    rows: pd.DataFrame
+    caption: str = ""
+    folded_as: str = ""
+    """If given, only this line shows until it is opened."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    data: dict[str, Any]
+    caption: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Folded under its title."""
+
+    title: str
+    items: tuple[str, ...] = ()
+    code: str = ""
+
+
+Part = Text | Panels | Strip | Picture | Table | Chart | Listing
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str
+    parts: list[Part] = field(default_factory=list)

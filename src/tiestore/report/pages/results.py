@@ -1,0 +1,55 @@
+"""The results that a page is made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tiestore.formats.case import Case
+from tiestore.formats.files import read_csv, read_json
+from tiestore.formats.plan import Plan
+from tiestore.report.pages.parts import Part, Picture, Table
+from tiestore.schema.config import Config
+
+_LONGEST_OPEN_TABLE = 12
+
+
+@dataclass(frozen=True)
+class Results:
+    config: Config
+    files: Mapping[str, list[Path]]
+    """By the names of the page's inputs in report.smk. Any may be left out."""
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self.files.get(name))
+
+    def summary(self, name: str) -> dict[str, Any]:
+        return read_json(self.files[name][0])
+
+    def plan(self, name: str) -> Plan:
+        return Plan.load(self.files[name][0].parent)
+
+    def case(self, name: str) -> Case:
+        return Case.load(self.files[name][0])
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {file.stem: read_csv(file) for file in self.files.get("tables", [])}
+
+    def pictures(self, captions: Mapping[str, str]) -> list[Part]:
+        found = {file.stem: file for file in self.files.get("figures", []) if file.suffix == ".png"}
+        return [Picture(found[name], text) for name, text in captions.items() if name in found]
+
+    def table(
+        self, name: str, caption: str = "", rows: pd.DataFrame | None = None, is_folded: bool = False
+    ) -> list[Part]:
+        """``rows`` is the part of the table to show. A long one is folded."""
+        if name not in self.tables:
+            return []
+        rows = self.tables[name] if rows is None else rows
+        is_long = len(rows) > _LONGEST_OPEN_TABLE and name not in ("findings", "scenarios")
+        folded_as = f"Table: {name.replace('_', ' ')}" if is_long or is_folded else ""
+        return [Table(name, rows, caption, folded_as)] if len(rows) else []
