@@ -27,16 +27,23 @@ onstart:
 
 
 rule all:
-    """Every study, and the report."""
+    """The recommendation, its scenarios, every study, and the report."""
     default_target: True
     input:
         rules.report_page.output,
+        rules.scenarios_page.output if SCENARIOS else [],
 
 
 rule plan:
     """The base plan and its page. Fails if there is no verified plan."""
     input:
         rules.require_plan.output,
+
+
+rule scenarios:
+    """Each scenario's recommendation, in one table and one page."""
+    input:
+        rules.scenarios_page.output,
 
 
 rule two_area:

@@ -110,3 +110,4 @@ rule adequacy:
         ASSESSMENTS,
         rules.adequacy_tables.output,
         figure_files(ADEQUACY_FIGURES),
+        result("adequacy.html"),

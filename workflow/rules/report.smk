@@ -1,8 +1,11 @@
 # Figures and pages.
 
+from tiestore.report.catalogue import DATA_FIGURES
+from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
 
 FIGURE_SOURCES |= {
     "dispatch": {"case": case_files("base"), "plan": plan_files("base")},
+    "prices": {"case": case_files("base"), "plan": plan_files("base")},
     "data_quality": {"history": result("work/history.nc")},
     "forecast_intervals": {"typical": days_file(STUDY.confidence)},
     "intervals_example": {
@@ -20,7 +23,31 @@ FIGURE_SOURCES |= {
     },
     "cost_curve": {"case": case_files("base")},
 }
-FIGURES = [*PLAN_FIGURES, *(name for study in STUDIES.values() for name in study.figures)]
+FIGURES = [
+    *(*SIZING_FIGURES, *ADEQUACY_FIGURES, *PLAN_FIGURES, *DATA_FIGURES),
+    *(name for study in STUDIES.values() for name in study.figures),
+    *(SCENARIO_FIGURE_NAMES if SCENARIOS else []),
+]
+TABLES = [*SIZING_TABLES, *ADEQUACY_TABLES, *STUDIES, "data_quality"]
+TABLES += ["scenarios"] if SCENARIOS else []
+
+ASSESSMENT = result("adequacy/recommendation/adequacy.json")
+PLAN_RESULTS = {"plan": plan_files("base"), "plan_case": case_files("base")}
+SIZING_RESULTS = {
+    "sizing": sizing_files("sizing"),
+    "bound": sizing_files("sizing/bound"),
+    "paper": result("sizing/paper/summary.json"),
+    "history_case": history_case_files(""),
+    "adequacy": if_outages(as_is(ASSESSMENT), [STUDY]),
+}
+
+
+def table_files(names):
+    return [table_file(name) for name in names]
+
+
+def page_files(name):
+    return [result(f"{name}.html"), result(f"{name}.xlsx")]
 
 
 rule figure:
@@ -51,13 +78,13 @@ rule figure:
 
 
 rule plan_page:
-    """The base plan alone."""
+    """The base plan alone. Each page comes with a workbook of its tables."""
     input:
-        summary=summaries(["base"]),
+        **PLAN_RESULTS,
         tables=[table_file("data_quality")],
-        figures=figure_files(PLAN_FIGURES),
+        figures=figure_files([*PLAN_FIGURES, *DATA_FIGURES]),
     output:
-        result("plan.html"),
+        page_files("plan"),
     log:
         log_file("plan_page"),
     localrule: True
@@ -65,18 +92,52 @@ rule plan_page:
         ENVIRONMENT
     params:
         config=as_json(STUDY),
-        code=code("page", module_path("tiestore.report.page").parent / "templates" / "page.html"),
+        code=code("page", *module_path("tiestore.report.pages").parent.glob("templates/*")),
     script:
         "../../scripts/page.py"
 
 
+use rule plan_page as sizing_page with:
+    input:
+        **SIZING_RESULTS,
+        tables=table_files([*SIZING_TABLES, "data_quality"]),
+        figures=figure_files([*SIZING_FIGURES, *DATA_FIGURES]),
+    output:
+        page_files("sizing"),
+    log:
+        log_file("sizing_page"),
+
+
+use rule plan_page as adequacy_page with:
+    input:
+        **SIZING_RESULTS | {"adequacy": ASSESSMENT},
+        tables=table_files([*SIZING_TABLES, *ADEQUACY_TABLES, "data_quality"]),
+        figures=figure_files([*SIZING_FIGURES, *ADEQUACY_FIGURES, *DATA_FIGURES]),
+    output:
+        page_files("adequacy"),
+    log:
+        log_file("adequacy_page"),
+
+
+use rule plan_page as scenarios_page with:
+    input:
+        tables=table_files(["scenarios", "data_quality"]),
+        figures=figure_files(SCENARIO_FIGURE_NAMES),
+    output:
+        page_files("scenarios"),
+    log:
+        log_file("scenarios_page"),
+
+
 use rule plan_page as report_page with:
     input:
-        summary=summaries(["base"]),
-        tables=[table_file(name) for name in ("data_quality", *STUDIES)],
+        **PLAN_RESULTS,
+        **SIZING_RESULTS | {"adequacy": ASSESSMENT},
+        tables=table_files(TABLES),
         figures=figure_files(FIGURES),
     output:
         report(result("report.html"), category="Report", labels={"page": "report"}),
+        report(result("report.xlsx"), category="Report", labels={"page": "workbook"}),
     log:
         log_file("report_page"),
 

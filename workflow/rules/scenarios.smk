@@ -1,8 +1,63 @@
 # What-ifs: each scenario's recommendation, side by side.
 
+import json
+
+from tiestore.studies.scenarios import STUDY_ROW, Point
+
 # A job on a cluster starts from its wildcards, so every prefix must be known beforehand.
 for scenario in SCENARIOS:
     for study in (scenario.config, *(as_trained(STUDY, scenario.config, r) for r in REGION_NAMES)):
         home(study, HISTORY_KEYS)
         for keys in ((), *SHARED_BY.values()):
             home(study, (*FORECAST_KEYS, *keys))
+
+# The study itself comes first.
+COMPARED = [
+    Point(STUDY_ROW, "", "", "", "", ""),
+    *(
+        Point(each.label, each.name, each.point, each.study_point, each.changes, scenario_prefix(each))
+        for each in SCENARIOS
+    ),
+]
+HAS_RANGES = any(each.point for each in SCENARIOS)
+SCENARIO_FIGURE_NAMES = ["scenarios"] + ["scenario_ranges"] * HAS_RANGES
+FIGURE_SOURCES |= dict.fromkeys(SCENARIO_FIGURE_NAMES, {"table": table_file("scenarios")})
+
+
+def compared(path):
+    def files(wildcards):
+        if not SCENARIOS:
+            stop("the config has no `scenarios`. Add some; docs/scenarios.md shows how.", 2)
+        return [result(each.folder + path) for each in COMPARED]
+
+    return files
+
+
+def if_outages(files, studies):
+    def chosen(wildcards):
+        # Imported late, since it takes half a second and few targets need it.
+        from tiestore.operate.outages.system import has_outages
+
+        return files(wildcards) if any(map(has_outages, studies)) else []
+
+    return chosen
+
+
+rule scenarios_table:
+    """Each scenario's sizes, cost and reliability."""
+    input:
+        sizings=compared("sizing/summary.json"),
+        assessments=if_outages(compared("adequacy/recommendation/adequacy.json"), STUDY_BY_PREFIX.values()),
+    output:
+        reported_table("scenarios"),
+    log:
+        log_file("tables/scenarios"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        points=as_is(json.dumps(COMPARED)),
+        regions=as_is(REGION_NAMES),
+        code=code("scenarios_table"),
+    script:
+        "../../scripts/scenarios_table.py"
