@@ -1,5 +1,6 @@
 """What every script shares: its log, its threads, and errors with no traceback."""
 
+import gc
 import logging
 import os
 import sys
@@ -14,14 +15,18 @@ from threadpoolctl import threadpool_limits
 from tiestore.errors import TiestoreError
 
 log = logging.getLogger("tiestore")
+# Most jobs are short, and collecting during their imports would take a quarter of their time.
+gc.disable()
 
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
+    gc.freeze()
+    gc.enable()
     # `tiestore run` reads the log, and shows its lines that start with "warning:" or "error:".
     if "TIESTORE_QUIET_JOBS" not in os.environ:
         terminal = logging.StreamHandler()
-        label = " ".join([snakemake.rule, *snakemake.wildcards]).replace("%", "%%")
+        label = " ".join([snakemake.rule, *filter(None, snakemake.wildcards)]).replace("%", "%%")
         terminal.setFormatter(logging.Formatter(f"[{label}] %(message)s"))
         terminal.setLevel(logging.INFO)
         log.addHandler(terminal)

@@ -3,7 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -14,19 +14,43 @@ ROOT = Path(__file__).parents[2]
 
 
 class Study:
-    """The tiny study in a folder of its own, with its own copy of the code to change."""
+    """The tiny study in a folder of its own."""
 
     def __init__(self, folder):
         self.folder = folder
-        self.code = folder / "checkout"
+        self.code = ROOT
         self.results = folder / "results" / "tiny étude"
 
     def create(self):
         write_tiny_study(self.folder)
-        for name in ("src", "workflow", "scripts", "config", "envs"):
-            shutil.copytree(ROOT / name, self.code / name)
-        shutil.copy(ROOT / "Snakefile", self.code)
         return self
+
+    @contextmanager
+    def copied_code(self):
+        """Runs use a copy of the code meanwhile, which a test may change."""
+        self.code = self.folder / "checkout"
+        if not self.code.exists():
+            for name in ("src", "workflow", "scripts", "config", "envs"):
+                shutil.copytree(ROOT / name, self.code / name)
+            shutil.copy(ROOT / "Snakefile", self.code)
+        try:
+            yield self.code
+        finally:
+            self.code = ROOT
+
+    @contextmanager
+    def restored(self):
+        """Puts the config and all results back afterwards, with their dates."""
+        kept, config = self.folder / "kept", (self.folder / "config.yaml").read_bytes()
+        for name in ("results", ".snakemake"):
+            shutil.copytree(self.folder / name, kept / name)
+        try:
+            yield
+        finally:
+            (self.folder / "config.yaml").write_bytes(config)
+            for name in ("results", ".snakemake"):
+                shutil.rmtree(self.folder / name)
+                (kept / name).rename(self.folder / name)
 
     def start(self, *words, **keys):
         environment = os.environ | {"PYTHONPATH": str(self.code / "src")}
@@ -61,7 +85,7 @@ class Study:
 def built(tmp_path_factory):
     """Every rule has run, on two cores, in a path with a space and an accent."""
     study = Study(tmp_path_factory.mktemp("whole") / "mon étude").create()
-    study.output = study.tiestore("run", "all", "plan", "--cores", 2)
+    study.output = study.tiestore("run", "all", "plan", "sizing", "adequacy", "--cores", 2)
     study.snakemake_threads = study.most_threads
     study.snakemake_log = next((study.folder / ".snakemake" / "log").iterdir()).read_text()
     return study

@@ -18,8 +18,8 @@ PLAN_FIGURES = {
     "dispatch": "Each column is a typical day (the six with most weight, if there are more). Bars "
     "above zero supply the region and bars below take from it, so together they meet the black "
     "load line. The last row is the energy in each battery; what it does not use holds reserve.",
-    "prices": "What one more MWh of load would cost in each hour. Regions part where a link is at a "
-    "limit, and by its losses.",
+    "prices": "What one more MWh of load would cost in each hour. Regions part by a link's losses, "
+    "and where its limits, ramp or schedule hold it.",
 }
 DATA_FIGURES = {
     "data_quality": "The history after cleaning and scaling. Look for steps, flat stretches and "

@@ -21,7 +21,10 @@ def measures(study: pd.Series, currency: str) -> dict[str, tuple[str, float]]:
     """The columns that are drawn, each with its label and the size of its unit."""
     size, name = large_unit(study["cost"], ("", "thousand ", "million "))
     shown = {"cost": (f"Cost\n({name}{currency}/yr)", size)}
-    for column, label in (("storage_mwh", "Storage\n({})"), ("lost_mwh_per_year", "Lost load\n({}/yr)")):
+    for column, label in (
+        ("storage_mwh", "Storage\n({})"),
+        ("lost_mwh_per_year", "Lost load\n({}/yr)"),
+    ):
         size, name = large_unit(study[column] / 10, ("MWh", "GWh", "TWh"))
         shown[column] = label.format(name), size
     if pd.notna(study["lole_days"]):

@@ -10,7 +10,9 @@ from tiestore.formats.plan import SOLVED
 from tiestore.studies.rows import size_columns
 
 STUDY_ROW = "the study"
-_INDICES = [f"{index}{part}" for index in ("lole_days", "eue_mwh") for part in ("", "_se", "_upper")]
+_INDICES = [
+    f"{index}{part}" for index in ("lole_days", "eue_mwh") for part in ("", "_se", "_upper")
+]
 _SETBACKS = {
     "infeasible": "no size meets every rule",
     "no_solution": "no sizes were found in time",
@@ -58,7 +60,10 @@ def _figures(summary: dict[str, Any], regions: list[str]) -> dict[str, Any]:
     replayed = summary.get("replayed_cost")
     return {
         **size_columns(
-            {name: sizes.get(name, {}).get("energy_mwh", 0) if is_solved else None for name in regions}
+            {
+                name: sizes.get(name, {}).get("energy_mwh", 0) if is_solved else None
+                for name in regions
+            }
         ),
         "storage_mw": sum(size["power_mw"] for size in sizes.values()) if is_solved else None,
         "also_built": "; ".join(_also_built(summary.get("added", {}))),
@@ -75,7 +80,11 @@ def _also_built(added: dict[str, dict[str, Any]]) -> list[str]:
         if count
     ]
     for key, label in (("wind_mw", "{} wind"), ("pv_mw", "{} PV"), ("link_mw", "link {}")):
-        built += [f"{float(f'{mw:.4g}'):,.10g} MW {label.format(name)}" for name, mw in added.get(key, {}).items() if mw]
+        built += [
+            f"{float(f'{mw:.4g}'):,.10g} MW {label.format(name)}"
+            for name, mw in added.get(key, {}).items()
+            if mw
+        ]
     return built
 
 

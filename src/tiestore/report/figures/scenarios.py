@@ -45,7 +45,10 @@ def draw(sources: Sources) -> Figure:
 
 def _bars(axes: Any, place: int, points: pd.Series, values: pd.Series, middle: float) -> None:
     """To the lowest and the highest result, which need not be at the ends of the range."""
-    for side, colour, beyond in ((-1, style.BLUE, values < middle), (1, style.ORANGE, values > middle)):
+    for side, colour, beyond in (
+        (-1, style.BLUE, values < middle),
+        (1, style.ORANGE, values > middle),
+    ):
         if beyond.any():
             end = (side * values[beyond]).idxmax()
             axes.barh(place, values[end] - middle, 0.6, middle, color=colour)

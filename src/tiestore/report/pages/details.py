@@ -12,6 +12,10 @@ from tiestore.report.terminal import added_rows
 
 Summary = dict[str, Any]
 _COST_NAMES = {"storage_om": "storage O&M", "co2": "CO2", "start_up": "start-up"}
+_RULE_PRICES = (
+    " A rule's price is what its last MWh costs; its cost is what dropping it would save, with the "
+    "commitment held and the sizes free."
+)
 _SIZE_KEYS = (
     *("modules", "energy_mwh", "power_mw", "existing_mwh", "existing_mw", "capacity_left_mwh"),
 )
@@ -31,15 +35,17 @@ def detail_parts(name: str, summary: Summary) -> list[Part]:
     links = [{"link": link, **year} for link, year in approval["links"].items()]
     added = [{"candidate": each, "built": text} for each, text in added_rows(summary).items()]
     tables = {
-        "storage": (_storage(summary), "Storage. Capacity left is what ageing leaves of all of it."),
+        "storage": (
+            _storage(summary),
+            "Storage. Capacity left is what ageing leaves of all of it.",
+        ),
         "candidates": (added, "What else was on offer."),
         "costs": (_costs(summary), "Cost a year, rechecked on the true cost curve."),
         "regions": (regions, "A year in each region."),
         "links": (links, "A year on each link. Its hours are the energy sent over its rating."),
         "rules": (
             _rules(summary),
-            "Yearly rules. A rule's price is what its last MWh costs; its cost is what dropping it "
-            "would save, with the commitment held and the sizes free.",
+            "Yearly rules." + (_RULE_PRICES if summary.get("dispatch", "days") == "days" else ""),
         ),
     }
     parts: list[Part] = [
@@ -51,6 +57,13 @@ def detail_parts(name: str, summary: Summary) -> list[Part]:
     if lines := summary.get("binding_lines"):
         notes.append(f"Lines at their limit: {', '.join(lines)}.")
     return parts + ([Text("", "Notes", items=tuple(notes))] if notes else [])
+
+
+def bound_rule_parts(bound: Summary) -> list[Part]:
+    """Only the bound has prices; a replay has none."""
+    rows = [row for row in _rules(bound) if row["price_per_mwh"]]
+    caption = "The rules that bind with foresight, and what the last MWh of each costs."
+    return [Table("bound rules", pd.DataFrame(rows), caption)] if rows else []
 
 
 def rows_table(name: str, rows: dict[str, str], caption: str) -> Table:
@@ -86,7 +99,9 @@ def _storage(summary: Summary) -> list[dict[str, Any]]:
                     "region": region,
                     "technology": technology,
                     **{key: size.get(key) for key in _SIZE_KEYS},
-                    "duration_h": size["energy_mwh"] / size["power_mw"] if size["power_mw"] else None,
+                    "duration_h": size["energy_mwh"] / size["power_mw"]
+                    if size["power_mw"]
+                    else None,
                     "cycles_a_year": count,
                 }
             )

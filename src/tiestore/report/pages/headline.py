@@ -37,10 +37,10 @@ def sizing_headline(summary: Summary, adequacy: list[Fact], outage_note: str) ->
     how = "as replayed" if is_replayed else "with foresight"
     cost = summary["replayed_cost"] if is_replayed else summary["true_cost"]
     over = summary.get("replayed_gap") if is_replayed else summary["gap"]
-    above = "" if over is None else f"; the cost is {share(over)} above"
+    above = "" if over is None else f", {share(over)} above the bound"
     costs = [
-        _money("Cost a year", cost, summary, how),
-        _money("Bound", summary["bound"], summary, f"no operator can beat it{above}"),
+        _money("Cost a year", cost, summary, how + above),
+        _money("Bound", summary["bound"], summary, "no operator can beat it"),
     ]
     days = summary.get("lost_days_per_year")
     lost = _energy("Lost load a year", summary["lost_mwh_per_year"])
@@ -88,7 +88,11 @@ def _energy(label: str, mwh: float) -> Fact:
 
 
 def _built(summary: Summary) -> list[Fact]:
-    sizes = storage_rows(summary)
+    regions = summary["approval"]["regions"]
+    on_offer = {
+        name: size for name, size in summary["storage"].items() if regions[name]["storage_cycles"]
+    }
+    sizes = storage_rows({"storage": on_offer})
     if len(sizes) > _MOST_SIZES:
         sizes = {name: size for name, size in sizes.items() if size["energy_mwh"]}
     if len(sizes) > _MOST_SIZES:

@@ -44,7 +44,11 @@ class Results:
         return [Picture(found[name], text) for name, text in captions.items() if name in found]
 
     def table(
-        self, name: str, caption: str = "", rows: pd.DataFrame | None = None, is_folded: bool = False
+        self,
+        name: str,
+        caption: str = "",
+        rows: pd.DataFrame | None = None,
+        is_folded: bool = False,
     ) -> list[Part]:
         """``rows`` is the part of the table to show. A long one is folded."""
         if name not in self.tables:

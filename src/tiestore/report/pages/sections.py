@@ -1,13 +1,16 @@
 """A page's outline: the answer first, then how it was found, then the paper's studies."""
 
+from typing import Any
+
 import yaml
 
 from tiestore.formats.plan import SOLVED
+from tiestore.operate.outages.system import has_outages
 from tiestore.report.adequacy import adequacy_rows, credit_rows, index_text
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
 from tiestore.report.catalogue import DATA_FIGURES
 from tiestore.report.numbers import amount, share
-from tiestore.report.pages.details import detail_parts, price_parts, rows_table
+from tiestore.report.pages.details import bound_rule_parts, detail_parts, price_parts, rows_table
 from tiestore.report.pages.headline import sizing_headline
 from tiestore.report.pages.paper import plan_details, plan_top, study_sections
 from tiestore.report.pages.parts import Fact, Listing, Part, Section, Text
@@ -48,9 +51,9 @@ def _recommendation(results: Results) -> list[Part]:
     summary, facts, note = results.summary("sizing"), [], ""
     assessed = results.summary("adequacy") if "adequacy" in results else {}
     if assessed.get("status") == "assessed":
-        facts = [Fact(name, index_text(assessed, key), unit) for key, (name, unit) in _INDICES.items()]
-        if not results.config.reliability.size_with_outages:
-            note = "Outages were left out of sizing; only LOLE and EUE count them."
+        facts = [_index(assessed, key) for key in _INDICES]
+    if has_outages(results.config) and "outages" not in summary:
+        note = "Outages were left out of sizing; only LOLE and EUE count them."
     parts = sizing_headline(summary, facts, note)
     for key, each in assessed.get("standard", {}).items():
         if each["verdict"] != "met":
@@ -70,12 +73,23 @@ def _recommendation(results: Results) -> list[Part]:
     return parts
 
 
+def _index(assessed: dict[str, Any], key: str) -> Fact:
+    (name, unit), (value, _, error) = _INDICES[key], index_text(assessed, key).partition(" ± ")
+    if f"{key}_upper" in assessed:
+        return Fact(name, value, unit, "no loss seen; a 95% limit")
+    how = (
+        f"± {error} (standard error), with outages" if error else "with storage kept for shortfalls"
+    )
+    return Fact(name, value, unit, how)
+
+
 def _sizing_sections(results: Results) -> list[Section]:
     if (summary := results.summary("sizing"))["status"] not in SOLVED:
         return []
     case = results.case("history_case")
     caption = "Marginal prices in the bound's dispatch, with foresight."
     details = detail_parts("sizing", summary)
+    details += bound_rule_parts(results.summary("bound"))
     details += price_parts("sizing", case, results.plan("bound"), caption)
     why = results.pictures(SIZING_FIGURES)
     for name, caption in SIZING_TABLES.items():
@@ -88,7 +102,9 @@ def _sizing_sections(results: Results) -> list[Section]:
 
 
 def _outage_parts(results: Results) -> list[Part]:
-    if "adequacy" not in results or not (rows := adequacy_rows(summary := results.summary("adequacy"))):
+    if "adequacy" not in results or not (
+        rows := adequacy_rows(summary := results.summary("adequacy"))
+    ):
         return []
     caption = (
         f"The recommendation in a year, from {summary['samples']:,} sample(s) of the history; ± is "
@@ -107,7 +123,9 @@ def _outage_parts(results: Results) -> list[Part]:
 
 def _data_warnings(results: Results) -> list[str]:
     quality = results.tables["data_quality"].fillna({"warnings": ""}).to_dict("records")
-    return [f"{row['region']}, {row['series']}: {row['warnings']}" for row in quality if row["warnings"]]
+    return [
+        f"{row['region']}, {row['series']}: {row['warnings']}" for row in quality if row["warnings"]
+    ]
 
 
 def _data(results: Results) -> list[Part]:
@@ -119,7 +137,9 @@ def _data(results: Results) -> list[Part]:
         *(Text(warning, is_warning=True) for warning in _data_warnings(results)),
         *results.pictures(DATA_FIGURES),
         *results.table(
-            "data_quality", "Each series of the history.", quality.drop(columns=["reading", "warnings"])
+            "data_quality",
+            "Each series of the history.",
+            quality.drop(columns=["reading", "warnings"]),
         ),
         Listing("How each series was read", tuple(readings)),
         Listing("The config, with every default filled in", code=settings),

@@ -43,7 +43,9 @@ def _fill(sheet: Any, table: pd.DataFrame) -> None:
                 cell.number_format = "#,##0"
         sheet.cell(1, column).font = Font(bold=True)
         longest = max((len(value) for value in values if isinstance(value, str)), default=0)
-        sheet.column_dimensions[get_column_letter(column)].width = min(max(longest, 14) + 2, _WIDEST)
+        sheet.column_dimensions[get_column_letter(column)].width = min(
+            max(longest, 14) + 2, _WIDEST
+        )
     sheet.freeze_panes = "A2"
 
 

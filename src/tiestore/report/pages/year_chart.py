@@ -57,7 +57,9 @@ def hourly_flows(case: Case, plan: Plan) -> dict[str, np.ndarray]:
 def year_chart(case: Case, plan: Plan, most_values: int = MOST_VALUES) -> Chart:
     flows, times = hourly_flows(case, plan), case.days["time"].values.astype("datetime64[h]")
     regions = sorted(case.system.regions)
-    views = {name: {key: each[:, n] for key, each in flows.items()} for n, name in enumerate(regions)}
+    views = {
+        name: {key: each[:, n] for key, each in flows.items()} for n, name in enumerate(regions)
+    }
     whole = {key: each.sum(axis=1) for key, each in flows.items()}
     named = [*([("All regions", whole)] if len(regions) > 1 else []), *views.items()]
     years = _years(times)
@@ -69,8 +71,9 @@ def year_chart(case: Case, plan: Plan, most_values: int = MOST_VALUES) -> Chart:
         "years": [_pack_year(name, years[name], times, named) for name in kept],
     }
     caption = (
-        "Every hour. Drag across the chart to zoom, double-click to zoom out, and point at an hour "
-        "for its figures. Areas above zero supply the load and those below take from it."
+        "Drag across the chart to zoom, double-click to zoom out, and point at it for the figures. "
+        "It shows every hour up to two months, and daily means beyond, with a dot on each day that "
+        "loses load. Areas above zero supply the load, and those below charge storage or are sent."
     )
     if len(kept) < len(years):
         caption += (

@@ -1,19 +1,21 @@
 // Draws what year_chart.py packs: for each year and region, series of 16-bit steps, one an hour.
 (() => {
-  const HOUR_MS = 3600e3, WEEK_H = 168, MISSING = -32768;
+  const HOUR_MS = 3600e3, DAY_H = 24, WEEK_H = 168, MISSING = -32768;
+  // Over a longer span, single hours are narrower than a pixel, so daily means are drawn.
+  const MOST_HOURS = 62 * DAY_H;
   const AREAS = {
     thermal: ["thermal", "#999999"],
     supply: ["other supply", "#CC79A7"],
-    renewable: ["wind and PV used", "#009E73"],
-    link: ["link (in +, out −)", "#56B4E9"],
-    storage: ["storage (out +, in −)", "#E69F00"],
+    renewable: ["wind and PV", "#009E73"],
+    link: ["link", "#56B4E9"],
+    storage: ["storage", "#E69F00"],
     lost: ["lost load", "#D50000"],
-    unbalanced: ["not sent +, spilled −", "#5E3C99"],
+    unbalanced: ["unsent, spilled", "#5E3C99"],
     curtailed: ["curtailed", "#BFE7DC"],
   };
   const element = (name) => document.getElementById(`year-${name}`);
   const data = JSON.parse(element("data").textContent), chart = element("chart");
-  let series, year;
+  let series, year, stepH;
 
   function unpack({ step, steps }) {
     const bytes = new DataView(Uint8Array.from(atob(steps), (each) => each.charCodeAt(0)).buffer);
@@ -25,78 +27,103 @@
 
   // The hours are those of the study's clock, whatever the reader's zone.
   const stamp = (hour) => new Date(year.start_ms + hour * HOUR_MS).toISOString().slice(0, 16);
+  const wholeYear = () => [stamp(0), stamp(series.load.length - 1)];
+  const stepFor = (range) => {
+    const [first, last] = range.map((each) => Date.parse(each.slice(0, 10)));
+    return last - first > MOST_HOURS * HOUR_MS ? DAY_H : 1;
+  };
 
-  function hoverFormat(values, unit) {
+  function means(values) {
+    return Array.from({ length: Math.ceil(values.length / stepH) }, (_, step) => {
+      const known = values.slice(step * stepH, (step + 1) * stepH).filter((each) => each !== null);
+      return known.length ? known.reduce((sum, each) => sum + each) / known.length : null;
+    });
+  }
+
+  function hover(values, unit) {
     const largest = values.reduce((most, each) => Math.max(most, Math.abs(each)), 1e-9);
-    return `%{customdata:,.${Math.max(0, 2 - Math.floor(Math.log10(largest)))}f} ${unit}`;
+    const digits = { maximumFractionDigits: Math.max(0, 2 - Math.floor(Math.log10(largest))) };
+    const format = new Intl.NumberFormat("en-US", { ...digits, signDisplay: "negative" });
+    const text = values.map((each) => (each === null ? "no data" : `${format.format(each)} ${unit}`));
+    return { text, hovertemplate: "%{text}" };
   }
 
   function traces() {
-    const hourly = { x0: stamp(0), dx: HOUR_MS, mode: "lines" }, found = [];
+    const timed = { x0: stamp(0), dx: stepH * HOUR_MS, mode: "lines" }, found = [];
     for (const [key, [name, colour]] of Object.entries(AREAS)) {
-      const values = series[key];
-      if (!values) continue;
+      const values = series[key] ?? [];
       // Supply piles up from zero, and what takes from it piles down.
       const signs = [1, -1].filter((sign) => values.some((each) => sign * each > 0));
       for (const sign of signs) {
         const isFirst = sign === signs[0];
         found.push({
-          ...hourly, name, legendgroup: key, showlegend: isFirst, stackgroup: `side ${sign}`,
-          y: values.map((each) => (sign * each > 0 ? each : 0)),
+          ...timed, name, legendgroup: key, showlegend: isFirst, stackgroup: `side ${sign}`,
+          y: means(values.map((each) => (sign * each < 0 ? 0 : each))).map((each) => each ?? 0),
           fillcolor: colour, line: { width: 0, color: colour },
-          ...(isFirst
-            ? { customdata: values.map((each) => each ?? "no data"), hovertemplate: hoverFormat(values, "MW") }
-            : { hoverinfo: "skip" }),
+          ...(isFirst ? hover(means(values), "MW") : { hoverinfo: "skip" }),
         });
       }
     }
-    const line = (key, name, unit, more) => ({
-      ...hourly, name, y: series[key], customdata: series[key],
-      hovertemplate: hoverFormat(series[key], unit), ...more,
-    });
-    found.push(line("load", "load", "MW", { line: { width: 0.7, color: "#000000" } }));
+    const line = (key, name, unit, color, more) => {
+      const y = means(series[key]);
+      return { ...timed, name, y, ...hover(y, unit), line: { width: 1.2, color }, ...more };
+    };
+    found.push(line("load", "load", "MW", "#000000"));
+    if (series.lost && stepH > 1) {
+      // An hour's loss would vanish in its day's mean.
+      const load = means(series.load), y = means(series.lost).map((each, day) => (each ? load[day] : null));
+      const marker = { color: AREAS.lost[1], size: 5 };
+      found.push({ ...timed, y, mode: "markers", marker, legendgroup: "lost", showlegend: false, hoverinfo: "skip" });
+    }
     if (series.stored) {
-      found.push(line("stored", "stored energy", "MWh", { yaxis: "y2", line: { width: 1, color: "#0072B2" } }));
+      found.push(line("stored", "stored", "MWh", "#0072B2", { yaxis: "y2", showlegend: false }));
     }
     return found;
   }
 
-  function draw(keepsZoom) {
-    year = data.years[element("year").selectedIndex];
-    const view = year.views[element("region").selectedIndex];
-    series = Object.fromEntries(Object.entries(view).map(([key, each]) => [key, unpack(each)]));
-    const power = { title: { text: "Power (MW)" }, fixedrange: true, automargin: true, tickformat: ",~r" };
+  function draw(range) {
+    stepH = stepFor(range);
+    const axis = (text, domain) => ({ title: { text, standoff: 6 }, domain, fixedrange: true, automargin: true, tickformat: ",~r" });
     const layout = {
       margin: { l: 50, r: 8, t: 8, b: 40 },
       font: { family: "system-ui, sans-serif", size: 12 },
-      legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
+      legend: { orientation: "h", x: 0, xref: "container", y: 1.01, yanchor: "bottom", traceorder: "normal" },
       hovermode: "x unified", hoversubplots: "axis",
       xaxis: {
-        type: "date", hoverformat: "%a %e %b %Y, %H:00", anchor: series.stored ? "y2" : "y",
-        range: keepsZoom ? chart.layout.xaxis.range : [stamp(0), stamp(series.load.length - 1)],
+        type: "date", range, anchor: series.stored ? "y2" : "y",
+        hoverformat: stepH > 1 ? "%a %e %b %Y, mean" : "%a %e %b %Y, %H:00",
       },
-      yaxis: { ...power, domain: [series.stored ? 0.28 : 0, 1] },
-      yaxis2: { ...power, title: { text: "Stored (MWh)" }, domain: [0, 0.23], rangemode: "tozero" },
+      yaxis: axis(stepH > 1 ? "Daily mean power (MW)" : "Power (MW)", [series.stored ? 0.28 : 0, 1]),
+      yaxis2: { ...axis("Stored (MWh)", [0, 0.23]), rangemode: "tozero" },
     };
     Plotly.react(chart, traces(), layout, { displayModeBar: false, responsive: true, doubleClick: "autosize" });
   }
 
-  const show = (first, last) => Plotly.relayout(chart, { "xaxis.range": [stamp(first), stamp(last)] });
+  function choose() {
+    year = data.years[element("year").selectedIndex];
+    const view = year.views[element("region").selectedIndex];
+    series = Object.fromEntries(Object.entries(view).map(([key, each]) => [key, unpack(each)]));
+  }
 
-  function showWorstWeek() {
+  function worstWeek() {
     const need = series.lost ?? series.load.map((load, hour) => load - (series.renewable?.[hour] ?? 0));
     let sum = 0, most = -Infinity, last = 0;
     need.forEach((each, hour) => {
       sum += each - (need[hour - WEEK_H] ?? 0);
       if (hour >= Math.min(WEEK_H, need.length) - 1 && sum > most + 1e-9) [most, last] = [sum, hour];
     });
-    // Half a day more, so that the last loss is not at the edge.
-    show(Math.max(0, last - WEEK_H), Math.min(last + 12, need.length - 1));
+    // Half a day more on each side, so that no loss is at the edge.
+    return [stamp(Math.max(0, last - WEEK_H - 12)), stamp(Math.min(last + 12, need.length - 1))];
   }
 
-  element("region").onchange = () => draw(true);
-  element("year").onchange = () => draw(false);
-  element("all").onclick = () => show(0, series.load.length - 1);
-  element("worst").onclick = showWorstWeek;
-  draw(false);
+  element("region").onchange = () => { choose(); draw(chart.layout.xaxis.range); };
+  element("year").onchange = () => { choose(); draw(wholeYear()); };
+  element("all").onclick = () => draw(wholeYear());
+  element("worst").onclick = () => draw(worstWeek());
+  choose();
+  draw(wholeYear());
+  chart.on("plotly_relayout", () => {
+    const { range } = chart.layout.xaxis;
+    if (stepFor(range) !== stepH) draw(range);
+  });
 })();
