@@ -17,7 +17,8 @@ class Study:
 PLAN_FIGURES = {
     "dispatch": "Each column is a typical day (the six with most weight, if there are more). Bars "
     "above zero supply the region and bars below take from it, so together they meet the black "
-    "load line. The last row is the energy in each battery; what it does not use holds reserve.",
+    "load line. Both ends of a link show what arrives, and the sending end also what is lost. The "
+    "last row is the energy in each store; what it does not use holds reserve.",
     "prices": "What one more MWh of load would cost in each hour. Regions part by a link's losses, "
     "and where its limits, ramp or schedule hold it.",
 }

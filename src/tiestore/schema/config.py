@@ -11,6 +11,7 @@ from tiestore.schema.base import Name, Whole
 from tiestore.schema.forecast import Forecast, Intervals, TypicalDays
 from tiestore.schema.history import History
 from tiestore.schema.outages import Adequacy
+from tiestore.schema.named import check_named_series
 from tiestore.schema.reading import read_yaml, validate
 from tiestore.schema.sizing import Sizing
 from tiestore.schema.studies import Confidence, Reliability, Studies
@@ -84,6 +85,7 @@ class Config(System):
             )
         if problem := self.size_problem(days):
             raise ValueError(problem)
+        check_named_series(self, self.history)
         return self
 
 

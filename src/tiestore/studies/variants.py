@@ -54,8 +54,9 @@ class Variants:
         }
         if "base" not in self.replay.values():
             self.replay["base"] = "base"
+        regions = self.by_name["base"].system.regions
         has_units = bool(config.links) and any(
-            config.regions[end].thermal for end in (config.links[0].source, config.links[0].target)
+            regions[end].thermal for end in (config.links[0].source, config.links[0].target)
         )
         self.scalability = list(LARGE) if has_units else []
 

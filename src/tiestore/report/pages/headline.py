@@ -121,7 +121,7 @@ def _approval(summary: Summary) -> list[Part]:
     def total(key: str) -> float:
         return float(sum(region[key] for region in bases))
 
-    facts = []
+    facts, caveat = [], ""
     if links := approval["links"].values():
         hours = sorted(round(link["link_hours"] or 0) for link in links)
         span = " to ".join(map(amount, dict.fromkeys([hours[0], hours[-1]])))
@@ -142,6 +142,7 @@ def _approval(summary: Summary) -> list[Part]:
         facts.append(Fact("Storage cycles", span))
     if (per_mwh := approval["cost_per_delivered_mwh"]) is not None:
         facts.append(Fact("Cost per MWh", amount(per_mwh, 4), summary["currency"]))
+        caveat = "Cost per MWh leaves out the capital of what exists."
     names = approval["bases"]
     place = " and ".join(names) if len(names) < 3 else f"{len(names)} regions"
-    return [Strip(f"For approval: a year at {place}", facts)]
+    return [Strip(f"For approval: a year at {place}", facts, caveat)]

@@ -39,6 +39,7 @@ class Strip:
 
     title: str
     facts: list[Fact]
+    note: str = ""
 
 
 @dataclass(frozen=True)
