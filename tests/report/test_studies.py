@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from systems import battery, hours, link, make_case, one_region, unit
 
 from tiestore import solve_case
@@ -9,6 +10,7 @@ from tiestore.report.cells import to_cells
 from tiestore.report.figures import confidence, scalability
 from tiestore.report.style import Sources
 from tiestore.schema.thermal import Thermal
+from tiestore.studies.beyond_typical_days import beyond_table
 from tiestore.studies.findings import CLAIMS
 from tiestore.studies.large_system import scaled_unit
 from tiestore.studies.reserve_duration import run_lengths
@@ -96,6 +98,20 @@ def test_a_large_case_with_next_to_no_storage_says_so_wherever_it_is_shown(tmp_p
     findings = [claim.test({"scalability": table})[0] for claim in CLAIMS[-2:]]
     for text in (table["note"][0], figure.axes[0].get_title(), *findings):
         assert said in " ".join(text.split()) if said else "storage" not in text
+
+
+def test_days_beyond_the_typical_ones_are_counted_on_net_load():
+    # The typical days' net load spans 20 to 70 MW, and their wind averages 15 MW.
+    wind = {"a": [hours(10), hours(30)]}
+    case = make_case({"a": {}, "b": {}}, {"b": hours(50, h9=80)}, wind, weights=(3, 1))
+    power = np.zeros((3, 2, 4, 24))
+    power[0, 1] = [hours(60), hours(60, h1=95), hours(60, h1=85), hours(30)]
+    power[1, 0], power[2, 0] = 15, 5
+    names = {"series": ["load", "wind", "pv"], "region": ["a", "b"]}
+    history = xr.Dataset({"power_mw": (("series", "region", "day", "hour"), power)}, names)
+    table = beyond_table(case.days, history)
+    assert table.iloc[0].tolist() == ["all regions", 20, 70, 10, 75, 0.25, 0.25, -0.25]
+    assert table["share_of_days_above"].tolist() == [0.25, 0, 0.5]
 
 
 def test_a_unit_twice_the_size_costs_twice_as_much_at_twice_the_output():

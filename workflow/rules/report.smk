@@ -28,7 +28,7 @@ FIGURES = [
     *(name for study in STUDIES.values() for name in study.figures),
     *(SCENARIO_FIGURE_NAMES if SCENARIOS else []),
 ]
-TABLES = [*SIZING_TABLES, *ADEQUACY_TABLES, *STUDIES, "data_quality"]
+TABLES = [*SIZING_TABLES, *ADEQUACY_TABLES, "beyond_typical_days", *STUDIES, "data_quality"]
 TABLES += ["scenarios"] if SCENARIOS else []
 
 ASSESSMENT = result("adequacy/recommendation/adequacy.json")
@@ -81,7 +81,7 @@ rule plan_page:
     """The base plan alone. Each page comes with a workbook of its tables."""
     input:
         **PLAN_RESULTS,
-        tables=[table_file("data_quality")],
+        tables=table_files(["beyond_typical_days", "data_quality"]),
         figures=figure_files([*PLAN_FIGURES, *DATA_FIGURES]),
     output:
         page_files("plan"),

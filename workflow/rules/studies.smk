@@ -1,6 +1,24 @@
 # The tables of the paper's studies.
 
 
+rule beyond_typical_days_table:
+    """How much of the history lies beyond the days that the base plan saw."""
+    input:
+        case=case_files("base"),
+        history=result("work/history.nc"),
+    output:
+        reported_table("beyond_typical_days"),
+    log:
+        log_file("tables/beyond_typical_days"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("beyond_typical_days_table"),
+    script:
+        "../../scripts/beyond_typical_days_table.py"
+
+
 rule forecasts_table:
     """Forecast error against yesterday's value and gradient boosting."""
     input:

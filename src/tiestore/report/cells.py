@@ -39,6 +39,7 @@ _HEADINGS = {
     "eue_share": "EUE, share of load",
     "co2_t": "CO2 (t)",
     "wind_and_pv_mwh": "Wind and PV (MWh)",
+    "wind_and_pv_change": "Wind and PV, against the history",
     "cost_change": "Against the study",
 }
 _UNITS = {"_per_mwh": "{}/MWh", "_mwh": "MWh", "_mw": "MW", "_mb": "MB", "_h": "h"}
@@ -117,7 +118,7 @@ def _cell(name: str, value: Any, cost_unit: float) -> str:
         return "yes" if value else "no"
     if _is_cost(name):
         return f"{value / cost_unit:,.1f}"
-    if name == "cost_change":
+    if name.endswith("_change"):
         return f"{value:+.1%}" if value else ""
     if name in _SMALL_SHARES:
         return f"{amount(float(f'{100 * value:.2g}'), 2)}%" if value >= 1e-6 else f"{value:.5%}"

@@ -91,7 +91,7 @@ def _also_built(added: dict[str, dict[str, Any]]) -> list[str]:
 def _notes(summary: dict[str, Any]) -> list[str]:
     notes = [_SETBACKS[summary["status"]]] if summary["status"] in _SETBACKS else []
     notes += [each["message"] for each in summary.get("shortfalls", [])[:1]]
-    notes += [f"misses {rule['key']}" for rule in summary.get("rules", []) if rule["missed_mwh"]]
+    notes += [f"misses {rule}" for rule in summary.get("missed_rules", [])]
     notes += [
         f"{name} is at max_modules"
         for name, size in summary["storage"].items()

@@ -52,7 +52,7 @@ def sizing_headline(summary: Summary, adequacy: list[Fact], outage_note: str) ->
         *_approval(summary),
     ]
     if not summary.get("meets_rules", True):
-        missed = [rule["key"] for rule in summary["rules"] if rule["missed_mwh"]]
+        missed = summary["missed_rules"]
         lead = "No size that was replayed met every rule."
         words = f"These sizes miss {', '.join(missed)}." if missed else ""
         parts.append(Text(words, lead, is_warning=True, link="recommendation"))

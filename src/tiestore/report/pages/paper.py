@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.catalogue import PLAN_FIGURES, STUDIES
 from tiestore.report.cells import chosen_columns
 from tiestore.report.numbers import amount, share
@@ -14,6 +15,10 @@ from tiestore.studies.sweeps import storage_caveat
 
 def plan_top(results: Results) -> list[Part]:
     facts, texts = [], []
+    if (beyond := results.tables.get("beyond_typical_days")) is not None:
+        above = share(beyond["share_of_days_above"].iloc[0])
+        facts.append(Fact("Real days beyond", above, note="net load passes the typical peak"))
+        texts.append(Text(describe_beyond(beyond)))
     if "replay" in results.tables:
         replay, target = results.tables["replay"], results.config.reliability.target
         base = replay[replay["plan"] == "base"].iloc[0]
@@ -34,6 +39,8 @@ def plan_details(results: Results) -> list[Part]:
     caption = "Marginal prices on the typical days, with sizes and commitment fixed."
     parts = detail_parts("plan", plan.summary)
     parts += price_parts("plan", results.case("plan_case"), plan, caption)
+    caption = "Net load on the typical days and in the history, and the real days that pass it."
+    parts += results.table("beyond_typical_days", caption)
     return parts + results.pictures(PLAN_FIGURES)
 
 
