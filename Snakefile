@@ -9,13 +9,7 @@ include: "workflow/rules/plan.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/sizing.smk"
 include: "workflow/rules/replay.smk"
-
-
-if (ROOT / "workflow" / "rules" / "adequacy.smk").exists():
-
-    include: "workflow/rules/adequacy.smk"
-
-
+include: "workflow/rules/adequacy.smk"
 include: "workflow/rules/scenarios.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/run.smk"

@@ -122,7 +122,6 @@ def test_ranges_of_one_scenario_move_together(expand):
         ("{links.one.max_mw: [1, 2], seed: [1, 2, 3]}", "move together"),
         ("{links: [], links.one.max_mw: 1}", "lies inside"),
         ("economics: {currency: EUR}", "one currency"),
-        ("typical_days.per_season: 2", "does not change the recommendation"),
         ("{}", "changes nothing"),
     ],
 )
@@ -131,6 +130,14 @@ def test_a_bad_scenario_is_refused_by_name(expand, text, message):
         expand(text)
     assert str(error.value).startswith("study.yaml: scenarios.what")
     assert message in str(error.value)
+
+
+def test_a_key_that_cannot_move_the_recommendation_is_named_and_costs_no_work(expand, caplog):
+    low, high = expand("confidence: [80, 95]")
+    assert (low.point, high.point) == ("0.8", "0.95")
+    assert low.config.model_dump() == high.config.model_dump() == expand.study.model_dump()
+    assert "does not depend on confidence" in low.note
+    assert low.note in caplog.text
 
 
 def test_a_stage_is_shared_unless_its_keys_change(expand):

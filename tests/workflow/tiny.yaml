@@ -30,14 +30,20 @@ studies:
     wind_peak_mw: 150
     link_mw: 300
     max_modules: 30
-sizing: {replays: 3, confidence: [90]}
-reliability: {target: 90%, targets: [], search_days: 14, batches: 1}
+economics: {lost_load_cost_per_mwh: 20000}
+sizing: {replays: 2, confidence: [90]}
+adequacy: {samples: 50, batches: 1}
+reliability: {target: 90%, targets: [], search_days: 14, batches: 1, size_with_outages: false}
 regions:
   "=Nord <b>&$x$/{é}": &region
     thermal:
       - {name: "@coal", count: 2, max_mw: 100, min_mw: 30, deep_min_mw: 20, ramp_mw_per_h: 40,
-         min_up_h: 3, min_down_h: 3, start_cost: 50000, fuel: {a: 0.01, b: 100, c: 1500}}
+         min_up_h: 3, min_down_h: 3, start_cost: 50000, fuel: {a: 0.01, b: 100, c: 1500},
+         outage: {rate: 5%, repair_h: 20}}
     storage: {module_mwh: 40, max_modules: 30, energy_cost_per_mwh: 1e6, ageing: {segments: 2}}
   city: *region
 links:
   - {name: "+dc", from: "=Nord <b>&$x$/{é}", to: city, max_mw: 300, ramp_mw_per_h: 60}
+scenarios:
+  <i>price: {regions.*.storage.energy_cost_per_mwh: {times: [0.2, 1]}}
+  overgrown: {history.regions.city.load.scale: 3, economics.lost_load_cost_per_mwh: null}

@@ -13,7 +13,7 @@ from pathlib import Path
 from tiestore.errors import TiestoreError
 from tiestore.fingerprint import content_digest, fingerprint, module_path
 from tiestore.history.sources import source_files
-from tiestore.report.catalogue import PLAN_FIGURES, STUDIES
+from tiestore.report.catalogue import DATA_FIGURES, PLAN_FIGURES, STUDIES
 from tiestore.runs.retries import RETRY_KEY
 from tiestore.schema.config import load_config
 from tiestore.schema.system import BUILT_IN_GRID

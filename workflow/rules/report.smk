@@ -1,7 +1,5 @@
 # Figures and pages.
 
-from tiestore.report.catalogue import DATA_FIGURES
-from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
 
 FIGURE_SOURCES |= {
     "dispatch": {"case": case_files("base"), "plan": plan_files("base")},

@@ -12,12 +12,9 @@ for scenario in SCENARIOS:
             home(study, (*FORECAST_KEYS, *keys))
 
 # The study itself comes first.
-COMPARED = [
-    Point(STUDY_ROW, "", "", "", "", ""),
-    *(
-        Point(each.label, each.name, each.point, each.study_point, each.changes, scenario_prefix(each))
-        for each in SCENARIOS
-    ),
+COMPARED = [Point(STUDY_ROW, "", "", "", "", "")] + [
+    Point(it.label, it.name, it.point, it.study_point, it.changes, scenario_prefix(it), it.note)
+    for it in SCENARIOS
 ]
 HAS_RANGES = any(each.point for each in SCENARIOS)
 SCENARIO_FIGURE_NAMES = ["scenarios"] + ["scenario_ranges"] * HAS_RANGES
@@ -47,7 +44,9 @@ rule scenarios_table:
     """Each scenario's sizes, cost and reliability."""
     input:
         sizings=compared("sizing/summary.json"),
-        assessments=if_outages(compared("adequacy/recommendation/adequacy.json"), STUDY_BY_PREFIX.values()),
+        assessments=if_outages(
+            compared("adequacy/recommendation/adequacy.json"), STUDY_BY_PREFIX.values()
+        ),
     output:
         reported_table("scenarios"),
     log:

@@ -241,6 +241,7 @@ rule require_sizing:
         summary=result("sizing/summary.json"),
         tables=[table_file(name) for name in SIZING_TABLES],
         figures=figure_files(SIZING_FIGURES),
+        page=result("sizing.html"),
     output:
         touch(result("work/sizing.verified")),
     log:

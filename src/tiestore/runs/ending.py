@@ -4,9 +4,12 @@ import math
 import shlex
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from textwrap import fill
 
-from tiestore.formats.files import read_json
+from tiestore.formats.files import read_csv, read_json
+from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.recommendation import describe_recommendation
+from tiestore.report.scenario_lines import describe_scenarios
 from tiestore.report.terminal import describe_plan, describe_proof
 from tiestore.runs.retries import RETRY_KEY, is_cut_short
 
@@ -29,6 +32,9 @@ def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = (
     # Once it stands beside the recommendation, the paper's plan is no answer of its own.
     if planned in current and not (beside and beside.get("replayed_cost") is not None):
         lines.append(describe_plan(read_json(planned), planned.parent))
+        if (beyond := results / "tables" / "beyond_typical_days.csv") in current:
+            words = describe_beyond(read_csv(beyond))
+            lines.append(fill(words, 100, initial_indent="Note    ", subsequent_indent=" " * 8))
         if left_out and recommended not in current:
             lines.append(
                 f"Note    The paper's method leaves out {', '.join(left_out)}; the targets "
@@ -37,6 +43,8 @@ def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = (
     if recommended in current or beside:
         lines += [""] * bool(lines)
         lines.append(describe_recommendation(read_json(recommended), beside, recommended.parent))
+    if (compared := results / "tables" / "scenarios.csv") in current:
+        lines += ["", *describe_scenarios(compared, read_json(recommended)["currency"])]
     pages = [results / f"{name}.html" for name in _PAGES]
     return lines + [f"Page    {page}" for page in pages if page in current]
 

@@ -1,7 +1,8 @@
 """The `scenarios:` section: each what-if as a whole, checked config."""
 
+import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Any
 
@@ -11,17 +12,24 @@ from tiestore.schema.config import Config
 from tiestore.schema.key_paths import Place, find_places, read_at, write_at
 from tiestore.schema.reading import validate
 
+logger = logging.getLogger(__name__)
+
 MAX_SCENARIOS = 200
 _RANGE_KEYS = ("values", "times", "from", "to", "step")
-_NOT_SIZING = "it does not change the recommendation, which is what scenarios compare"
 _FIXED = {
     ("name",): "all scenarios belong to one study",
     ("scenarios",): "scenarios do not nest",
     ("economics", "currency"): "costs are compared in one currency",
-    ("data_credit",): _NOT_SIZING,
-    ("studies",): _NOT_SIZING,
-    ("typical_days",): _NOT_SIZING,
 }
+# These shape the paper's plan or other studies, and never the recommendation.
+_INERT = [
+    tuple(key.split("."))
+    for key in (
+        *("confidence", "data_credit", "studies", "typical_days", "intervals.method"),
+        *("planning.conservatism_h", "planning.curtailment_as_reserve", "sizing.by_year"),
+        *(f"reliability.{key}" for key in ("target", "targets", "search_days", "batches")),
+    )
+]
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,7 @@ class Scenario:
     config: Config
     study_point: str = ""
     """Where the study itself lies on that range, if that is one number."""
+    note: str = ""
 
     @property
     def label(self) -> str:
@@ -48,6 +57,10 @@ class _Change:
     values: list[Any]
     is_range: bool = False
     is_factor: bool = False
+
+    @property
+    def is_inert(self) -> bool:
+        return any(self.places[0].path[: len(path)] == path for path in _INERT)
 
     def value(self, index: int) -> Any:
         return self.values[index if self.is_range else 0]
@@ -70,6 +83,16 @@ def expand_scenarios(study: Config, source: str) -> list[Scenario]:
         points = [_scenario(study, name, changes, index, where) for index in range(count)]
         if len({each.point for each in points}) < count:
             raise InputError(f"{where}: its range has a value twice. Keep one.")
+        if inert := [change.key for change in changes if change.is_inert]:
+            note = f"the recommendation does not depend on {', '.join(inert)}"
+            hint = " Its operator's levels are sizing.confidence." * ("confidence" in inert)
+            logger.warning("warning: scenarios.%s: %s.%s", name, note, hint)
+            # Left as they are in the study, so that nothing is worked out again for them.
+            others = [change for change in changes if not change.is_inert]
+            points = [
+                replace(each, note=note, config=_scenario(study, name, others, index, where).config)
+                for index, each in enumerate(points)
+            ]
         scenarios += points
     return scenarios
 

@@ -29,6 +29,7 @@ class Point(NamedTuple):
     changes: str
     folder: str
     """Its results, below the study's."""
+    note: str = ""
 
 
 def scenarios_table(
@@ -45,8 +46,8 @@ def scenarios_table(
                 "status": summary["status"],
                 **_figures(summary, regions),
                 **{key: assessed.get(key) for key in _INDICES},
-                "note": "; ".join(_notes(summary)),
-                **{key: getattr(point, key) for key in Point._fields[1:]},
+                "note": "; ".join(filter(None, [*_notes(summary), point.note])),
+                **{key: getattr(point, key) for key in Point._fields[1:-1]},
             }
         )
     table = pd.DataFrame(rows)
