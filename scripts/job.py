@@ -15,14 +15,15 @@ from threadpoolctl import threadpool_limits
 from tiestore.errors import TiestoreError
 
 log = logging.getLogger("tiestore")
-# Most jobs are short, and collecting during their imports would take a quarter of their time.
-gc.disable()
+_USUAL_THRESHOLDS = gc.get_threshold()
+# Most jobs are short, and collecting often during their imports takes a quarter of their time.
+gc.set_threshold(500_000)
 
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
     gc.freeze()
-    gc.enable()
+    gc.set_threshold(*_USUAL_THRESHOLDS)
     # `tiestore run` reads the log, and shows its lines that start with "warning:" or "error:".
     if "TIESTORE_QUIET_JOBS" not in os.environ:
         terminal = logging.StreamHandler()

@@ -20,7 +20,7 @@ def kill_when(study, sign, *words):
 @pytest.mark.xdist_group("workflow")
 def test_the_plan_is_the_same_after_kills_on_one_core_with_other_test_day_actuals(built, fresh):
     history = pd.read_csv(fresh.folder / "history.csv")
-    is_test = pd.to_datetime(history["time"]).dt.day >= 26
+    is_test = history["time"].str.contains("-01-(?:28|29|30|31)|-03-(?:18|19|20|21)")
     history.loc[is_test, ["north_load", "city_load", "wind"]] *= 1.7
     history.to_csv(fresh.folder / "history.csv", index=False, float_format="%.2f")
     run = fresh.target("plans/base/summary.json"), "--cores", 1
@@ -60,7 +60,10 @@ def check_that_a_plan_cut_short_is_named_and_retried(study, run):
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("planing={segments: 5}", "Did you mean 'planning'"),
+        (
+            "scenarios={a: {links.+dc.max_mv: [1, 2]}}",
+            "scenarios.a: links.+dc.max_mv: links[0] has",
+        ),
         ("solver={options: {presolv: off}}", "no option 'presolv'"),
         ("retry_time_limit_s=soon", "give a number of seconds"),
         ("studies={scalability: {sending_bus: 9}}", "sending_bus"),
@@ -71,13 +74,19 @@ def test_a_bad_config_stops_before_any_job(fresh, override, message):
     assert not (fresh.folder / "results").exists()
 
 
-def test_an_infeasible_study_still_gets_its_report_and_plan_fails_with_the_reason(fresh):
-    config = fresh.folder / "config.yaml"
-    config.write_text(config.read_text().replace("peak_mw: 360", "peak_mw: 900"))
-    tables = [fresh.target(f"tables/{name}.csv") for name in ("robustness", "replay")]
-    text = fresh.tiestore("run", "plan", *tables, "--cores", 1, code=1)
+@pytest.mark.xdist_group("workflow")
+def test_an_infeasible_study_still_gets_its_pages_and_fails_with_the_reason(built):
+    changes = (
+        "regions={city: {thermal: [], storage: null}}",
+        "economics={lost_load_cost_per_mwh: null}",
+    )
+    words = [word for change in changes for word in ("--config", change)]
+    with built.restored():
+        text = built.tiestore("run", "plan", "sizing", *words, "--cores", 1, code=1)
+        pages = [(built.results / f"{name}.html").read_text("utf-8") for name in ("plan", "sizing")]
     assert "MW of load cannot be served" in text
     assert "error: there is no plan" in text
-    assert f"Failed: require_plan. Its log: {fresh.target('logs/require_plan.log')}" in text
-    assert "There is no plan" in (fresh.results / "plan.html").read_text(encoding="utf-8")
-    assert set(pd.read_csv(fresh.results / "tables" / "replay.csv")["status"]) == {"infeasible"}
+    assert f"Failed: require_plan. Its log: {built.target('logs/require_plan.log')}" in text
+    assert "Failed: require_sizing" in text
+    assert "There is no plan" in pages[0]
+    assert "There is no recommendation" in pages[1]

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -34,7 +33,7 @@ def jobs(study, *words):
 def test_a_second_run_does_nothing_even_if_the_inputs_were_touched(built):
     for name in ("history.csv", "three_bus.m"):
         (built.folder / name).touch()
-    assert jobs(built, "all", "plan") == {}
+    assert jobs(built, "all", "plan", "sizing", "adequacy", "scenarios") == {}
 
 
 def test_a_battery_price_solves_again_and_trains_nothing(built):
@@ -51,47 +50,60 @@ def test_a_new_confidence_level_adds_one_plan(built):
     assert not {"train", "monte_carlo", "replay_plan", "reliability_table"} & set(todo)
 
 
+def test_new_scenarios_share_what_they_can_and_rerun_no_other(built):
+    # The first shares the history and the GRU of `overgrown`, and the others share one new GRU.
+    more = """scenarios:
+  a: {history.regions.city.load.scale: 3}
+  b: {history.regions.city.load.scale: 1.1, links.0.max_mw: [200, 400]}
+"""
+    with edited(built.folder / "config.yaml", "scenarios:\n", more):
+        todo = jobs(built)
+    once = ("history", "train", "join_forecasts", "operator_inputs", "scenarios_table")
+    assert todo == {
+        **dict.fromkeys((*once, "scenarios_page", "report_page"), 1),
+        **dict.fromkeys(("history_case", "bound", "recommend", "assess_adequacy"), 3),
+        "figure": 2,
+    }
+
+
 def test_a_data_file_of_the_same_size_and_date_trains_again(built):
-    with edited(built.folder / "history.csv", "01 00:00:00,9", "01 00:00:00,8"):
-        assert jobs(built)["train"] == 2
+    with edited(built.folder / "history.csv", "01-11 00:00:00,9", "01-11 00:00:00,8"):
+        assert jobs(built, "plan")["train"] == 2
 
 
 def test_a_changed_grid_solves_again_even_after_its_case_was_written_alone(built):
     cases = [
         built.target(f"cases/{file.name}") for file in built.results.glob("cases/network*.yaml")
     ]
-    kept = built.folder / "kept"
-    changing = (".snakemake", built.target("cases"), built.target("work/grids"))
-    for folder in changing:
-        shutil.copytree(built.folder / folder, kept / folder)
-    try:
-        with edited(built.folder / "three_bus.m", "\t200\t", "\t190\t"):
-            built.tiestore("run", *cases)
-            todo = jobs(built)
-    finally:
-        shutil.copytree(kept, built.folder, dirs_exist_ok=True)
+    with built.restored(), edited(built.folder / "three_bus.m", "\t200\t", "\t190\t"):
+        built.tiestore("run", *cases)
+        todo = jobs(built)
     assert todo["solve"] == len(cases) == 2
     assert not {"train", "write_large_case"} & set(todo)
 
 
 def test_what_all_scripts_share_reruns_everything(built):
-    with edited(built.code / "scripts" / "job.py", "Granted", "Given"):
-        assert jobs(built)["history"] == 1
+    with built.copied_code() as code, edited(code / "scripts" / "job.py", "Granted", "Given"):
+        assert jobs(built, "plan")["history"] == 1
 
 
-def test_a_plot_label_redraws_that_figure_alone(built):
-    with edited(built.code / "src/tiestore/report/figures/confidence.py", "level (%)", "(%)"):
+def test_a_plot_label_redraws_that_figure_alone_and_a_comment_does_nothing(built):
+    with (
+        built.copied_code() as code,
+        edited(code / "src/tiestore/report/figures/confidence.py", "level (%)", "(%)"),
+        edited(code / "src/tiestore/model/storage.py", '"""Storage', '"""Batteries'),
+    ):
         assert jobs(built) == {"figure": 1, "report_page": 1}
 
 
-def test_a_model_change_solves_again_and_a_comment_does_not(built):
-    module = built.code / "src/tiestore/model/storage.py"
-    with edited(module, '"storage_power"', '"storage_rating"'):
+def test_a_model_change_solves_again(built):
+    with (
+        built.copied_code() as code,
+        edited(code / "src/tiestore/model/storage.py", '"storage_power"', '"storage_rating"'),
+    ):
         todo = jobs(built)
-    assert "solve" in todo
+    assert {"solve", "bound"} <= set(todo)
     assert not {"train", "reserve_needs", "write_case"} & set(todo)
-    with edited(module, "Storage: whole modules", "Batteries: whole modules"):
-        assert jobs(built) == {}
 
 
 def test_another_name_is_another_study_and_a_figure_builds_only_what_it_needs(built):

@@ -63,6 +63,7 @@ def test_only_plans_that_ran_out_of_time_are_named(tmp_path):
     assert cut_short(files[1:], ["tiestore", "run"], 10) == []
     assert is_cut_short({"status": "no_solution"})
     assert not is_cut_short({"status": "infeasible"})
+    assert not is_cut_short({"status": "feasible", "dispatch": "replay"})
 
 
 @pytest.mark.parametrize(

@@ -6,21 +6,22 @@ import pandas as pd
 import pytest
 
 from tiestore import load_case, load_plan, verify_plan
-from tiestore.report.catalogue import PLAN_FIGURES, STUDIES
+from tiestore.formats.files import read_csv, read_json
 
 pytestmark = pytest.mark.xdist_group("workflow")
 NORTH = "=Nord <b>&$x$/{é}"
+_KINDS = (("tables", "csv"), ("figures", "png"), ("figures", "pdf"))
 
 
 def test_every_rule_runs(built):
     text = "".join(file.read_text() for file in (built.code / "workflow" / "rules").iterdir())
     rules = set(re.findall(r"^(?:rule|use rule \w+ as) (\w+)", text, re.MULTILINE))
-    assert rules <= set(re.findall(r"\(Rule: (\w+)\)", built.snakemake_log))
+    assert rules - set(re.findall(r"\(Rule: (\w+)\)", built.snakemake_log)) == set()
 
 
 def test_the_terminal_is_brief(built):
     lines = built.output.splitlines()
-    assert len(lines) < 45
+    assert len([line for line in lines if not re.match(r"\d+ of \d+ jobs", line)]) < 55
     assert any(re.match(r"\d+ of \d+ jobs done after .* left", line) for line in lines)
     warnings = [line for line in lines if line.startswith("warning")]
     assert len(warnings) == len(set(warnings))
@@ -37,22 +38,60 @@ def test_finished_jobs_leave_no_threads_behind(built):
 
 
 def test_with_nothing_to_do_the_answer_is_shown_again(built):
-    text = built.tiestore("run", "plan")
+    text = built.tiestore("run", "plan", "sizing")
     assert text.startswith("Everything is up to date.")
-    assert "proven within" in text
-    assert "Building DAG" in built.tiestore("run", "plan", "--verbose")
+    assert len(text.splitlines()) < 36
+    assert "Recommendation" in text
+    text = built.tiestore("run", "plan", "--verbose")
+    for part in ("Building DAG", "fuel", "proven within", "real days", "tiny étude/plans/base"):
+        assert part in text
 
 
 def test_the_terminal_shows_sizes_cost_gap_and_files(built):
-    for part in (
-        f"{NORTH} ",
-        "MWh",
-        "fuel",
-        "proven within",
-        "tiny étude/plans/base",
-        "report.html",
-    ):
+    for part in (f"{NORTH} ", "MWh", "Bound", "<i>price x0.2", "tiny étude/sizing", "report.html"):
         assert part in built.output
+    assert "Cut short" not in built.output
+
+
+def test_every_released_target_and_path_is_there(built):
+    text = built.tiestore("run", "all", "plan", "two_area", "scalability", "reliability", "-n")
+    assert "total" not in text
+    studies = "forecasts intervals sharing robustness confidence segments conservatism"
+    studies += " reserve_duration scalability replay reliability findings data_quality"
+    paths = [f"{kind}/{name}.{end}" for name in studies.split() for kind, end in _KINDS]
+    paths += ["plan.html", "cases/base.yaml", "cases/base-days.csv", "models/city.safetensors"]
+    assert [path for path in paths if not (built.results / path).is_file()] == []
+
+
+def test_scenarios_are_compared_and_an_infeasible_one_says_so(built):
+    table = read_csv(built.results / "tables" / "scenarios.csv").set_index("scenario_name")
+    study, cheap, same, overgrown = (row for _, row in table.iterrows())
+    assert (
+        study["cost"]
+        == same["cost"]
+        == read_json(built.results / "sizing/summary.json")["replayed_cost"]
+    )
+    assert cheap["bound"] < study["bound"]
+    assert cheap["storage_mwh"] > study["storage_mwh"]
+    assert cheap["eue_mwh"] < study["eue_mwh"]
+    case = load_case(built.results / cheap["folder"] / "cases" / "history.yaml")
+    assert {each.storage.energy_cost_per_mwh for each in case.system.regions.values()} == {2e5}
+    assert verify_plan(case, load_plan(built.results / cheap["folder"] / "sizing")).ok
+    assert overgrown["status"] == "infeasible"
+    assert "cannot be served" in overgrown["note"]
+    assert [file.stem for file in built.results.glob("work/shared/*/models/*")] == ["city"]
+
+
+def test_the_workbook_holds_every_table(built):
+    sheets = pd.read_excel(built.results / "report.xlsx", None, engine="calamine")
+    for file in (built.results / "tables").iterdir():
+        table, sheet = read_csv(file), sheets[file.stem]
+        assert list(sheet) == list(table)
+        numbers = list(table.select_dtypes("number"))
+        assert sheet[numbers].to_numpy(float) == pytest.approx(
+            table[numbers].to_numpy(float), nan_ok=True
+        )
+    assert NORTH in sheets["sizing storage"]["region"].tolist()
 
 
 def test_every_plan_verifies_against_its_saved_case(built):
@@ -77,17 +116,18 @@ def test_the_report_is_self_contained_and_shows_names_as_text(built):
             self.addresses += [value for name, value in attributes if name in ("src", "href")]
 
         def handle_data(self, data):
-            self.text += data
+            self.text += data if self.lasttag not in ("script", "style") else ""
 
     page, html = Page(), (built.results / "report.html").read_text(encoding="utf-8")
     page.feed(html)
     assert "Nord <b>" not in html
+    assert "<i>price" not in html
     assert NORTH in page.text
     assert not re.search(r"\b(nan|None|inf)\b", page.text)
-    figures = [address for address in page.addresses if not address.startswith("#")]
-    assert all(address.startswith("data:image/png") for address in figures)
-    assert len(figures) == len(PLAN_FIGURES) + sum(len(study.figures) for study in STUDIES.values())
-    assert page.text.index("Real days served") < page.text.index("Dispatch")
+    assert all(address.startswith(("#", "data:")) for address in page.addresses)
+    assert html.count('src="data:image/png') == len(list(built.results.glob("figures/*.png")))
+    order = [page.text.index(part) for part in ("LOLE", "Real days served", "Holds")]
+    assert order == sorted(order)
 
 
 def test_snakemakes_own_report_builds(built):

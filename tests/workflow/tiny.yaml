@@ -32,7 +32,7 @@ studies:
     max_modules: 30
 economics: {lost_load_cost_per_mwh: 20000}
 sizing: {replays: 2, confidence: [90]}
-adequacy: {samples: 50, batches: 1}
+adequacy: {samples: 50}
 reliability: {target: 90%, targets: [], search_days: 14, batches: 1, size_with_outages: false}
 regions:
   "=Nord <b>&$x$/{é}": &region
@@ -45,5 +45,5 @@ regions:
 links:
   - {name: "+dc", from: "=Nord <b>&$x$/{é}", to: city, max_mw: 300, ramp_mw_per_h: 60}
 scenarios:
-  <i>price: {regions.*.storage.energy_cost_per_mwh: {times: [0.2, 1]}}
+  <i>price: {regions.*.storage.energy_cost_per_mwh: {times: [0.2, 1]}, adequacy.batches: [2, 1]}
   overgrown: {history.regions.city.load.scale: 3, economics.lost_load_cost_per_mwh: null}

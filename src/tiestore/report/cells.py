@@ -122,7 +122,9 @@ def _cell(name: str, value: Any, cost_unit: float) -> str:
         return f"{value:+.1%}" if value else ""
     if name in _SMALL_SHARES:
         return f"{amount(float(f'{100 * value:.2g}'), 2)}%" if value >= 1e-6 else f"{value:.5%}"
-    if "[" not in name and (name.endswith("_gap") or any(part in name for part in _SHARES)):
+    if "[" not in name and (
+        name in ("replayed_gap", "over_bound") or any(part in name for part in _SHARES)
+    ):
         return f"{value:.1%}"
     if name == "year" or abs(value) < 100:
         return f"{value:.{4 if name == 'year' else 3}g}"

@@ -7,6 +7,7 @@ RETRY_KEY = "retry_time_limit_s"
 
 
 def is_cut_short(summary: dict[str, Any]) -> bool:
-    if summary["status"] not in ("feasible", "no_solution"):
+    # A replay has no time limit; at most it repeats the status of its bound.
+    if summary["status"] not in ("feasible", "no_solution") or summary.get("dispatch") == "replay":
         return False
     return summary.get("stopped_by", "time") == "time"

@@ -10,8 +10,8 @@ from tiestore.errors import suggest
 from tiestore.schema.base import Name, Whole
 from tiestore.schema.forecast import Forecast, Intervals, TypicalDays
 from tiestore.schema.history import History
-from tiestore.schema.outages import Adequacy
 from tiestore.schema.named import check_named_series
+from tiestore.schema.outages import Adequacy
 from tiestore.schema.reading import read_yaml, validate
 from tiestore.schema.sizing import Sizing
 from tiestore.schema.studies import Confidence, Reliability, Studies

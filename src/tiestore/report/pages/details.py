@@ -48,15 +48,18 @@ def detail_parts(name: str, summary: Summary) -> list[Part]:
             "Yearly rules." + (_RULE_PRICES if summary.get("dispatch", "days") == "days" else ""),
         ),
     }
-    parts: list[Part] = [
+    return [
         Table(f"{name} {key}", pd.DataFrame(rows), caption)
         for key, (rows, caption) in tables.items()
         if rows
     ]
+
+
+def note_parts(summary: Summary) -> list[Part]:
     notes = list(summary.get("notes", []))
     if lines := summary.get("binding_lines"):
         notes.append(f"Lines at their limit: {', '.join(lines)}.")
-    return parts + ([Text("", "Notes", items=tuple(notes))] if notes else [])
+    return [Text("", "Notes", items=tuple(notes))] if notes else []
 
 
 def bound_rule_parts(bound: Summary) -> list[Part]:

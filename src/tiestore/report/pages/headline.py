@@ -43,10 +43,10 @@ def sizing_headline(summary: Summary, adequacy: list[Fact], outage_note: str) ->
         _money("Bound", summary["bound"], summary, "no operator can beat it"),
     ]
     days = summary.get("lost_days_per_year")
-    lost = _energy("Lost load a year", summary["lost_mwh_per_year"])
+    lost = amount(summary["lost_mwh_per_year"])
     on_days = f", on {amount(round(days, 1), 2)} days" if days else ""
     outages = ", outages included" if "outages" in summary else ", with no outages"
-    reliability = [Fact(lost.label, lost.value, lost.unit, how + on_days + outages), *adequacy]
+    reliability = [Fact("Lost load", lost, "MWh a year", how + on_days + outages), *adequacy]
     parts: list[Part] = [
         Panels({"Build": _built(summary), "Cost": costs, "Reliability": reliability}),
         *_approval(summary),

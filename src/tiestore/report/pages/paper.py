@@ -6,7 +6,7 @@ from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.catalogue import PLAN_FIGURES, STUDIES
 from tiestore.report.cells import chosen_columns
 from tiestore.report.numbers import amount, share
-from tiestore.report.pages.details import detail_parts, price_parts
+from tiestore.report.pages.details import detail_parts, note_parts, price_parts
 from tiestore.report.pages.headline import plan_headline
 from tiestore.report.pages.parts import Fact, Part, Section, Text
 from tiestore.report.pages.results import Results
@@ -41,7 +41,7 @@ def plan_details(results: Results) -> list[Part]:
     parts += price_parts("plan", results.case("plan_case"), plan, caption)
     caption = "Net load on the typical days and in the history, and the real days that pass it."
     parts += results.table("beyond_typical_days", caption)
-    return parts + results.pictures(PLAN_FIGURES)
+    return parts + note_parts(plan.summary) + results.pictures(PLAN_FIGURES)
 
 
 def study_sections(results: Results) -> list[Section]:

@@ -10,7 +10,13 @@ from tiestore.report.adequacy import adequacy_rows, credit_rows, index_text
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
 from tiestore.report.catalogue import DATA_FIGURES
 from tiestore.report.numbers import amount, share
-from tiestore.report.pages.details import bound_rule_parts, detail_parts, price_parts, rows_table
+from tiestore.report.pages.details import (
+    bound_rule_parts,
+    detail_parts,
+    note_parts,
+    price_parts,
+    rows_table,
+)
 from tiestore.report.pages.headline import sizing_headline
 from tiestore.report.pages.paper import plan_details, plan_top, study_sections
 from tiestore.report.pages.parts import Fact, Listing, Part, Section, Text
@@ -93,9 +99,10 @@ def _sizing_sections(results: Results) -> list[Section]:
     details = detail_parts("sizing", summary)
     details += bound_rule_parts(results.summary("bound"))
     details += price_parts("sizing", case, results.plan("bound"), caption)
+    details += note_parts(summary)
     why = results.pictures(SIZING_FIGURES)
     for name, caption in SIZING_TABLES.items():
-        why += results.table(name, caption)
+        why += results.table(name, caption, is_folded=name in ("sizing_replays", "sizing_curve"))
     return [
         Section("year", "Hour by hour", [year_chart(case, results.plan("sizing"))]),
         Section("recommendation", "The recommendation in detail", details),
@@ -115,7 +122,7 @@ def _outage_parts(results: Results) -> list[Part]:
     credits = {f"Capacity credit: {label}": text for label, text in credit_rows(summary).items()}
     parts: list[Part] = [
         rows_table("outages", rows | credits, caption),
-        Text("", "Notes", items=tuple(summary["notes"])),
+        *note_parts(summary),
         *results.pictures(ADEQUACY_FIGURES),
     ]
     for name, caption in ADEQUACY_TABLES.items():

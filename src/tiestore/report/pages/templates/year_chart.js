@@ -87,7 +87,7 @@
     const layout = {
       margin: { l: 50, r: 8, t: 8, b: 40 },
       font: { family: "system-ui, sans-serif", size: 12 },
-      legend: { orientation: "h", x: 0, xref: "container", y: 1.01, yanchor: "bottom", traceorder: "normal" },
+      legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
       hovermode: "x unified", hoversubplots: "axis",
       xaxis: {
         type: "date", range, anchor: series.stored ? "y2" : "y",
