@@ -10,7 +10,7 @@ from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
 from tiestore.verify.audit import Audit, IncompletePlanError
 from tiestore.verify.candidates import check_candidates
-from tiestore.verify.claims import check_approval, check_claims
+from tiestore.verify.claims import check_approval, check_claims, sampled_loss_mwh
 from tiestore.verify.counted_units import check_counted_units
 from tiestore.verify.lines import check_lines
 from tiestore.verify.links import check_links
@@ -36,6 +36,7 @@ class Verdict:
     breaches_mwh: dict[str, float] = field(default_factory=dict)
     """In a replay, the energy a year that was not sent, was spilled, overloaded a line, or was
     in storage at the start and not at the end."""
+    lost_mwh_per_year: float = 0.0
 
     @property
     def ok(self) -> bool:
@@ -53,10 +54,6 @@ class Verdict:
             name: sum(left[key] for key in left if key[0] == name)
             for name in self.approval.get("regions", {})
         }
-
-    @property
-    def lost_mwh_per_year(self) -> float:
-        return sum(region["lost_mwh"] for region in self.approval.get("regions", {}).values())
 
     def describe(self) -> str:
         lines = self.violations[:_SHOWN]
@@ -86,17 +83,28 @@ def verify(case: Case, plan: Plan) -> Verdict:
             check_prices(audit)
     except IncompletePlanError as error:
         return Verdict([str(error)])
-    figures, rules = approval(audit, years), rule_table(audit, years)
+    sampled_mwh, price = sampled_loss_mwh(audit), case.system.economics.lost_load_cost_per_mwh or 0
+    if sampled_mwh * price:
+        audit.costs["outages"] = sampled_mwh * price
+    lost_mwh = sampled_mwh + sum(year["lost_mwh"] for year in years.values())
+    figures, rules = approval(audit, years), rule_table(audit, years, lost_mwh)
     breaches = {name: mwh for name, mwh in audit.breaches_mwh.items() if mwh > 0}
-    if penalty := sum(breaches.values()) * (case.system.economics.lost_load_cost_per_mwh or 0):
+    if penalty := sum(breaches.values()) * price:
         audit.costs["breaches"] = penalty
     # An operator without foresight may miss a yearly rule, but the summary must own up to it.
     admitted = plan.summary.get("missed_rules", []) if plan.kind == "replay" else []
     audit.violations += [
         describe_miss(rule) for rule in rules if rule["missed_mwh"] and rule["key"] not in admitted
     ]
-    check_claims(audit, sum(year["lost_mwh"] for year in years.values()))
+    check_claims(audit, lost_mwh)
     check_approval(audit, figures)
     return Verdict(
-        audit.violations, audit.costs, capacity_mwh, binding_lines, figures, rules, breaches
+        audit.violations,
+        audit.costs,
+        capacity_mwh,
+        binding_lines,
+        figures,
+        rules,
+        breaches,
+        lost_mwh,
     )

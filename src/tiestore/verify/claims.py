@@ -6,6 +6,19 @@ from tiestore.verify.audit import Audit
 
 _COST_TOLERANCE = 1e-5
 _FIGURE_TOLERANCE = 1e-3
+_SAMPLED = "beyond_dispatch_mwh_per_year"
+
+
+def sampled_loss_mwh(audit: Audit) -> float:
+    """A year's load that outages lose beyond a bound's tables. It is sampled, so taken as given."""
+    outages = audit.plan.summary.get("outages") if audit.kind == "bound" else None
+    if outages is None:
+        return 0.0
+    stated = outages.get(_SAMPLED) if isinstance(outages, dict) else None
+    if isinstance(stated, int | float) and 0 <= stated < float("inf"):
+        return float(stated)
+    audit.violations.append(f"summary.json: outages.{_SAMPLED} must be a number, 0 or more")
+    return 0.0
 
 
 def check_approval(audit: Audit, figures: dict[str, Any]) -> None:

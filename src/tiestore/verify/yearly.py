@@ -74,7 +74,7 @@ def approval(audit: Audit, years: dict[str, Figures]) -> Figures:
     }
 
 
-def rule_table(audit: Audit, years: dict[str, Figures]) -> list[Figures]:
+def rule_table(audit: Audit, years: dict[str, Figures], lost_mwh: float) -> list[Figures]:
     """Each yearly rule: its key and limit, the value reached, and the MWh by which it is missed."""
     rules = []
 
@@ -119,14 +119,9 @@ def rule_table(audit: Audit, years: dict[str, Figures]) -> list[Figures]:
             "least",
         )
     if audit.case.is_history:
-        lost, load = (sum(year[key] for year in years.values()) for key in ("lost_mwh", "load_mwh"))
-        add(
-            "reliability.max_lost_share",
-            audit.system.reliability.max_lost_share,
-            lost,
-            load,
-            "most",
-        )
+        load_mwh = sum(year["load_mwh"] for year in years.values())
+        cap = audit.system.reliability.max_lost_share
+        add("reliability.max_lost_share", cap, lost_mwh, load_mwh, "most")
     return rules
 
 
