@@ -84,4 +84,7 @@ completed=$(squeue --noheader --states COMPLETED | wc -l)
 grep -q "on 2 thread" "$work"/cluster/results/*/logs/solve/base.log
 # A summary holds run times; every decision of a plan is in its tables.
 diff --recursive --exclude summary.json "$work"/{local,cluster}/results/*/plans
-echo "$completed Slurm jobs gave the same plans as the local run."
+if compgen -G "$work/local/results/*/tables/scenarios.csv" >/dev/null; then
+    diff "$work"/{local,cluster}/results/*/tables/scenarios.csv
+fi
+echo "$completed Slurm jobs gave the same results as the local run."
