@@ -13,7 +13,7 @@ TESTS = Path(__file__).parent
 
 def write_tiny_study(folder):
     folder.mkdir(parents=True, exist_ok=True)
-    time = pd.date_range("2023-01-11", "2023-03-21 23:00", freq="h")
+    time = pd.date_range("2023-01-01", "2023-03-31 23:00", freq="h")
     random = np.random.default_rng(0)
 
     def drift(size):

@@ -91,7 +91,7 @@ def test_time_is_judged_on_cpu_time_beyond_noise(few_s, many_s, statuses, holds)
 )
 def test_a_large_case_with_next_to_no_storage_says_so_wherever_it_is_shown(tmp_path, modules, said):
     store = battery(module_mwh=3, min_modules=modules, max_modules=modules)
-    solve_case(one_region([unit()], 90, store), tmp_path / "plan")
+    solve_case(one_region([unit()], 90, store, weights=(365,)), tmp_path / "plan")
     table = scalability_table(dict.fromkeys((True, False), tmp_path / "plan"), ["a"])
     write_csv(tmp_path / "table.csv", table)
     figure = scalability.draw(Sources({"table": [tmp_path / "table.csv"]}, "EUR"))

@@ -20,7 +20,7 @@ def kill_when(study, sign, *words):
 @pytest.mark.xdist_group("workflow")
 def test_the_plan_is_the_same_after_kills_on_one_core_with_other_test_day_actuals(built, fresh):
     history = pd.read_csv(fresh.folder / "history.csv")
-    is_test = history["time"].str.contains("-01-(?:28|29|30|31)|-03-(?:18|19|20|21)")
+    is_test = pd.to_datetime(history["time"]).dt.day >= 26
     history.loc[is_test, ["north_load", "city_load", "wind"]] *= 1.7
     history.to_csv(fresh.folder / "history.csv", index=False, float_format="%.2f")
     run = fresh.target("plans/base/summary.json"), "--cores", 1

@@ -67,7 +67,7 @@ def test_new_scenarios_share_what_they_can_and_rerun_no_other(built):
 
 
 def test_a_data_file_of_the_same_size_and_date_trains_again(built):
-    with edited(built.folder / "history.csv", "01-11 00:00:00,9", "01-11 00:00:00,8"):
+    with edited(built.folder / "history.csv", "01 00:00:00,9", "01 00:00:00,8"):
         assert jobs(built, "plan")["train"] == 2
 
 
