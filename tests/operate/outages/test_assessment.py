@@ -19,6 +19,8 @@ from tiestore.operate.outages.tally import Tally
 from tiestore.report.adequacy import describe_adequacy
 from tiestore.schema.outages import Adequacy
 
+SIZE = {"modules": 3, "energy_mwh": 30, "power_mw": 30, "capacity_left_mwh": 25}
+
 
 def assert_same(one, other):
     assert one.summary | {"seconds": 0} == other.summary | {"seconds": 0}
@@ -91,6 +93,14 @@ def test_events_and_credits_by_hand_with_nothing_failing():
     assert credits["links"]["base-city"]["mw"] == pytest.approx(9, abs=0.02)
 
 
+def test_a_credit_is_the_least_firm_mw_that_does_as_well():
+    """The link is full once the base has 4 MW more, so its storage can do no more than that."""
+    regions = {"base": {"thermal": [units(6)], "storage": store(500, 50)}, "city": {}}
+    case = case_of(regions, {"city": [20, 20]}, [link("base", "city", 10)])
+    credit = assess_adequacy(case).summary["capacity_credit"]["storage"]["base"]
+    assert credit["mw"] == pytest.approx(4, abs=0.01)
+
+
 def test_what_is_left_out_is_named():
     region = {"thermal": [units(10, 1, 0.1)], "rules": {"max_curtailed_share": 0.1}}
     region |= {"network": {"file": "case39"}, "market": {"max_mw": 1, "cost_per_mwh": 1}}
@@ -110,8 +120,7 @@ def open_case(tmp_path):
 
 
 def write_plan(folder, **changes):
-    size = {"modules": 3, "energy_mwh": 30, "power_mw": 30, "capacity_left_mwh": 25}
-    summary = {"status": "optimal", "storage": {"a": size}, "added": {"units": {"a": {"unit": 1}}}}
+    summary = {"status": "optimal", "storage": {"a": SIZE}, "added": {"units": {"a": {"unit": 1}}}}
     write_json(folder / "summary.json", summary | changes)
     return ["--plan", str(folder)]
 
@@ -130,7 +139,8 @@ def test_the_command_assesses_a_named_sizing(open_case, tmp_path, capsys):
         ({"status": "infeasible"}, [], "has no sizes"),
         ({"storage": {}}, [], "no size in modules"),
         ({"added": {"units": {"a": {"unit": 2}}}}, [], "beyond what this case offers"),
-        ({"added": {"units": 3}}, [], "must hold sizes"),
+        ({"storage": {"a": SIZE | {"power_mw": -5}}}, [], "must hold sizes"),
+        ({"storage": {"a": SIZE, "b": SIZE}}, [], "storage that this case does not describe"),
         ({}, ["--samples", "0"], "samples"),
         ({}, ["--samples", "9", "--precision", "1%"], "Keep one"),
         ({}, ["--cores", "0"], "cores"),

@@ -40,7 +40,7 @@ def test_the_rule_is_the_best_with_no_storage_or_with_one_store_and_no_losses(ki
 def test_with_several_stores_the_rule_loses_a_little_more(regions):
     by_rule, best = rule_and_lp(30, regions=regions, stores=3)
     assert (by_rule >= best - 1e-4).all()
-    assert by_rule.sum() <= 1.06 * best.sum()
+    assert by_rule.sum() <= 1.02 * best.sum()
 
 
 def lost_mwh(case):

@@ -11,12 +11,12 @@ from typing import Any, TypeVar, cast
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def inner(function: Function) -> Function:
     """For loops that allocate nothing. Counting references to arrays would take half their time."""
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(function, **options, **_OPTIONS))
 
 
@@ -31,6 +31,13 @@ def entry(function: Function) -> Function:
         return cast(Function, numba.njit(function, cache=True, **_OPTIONS))
     finally:
         config.CACHE_DIR = usual
+
+
+def needs_compiling(function: Any) -> bool:
+    """Of an entry: its next call will take some seconds."""
+    folder = cache_folder()
+    is_kept = folder is not None and any(folder.rglob(f"*.{function.__name__}-*.nbc"))
+    return not (is_kept or getattr(function, "signatures", True))
 
 
 @cache

@@ -13,6 +13,8 @@ from tiestore.operate.outages.system import OutageSystem
 
 # As shares of the credit.
 _CLOSE, _SLOPE_STEP = 1e-3, 0.03
+_SAME = 1e-9
+_FEW = 10
 # A trial ends once it has lost this many times what it should in all.
 _HOPELESS = 2.0
 
@@ -74,21 +76,24 @@ class _Trials:
             return found | {"mw": least_mw, "note": "rough, as no load is lost with it"}
 
         def excess(firm_mw: float) -> float:
-            """Loss falls about exponentially with firm MW."""
-            return float(np.log(0.99 * lost_with(firm_mw).mean() / target.mean() + 0.01))
+            """Loss falls about exponentially. Where it stays at the target, the least MW count."""
+            return float(np.log(0.99 * lost_with(firm_mw).mean() / target.mean() + 0.01)) - _SAME
 
-        if excess(0.0) <= 1e-12:
+        if excess(0.0) <= 0:
             return found | {"mw": 0.0, "note": "no more load is lost without it"}
         firm_mw = most_mw
         if excess(most_mw) < 0:
             firm_mw = brentq(excess, 0.0, most_mw, xtol=_CLOSE**2 * most_mw, rtol=_CLOSE)
+        if self.is_exact:
+            return found | {"mw": firm_mw, "mw_se": 0.0}
+        step_mw = _SLOPE_STEP * firm_mw
+        at_credit, with_more = lost_with(firm_mw), lost_with(firm_mw + step_mw)
+        if len(at_credit) < len(target) or (with_more < at_credit * (1 - _SAME)).sum() < _FEW:
+            return found | {"mw": firm_mw, "note": "rough, as few samples decide it"}
         # The error of the difference in MWh, over the MWh that a MW saves.
-        step_mw, at_credit = _SLOPE_STEP * (firm_mw + _CLOSE * most_mw), lost_with(firm_mw)
-        if self.is_exact or len(at_credit) < len(target):
-            return found | {"mw": firm_mw, "mw_se": 0.0 if self.is_exact else None}
-        saves = (at_credit.mean() - lost_with(firm_mw + step_mw).mean()) / step_mw
         spread = (at_credit - target).std(ddof=1) / np.sqrt(len(target))
-        return found | {"mw": firm_mw, "mw_se": float(spread / saves) if saves > 0 else None}
+        saves = abs(at_credit.mean() - with_more.mean()) / step_mw
+        return found | {"mw": firm_mw, "mw_se": float(spread / saves)}
 
     def _lost(self, fleet: Fleet, judged: np.ndarray, target_mwh: float) -> np.ndarray:
         """By sample, up to the block in which it is sure to be too much."""

@@ -66,7 +66,7 @@ class Indices:
         return short_mw * (short_mw > fleet.tiny_mw)
 
     def _of_row(self, row: int, at_worst_mw: np.ndarray, load_mwh: float) -> dict[str, float]:
-        figures = {}
+        figures: dict[str, Any] = {}
         for name, column in INDICES.items():
             figures |= {name: self.mean[row, column], f"{name}_se": self.error[row, column]}
         if not figures["lolh"] and at_worst_mw.any():

@@ -1,5 +1,6 @@
 """Run blocks of samples, on several cores."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,8 +10,11 @@ from typing import TypeVar
 import numpy as np
 
 from tiestore.operate.outages.arrays import Fleet, Run, new_run
+from tiestore.operate.outages.compiled import needs_compiling
 from tiestore.operate.outages.counting import count_block
 from tiestore.operate.outages.tally import BLOCK, REGIONS, Counts, Tally
+
+log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 _QUEUED_A_CORE = 8
@@ -37,6 +41,8 @@ def over_blocks(
 
 
 def tally_samples(fleet: Fleet, seed: int, samples: range, cores: int = 1) -> Tally:
+    if needs_compiling(count_block):
+        log.info("Compiling the sampler, which takes some 15 s the first time")
     tally = Tally(_rows(fleet))
     for counts, each in counted_blocks(fleet, seed, samples, cores):
         tally.add(Tally.of_block(counts, len(each)))

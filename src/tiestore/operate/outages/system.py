@@ -40,8 +40,10 @@ class _Part(NamedTuple):
 
 def has_outages(system: System) -> bool:
     regions = system.regions.values()
-    owners = [each for region in regions for each in (*region.thermal, *region.technologies)]
-    return any(each.outage and each.outage.rate > 0 for each in (*owners, *system.links))
+    outages = [kind.outage for region in regions for kind in region.thermal]
+    outages += [offer.outage for region in regions for offer in region.technologies]
+    outages += [link.outage for link in system.links]
+    return any(each and each.rate > 0 for each in outages)
 
 
 class OutageSystem:
@@ -74,9 +76,13 @@ class OutageSystem:
         self._parts = [*self._add_units(), *self._poles_and_parts()]
         self._dams = self._add_supplies()
         self._ways = [
-            (index, *ends, min(limit_mw, _AMPLE * self.scale_mw))
+            (
+                index,
+                (self.regions.index(tail), self.regions.index(head)),
+                min(limit_mw, _AMPLE * self.scale_mw),
+            )
             for index, link in enumerate(self.links)
-            for ends, limit_mw, exists in (
+            for (tail, head), limit_mw, exists in (
                 ((link.source, link.target), link.max_mw, link.max_mw >= 0),
                 ((link.target, link.source), -link.min_mw, link.min_mw < 0),
             )
@@ -229,11 +235,8 @@ class OutageSystem:
 
     def _arcs(self, added_mw: list[float]) -> Arcs:
         links = np.array([way[0] for way in self._ways], np.int64)
-        tail, head = (
-            np.array([self.regions.index(way[end]) for way in self._ways], np.int64)
-            for end in (1, 2)
-        )
-        limit_mw = np.array([way[3] + added_mw[way[0]] for way in self._ways], float)
+        tail, head = np.array([way[1] for way in self._ways], np.int64).reshape(-1, 2).T.copy()
+        limit_mw = np.array([way[2] + added_mw[way[0]] for way in self._ways], float)
         return Arcs(
             tail,
             head,
