@@ -30,7 +30,7 @@ def bound():
 @pytest.mark.parametrize(
     ("table", "column", "value", "words"),
     [
-        ("units", "online", 0.5, "highest output"),
+        ("units", "online", 0.5, "the output is above the highest"),
         ("units", "online", 2, "online"),
         ("regions", "lost_mw", 0, "supply and load differ"),
         ("regions", "energy_mwh", 15, "does not follow"),
