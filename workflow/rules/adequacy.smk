@@ -1,7 +1,7 @@
 # Sampled outages, for the recommendation and for the paper's plan.
 
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
-from tiestore.studies.adequacy import ASSESSED
+from tiestore.studies.adequacy import ASSESSED, batch_files, sizes_file
 
 # Snakemake grants fewer where there are fewer cores. The answer is the same.
 ADEQUACY_THREADS = 4
@@ -14,27 +14,11 @@ ASSESSED_FILES = {
 FIGURE_SOURCES |= dict.fromkeys(ADEQUACY_FIGURES, ASSESSED_FILES)
 
 
-def assessed_summary(wildcards):
-    folder = "plans/base" if wildcards.assessed == "plan" else f"{wildcards.scenario}sizing"
-    return result(f"{folder}/summary.json")
-
-
-def outage_batches(wildcards):
-    """A single batch is the assessment's own work."""
-    count = study_of(wildcards).adequacy.batches
-    folder = f"{wildcards.scenario}work/adequacy/{wildcards.assessed}"
-    return [result(f"{folder}/{batch}-of-{count}.json") for batch in range(count) if count > 1]
-
-
-def outage_settings(wildcards):
-    return study_of(wildcards).adequacy.model_dump_json(exclude={"batches"})
-
-
 rule outage_batch:
     """A share of the samples."""
     input:
         case=history_case_files(),
-        summary=assessed_summary,
+        summary=lambda wildcards: result(sizes_file(wildcards.scenario, wildcards.assessed)),
     output:
         result("{scenario}work/adequacy/{assessed}/{batch}-of-{batches}.json"),
     log:
@@ -51,7 +35,7 @@ rule outage_batch:
         mem_mb=memory(1000),
         runtime=minutes(20),
     params:
-        settings=outage_settings,
+        settings=lambda wildcards: study_of(wildcards).adequacy.model_dump_json(exclude={"batches"}),
         seed=lambda wildcards: study_of(wildcards).seed,
         code=code("outage_batch"),
     script:
@@ -62,8 +46,11 @@ rule assess_adequacy:
     """Indices and capacity credits. A plan with no sizes still gets a summary."""
     input:
         case=history_case_files(),
-        summary=assessed_summary,
-        batches=outage_batches,
+        summary=lambda wildcards: result(sizes_file(wildcards.scenario, wildcards.assessed)),
+        batches=lambda wildcards: [
+            result(f"{wildcards.scenario}work/adequacy/{wildcards.assessed}/{name}")
+            for name in batch_files(study_of(wildcards).adequacy.batches)
+        ],
     output:
         result("{scenario}adequacy/{assessed}/adequacy.json"),
         tables=[result(f"{{scenario}}adequacy/{{assessed}}/{name}.csv") for name in OWN_TABLES],
@@ -80,7 +67,7 @@ rule assess_adequacy:
         mem_mb=memory(1000),
         runtime=minutes(20),
     params:
-        settings=outage_settings,
+        settings=lambda wildcards: study_of(wildcards).adequacy.model_dump_json(exclude={"batches"}),
         seed=lambda wildcards: study_of(wildcards).seed,
         code=code("assess_adequacy"),
     script:

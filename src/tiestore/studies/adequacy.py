@@ -17,6 +17,16 @@ _INDICES = [
 _YEARLY = [name + suffix for name in ("lolh", "eue_mwh") for suffix in ("", "_se")]
 
 
+def sizes_file(scenario: str, assessed: str) -> str:
+    """Under a study's results. Only the study itself has a paper's plan."""
+    return "plans/base/summary.json" if assessed == "plan" else f"{scenario}sizing/summary.json"
+
+
+def batch_files(batches: int) -> list[str]:
+    """A single batch is the assessment's own work."""
+    return [f"{batch}-of-{batches}.json" for batch in range(batches) if batches > 1]
+
+
 def adequacy_tables(folders: list[Path]) -> dict[str, pd.DataFrame]:
     indices, credits = [], []
     for folder in folders:
