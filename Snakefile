@@ -4,6 +4,8 @@ min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/prefixes.smk"
+include: "workflow/rules/inputs.smk"
 include: "workflow/rules/forecast.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/studies.smk"

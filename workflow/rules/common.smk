@@ -18,13 +18,6 @@ from tiestore.runs.retries import RETRY_KEY
 from tiestore.schema.config import load_config
 from tiestore.schema.system import BUILT_IN_GRID
 from tiestore.studies.checks import check_config, checked_scenarios, resolve_paths
-from tiestore.studies.shared_stages import (
-    FORECAST_KEYS,
-    HISTORY_KEYS,
-    SHARED_FOLDER,
-    as_trained,
-    shared_prefix,
-)
 from tiestore.studies.variants import LARGE, POINT, Variants, percent
 
 ROOT = Path(workflow.basedir)
@@ -77,8 +70,6 @@ ENVIRONMENT = "../../envs/environment.yaml"
 TIME_LIMIT_S = read_time_limit()
 # A figure's inputs. Unless named here, it is drawn from the table of the same name.
 FIGURE_SOURCES = {}
-# The keys that a shared file depends on, besides those of the forecasts.
-SHARED_BY = {}
 
 
 def file_name(name):
@@ -87,55 +78,6 @@ def file_name(name):
         return name
     digest = hashlib.sha256(name.encode()).hexdigest()[:8]
     return "-".join([*re.findall(r"[a-z0-9]+", name.lower()), digest])
-
-
-def scenario_prefix(scenario):
-    """A scenario that is the study itself, such as the middle of a range, takes its results."""
-    if scenario.config.model_dump() == STUDY.model_dump():
-        return ""
-    point = scenario.point
-    is_number = re.fullmatch(r"x?-?[0-9][0-9.e+-]*", point)
-    return f"scenarios/{file_name(scenario.name)}/" + (
-        f"{point if is_number else file_name(point)}/" if point else ""
-    )
-
-
-def any_of(names):
-    return "|".join(map(re.escape, names))
-
-
-# The wildcard `scenario` is a prefix of paths under RESULTS. It is empty for the study itself.
-STUDY_BY_PREFIX = {scenario_prefix(each): each.config for each in SCENARIOS} | {"": STUDY}
-
-
-wildcard_constraints:
-    scenario=f"(?:{any_of(STUDY_BY_PREFIX)}|{SHARED_FOLDER}/[0-9a-f]+/)",
-
-
-def study_of(wildcards):
-    return STUDY_BY_PREFIX[wildcards.scenario]
-
-
-def home(study, keys):
-    """The prefix of the files that depend on these keys alone."""
-    prefix = shared_prefix(STUDY, study, keys)
-    STUDY_BY_PREFIX.setdefault(prefix, study)
-    return prefix
-
-
-def shared(path):
-    """As an input: a file of the forecasts' stage, wherever it was made for this scenario."""
-
-    def find(wildcards):
-        is_history = path == "work/history.nc"
-        keys = HISTORY_KEYS if is_history else (*FORECAST_KEYS, *SHARED_BY.get(path, ()))
-        return result(home(study_of(wildcards), keys) + path)
-
-    return find
-
-
-def training_home(study, region):
-    return home(as_trained(STUDY, study, region), FORECAST_KEYS)
 
 
 REGION_OF_FILE = {file_name(name): name for name in sorted(STUDY.regions)}
@@ -195,6 +137,10 @@ def memory(first_mb):
 
 def minutes(first):
     return lambda wildcards, attempt: round(first) * attempt
+
+
+def any_of(names):
+    return "|".join(map(re.escape, names))
 
 
 def days_file(level):

@@ -1,17 +1,6 @@
 # From the user's files to typical days with their reserve needs.
 
 
-def history_files(wildcards):
-    return source_files(study_of(wildcards).history, STUDY_FOLDER)
-
-
-def trained_regions(wildcards):
-    return [
-        result(f"{training_home(study_of(wildcards), region)}work/forecasts/{file}.nc")
-        for file, region in REGION_OF_FILE.items()
-    ]
-
-
 rule history:
     """Clean hourly history."""
     input:

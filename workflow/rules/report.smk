@@ -40,14 +40,6 @@ SIZING_RESULTS = {
 }
 
 
-def table_files(names):
-    return [table_file(name) for name in names]
-
-
-def page_files(name):
-    return [result(f"{name}.html"), result(f"{name}.xlsx")]
-
-
 rule figure:
     """One figure, as PNG and PDF."""
     input:

@@ -21,25 +21,6 @@ SCENARIO_FIGURE_NAMES = ["scenarios"] + ["scenario_ranges"] * HAS_RANGES
 FIGURE_SOURCES |= dict.fromkeys(SCENARIO_FIGURE_NAMES, {"table": table_file("scenarios")})
 
 
-def compared(path):
-    def files(wildcards):
-        if not SCENARIOS:
-            stop("the config has no `scenarios`. Add some; docs/scenarios.md shows how.", 2)
-        return [result(each.folder + path) for each in COMPARED]
-
-    return files
-
-
-def if_outages(files, studies):
-    def chosen(wildcards):
-        # Imported late, since it takes half a second and few targets need it.
-        from tiestore.operate.outages.system import has_outages
-
-        return files(wildcards) if any(map(has_outages, studies)) else []
-
-    return chosen
-
-
 rule scenarios_table:
     """Each scenario's sizes, cost and reliability."""
     input:

@@ -7,34 +7,6 @@ SIZING_THREADS = 4
 SHARED_BY |= {"work/operator_inputs.nc": ("intervals", "sizing.confidence")}
 
 
-def history_case_files(prefix="{scenario}"):
-    names = ("cases/history.yaml", "cases/history-hours.csv", "work/grids/history.txt")
-    return [result(prefix + name) for name in names]
-
-
-def sizing_files(folder):
-    names = ("summary.json", "units.csv", "regions.csv", "links.csv")
-    return [result(f"{folder}/{name}") for name in names]
-
-
-def own_grids(wildcards):
-    regions = study_of(wildcards).regions.values()
-    return grid_files(each.network.file for each in regions if each.network)
-
-
-def planned_capacities(wildcards):
-    return {
-        name: {key: each.capacity_mw for key in ("wind", "pv") if (each := getattr(region, key))}
-        for name, region in study_of(wildcards).history.regions.items()
-    }
-
-
-def inputs_if_replayed(wildcards):
-    """A sizing that stops at the bound needs no forecast."""
-    replays = study_of(wildcards).sizing.replays
-    return [shared("work/operator_inputs.nc")(wildcards)] if replays else []
-
-
 SIZING_COSTS = {name: table_file(f"sizing_{name}") for name in ("curve", "replays")} | {
     "answers": table_file("sizing"),
     "summary": result("sizing/summary.json"),
