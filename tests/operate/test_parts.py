@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from parts import CHEAP, PARTS, YEAR, alone, linked, plan_of
+from parts import CHEAP, PARTS, YEAR, alone, linked, plan_of, spilling
 from systems import hours
 
 from tiestore import solve_case
@@ -83,3 +83,12 @@ def test_a_day_that_was_foreseen_is_replayed_at_the_plans_cost(name):
 def test_the_replay_keeps_the_steps_of_a_day():
     record = replayed(linked(hours(50, h12=70), blocks=[[10, 12]]))
     np.testing.assert_allclose(record["thermal_mw"].sel(region="b"), [hours(h12=20)] * 2)
+
+
+def test_monte_carlo_burns_no_surplus_in_a_link():
+    assert missed(spilling(), a=-7) == pytest.approx([0, 7])
+
+
+def test_a_sliver_of_a_unit_is_started_if_load_depends_on_it():
+    case = alone(50, thermal=[CHEAP | {"max_mw": 2000}])
+    assert replay_scores(replayed(case))["lost_mwh_per_year"] == 0

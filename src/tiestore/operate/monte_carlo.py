@@ -23,7 +23,6 @@ _PRICES = {
     "line_overload": 1000.0,
     "energy_surplus": 10.0,
     "charge": 1e-3,
-    "back_scheduled": 1e-3,
 }
 
 
@@ -35,7 +34,10 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
     if not plan.solved:
         return pd.DataFrame(columns=["scenario", *_MISSED])
     day = DayModel(case.system, Sizes.of_summary(case.system, plan.summary), case.peak_mw)
-    dispatcher = Dispatcher(day, day.priced(_PRICES, keep_costs=False))
+    # Or a surplus would be sent over a lossy link, so that less of it is left to count.
+    per_sent = 1.01 * _PRICES["energy_surplus"] * np.array([each.loss for each in day.model.links])
+    prices = {**_PRICES, "flow": per_sent, "back_scheduled": 2 * per_sent}
+    dispatcher = Dispatcher(day, day.priced(prices, keep_costs=False))
     missed_mwh = np.zeros((errors_mw.sizes["scenario"], 2))
     supplies = supply_profiles(case.system, case.days)
     for index, name in enumerate(case.days["day"].values):

@@ -29,7 +29,7 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
         cost = (rows["cost"] - (0 if with_lost_load else rows["lost_load_cost"])) / scale
         if len(rows):
             axes.plot(rows[across], cost, form, color=colour, markersize=size, label=label)
-        misses = rows["missed"] != ""
+        misses = rows["missed"].fillna("") != ""
         hollow = {"color": colour, "markerfacecolor": "white", "markersize": size}
         axes.plot(rows[across][misses], cost[misses], form[0], **hollow)
 

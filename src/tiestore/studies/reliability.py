@@ -108,6 +108,7 @@ def _by_day(case: Case, replay: Replay) -> list[dict[str, np.ndarray]]:
         "started": replay.starts(case),
         "scheduled_energy": log["aim_mwh"],
     }
+    del hourly["first_mwh"]
     midnights = range(0, case.days.sizes["hour"], 24)
     return [{name: each[at : at + 24] for name, each in hourly.items()} for at in midnights]
 

@@ -10,13 +10,14 @@ from tiestore.operate.operator.priorities import Priorities
 from tiestore.schema.supply import Hydro
 
 _STEERED = {"flow": "link", "supplied": "supply", "curtailed": "region", "output": "pool"}
-# Being this many days' room behind raises a price by one usual MWh; fewer as history runs out.
+# Being this many days' room behind raises a price by one dear MWh; fewer as history runs out.
 _PATIENT_DAYS = 10.0
 _SETTLING = 4.0
-_MOST_TIMES_USUAL = 10.0
+_MOST_TIMES_DEAR = 10.0
 # The share of a region's output by which prices can be expected to move a rule on shares.
-_SHARE_ROOM = 0.1
-_MARGIN_DAYS = 2.0
+_SHARE_ROOM = 0.25
+_MARGIN_DAYS = 1.5
+_CLOSING_H, _CLOSING_EVERY_H = 48, 4
 
 
 class Accounts:
@@ -42,10 +43,15 @@ class Accounts:
         )
         self._settled = np.zeros(count)
 
+    def is_due(self, now: int) -> bool:
+        """Prices are set once a day, and more often as the accounts close."""
+        is_closing = bool(self._rules) and self.hours - now <= _CLOSING_H
+        return now % (_CLOSING_EVERY_H if is_closing else 24) == 0
+
     def prices(
         self, now: int, done_mwh: Mapping[str, np.ndarray], priorities: Priorities
     ) -> dict[str, np.ndarray]:
-        """Once a day. ``done_mwh`` sums each steered variable and ``renewable`` over past hours."""
+        """``done_mwh`` sums each steered variable and ``renewable`` over past hours."""
         if not self._rules or not now:
             return {}
         owed_mwh = sum(each @ done_mwh[name] for name, each in self._weights.items())
@@ -53,12 +59,14 @@ class Accounts:
         room_mw = np.where(self._room_mw > 0, self._room_mw, _SHARE_ROOM * turnover_mwh / now)
         behind_days = (owed_mwh + self._constant_mw * now) / (24 * np.maximum(room_mw, 1e-12))
         # A rule that may be beaten is aimed a little beyond, since the last days may go badly.
-        behind_days += ~self._is_exact * _MARGIN_DAYS * min(1, self.hours / HOURS_A_YEAR)
-        patience_days = np.clip((self.hours - now) / 24 / 10, 1, _PATIENT_DAYS)
-        most = min(_MOST_TIMES_USUAL * priorities.usual, priorities.lost / 4)
-        prices = self._settled + priorities.usual * behind_days / patience_days
+        behind_days += ~self._is_exact * _MARGIN_DAYS * min(1, self.hours / HOURS_A_YEAR) ** 0.5
+        days_left = (self.hours - now) / 24
+        patience_days = min(max(days_left / 10, 1), days_left / 2, _PATIENT_DAYS)
+        most = min(_MOST_TIMES_DEAR * priorities.dear, priorities.lost / 4)
+        prices = self._settled + priorities.dear * behind_days / patience_days
         prices = prices.clip(-most * self._is_exact, most)
-        self._settled += (prices - self._settled) / (_SETTLING * patience_days)
+        if now % 24 == 0:
+            self._settled += (prices - self._settled) / (_SETTLING * patience_days)
         return {name: prices @ self._weights[name] for name in _STEERED}
 
     def _add_contracts(self, model: Builder) -> None:

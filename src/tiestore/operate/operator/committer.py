@@ -67,15 +67,17 @@ class Committer:
         window.bound("online", ahead, fewest, most)
         window.bound("output", ahead, 0.0, high_mw)
         window.bound("standby", ahead, 0.0, self._standby[:hours] * up_mw.sum(axis=1)[:, None])
-        window.add_price("energy", hours, -_LAST_VALUE * desk.priorities.usual / self._one_way)
-
-        # At the end of history, storage gives back what it began with, and contracts close.
+        if not now:
+            self._choose_first_energy()
         ends_history = now + hours == desk.hours
-        owed_mwh = desk.first_mwh - desk.stored_mwh(now) if ends_history else -np.inf
-        window.require("energy_aim", 0, owed_mwh, np.inf)
-        window.add_price("below_aim", 0, desk.priorities.held)
-        if desk.has_contract and ends_history:
+        if ends_history:
+            # Storage gives back what it began with, and contracts close.
+            window.require("energy_aim", 0, desk.first_mwh - desk.stored_mwh(now), np.inf)
+            window.add_price("below_aim", 0, desk.priorities.held)
             desk.aim_to_send(window, now, desk.left_to_send_mwh(now))
+        else:
+            window.require("energy_aim", 0, -np.inf, np.inf)
+            window.add_price("energy", hours, -_LAST_VALUE * desk.priorities.usual / self._one_way)
         window.solve()
 
         wanted, spare_mw = window["online"][ahead], _SPARE_SHARE * up_mw
@@ -85,7 +87,7 @@ class Committer:
         alarm_mw = (
             outlook.load_mw[hour] - outlook.renewable_mw[hour] + outlook.up_mw[hour] + self._no_mw
         )
-        value = -window.marginal("storage_balance")
+        value = window.marginal("energy_aim") - window.marginal("storage_balance")
         return Schedule(
             now,
             ends_history,
@@ -94,6 +96,17 @@ class Committer:
             window["flow"],
             np.r_[alarm_mw[:1], alarm_mw],
         )
+
+    def _choose_first_energy(self) -> None:
+        """History begins with storage half full, or fuller if the first day cannot do without."""
+        desk, window = self.desk, self.window
+        price = desk.priorities.held / 10
+        window.bound("energy", 0, desk.first_mwh, desk.capacity_mwh)
+        window.add_price("energy", 0, price)
+        window.require("energy_aim", 0, -np.inf, np.inf)
+        window.solve()
+        desk.first_mwh = window["energy"][0]
+        window.fix("energy", 0, desk.first_mwh)
 
     def _whole(self, wanted: np.ndarray, spare_mw: np.ndarray) -> np.ndarray:
         """Round up, but for slivers that can be spared, or that rounding other kinds has gained."""

@@ -22,9 +22,11 @@ def operate(case: Case, inputs: xr.Dataset, sizes: Sizes, policy: Policy) -> Log
             # Every line limits the dispatch. Commitment minds only those that have been full.
             if dispatcher.full_lines - committer.lines:
                 committer = Committer(desk, frozenset(dispatcher.full_lines))
+        if desk.accounts.is_due(now):
+            prices = desk.prices(now)
             for window in (dispatcher.window, committer.window):
-                window.set_prices(desk.prices)
+                window.set_prices(prices)
         if schedule is None or committer.is_due(now, schedule):
             schedule = committer.commit(now)
         dispatcher.dispatch(now, schedule)
-    return desk.log
+    return desk.log | {"first_mwh": desk.first_mwh[None]}

@@ -30,7 +30,8 @@ VARIABLES = {
     **{"flow": "link", "supplied": "supply", "output": "pool", "line_overload": "line"},
 }
 Log = dict[str, np.ndarray]
-"""By (hour, item): ``VARIABLES``, ``renewable``, ``aim_mwh``, ``unit_online`` and ``unit_mw``."""
+"""By (hour, item): ``VARIABLES``, ``renewable``, ``aim_mwh``, ``unit_online`` and ``unit_mw``; and
+for the hour before the first, ``first_mwh``."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,8 @@ class Desk:
         held = [np.isin(clock, link.held_hours) for link in model.links]
         self._held = np.reshape(held, (len(model.links), len(clock))).astype(bool).T
         self.is_stepped = bool(self._held.any())
-        self._accounts = Accounts(model, self.hours)
-        self.has_contract = bool(np.isfinite(self._accounts.contract_mwh).any())
+        self.accounts = Accounts(model, self.hours)
+        self.has_contract = bool(np.isfinite(self.accounts.contract_mwh).any())
         self._asset_prices = asset_prices(self.system, self.pools, model.stores)
         self._keeps_full = policy.keeps_full
         self.line_terms = cache(_line_terms)
@@ -87,7 +88,7 @@ class Desk:
         self.begin_day(0)
 
     def begin_day(self, now: int) -> None:
-        """Take in the day's forecast, and set its ``prices``."""
+        """Take in the day's forecast."""
         self.outlook = self._outlooks.of_day(now // 24)
         if not now or self.model.supplies:
             today = {name: each[:, 0] for name, each in self.outlook.supplies.items()}
@@ -96,10 +97,15 @@ class Desk:
             self.fleet.restart()
         for name, total in self._until_midnight.items():
             total += self.log[name][max(now - 24, 0) : now].sum(axis=0)
-        self.prices = self.priorities.prices() | self._asset_prices
-        self.prices |= self._accounts.prices(now, self._until_midnight, self.priorities)
+
+    def prices(self, now: int) -> dict[str, np.ndarray | float]:
+        """By variable, on top of the model's own costs."""
+        done_mwh = {name: self._so_far(name, now) for name in self._until_midnight}
+        prices = self.priorities.prices() | self._asset_prices
+        prices |= self.accounts.prices(now, done_mwh, self.priorities)
         if self._keeps_full:
-            self.prices["energy"] = -self.priorities.usual / self.horizon_h
+            prices["energy"] = -self.priorities.usual / self.horizon_h
+        return prices
 
     def stored_mwh(self, now: int) -> np.ndarray:
         return self.log["energy"][now - 1] if now else self.first_mwh
@@ -109,7 +115,7 @@ class Desk:
         return self._held[now % 24 + 1] & (self.after_gap[now] | ~self._held[now % 24])
 
     def left_to_send_mwh(self, now: int) -> np.ndarray:
-        return np.nan_to_num(self._accounts.contract_mwh) - self._so_far("flow", now)
+        return np.nan_to_num(self.accounts.contract_mwh) - self._so_far("flow", now)
 
     def aim_to_send(self, window: Window, now: int, mwh: np.ndarray) -> None:
         """The row also sums the hour before, which after a gap is free, and so defeats it."""
@@ -164,7 +170,7 @@ class Desk:
             self.outlook.supplies[key][now % 24, :hours] for key in ("min_mw", "max_mw", "price")
         )
         # A plant keeps the water that its lowest output needs until the end.
-        water_mwh = self._accounts.water_mwh - self._so_far("supplied", now)
+        water_mwh = self.accounts.water_mwh - self._so_far("supplied", now)
         water_mwh -= least_mw[0] * (self.hours - now - 1)
         most_mw = np.maximum(np.minimum(most_mw, water_mwh), least_mw)
         window.bound("supplied", ahead, least_mw, most_mw)

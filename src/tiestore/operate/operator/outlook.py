@@ -113,9 +113,9 @@ class Outlooks:
         return Outlook(later_load, later, up, down, supplies)
 
     def _continued(self, today: np.ndarray, past: np.ndarray) -> np.ndarray:
-        """Today's values, then halfway back to the ``past`` days' mean, with no jump between."""
-        tomorrow = today + _BACK_TO_USUAL * (past.mean(axis=0) - today) if len(past) else today
-        step = (today[23] - today[22] + tomorrow[1] - tomorrow[0]) / 2
+        """Today's values, then partway back to the ``past`` days' mean, with no jump between."""
+        usual = past.mean(axis=0) if len(past) else today
+        tomorrow, step = today + _BACK_TO_USUAL * (usual - today), usual[0] - usual[23]
         later = np.arange(self._ahead.max())
         fading = _WEATHER_KEPT_AN_HOUR ** later[:, None]
         joined = tomorrow[later % 24] + (today[23] + step - tomorrow[0]) * fading

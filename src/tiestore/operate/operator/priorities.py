@@ -26,6 +26,8 @@ _TIE_BREAK = 1e-4
 class Priorities:
     usual: float
     """The cost of an ordinary MWh: the median over all MW that can be dispatched."""
+    dear: float
+    """The same for the dearest tenth."""
     lost: float
 
     @classmethod
@@ -40,15 +42,15 @@ class Priorities:
         free_mw = (supplies["max_mw"] - supplies["min_mw"]).ravel() / len(supplies["price"])
         sizes_mw = np.r_[[pool.kind.max_mw * len(pool.units) for pool in pools], free_mw]
         price, standard = economics.lost_load_cost_per_mwh, system.reliability
-        usual = (price or 0) / _TIMES_USUAL or economics.curtailment_cost_per_mwh or 1.0
+        usual = dear = (price or 0) / _TIMES_USUAL or economics.curtailment_cost_per_mwh or 1.0
         if (is_paid := (prices > 0) & (sizes_mw > 0)).any():
-            weights = sizes_mw[is_paid]
-            usual = float(np.quantile(prices[is_paid], 0.5, weights=weights, method="inverted_cdf"))
+            weighted = {"weights": sizes_mw[is_paid], "method": "inverted_cdf"}
+            usual, dear = np.quantile(prices[is_paid], [0.5, 0.9], **weighted).tolist()
         if price and standard.max_lost_share is None and standard.max_lole_days is None:
-            return cls(usual, price)
+            return cls(usual, dear, price)
         wear = [sum(_ageing_prices(each, economics)) for _, each in _offers(system)]
         dearest = max([*prices, *wear, economics.curtailment_cost_per_mwh])
-        return cls(usual, max(price or 0, _TIMES_USUAL * usual, 10 * dearest))
+        return cls(usual, dear, max(price or 0, _TIMES_USUAL * usual, 10 * dearest))
 
     @property
     def breach(self) -> float:

@@ -117,7 +117,7 @@ class Window:
         self._cost[self._columns[name][self._turn][hours]] += price
 
     def solve(self) -> None:
-        bounds, rows, cost = self._bounds.copy(), self._row_bounds, self._cost
+        bounds, rows, cost = self._bounds.copy(), self._row_bounds.copy(), self._cost.copy()
         changed = (bounds != self._sent[0]).any(axis=0)[:-1].nonzero()[0]
         self._lp.bound_columns(changed, *(bounds[:, changed] / self._unit[changed]))
         changed = (rows != self._sent[1]).any(axis=0)[:-1].nonzero()[0]

@@ -13,6 +13,7 @@ from tiestore.operate.replay.days import Outlook, RealDay
 from tiestore.operate.replay.unit_states import LONG_AGO_H, commit, hours_in_state_after
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Ramp, Regime, Thermal
+from tiestore.solve.tolerances import NO_POWER
 
 _Prices = dict[str, float | np.ndarray]
 _DAY = slice(1, None)
@@ -119,6 +120,13 @@ class Operator:
             for kind, on in zip(self.kinds, was_online, strict=True)
         ]
         locked = np.array(least_h) - state.hours_in_state > _HOURS
+        schedule = self._commit(state, locked, keeps_slivers=False)
+        if schedule["energy_short"].max() > NO_POWER * day.layout.unit_mw:
+            schedule = self._commit(state, locked, keeps_slivers=True)
+        return schedule, state
+
+    def _commit(self, state: State, locked: np.ndarray, keeps_slivers: bool) -> Values:
+        scheduler, was_online = self.scheduler, state.values["online"]
         lower, upper = locked * was_online, np.where(locked, was_online, 1.0)
         lower = np.maximum(lower, [kind.must_run for kind in self.kinds])
         for members in self.pools:
@@ -130,9 +138,10 @@ class Operator:
                 was_online[members],
                 state.hours_in_state[members],
                 state.values["output"][members],
+                keeps_slivers,
             )
         scheduler.bound("online", _DAY, lower, upper)
-        return scheduler.solve() | {"online": lower}, state
+        return scheduler.solve() | {"online": lower}
 
     def _first_state(self) -> State:
         """Empty storage, and every unit online at the output that the first forecast calls for."""

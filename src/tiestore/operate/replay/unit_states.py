@@ -4,6 +4,7 @@ import numpy as np
 
 from tiestore.model.thermal import ramp_limits
 from tiestore.schema.thermal import Thermal
+from tiestore.solve.tolerances import WHOLE
 
 # A sliver of a unit in the LP is not worth a start.
 _IGNORED_FRACTION = 0.05
@@ -16,12 +17,13 @@ def commit(
     online: np.ndarray,
     hours_in_state: np.ndarray,
     output_mw: np.ndarray,
+    keeps_slivers: bool = False,
 ) -> np.ndarray:
     """Each unit's state by (hour, unit), given the units' states in the hour before the day.
 
     The count is rounded up, and a unit stays on through any lull too short to stop in.
     """
-    needed = np.ceil(wanted - _IGNORED_FRACTION)
+    needed = np.ceil(wanted - (WHOLE if keeps_slivers else _IGNORED_FRACTION))
     slowest_fall = min(ramp_limits(kind, upward=False))
     online, hours_in_state = online.astype(bool), hours_in_state.copy()
     schedule = np.zeros((len(needed), len(online)))

@@ -146,8 +146,7 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, float]) -> Trial:
             verdict.capacity_by_technology_mwh[key],
         )
         installed_mwh = _installed_mwh(offer, sizes, key)
-        first_mwh = (offer.min_level * installed_mwh + given_mwh) / 2
-        used_mwh = max(replay.log["energy"][:, index].max(), first_mwh)
+        used_mwh = max(replay.log["energy"][:, index].max(), replay.log["first_mwh"][0, index])
         holds &= bool(used_mwh <= left_mwh + tolerance_mw(case.peak_mw) / 2)
         if used_mwh >= given_mwh - tolerance_mw(case.peak_mw):
             cost += capacity_price(offer, case.system.economics) * (given_mwh - left_mwh)
