@@ -109,9 +109,9 @@ def test_no_replays_and_no_bound_each_leave_the_bound_as_it_is(tmp_path):
 
 def test_more_cores_give_the_same_answer():
     case = peaky([20, 40], **PRICED)
-    bound, few = size_history(case), Sizing(confidence=[0.9], replays=3)
+    bound, few = size_history(case), Sizing(confidence=[0.9], replays=4)
     one, two = (recommend(case, told(case), bound, few, threads)[1] for threads in (1, 2))
-    assert len(one) == 3 and one.equals(two)
+    assert len(one) == 4 and one.equals(two)
 
 
 def test_moves_keep_whole_modules_within_their_limits():
@@ -168,3 +168,15 @@ def test_sizes_from_a_mild_year_fail_in_a_hard_one(monkeypatch):
     assert table["without_lost_mwh"].tolist() == pytest.approx([0, 30 * 365], abs=0.01)
     curve = curve_table(case, bound.summary)
     assert curve["storage_mwh"][curve["cost"].idxmin()] == 50
+
+
+def test_with_no_storage_on_offer_an_unseen_ramp_calls_for_a_unit():
+    quick = unit("quick", 20, count=0, candidate={"cost_per_mw": 10_000, "max_units": 3})
+    region = {"thermal": [unit(ramp_mw_per_h=10, must_run=True), quick]}
+    windy = {"a": np.r_[[60] * 12, [0] * 12]}
+    case = history({"a": region}, {"a": 80}, windy, **PRICED)
+    bound = size_history(case)
+    plan, _ = recommend(
+        case, told(case, history({"a": region}, {"a": 80}, {"a": 60})), bound, ONE_LEVEL
+    )
+    assert [each.summary["added"]["units"]["a"]["quick"] for each in (bound, plan)] == [0, 1]

@@ -43,7 +43,7 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
         chosen = replays[replays["is_recommended"]].iloc[0]
         policy = ["confidence", "keeps_storage_full"]
         on_line = (replays[policy] == chosen[policy]).all(axis=1)
-        on_line &= replays["move"].isin(["total", "bound's sizes", "storage kept full"])
+        on_line &= replays["move"].isin(["total", "bound's sizes"])
         plot(replays[~on_line & ~replays["is_recommended"]], "other replays", ".", style.SKY, 6)
         plot(replays[on_line], f"replayed at {100 * chosen['confidence']:g}%", "o-", style.BLUE)
         plot(answers.iloc[2:].dropna(subset="cost"), "the paper's plan", "s", style.ORANGE, 5)

@@ -55,6 +55,11 @@ class Committer:
         hour, since, desk = now % 24, now - schedule.made_at, self.desk
         if not hour or since >= RECOMMIT_H or (desk.is_stepped and desk.begins_block(now).any()):
             return True
+        if (
+            not desk.fleet.was_online.all()
+            and desk.log["energy_short"][now - 1].sum() > self._no_mw
+        ):
+            return True
         net_mw = desk.outlook.load_mw[hour, 0] - desk.outlook.renewable_mw[hour, 0]
         return bool((net_mw > schedule.alarm_mw[since + 1]).any())
 

@@ -41,9 +41,9 @@ class Replay:
         """``case`` holds whole days of hours, and ``inputs`` the operator's inputs for them."""
         return cls(sizes, policy, operate(case, inputs, sizes, policy))
 
-    def short_mwh(self, case: Case) -> np.ndarray:
-        """By day: load that was lost, and energy that a link had to send but nothing made."""
-        short_mw = (self.log["energy_short"] + self.log["export_short"]).sum(axis=1)
+    def short_mwh(self, case: Case, with_unsent: bool) -> np.ndarray:
+        """By day: load that was lost, and perhaps energy that a link had to send but lacked."""
+        short_mw = (self.log["energy_short"] + with_unsent * self.log["export_short"]).sum(axis=1)
         return (short_mw * (short_mw > tolerance_mw(case.peak_mw))).reshape(-1, 24).sum(axis=1)
 
     def starts(self, case: Case) -> np.ndarray:

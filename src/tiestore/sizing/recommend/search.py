@@ -9,6 +9,7 @@ from tiestore.operate.operator.desk import Policy
 from tiestore.sizing.recommend.moves import Move, Moves, same_sizes
 from tiestore.sizing.recommend.trials import Trial, Trials
 
+START = "bound's sizes"
 # A miss must shrink by this share to be worth any money.
 _LESS_MISSED = 0.05
 _KEPT_FOR_FOLLOWING = 2
@@ -27,14 +28,14 @@ class Search:
 
     def run(self, start: Sizes, levels: list[float]) -> Trial:
         """The best that was found, with a capacity that holds."""
-        middle_first = sorted(levels, key=lambda level: abs(levels.index(level) - len(levels) // 2))
-        tried = sorted(middle_first[: self.most_replays])
-        best = self._best(
-            self._replay([("bound's sizes", start, Policy(level)) for level in tried])
-        )
+        middle = levels[len(levels) // 2]
+        policies = [Policy(level) for level in sorted(levels, key=lambda level: level != middle)]
+        policies += [Policy(middle, keeps_full=True)] * bool(start.storage)
+        first = [(START, start, policy) for policy in policies[: self.most_replays]]
+        best = self._best(self._replay(first))
         if best.miss and self._left and start.storage:
-            careful = Policy(max(levels), keeps_full=True)
-            best = self._best([best, *self._replay([("storage kept full", start, careful)], best)])
+            careful = Policy(levels[-1], keeps_full=True)
+            best = self._best([best, *self._replay([(START, start, careful)], best)])
         while self._left and (moved := self._improve(best)) is not best:
             best, was_missing = moved, best.miss > 0
             if was_missing and not best.miss:

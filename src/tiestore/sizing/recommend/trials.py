@@ -48,7 +48,8 @@ class Trial:
     cost: float
     """As verified, with capacity that was used but is not left, or the reverse, at its price."""
     short_mwh: np.ndarray
-    """By day."""
+    """By day: lost, or not sent."""
+    lost_days_per_year: float
     missed_mwh: dict[str, float]
     """A year, for each cap or rule that is not met."""
     holds: bool
@@ -61,10 +62,6 @@ class Trial:
     @property
     def miss(self) -> float:
         return sum(self.missed_mwh.values())
-
-    @property
-    def lost_days_per_year(self) -> float:
-        return float((self.short_mwh > 0).mean() * HOURS_A_YEAR / 24)
 
 
 class Trials:
@@ -151,29 +148,32 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, float]) -> Trial:
         if used_mwh >= given_mwh - tolerance_mw(case.peak_mw):
             cost += capacity_price(offer, case.system.economics) * (given_mwh - left_mwh)
             wastes |= left_mwh - given_mwh > _MOST_UNUSED * installed_mwh
-    short_mwh = replay.short_mwh(case)
-    missed = _missed_mwh(case, verdict, short_mwh, outage_mwh)
-    return Trial(replay, verdict, cost, short_mwh, missed, holds, wastes)
+    lost_mwh, short_mwh = (replay.short_mwh(case, with_unsent) for with_unsent in (False, True))
+    lost_days = float((lost_mwh > 0).mean() * HOURS_A_YEAR / 24)
+    missed = _missed_mwh(case, verdict, lost_mwh, outage_mwh)
+    return Trial(replay, verdict, cost, short_mwh, lost_days, missed, holds, wastes)
 
 
 def _missed_mwh(
-    case: Case, verdict: Verdict, short_mwh: np.ndarray, outage_mwh: float
+    case: Case, verdict: Verdict, daily_mwh: np.ndarray, outage_mwh: float
 ) -> dict[str, float]:
-    system, per_year = case.system, HOURS_A_YEAR / 24 / len(short_mwh)
+    system, per_year = case.system, HOURS_A_YEAR / 24 / len(daily_mwh)
     missed = {rule["key"]: rule["missed_mwh"] for rule in verdict.rules}
-    lost_mwh, standard = float(short_mwh.sum() * per_year), system.reliability
+    lost_mwh, standard = float(daily_mwh.sum() * per_year), system.reliability
     if standard.max_lost_share is not None:
         load_mwh = sum(region["load_mwh"] for region in verdict.approval["regions"].values())
         over_mwh = lost_mwh + outage_mwh - standard.max_lost_share * load_mwh
         missed[LOST_CAP] = max(missed[LOST_CAP], over_mwh * (lost_mwh > 0))
     if standard.max_lole_days is not None:
         allowed_days = int(standard.max_lole_days / per_year + 1e-9)
-        missed[LOST_DAYS_CAP] = float(np.sort(short_mwh)[::-1][allowed_days:].sum() * per_year)
+        missed[LOST_DAYS_CAP] = float(np.sort(daily_mwh)[::-1][allowed_days:].sum() * per_year)
     if not system.may_lose_load:
         missed[NOTHING_LOST] = lost_mwh
     if system.economics.lost_load_cost_per_mwh is None:
         # With no price, the cost would not show them.
-        breaches_mwh = sum(verdict.breaches_mwh.get(kind, 0) for kind in ("spilled", "overload"))
+        breaches_mwh = sum(
+            verdict.breaches_mwh.get(kind, 0) for kind in ("unsent", "spilled", "overload")
+        )
         missed[BREACHES] = breaches_mwh * (breaches_mwh > HOURS_A_YEAR * tolerance_mw(case.peak_mw))
     return {key: mwh for key, mwh in missed.items() if mwh > 0}
 
