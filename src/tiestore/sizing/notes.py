@@ -1,6 +1,9 @@
 """What a sizing's bound leaves out, said with the result."""
 
+from typing import Any
+
 from tiestore.formats.case import Case
+from tiestore.operate.outages.system import has_outages
 from tiestore.schema.system import Planning
 
 
@@ -16,11 +19,8 @@ def sizing_notes(case: Case) -> list[str]:
             "The bound holds no reserve and uses the true cost curve, so "
             "`planning` does not change it."
         )
-    if (
-        system.solver.name != "highs"
-        or system.solver.options
-        or system.solver.formulation != "fast"
-    ):
+    solver = system.solver
+    if solver.name != "highs" or solver.options or solver.formulation != "fast":
         notes.append(
             "The bound is an LP, solved by HiGHS in blocks; of `solver`, it uses "
             "gap, time_limit_s and threads."
@@ -30,4 +30,45 @@ def sizing_notes(case: Case) -> list[str]:
             f"History has {gaps} gap(s). The bound lets storage fill during each, and no rule "
             "reaches across one, so many gaps flatter small storage."
         )
+    if not system.reliability.size_with_outages:
+        unused = ["outages"] * has_outages(system)
+        unused += ["max_lole_days"] * (system.reliability.max_lole_days is not None)
+        if unused:
+            notes.append(
+                "reliability.size_with_outages is false, so the sizes leave out "
+                f"{' and '.join(unused)}."
+            )
     return notes
+
+
+def outage_notes(outages: dict[str, Any], currency: str) -> list[str]:
+    fresh = outages["fresh"]
+    verdict = {True: ": the standard holds", False: ": the standard does not hold", None: ""}
+    limits = [("lole_days", outages["max_lole_days"]), ("eue_mwh", outages["max_eue_mwh"])]
+    is_near = fresh["holds"] is False and all(
+        limit is None or fresh[key] - 2 * fresh[f"{key}_se"] <= limit for key, limit in limits
+    )
+    found = (
+        f"load is lost on {fresh['lole_days']:.3g} ± {fresh['lole_days_se']:.2g} days a year, "
+        f"{_mwh(fresh['eue_mwh'])} ± {_mwh(fresh['eue_mwh_se'])} MWh"
+        if fresh["eue_mwh"]
+        else "no load is lost"
+    )
+    notes = [
+        f"The bound holds for the {outages['samples']:,} samples of outages that were sized on. On "
+        f"{fresh['samples']:,} fresh ones {found}{verdict[fresh['holds']]}"
+        f"{', by under two standard errors' * is_near}."
+    ]
+    if outages["holds"] is False:
+        notes.append("Without foresight, the sizes miss the standard on their own samples too.")
+    if outages["tightened_cap_mwh"] is not None:
+        notes.append(
+            f"max_lole_days was met by capping lost load at {_mwh(outages['tightened_cap_mwh'])} "
+            "MWh a year, and the bound and gap hold for that cap. Other sizes might meet the days "
+            f"for less, but not for under {outages['bound_for_lole']:,.0f} {currency} a year."
+        )
+    return notes
+
+
+def _mwh(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.2g}"

@@ -28,23 +28,13 @@ def check_history(case: Case) -> None:
             "days: `size` needs every hour of history, and this case has typical days. Give it a "
             "table of `hours`, or use `tiestore solve`."
         )
-    for name, region in case.system.regions.items():
-        for series, offer in region.candidates.offered.items():
-            key = f"regions.{name}.candidates.{series}"
-            if f"{series}_mw" not in case.days:
-                raise InputError(
-                    f"{key}: the table of hours has no column {series}_mw to scale. Add it."
-                )
-            if offer.installed_mw is None:
-                raise InputError(
-                    f"{key}.installed_mw is missing. Give the capacity behind {series}_mw."
-                )
+    if problem := case.candidates_problem():
+        raise InputError(problem)
 
 
 def history_layout(
     case: Case,
     lines: frozenset[Line] | None = None,
-    elastic: bool = True,
     more: Sequence[Family] = (),
     deep_tolerance: float = ROUGH_DEEP_CURVE,
 ) -> Layout:
@@ -53,7 +43,7 @@ def history_layout(
         convex=True,
         reserves=False,
         sizing=True,
-        elastic=elastic,
+        elastic=True,
         lines=lines,
         deep_tolerance=deep_tolerance,
         regular_tolerance=HULL_SHARE * case.system.solver.gap,

@@ -32,12 +32,12 @@ class Bands:
         self.low, self.high = np.outer(_FIRST_FADE_BAND, self.worth)
         self.last_prices = (self.low + self.high) / 2
         """The master's."""
-        self.seam_fade = np.zeros(len(self.worth))
-        """What joining the blocks has been seen to add."""
         self.widening = np.where(self.is_fade, _FADE_WIDENING, _RULE_WIDENING)
         # Any price under that of the dearest supply would lose all load.
-        cap = timeline.rows(timeline.layout.rows_of("yearly_lost_load"))
-        self.low[np.isin(timeline.yearly, cap)] = -np.inf
+        on_loss = timeline.layout.rows_of("yearly_lost_load", "outage_dispatch", "outage_counted")
+        is_on_loss = np.isin(timeline.yearly, timeline.rows(on_loss))
+        self.low[is_on_loss & np.isfinite(self.rows.row_upper)] = -np.inf
+        self.high[is_on_loss & np.isfinite(self.rows.row_lower)] = np.inf
 
     def slack_costs(self) -> tuple[np.ndarray, np.ndarray]:
         """For each row: of falling short of the part, and of going over it."""

@@ -5,13 +5,12 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Protocol
 
 import numpy as np
 
 from tiestore.sizing.blocks.block import Answer
 from tiestore.sizing.blocks.chain import Chain
-from tiestore.sizing.blocks.master import Box, Master
+from tiestore.sizing.blocks.master import Box, Master, SharedCuts
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Outcome, Stop
 from tiestore.solve.tolerances import FEASIBLE
@@ -22,17 +21,11 @@ _MOST_SWEEPS = 300
 # A block's first solve starts from the basis of the one before it. The runs of blocks that do so
 # are cut alike on any number of cores, so the answer is the same too.
 _RUN_OF_BLOCKS = 13
-_FADE_MARGIN = 0.001
+# Joining the blocks adds a little fade.
+_FADE_MARGIN = 0.002
 _MOST_POLISHES = 5
 # If this share of the blocks would rather pay than meet their parts, the price is too low.
 _MOSTLY = 0.8
-
-
-class SharedCuts(Protocol):
-    """Rows on the shared columns alone, which are found only as the sizes become known."""
-
-    def at(self, shared: np.ndarray) -> tuple[list[tuple[np.ndarray, float]], np.ndarray]:
-        """The rows (coefficients ≥ limit) that ``shared`` breaks, and its nearest mended self."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +57,7 @@ class Benders:
     ) -> None:
         """``guess`` and ``steps`` are for the timeline's sizes: where to start, and how boldly."""
         self.chain, self.engine, self.pool, self.more = chain, engine, pool, more
-        self.master = Master(chain, engine)
+        self.master = Master(chain, engine, more)
         self.sizes = np.searchsorted(chain.timeline.shared, chain.timeline.sizes)
         self.parts = np.arange(len(chain.held), chain.width)
         self.steered = np.r_[self.sizes, self.parts]
@@ -83,7 +76,7 @@ class Benders:
     ) -> Trial | None:
         """The best trial within ``box``, at most ``share`` of its cost above a bound there.
 
-        ``bound`` is one that is known already. ``is_enough`` sees each, and may end the search early.
+        ``bound`` is one that is known already. ``is_enough`` sees each, and may end the search.
 
         Each size and part moves by at most its own step, which grows while it keeps being used in
         one direction and shrinks when it turns. Unchecked, the master would swing between extremes.
@@ -103,11 +96,13 @@ class Benders:
             here = self._centre().clip(lower[self.steered], upper[self.steered])
             lower[self.steered] = np.maximum(lower[self.steered], here - steps)
             upper[self.steered] = np.minimum(upper[self.steered], here + steps)
-            near = self.master.solve((lower, upper))
+            near = self.master.to_try((lower, upper))
             if near.solution is None or np.array_equal(near.solution, self.last.point):
-                near, steps = anywhere, steps * 2
+                near, steps = self.master.to_try(box), steps * 2
             elif best:
                 self._widen_bands(self.last, near.objective, allowance)
+            if near.infeasible:
+                is_enough(np.inf)
             if near.solution is None or (trial := self.evaluate(near.solution)) is None:
                 break
             move = near.solution[self.steered] - here
@@ -146,12 +141,9 @@ class Benders:
             for_ends += paid[: piece.ends].sum()
             for_parts += paid[piece.ends :].sum()
         self.master.add_cuts(answers, all_of_them=is_first)
-        if self.more:
-            rows, shared = self.more.at(shared)
-            for coefficients, lower in rows:
-                used = np.flatnonzero(coefficients)
-                self.master.add_row(used, coefficients[used], lower)
         solution[timeline.shared] = shared
+        if self.more:
+            self.more.mend(solution)
         needed = bands.changes_needed(solution)
         if bands.widen(needed * bands.is_unpriced(needed)):
             chain.reprice(chain.prices)
@@ -166,8 +158,8 @@ class Benders:
         chain, bands = self.chain, self.chain.bands
         is_exact = bands.rows.row_lower == bands.rows.row_upper
         for attempt in range(_MOST_POLISHES):
-            margin = _spread(_FADE_MARGIN * trial.taken, -1.5 * bands.seam_fade) * bands.is_fade
-            is_tight = bands.rows.matrix @ trial.solution < -0.7 * margin.sum(axis=0) - FEASIBLE
+            margin = _FADE_MARGIN * trial.taken * bands.is_fade
+            is_tight = bands.rows.matrix @ trial.solution < -0.4 * margin.sum(axis=0) - FEASIBLE
             if not (trial.needed.any() or (is_tight & bands.is_fade).any()):
                 break
             needed = trial.needed * ~bands.is_fade
@@ -177,7 +169,6 @@ class Benders:
                 1 + attempt
             )
             lower, upper = self.master.whole_box
-            lower[self.sizes] = upper[self.sizes] = trial.point[self.sizes]
             lower[self.parts] = upper[self.parts] = parts.ravel()
             point = self.master.nearest(trial.point, (lower, upper))
             if point is None or (again := self.evaluate(point)) is None:

@@ -1,6 +1,7 @@
 """The master LP: the sizes and what joins the blocks, with cuts for what each block costs."""
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
@@ -8,17 +9,41 @@ from scipy.sparse import csr_array, hstack
 from tiestore.sizing.blocks.block import Answer
 from tiestore.sizing.blocks.chain import Chain
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.backends.outcome import Outcome
+from tiestore.solve.backends.outcome import Outcome, Stop
 from tiestore.solve.tolerances import SAME_COST, WHOLE
 
 Box = tuple[np.ndarray, np.ndarray]
-_MOST_NODES = 400
+_MOST_NODES = 2000
+_MOST_SHARED_CUTS = 100
+
+
+class SharedCuts(Protocol):
+    """Rows on the shared columns alone, which are found only as the sizes become known."""
+
+    def point(self, shared: np.ndarray) -> np.ndarray:
+        """The same sizes, in the terms of whatever gives the rows."""
+
+    def rows(self, first: int) -> list[tuple[np.ndarray, float]]:
+        """All that are known from this one on, as coefficients ≥ limit."""
+
+    def limit(self, upper: np.ndarray) -> None:
+        """Lower these upper bounds, as far as ``tighten`` has gone."""
+
+    def accepts(self, shared: np.ndarray, is_final: bool) -> bool:
+        """If not, there is a new row."""
+
+    def mend(self, solution: np.ndarray) -> None:
+        """Make a timeline's solution pay for what the rows still miss."""
+
+    def tighten(self, shared: np.ndarray, slack: float) -> bool:
+        """Whether these sizes show that a limit must be lower."""
 
 
 class Master:
     """Its columns are a point of the chain, and then each block's cost."""
 
-    def __init__(self, chain: Chain, engine: Engine) -> None:
+    def __init__(self, chain: Chain, engine: Engine, more: SharedCuts | None) -> None:
+        self.more, self._more_rows = more, 0
         self.chain, self.engine, self.plain = chain, engine, chain.master()
         plain, count = self.plain, chain.count
         self.money = 1000 * chain.scale
@@ -37,7 +62,10 @@ class Master:
 
     @property
     def whole_box(self) -> Box:
-        return self.plain.lower.copy(), self.plain.upper.copy()
+        lower, upper = self.plain.lower.copy(), self.plain.upper.copy()
+        if self.more:
+            self.more.limit(upper)
+        return lower, upper
 
     def take_up_penalty(self) -> None:
         """Cuts made under a lower penalty still hold."""
@@ -55,24 +83,54 @@ class Master:
         )
 
     def nearest(self, point: np.ndarray, box: Box) -> np.ndarray | None:
-        """With the stored energy as near to that of ``point`` as the box lets it be."""
-        states = np.arange(len(self.chain.timeline.shared), len(self.chain.held))
-        for reach in (0.0, 0.003, 0.03, 1.0):
+        """With no more stored energy, no smaller sizes, and as little change as will do."""
+        timeline, whole = self.chain.timeline, self.plain.integer
+        states = np.arange(len(timeline.shared), len(self.chain.held))
+        sizes = np.searchsorted(timeline.shared, timeline.sizes)
+        for less, more in ((0, 0), (0.003, 0), (0.03, 0), (0.03, 0.01), (1, 0.1)):
             lower, upper = box[0].copy(), box[1].copy()
-            lower[states], upper[states] = point[states] * (1 - reach), point[states]
-            found = self.solve((lower, upper)).solution
-            if found is not None:
+            lower[states], upper[states] = point[states] * (1 - less), point[states]
+            lower[sizes], upper[sizes] = (
+                point[sizes],
+                np.minimum(point[sizes] * (1 + more), upper[sizes]),
+            )
+            lower[whole] = upper[whole] = point[whole]
+            if (found := self.to_try((lower, upper)).solution) is not None:
                 return found
         return None
 
+    def to_try(self, box: Box) -> Outcome:
+        """The best point that the shared cuts accept."""
+        is_final = bool((box[0] == box[1])[self.plain.integer].all())
+        for _ in range(_MOST_SHARED_CUTS):
+            outcome, shared = self.solve(box), len(self.chain.timeline.shared)
+            if (
+                outcome.solution is None
+                or not self.more
+                or self.more.accepts(outcome.solution[:shared], is_final)
+            ):
+                return outcome
+        return self.engine.noted(
+            Outcome(stop=Stop.NUMERICAL, detail="the outages' cuts did not settle")
+        )
+
     def solve(self, box: Box) -> Outcome:
+        for coefficients, lower in self.more.rows(self._more_rows) if self.more else ():
+            used, self._more_rows = np.flatnonzero(coefficients), self._more_rows + 1
+            self.cuts.append((-1, np.empty(0)))
+            self._add_rows([(used, coefficients[used])], [lower])
         self.lp.bound_columns(np.arange(self.chain.width), *box)
         outcome, offset = self.lp.solve(self.engine.seconds_left), self.chain.offset
         if outcome.solution is None:
             return outcome
         self.known_costs = outcome.solution[self.chain.width :] * self.money
         point = outcome.solution[: self.chain.width].clip(*box)
-        return Outcome(point, outcome.objective + offset, outcome.bound + offset)
+        return replace(
+            outcome,
+            solution=point,
+            objective=outcome.objective + offset,
+            bound=outcome.bound + offset,
+        )
 
     def add_cuts(self, answers: list[Answer], all_of_them: bool = False) -> int:
         """Those that the last solution breaks. Returns how many."""
@@ -90,10 +148,6 @@ class Master:
                 self.cuts.append((index, answer.row_prices[piece.balances].astype(np.float32)))
         self._add_rows(rows, limits)
         return len(rows)
-
-    def add_row(self, columns: np.ndarray, coefficients: np.ndarray, lower: float) -> None:
-        self.cuts.append((-1, np.empty(0)))
-        self._add_rows([(columns, coefficients)], [lower])
 
     def _add_rows(self, rows: list[tuple[np.ndarray, np.ndarray]], limits: list[float]) -> None:
         if rows:

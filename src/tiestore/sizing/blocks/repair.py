@@ -12,6 +12,8 @@ from tiestore.solve.tolerances import FEASIBLE, NO_POWER
 
 _LEAST_REACH_H = 24
 _MOST_REACH_H = 48
+# A window may take this many windows' share of the room that is left for fade.
+_FADE_WINDOWS = 4
 
 
 class Repair:
@@ -22,7 +24,7 @@ class Repair:
         self.starts = np.searchsorted(timeline.hour[self.by_hour], np.arange(timeline.hours + 1))
         self.by_column = timeline.program.matrix.tocsc()
         self.yearly = chain.bands.rows
-        self.slack = np.r_[timeline.shared_misses, timeline.of("day_fade")]
+        self.slack = np.r_[timeline.shared_misses, timeline.of("day_fade", "outage_beyond")]
         self.burnt = False
         """Whether the bound's own answer sent energy both ways."""
         self.prices = np.zeros(len(timeline.row_hour))
@@ -48,23 +50,27 @@ class Repair:
         hours = timeline.row_hour[np.r_[self._broken_rows(), chain.crossing[chain.prices != 0]]]
         hours = (hours[hours >= 0] + self.reach_h) % timeline.hours
         cuts = chain.cuts[np.unique(np.searchsorted(chain.cuts, hours, side="right") - 1)]
-        windows = (
-            np.arange(cut - self.reach_h, cut + self.reach_h) % timeline.hours for cut in cuts
-        )
-        # A window is too short to mend a yearly row, and trying to would spoil its prices.
-        program, bands = timeline.program, chain.bands
+        program, bands, yearly = timeline.program, chain.bands, self.yearly
         lower, upper = program.row_lower.copy(), program.row_upper.copy()
-        reached = self.yearly.matrix @ self.solution
-        lower[timeline.yearly] = np.where(
-            bands.is_fade, -np.inf, np.minimum(self.yearly.row_lower, reached)
-        )
-        upper[timeline.yearly] = np.maximum(self.yearly.row_upper, reached)
-        cost = program.cost - bands.fade_prices() @ self.yearly.matrix
+        cost = program.cost - bands.fade_prices() @ yearly.matrix
         eased = replace(program, cost=cost, row_lower=lower, row_upper=upper)
-        is_joined = all(self._solve_again(eased, window) for window in windows)
-        added_fade = (reached - self.yearly.matrix @ self.solution).clip(min=0) * bands.is_fade
-        bands.seam_fade = np.maximum(added_fade, bands.seam_fade / 2)
-        return is_joined
+        # A window is too short to mend a yearly row, and trying to would spoil its prices.
+        before = yearly.matrix @ self.solution
+        upper[timeline.yearly] = np.maximum(yearly.row_upper, before)
+        kept, fade = np.minimum(yearly.row_lower, before), timeline.yearly[bands.is_fade]
+        for done, cut in enumerate(cuts):
+            window = np.arange(cut - self.reach_h, cut + self.reach_h) % timeline.hours
+            lower[timeline.yearly] = kept
+            spare = (yearly.matrix @ self.solution - kept)[bands.is_fade].clip(min=0)
+            lower[fade] = (yearly.matrix @ self.solution)[bands.is_fade] - spare * min(
+                _FADE_WINDOWS / (len(cuts) - done), 1
+            )
+            if self._solve_again(eased, window):
+                continue
+            lower[fade] = -np.inf
+            if not self._solve_again(eased, window):
+                return False
+        return True
 
     def finish(self) -> bool:
         """Redo each block that misses something or sends energy both ways. False on failure."""
@@ -73,7 +79,7 @@ class Repair:
         for hours in self.chain.hours:
             burns = bool((self._flows(hours).min(axis=0) > NO_POWER).any())
             self.burnt |= burns
-            is_due = is_missed[hours].any() or burns or self.misses_a_rule()
+            is_due = is_missed[hours].any() or burns or self._misses_a_rule()
             if is_due and not self._solve_again(timeline.program, hours, is_final=True):
                 return False
         return not len(self._broken_rows())
@@ -85,7 +91,7 @@ class Repair:
     def _hourly(self, columns: np.ndarray) -> np.ndarray:
         return np.isin(np.arange(self.timeline.hours), self.timeline.hour[columns])
 
-    def misses_a_rule(self) -> bool:
+    def _misses_a_rule(self) -> bool:
         missed = self.timeline.shared_misses
         is_paid_for = (self.solution[missed] > FEASIBLE / self.timeline.hours).any()
         return bool(is_paid_for or _is_broken(self.yearly, self.solution).any())

@@ -1,6 +1,7 @@
 """From the blocks' bound to a schedule with whole sizes that comes within the gap of it."""
 
 import logging
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -8,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiestore.sizing.blocks.bands import Bands
-from tiestore.sizing.blocks.benders import Benders, SharedCuts, Trial
+from tiestore.sizing.blocks.benders import Benders, Trial
 from tiestore.sizing.blocks.chain import Chain
-from tiestore.sizing.blocks.master import Box
+from tiestore.sizing.blocks.master import SharedCuts
 from tiestore.sizing.blocks.repair import Repair
 from tiestore.sizing.blocks.timeline import Timeline
 from tiestore.solve.backends.engine import Engine
@@ -26,7 +27,7 @@ from tiestore.solve.tolerances import (
 log = logging.getLogger(__name__)
 
 BLOCK_HOURS = 168
-# The first pass only has to find the crossing rows' prices, and the lines that matter.
+# A first pass only has to find the lines that matter, or how tight a cap must be.
 _ROUGH_GAP = 0.01
 _PENALTY_RAISE = 20.0
 _MOST_RAISES = 5
@@ -35,6 +36,8 @@ _MOST_REPRICINGS = 2
 _TRUST = 0.75
 _MOST_WHOLE_TRIALS = 30
 _MERGED_BLOCKS = 4
+# Sizes that are not whole yet may miss a standard by this factor.
+_FIRST_SLACK = 1.1
 _KEPT_TO_FINISH = 0.2
 
 
@@ -47,6 +50,7 @@ class Found:
     bound: float = -np.inf
     """For sizes that need not be whole."""
     whole_bound: float = -np.inf
+    untightened_bound: float | None = None
     burnt: bool = False
 
     def describe(self) -> str:
@@ -83,60 +87,55 @@ class BlockSearch:
 
     def run(self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]) -> None:
         """``is_void`` sees each schedule, and may call the search off."""
-        share, layout = BLOCK_SHARE * self.gap, self.timeline.layout
-        is_rough = bool(
-            len(self.timeline.of("start", "depth_lead"))
-            or layout.model.case.grids
-            or layout.rows_of("link_step").size
-        )
+        share, restored = BLOCK_SHARE * self.gap, self.timeline.reduced.restored
+        is_rough = bool(self.timeline.layout.model.case.grids or self.more)
         while not self.engine.must_stop:
-            relaxed = self.settle(
-                self.benders.master.whole_box,
-                max(share, _ROUGH_GAP * is_rough),
-                is_feasible,
-            )
-            if relaxed is None or is_void(self.timeline.reduced.restored(relaxed.solution)):
-                return
-            if self._is_proven():
+            relaxed = self._settle(max(share, _ROUGH_GAP * is_rough), is_feasible)
+            if relaxed is None or self._is_proven() or is_void(restored(relaxed.solution)):
                 return
             self.guess = relaxed.point[self.benders.sizes]
-            trial = (
-                relaxed
-                if is_rough and not self.searcher.must_stop
-                else self._whole(relaxed, share, is_feasible)
-            )
-            if trial is None:
+            if self._tightened(relaxed, _FIRST_SLACK):
+                continue
+            if is_rough and not self.searcher.must_stop:
+                is_rough = False
+                continue
+            if (trial := self._whole(relaxed, share, is_feasible)) is None:
                 return
+            if self._tightened(trial, 1.0):
+                continue
             repair = Repair(self.chain, trial.solution, self.engine)
             is_joined = repair.join_blocks()
-            if trial is not relaxed and is_joined and repair.misses_a_rule():
-                trial = self.benders.polished(trial)
-                repair = Repair(self.chain, trial.solution, self.engine)
-                is_joined = repair.join_blocks()
             seam_loss = self.timeline.cost(repair.solution) - trial.cost if is_joined else np.inf
-            if (
-                trial is not relaxed
-                and is_joined
-                and repair.finish()
-                and (self.may_miss or not repair.is_short)
-            ):
-                if is_void(self.timeline.reduced.restored(repair.solution)):
+            if is_joined and repair.finish() and (self.may_miss or not repair.is_short):
+                if is_void(restored(repair.solution)):
                     return
                 self._offer(trial, repair)
             log.debug("Joining the blocks costs %.4g; %s", seam_loss, self.found.describe())
             if self._is_proven() or self.searcher.must_stop:
                 return
-            if (
-                is_rough or seam_loss > SEAM_SHARE * self.gap * abs(trial.cost)
-            ) and self.chain.count > 1:
+            if seam_loss > SEAM_SHARE * self.gap * abs(trial.cost) and self.chain.count > 1:
                 self._mend_seams(repair if is_joined else None)
-            elif not is_rough:
-                if share <= ROUNDING or (self.found.burnt and share < self.gap / 100):
-                    if self.chain.count == 1 or self.found.solution is not None:
-                        return
-                    self._mend_seams(None)
-                share /= 5
-            is_rough = False
+                continue
+            if share <= ROUNDING or (self.found.burnt and share < self.gap / 100):
+                if self.chain.count == 1 or self.found.solution is not None:
+                    return
+                self._mend_seams(None)
+            share /= 5
+
+    def largest(self) -> np.ndarray | None:
+        """The shared cuts' point with all that is on offer built, and the least fade."""
+        master = self.benders.master
+        lower, upper = master.whole_box
+        lower[self.benders.sizes] = upper[self.benders.sizes]
+        point = master.any_point((lower, upper))
+        if point is None or not self.more:
+            return None
+        return self.more.point(point[: len(self.timeline.shared)])
+
+    def restart_clock(self) -> None:
+        self.engine.deadline = self.searcher.deadline = (
+            time.monotonic() + self.engine.settings.time_limit_s
+        )
 
     def at_sizes(self, sizes: np.ndarray) -> Trial | None:
         """The blocks' answer, with the crossing rows priced if that matters. It is no schedule."""
@@ -154,9 +153,10 @@ class BlockSearch:
             self._mend_seams(repair)
         return trial
 
-    def settle(self, box: Box, share: float, is_feasible: Callable[[], bool]) -> Trial | None:
+    def _settle(self, share: float, is_feasible: Callable[[], bool]) -> Trial | None:
         """Converge, and raise the penalty for as long as it is worth paying."""
         while True:
+            box = self.benders.master.whole_box
             trial = self.benders.converge(box, share, self.found.bound, self._raise_bound)
             if (
                 trial is None
@@ -167,6 +167,17 @@ class BlockSearch:
             if self.raises == _MOST_RAISES or not is_feasible():
                 return None
             self._raise_penalty()
+
+    def _tightened(self, trial: Trial, slack: float) -> bool:
+        if self.searcher.must_stop:
+            return False
+        if not self.more or not self.more.tighten(trial.point[: len(self.timeline.shared)], slack):
+            return False
+        found = self.found
+        if found.untightened_bound is None:
+            found.untightened_bound = max(found.bound, found.whole_bound)
+        found.solution, found.objective = None, np.inf
+        return True
 
     def _raise_penalty(self) -> None:
         self.raises += 1
@@ -254,6 +265,8 @@ class BlockSearch:
 
     def _is_proven(self) -> bool:
         found = self.found
+        if found.solution is None:
+            return False
         distance = found.objective - max(found.bound, found.whole_bound)
         return (
             relative_gap(found.objective, max(found.bound, found.whole_bound))

@@ -1,0 +1,71 @@
+"""What given sizes cost over every hour of history, to an operator who knows the future."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tiestore.formats.case import Case
+from tiestore.formats.sizes import Sizes
+from tiestore.sizing.blocks.search import BlockSearch
+from tiestore.sizing.searches import Searches, workers
+from tiestore.solve.layout import Layout
+
+
+class Foresight(NamedTuple):
+    cost: float
+    lost_mwh_per_year: float
+    meets_rules: bool
+    """If not, ``cost`` leaves out what is missed."""
+
+
+def cost_at(case: Case, choices: Sequence[Sizes]) -> list[Foresight]:
+    """To within about the case's gap. Outages count for what they add to the load lost."""
+    with workers(case) as pool:
+        searches, results = Searches(case, pool), []
+        search = searches.start(with_outages=False)
+        for sizes in choices:
+            while (result := _cost(searches, search, sizes)) is None:
+                search = searches.start(with_outages=False)
+            results.append(result)
+    if not (outages := searches.outages):
+        return results
+    outages.draw()
+    return [
+        Foresight(each.cost + outages.price * mwh, each.lost_mwh_per_year + mwh, each.meets_rules)
+        for each, mwh in zip(results, map(outages.added_mwh, choices), strict=True)
+    ]
+
+
+def _cost(searches: Searches, search: BlockSearch, sizes: Sizes) -> Foresight | None:
+    """None if the search lacks the limits of some lines."""
+    timeline, layout = search.timeline, search.timeline.layout
+    search.restart_clock()
+    trial = search.at_sizes(size_columns(layout, sizes)[timeline.reduced.columns[timeline.sizes]])
+    if trial is None:
+        return Foresight(np.nan, np.nan, False)
+    if searches.adds_lines(layout, timeline.reduced.restored(trial.solution)):
+        return None
+    lost_mwh = trial.solution[timeline.of("lost", "energy_short")].sum() * timeline.per_mwh
+    meets_rules = trial.penalty <= search.gap * abs(trial.cost)
+    return Foresight(trial.cost - trial.penalty, float(lost_mwh), bool(meets_rules))
+
+
+def size_columns(layout: Layout, sizes: Sizes) -> np.ndarray:
+    """A solution that is zero but for these sizes."""
+    model, added = layout.model, sizes.added
+    stores = [sizes.storage[store.region, store.offer.name] for store in model.stores]
+    units = added.get("units", {})
+    values: dict[str, Sequence[float]] = {
+        "modules": [size.modules for size in stores],
+        "free_power": [size.power_mw for size in stores],
+        "added_units": [units.get(pool.region, {}).get(pool.kind.name, 0) for pool in model.pools],
+        "added_link": [added.get("link_mw", {}).get(link.name, 0) for link in model.links],
+    }
+    for name in ("wind", "pv"):
+        by_region = added.get(f"{name}_mw", {})
+        values[f"added_{name}"] = [by_region.get(region, 0) for region in model.regions]
+    solution = np.zeros(model.width + 1)
+    for name, own in values.items():
+        solution[layout.columns[name].values] = own
+    return solution[:-1] / layout.column_unit

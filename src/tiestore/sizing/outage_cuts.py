@@ -1,0 +1,91 @@
+"""The cuts from sampled outages, in the columns that all blocks share."""
+
+import numpy as np
+import xarray as xr
+
+from tiestore.model import storage
+from tiestore.model.terms import Terms
+from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.sizing.outages import Outages
+
+_CAP_TOLERANCE, _FINAL_CAP_TOLERANCE = 5e-3, 1e-7
+# The cost counts whatever the cuts miss, so they only have to keep the search on its way.
+_PRICED_TOLERANCE = 0.03
+
+
+class OutageCuts:
+    def __init__(self, outages: Outages, timeline: Timeline) -> None:
+        self.outages, self.timeline = outages, timeline
+        layout, columns = timeline.layout, timeline.reduced.columns[timeline.shared]
+        self.to_point = np.array(
+            [layout.coefficients(self._size(key))[columns] for key in outages.intact.keys]
+        )
+        self.loss = int(np.searchsorted(timeline.shared, timeline.of("outage_loss"))[0])
+        self.per_unit_mwh = layout.unit_mw * layout.model.hours_a_year
+
+    def point(self, shared: np.ndarray) -> np.ndarray:
+        return self.to_point @ shared
+
+    def rows(self, first: int) -> list[tuple[np.ndarray, float]]:
+        rows = []
+        for cut in self.outages.cuts[first:]:
+            coefficients = -cut.slope @ self.to_point
+            coefficients[self.loss] = self.per_unit_mwh
+            # A standard's loss is tiny beside the load, and must not drown in the tolerances.
+            scale = max(min(cut.value, self.outages.cap_mwh) / 1000, 1e-9 * self.per_unit_mwh)
+            rows.append((coefficients / scale, (cut.value - cut.slope @ cut.point) / scale))
+        return rows
+
+    def limit(self, upper: np.ndarray) -> None:
+        upper[self.loss] = self.outages.cap_mwh / self.per_unit_mwh
+
+    def accepts(self, shared: np.ndarray, is_final: bool) -> bool:
+        outages, known = self.outages, len(self.outages.cuts)
+        loss_mwh = outages.cut_at(self.to_point @ shared).value
+        if len(outages.cuts) == known:
+            return True
+        tolerance = _FINAL_CAP_TOLERANCE if is_final else _CAP_TOLERANCE
+        missed_mwh = loss_mwh - shared[self.loss] * self.per_unit_mwh
+        return loss_mwh <= outages.cap_mwh * (1 + tolerance) and (
+            not outages.price or missed_mwh <= _PRICED_TOLERANCE * loss_mwh
+        )
+
+    def mend(self, solution: np.ndarray) -> None:
+        timeline, outages = self.timeline, self.outages
+        if not outages.price:
+            return
+        loss = outages.least_loss(self.to_point @ solution[timeline.shared]) / self.per_unit_mwh
+        lost = solution[timeline.of("lost")].sum() / timeline.hours
+        solution[timeline.of("outage_loss")] = loss
+        solution[timeline.of("outage_beyond")] = max(loss - lost * outages.may_overlap, 0)
+
+    def tighten(self, shared: np.ndarray, slack: float) -> bool:
+        return self.outages.tighten(self.to_point @ shared, slack)
+
+    def _size(self, key: tuple) -> Terms:
+        model, (what, *names) = self.timeline.layout.model, key
+
+        def only(dim: str, items: list) -> xr.Variable:
+            return model.by(dim, (list(item) == names[:2] for item in items))
+
+        if what in ("usable_mwh", "power_mw"):
+            floor = storage.installed_mwh(model) * storage.of_stores(model, lambda o: o.min_level)
+            size = (
+                model["capacity"] - floor if what == "usable_mwh" else storage.installed_mw(model)
+            )
+            return size * only("store", [(each.region, each.offer.name) for each in model.stores])
+        if what == "link_mw":
+            return model["added_link"] * only("link", [[link.name] for link in model.links])
+        if what == "unit":
+            pool = only("pool", [(each.region, each.kind.name) for each in model.pools])
+            number = model.by("unit", (each == names[2] for each in range(model.sizes["unit"])))
+            return model["unit_built"] * pool * number
+        if what == "firm_mw":
+            return Terms()
+        installed_mw = model.system.regions[names[0]].candidates.offered[what].installed_mw
+        assert installed_mw is not None
+        return (
+            model[f"added_{what}"]
+            * only("region", [[each] for each in model.regions])
+            * (1 / installed_mw)
+        )

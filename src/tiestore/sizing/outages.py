@@ -1,0 +1,246 @@
+"""Outages in a sizing: a fixed sample of them, and what it loses, as cuts on the sizes."""
+
+import logging
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tiestore.formats.case import Case
+from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.formats.sizes import Sizes, StoreSize
+from tiestore.model.builder import Builder
+from tiestore.model.candidates import most_added_units
+from tiestore.operate.outages.cuts import Cut, Losses, OutageSample
+from tiestore.operate.outages.firm import missing_firm_mw
+from tiestore.operate.outages.system import has_outages
+from tiestore.schema.system import System
+
+log = logging.getLogger(__name__)
+
+# Far from the samples that an assessment draws, so that it judges a sizing on fresh ones.
+_FIRST_SAMPLE, _FIRST_FRESH = 2**40, 2**41
+_PILOT_YEARS, _LEAST_YEARS, _MOST_YEARS = 200, 400, 20_000
+_PRECISION = 0.03
+_TIMES_FRESH = 4
+_LEAST_TIGHTENING, _MOST_TIGHTENING = 0.98, 0.3
+
+
+class Outages:
+    """Energy is in MWh a year."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, standard = case, case.system.reliability
+        self.price = case.system.economics.lost_load_cost_per_mwh or 0.0
+        self.max_lole_days = standard.max_lole_days
+        self.years = case.days.sizes["hour"] / HOURS_A_YEAR
+        self.intact = self._sample(2, case=Case(_never_failing(case.system), case.days))
+        self.max_eue_mwh = None if case.system.may_lose_load else 0.0
+        if standard.max_lost_share is not None:
+            self.max_eue_mwh = standard.max_lost_share * self.intact.load_mwh
+        self.cap_mwh = min(
+            np.inf if self.max_eue_mwh is None else self.max_eue_mwh, self._implied_cap()
+        )
+        """Tightened until the sizes meet ``max_lole_days``."""
+        self.is_tightened = False
+        self.cuts: list[Cut] = []
+        self.sample = self.intact
+        self._least_mwh = 0.0
+
+    @cached_property
+    def may_overlap(self) -> bool:
+        """Whether the hourly dispatch may lose the very load that the samples lose.
+
+        Then the greater of the two losses counts. Otherwise they add up.
+        """
+        if self.case.system.reliability.max_lost_share is not None:
+            return True
+        if self.max_lole_days is not None and self.max_lole_days * self.years < 1:
+            return False
+        return self.intact.losses(np.zeros(len(self.intact.keys))).eue_mwh > 0
+
+    @property
+    def dispatched(self) -> Case:
+        """The case that the hourly dispatch is built from."""
+        if self.may_overlap:
+            return self.case
+        return Case(self.case.system.changed(reliability={"max_lole_days": None}), self.case.days)
+
+    def add_family(self, model: Builder) -> None:
+        """In mean MW, with ``outage_loss`` above every cut:
+
+        outage_beyond ≥ outage_loss − lost, at the price of lost load; without ``lost`` if the two
+        cannot overlap. Each candidate unit fails in its own way, so they are built in order.
+        """
+        loss = model.variable("outage_loss")
+        beyond = model.variable("outage_beyond", where=self.price > 0)
+        model.costs["outages"] = beyond * (self.price * model.hours_a_year)
+        lost = model.mean(model["lost"].sum("region"))
+        counted = beyond + lost if self.may_overlap else beyond
+        model.require("outage_counted", counted - loss, ">=", where=self.price > 0)
+        is_uncapped = self.may_overlap and not self.price and self.max_eue_mwh is None
+        model.require(
+            "outage_dispatch",
+            lost - loss,
+            "<=",
+            where=is_uncapped and self.max_lole_days is not None,
+        )
+
+        most = most_added_units(model)
+        model.sizes["unit"] = int(most.values.max(initial=0))
+        number = xr.Variable("unit", np.arange(model.sizes["unit"]))
+        built = model.variable(
+            "unit_built", "pool", "unit", upper=1, integer=True, where=number < most
+        )
+        model.require("outage_units", built.sum("unit") - model["added_units"], "=", where=most > 0)
+        for later in range(1, model.sizes["unit"]):
+            step = (number == later) * 1.0 - (number == later - 1)
+            model.require(
+                f"outage_order_{later}", (built * step).sum("unit"), "<=", where=later < most
+            )
+
+    def draw(self) -> None:
+        """As many samples as a standard error of 3% should take where the standard is just met."""
+        if not has_outages(self.case.system) or self.sample is not self.intact:
+            return
+        pilot = self._sample(_PILOT_YEARS / self.years)
+        losses, years = pilot.losses(pilot.point(self._modest_sizes())), float(_MOST_YEARS)
+        limits = ((losses.eue_mwh, self.max_eue_mwh), (losses.lole_days, self.max_lole_days))
+        if losses.eue_mwh > 0 and 0 not in (self.max_eue_mwh, self.max_lole_days):
+            # The rarer the losses, the more years each takes.
+            rarer = max([1.0, *(value / limit for value, limit in limits if limit)])
+            error = losses.eue_mwh_se / losses.eue_mwh
+            years = len(pilot.samples) * self.years * rarer * (error / _PRECISION) ** 2
+        self.sample = self._sample(np.clip(years, _LEAST_YEARS, _MOST_YEARS) / self.years)
+        log.info(
+            "Counting the outages of %s sampled years",
+            f"{len(self.sample.samples) * self.years:,.0f}",
+        )
+
+    def cut_at(self, point: np.ndarray) -> Cut:
+        for cut in self.cuts[-4:]:
+            if np.allclose(cut.point, point, rtol=1e-9, atol=0):
+                return cut
+        self.cuts.append(self.sample.cut(point))
+        return self.cuts[-1]
+
+    def least_loss(self, point: np.ndarray) -> float:
+        self.cut_at(point)
+        return max(0.0, *(cut.value + cut.slope @ (point - cut.point) for cut in self.cuts))
+
+    def tighten(self, point: np.ndarray, slack: float) -> bool:
+        """Lower the cap if these sizes lose load on over ``slack`` times the days allowed."""
+        if self.max_lole_days is None:
+            return False
+        lole_days = self.sample.losses(point).lole_days
+        if lole_days <= slack * self.max_lole_days:
+            return False
+        share = np.clip(slack * self.max_lole_days / lole_days, _MOST_TIGHTENING, _LEAST_TIGHTENING)
+        cap_mwh = max(float(share * self.least_loss(point)), self._least_mwh)
+        if cap_mwh >= self.cap_mwh:
+            return False
+        log.info(
+            "Load is lost on %.3g days a year; capping it at %.4g MWh a year", lole_days, cap_mwh
+        )
+        self.cap_mwh, self.is_tightened = cap_mwh, True
+        return True
+
+    def is_in_reach(self, largest: np.ndarray) -> bool:
+        """``largest`` is the point with all that is on offer built."""
+        if self.cap_mwh == np.inf:
+            return True
+        self._least_mwh = self.least_loss(largest)
+        days = self.max_lole_days
+        return self._least_mwh <= self.cap_mwh and (
+            days is None or self.sample.losses(largest).lole_days <= days
+        )
+
+    def shortfalls(self, largest: np.ndarray) -> list[dict[str, Any]]:
+        losses = self.sample.losses(largest)
+        is_days = self.max_lole_days is not None and losses.lole_days > self.max_lole_days
+        key = (
+            "reliability.max_lole_days"
+            if is_days or self.max_eue_mwh is None
+            else "reliability.max_lost_share"
+        )
+        missing = missing_firm_mw(self.sample, largest, self.max_lole_days, self.max_eue_mwh)
+        wanted = key if self.case.system.may_lose_load else "losing no load at all"
+        return [
+            {
+                "kind": "firm_mw_short",
+                "region": region,
+                "key": key,
+                "mw": mw,
+                "message": f"region {region}: {mw:,.4g} firm MW are missing for {wanted}. With all "
+                f"that is on offer built, {losses.eue_mwh:,.4g} ± {losses.eue_mwh_se:,.2g} MWh are "
+                f"lost on {losses.lole_days:.3g} ± {losses.lole_days_se:.2g} days a year",
+                "remedy": f"offer firm units there as a `candidate`, or allow more in {key}",
+            }
+            for region, mw in missing.items()
+            if mw > 0 or not any(missing.values())
+        ]
+
+    def beyond(self, sizes: Sizes, dispatch_lost_mwh: float) -> float:
+        """The sampled loss that a dispatch does not show."""
+        loss = self.least_loss(self.sample.point(sizes))
+        return max(loss - dispatch_lost_mwh * self.may_overlap, 0.0)
+
+    def added_mwh(self, sizes: Sizes) -> float:
+        """What the samples lose more than a system in which nothing fails."""
+        point = self.sample.point(sizes)
+        return max(self.sample.losses(point).eue_mwh - self.intact.losses(point).eue_mwh, 0.0)
+
+    def summary(self, sizes: Sizes) -> dict[str, Any]:
+        point, count = self.sample.point(sizes), len(self.sample.samples)
+        fresh = self._sample(_TIMES_FRESH * count, _FIRST_FRESH)
+        added_mwh = self.added_mwh(sizes)
+        return {
+            "samples": count,
+            **self._judged(self.sample.losses(point)),
+            "fresh": {"samples": len(fresh.samples), **self._judged(fresh.losses(point))},
+            "max_lole_days": self.max_lole_days,
+            "max_eue_mwh": self.max_eue_mwh,
+            "tightened_cap_mwh": self.cap_mwh if self.is_tightened else None,
+            "added_lost_mwh_per_year": added_mwh,
+            "added_cost": added_mwh * self.price,
+        }
+
+    def _judged(self, losses: Losses) -> dict[str, Any]:
+        limits = ((losses.lole_days, self.max_lole_days), (losses.eue_mwh, self.max_eue_mwh))
+        kept = [value <= limit * (1 + 1e-6) for value, limit in limits if limit is not None]
+        return losses._asdict() | {"holds": all(kept) if kept else None}
+
+    def _modest_sizes(self) -> Sizes:
+        """Storage for half an hour of the peak."""
+        storage = {}
+        for name, region in self.case.system.regions.items():
+            for offer in region.technologies:
+                modules = round(self.case.peak_mw / 2 / offer.module_mwh)
+                storage[name, offer.name] = StoreSize.of(
+                    offer, min(max(modules, offer.min_modules), offer.max_modules)
+                )
+        return Sizes(storage)
+
+    def _implied_cap(self) -> float:
+        """No day can lose more than its load."""
+        if self.max_lole_days is None:
+            return np.inf
+        return self.max_lole_days * 25 * self.intact.system.scale_mw
+
+    def _sample(
+        self, count: float, first: int = _FIRST_SAMPLE, case: Case | None = None
+    ) -> OutageSample:
+        case = case or self.case
+        return OutageSample(
+            case, max(2, round(count)), first=first, cores=case.system.solver.threads
+        )
+
+
+def _never_failing(system: System) -> System:
+    whole = {"outage": None}
+    system = system.with_thermal(lambda kind: kind.model_copy(update=whole))
+    system = system.with_storage(lambda _, offer: offer.model_copy(update=whole))
+    return system.model_copy(
+        update={"links": [link.model_copy(update=whole) for link in system.links]}
+    )

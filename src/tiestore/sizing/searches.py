@@ -1,0 +1,121 @@
+"""Set up the searches of one case, each with the rows that earlier ones found to matter."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from tiestore.formats.case import Case
+from tiestore.model.builder import Line
+from tiestore.operate.outages.system import has_outages
+from tiestore.sizing.blocks.search import BlockSearch, Found
+from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.sizing.problem import (
+    ROUGH_DEEP_CURVE,
+    check_history,
+    first_guess,
+    first_penalty,
+    history_layout,
+)
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.diagnosis import price_shortfalls, shortfalls
+from tiestore.solve.layout import Layout
+from tiestore.solve.lazy import lines_to_add
+from tiestore.solve.tolerances import FEASIBLE
+
+if TYPE_CHECKING:
+    from tiestore.sizing.outages import Outages
+
+log = logging.getLogger(__name__)
+
+_DIAGNOSIS_GAP = 0.01
+# Above every price that a diagnosis puts on a shortfall.
+_DIAGNOSIS_PENALTY = 1000.0
+
+
+@contextmanager
+def workers(case: Case) -> Iterator[Executor]:
+    """HiGHS lets go of Python's lock while it solves, so threads are enough."""
+    with threadpool_limits(1), ThreadPoolExecutor(case.system.solver.threads) as pool:
+        yield pool
+
+
+class Searches:
+    def __init__(self, case: Case, pool: Executor) -> None:
+        check_history(case)
+        self.pool, self.outages = pool, _outages(case)
+        self.case = self.outages.dispatched if self.outages else _without_days_standard(case)
+        # Each block gets one thread, and is an LP, which always goes to HiGHS.
+        self.engine = Engine.start(case.system.solver.model_copy(update={"threads": 1}))
+        self.lines: frozenset[Line] = frozenset()
+        self.deep_tolerance = ROUGH_DEEP_CURVE
+
+    def start(
+        self, found: Found | None = None, guess: np.ndarray | None = None, with_outages: bool = True
+    ) -> BlockSearch:
+        outages = self.outages if with_outages else None
+        families = [outages.add_family] if outages else []
+        timeline = Timeline(history_layout(self.case, self.lines, families, self.deep_tolerance))
+        timeline.set_penalty(first_penalty(timeline))
+        first, steps = first_guess(timeline)
+        start = first if guess is None else guess, steps
+        cuts = None
+        if outages:
+            from tiestore.sizing.outage_cuts import OutageCuts
+
+            outages.draw()
+            cuts = OutageCuts(outages, timeline)
+        return BlockSearch(timeline, self.engine, self.pool, found or Found(), start, cuts)
+
+    def adds_lines(self, layout: Layout, solution: np.ndarray) -> bool:
+        if lines := lines_to_add(layout, solution):
+            log.info("Adding the limits of %d lines", len(lines))
+        self.lines |= lines
+        return bool(lines)
+
+    @cached_property
+    def shortfalls(self) -> list[dict[str, Any]]:
+        """Empty unless a bound shows that something must be given up."""
+        log.info("Checking that some size meets every rule")
+        engine = Engine.start(self.engine.settings.model_copy(update={"gap": _DIAGNOSIS_GAP}))
+        known, lines = self.lines, None
+        while lines != self.lines:
+            lines, found = self.lines, Found(bound=0.0)
+            layout = history_layout(self.case, lines, [price_shortfalls])
+            timeline = Timeline(layout)
+            timeline.set_penalty(
+                _DIAGNOSIS_PENALTY * layout.unit_mw / timeline.per_mwh, on_shortfalls=False
+            )
+            # More of everything never makes a case infeasible.
+            guess = timeline.program.upper[timeline.sizes], first_guess(timeline)[1]
+            search = BlockSearch(timeline, engine, self.pool, found, guess, may_miss=True)
+            search.run(partial(self.adds_lines, layout), lambda: True)
+        self.lines = known
+        if found.bound <= FEASIBLE * layout.unit_mw or found.solution is None:
+            return []
+        return shortfalls(layout, found.solution)
+
+
+def _outages(case: Case) -> Outages | None:
+    """The samplers take a while to import, and most cases need none."""
+    system = case.system
+    standard = system.reliability
+    if not standard.size_with_outages or not (
+        has_outages(system) or standard.max_lole_days is not None
+    ):
+        return None
+    from tiestore.sizing.outages import Outages
+
+    return Outages(case)
+
+
+def _without_days_standard(case: Case) -> Case:
+    """Left in, it would let load be lost at no price."""
+    return Case(case.system.changed(reliability={"max_lole_days": None}), case.days)
