@@ -107,7 +107,9 @@ class Outages:
         pilot = self._sample(_PILOT_YEARS / self.years)
         losses, years = pilot.losses(pilot.point(self._modest_sizes())), float(_MOST_YEARS)
         limits = ((losses.eue_mwh, self.max_eue_mwh), (losses.lole_days, self.max_lole_days))
-        if losses.eue_mwh > 0 and 0 not in (self.max_eue_mwh, self.max_lole_days):
+        if 0 in (self.max_eue_mwh, self.max_lole_days):
+            years = _LEAST_YEARS
+        elif losses.eue_mwh > 0:
             # The rarer the losses, the more years each takes.
             rarer = max([1.0, *(value / limit for value, limit in limits if limit)])
             error = losses.eue_mwh_se / losses.eue_mwh

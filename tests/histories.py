@@ -1,0 +1,119 @@
+"""Small cases with every hour of a history. Yearly figures are per 8,760 hours."""
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from systems import battery, link, unit
+
+from tiestore.formats.case import Case
+from tiestore.formats.hours_table import hours_dataset
+from tiestore.schema.system import System
+from tiestore.sizing.problem import history_layout
+
+
+def history(regions, load, hours=None, columns=None, **sections):
+    """``load`` and each of ``columns`` are by region. ``hours`` may leave gaps."""
+    names, count = sorted(regions), len(next(iter(load.values())))
+    given = {"load_mw": load, **(columns or {"renewable_mw": {}})}
+    series = {
+        column: np.stack([np.broadcast_to(by.get(name, 0.0), count) for name in names], -1) * 1.0
+        for column, by in given.items()
+    }
+    times = np.datetime64("2021-01-01T00") + (np.arange(count) if hours is None else hours)
+    defaults = {"economics": {"discount_rate": 0, "years": 1}, "solver": {"gap": 1e-5}}
+    merged = {key: value | sections.pop(key, {}) for key, value in defaults.items()}
+    return Case(System(regions=regions, **merged, **sections), hours_dataset(times, names, series))
+
+
+def undivided_optimum(case):
+    """The same model as one MILP in SciPy; None if it is infeasible."""
+    layout = history_layout(case, deep_tolerance=1e-4)
+    program, is_hourly = layout.program, layout.column_positions("hour") >= 0
+    upper, scale = program.upper.copy(), np.abs(program.cost[is_hourly]).max() / 100 or 1
+    ends = ("_short", "_over", "_surplus", "_overload")
+    upper[layout.of(*(name for name in layout.columns if name.endswith(ends)))] = 0
+    found = milp(
+        program.cost / scale,
+        constraints=LinearConstraint(program.matrix, program.row_lower, program.row_upper),
+        bounds=Bounds(program.lower, upper),
+        integrality=program.integer & ~is_hourly,
+        options={"mip_rel_gap": 1e-6},
+    )
+    return found.fun * scale if found.success else None
+
+
+def random_history(seed, days=6):
+    """Two regions at a random scale and currency, each feature present by chance."""
+    random = np.random.default_rng(seed)
+    mw, money = 10.0 ** random.integers(-3, 3), 10.0 ** random.integers(-2, 3)
+    hour = np.arange(24 * days)
+
+    def maybe(chance=0.35, **keys):
+        return keys if random.random() < chance else {}
+
+    def offer(name):
+        return battery(
+            name=name,
+            module_mwh=20 * mw,
+            duration_h=[1, 6] if random.random() < 0.3 else 3,
+            min_level=float(random.choice([0, 0.1])),
+            round_trip_efficiency=random.uniform(0.7, 0.95),
+            energy_cost_per_mwh=random.uniform(1000, 12000) * money,
+            power_cost_per_mw=2000 * money,
+            **maybe(ageing={"segments": 2, "life_per_full_cycle": 0.004}),
+            **maybe(0.2, existing_mwh=30 * mw, existing_mw=10 * mw),
+        )
+
+    def region():
+        coal = unit(
+            "coal",
+            count=2,
+            max_mw=60 * mw,
+            min_mw=25 * mw,
+            ramp_mw_per_h=random.uniform(10, 60) * mw,
+            min_up_h=int(random.integers(1, 9)),
+            start_cost=random.uniform(0, 3000) * mw * money,
+            fuel={"a": 0.02 * money / mw, "b": 20 * money, "c": 150 * mw * money},
+            **maybe(0.2, deep_min_mw=15 * mw),
+        )
+        gas = unit("gas", 90 * money, count=0, max_mw=15 * mw, ramp_mw_per_h=15 * mw)
+        gas["candidate"] = {"max_units": 3, "cost_per_mw": 3e4 * money}
+        return {
+            "thermal": [coal, gas] if random.random() < 0.3 else [coal],
+            "storage": [offer("one"), offer("two")] if random.random() < 0.2 else offer("one"),
+            **maybe(0.25, hydro={"max_mw": 30 * mw, "annual_energy_mwh": 8e4 * mw}),
+            **maybe(0.2, market={"max_mw": 20 * mw, "cost_per_mwh": 60 * money}),
+        }
+
+    regions = {"a": region(), "b": region()}
+    regions["a"] |= maybe(rules={"max_curtailed_share": random.uniform(0.02, 0.3)})
+    regions["a"] |= maybe(
+        candidates={
+            "wind": {"cost_per_mw": 5e4 * money, "max_mw": 60 * mw, "installed_mw": 200 * mw}
+        }
+    )
+    tie = link(
+        max_mw=90 * mw,
+        min_mw=float(random.choice([0, -60])) * mw,
+        **maybe(loss=0.05),
+        **maybe(ramp_mw_per_h=30 * mw),
+        **maybe(0.2, blocks=[[22, 6], [7, 14], [15, 21]]),
+        **maybe(
+            0.25, **{str(random.choice(["min_annual_energy_mwh", "annual_energy_mwh"])): 4e5 * mw}
+        ),
+        **maybe(0.2, candidate={"cost_per_mw": 2e4 * money, "max_mw": 50 * mw}),
+    )
+    daily = np.sin(2 * np.pi * (hour - 12) / 24)
+    wind = np.convolve(random.normal(size=len(hour) + 11), np.ones(12) / 3.5, "valid") * 60 + 90
+    return history(
+        regions,
+        {
+            "a": (70 + 15 * daily) * mw,
+            "b": (135 + 45 * daily + random.normal(0, 5, len(hour))) * mw,
+        },
+        hour + 30 * (hour > 50) * (random.random() < 0.2),
+        {"wind_mw": {"a": wind.clip(0, 200) * mw}},
+        links=[tie],
+        economics=maybe(0.6, lost_load_cost_per_mwh=random.uniform(200, 3000) * money),
+        reliability=maybe(max_lost_share=0.002),
+        solver={"gap": 1e-3},
+    )

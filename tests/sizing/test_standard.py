@@ -1,0 +1,108 @@
+"""Sizing with outages. A unit that is out a tenth of the time carries a flat 80 MW."""
+
+import numpy as np
+import pytest
+from histories import history
+from systems import battery, unit
+
+from tiestore import assess_adequacy, load_plan, size_case, verify_plan
+from tiestore.formats.sizes import Sizes, StoreSize
+from tiestore.sizing import outages
+from tiestore.sizing.outages import Outages
+
+HOURS = 336
+FAILS = {"rate": 0.1, "repair_h": 5}
+FUEL = 80 * 10 * 8760
+
+
+@pytest.fixture(autouse=True)
+def few_samples(monkeypatch):
+    monkeypatch.setattr(outages, "_PILOT_YEARS", 10)
+    monkeypatch.setattr(outages, "_LEAST_YEARS", 40)
+    monkeypatch.setattr(outages, "_MOST_YEARS", 200)
+
+
+def flat(spares=4, storage=None, load=80, **sections):
+    spare = unit("spare", count=0, outage=FAILS)
+    spare["candidate"] = {"max_units": spares, "cost_per_mw": 10_000}
+    region = {"thermal": [unit(outage=FAILS), spare], "storage": storage}
+    solver = {"gap": 1e-3}
+    return history({"a": region}, {"a": np.broadcast_to(load, HOURS)}, solver=solver, **sections)
+
+
+def lost_mwh(spares):
+    return 80 * 8760 * 0.1 ** (1 + spares)
+
+
+def spares_of(plan):
+    return plan.summary["added"]["units"]["a"]["spare"]
+
+
+@pytest.mark.parametrize(("price", "spares"), [(12, 0), (50, 1), (500, 2)])
+def test_lost_load_is_priced(price, spares):
+    # A spare costs a million. The first saves 63,072 MWh, and each later one a tenth of that.
+    case = flat(economics={"lost_load_cost_per_mwh": price})
+    plan = size_case(case)
+    summary = plan.summary
+    assert (plan.status, spares_of(plan)) == ("optimal", spares)
+    error = summary["outages"]["eue_mwh_se"]
+    assert summary["lost_mwh_per_year"] == pytest.approx(lost_mwh(spares), abs=4 * error)
+    cost = FUEL + 1e6 * spares + price * summary["lost_mwh_per_year"]
+    assert summary["objective"] == pytest.approx(cost, rel=1e-6)
+    assert summary["true_cost"] == pytest.approx(cost, rel=1e-6)
+    assert verify_plan(case, plan).ok
+
+
+def test_the_cap_counts_outages():
+    plan = size_case(flat(reliability={"max_lost_share": 0.003}))
+    assert (plan.status, spares_of(plan)) == ("optimal", 2)
+    assert plan.summary["outages"]["fresh"]["holds"]
+
+
+def test_days_are_met_by_tightening_and_said_so(tmp_path):
+    # With n units all out, a spell starts 0.1ⁿ·(1 − 0.8ⁿ)·8,760 times a year: 4.3 for n = 3.
+    case = flat(reliability={"max_lole_days": 2})
+    size_case(case, tmp_path)
+    plan = load_plan(tmp_path)
+    found = plan.summary["outages"]
+    assert spares_of(plan) == 3
+    assert found["lole_days"] <= 2 and found["fresh"]["holds"]
+    assert found["bound_for_lole"] <= plan.summary["bound"]
+    assert "the bound and gap hold for that cap" in " ".join(plan.summary["notes"])
+    assert assess_adequacy(case, plan=tmp_path, samples=2000, capacity_credit=False).summary["lole_days"] < 2
+
+
+@pytest.mark.parametrize("reliability", [{}, {"max_lole_days": 0.1}])
+def test_missing_firm_mw_are_named(reliability):
+    plan = size_case(flat(spares=1, reliability=reliability))
+    (shortfall,) = plan.summary["shortfalls"]
+    assert plan.status == "infeasible"
+    assert (shortfall["region"], shortfall["mw"]) == ("a", pytest.approx(80, rel=0.01))
+
+
+def test_a_key_leaves_outages_out():
+    reliability = {"max_lole_days": 0.1, "size_with_outages": False}
+    plan = size_case(flat(reliability=reliability))
+    assert (spares_of(plan), plan.summary["objective"]) == (0, pytest.approx(FUEL))
+    assert "leave out outages and max_lole_days" in " ".join(plan.summary["notes"])
+
+
+@pytest.mark.parametrize("peak_mw", [90, 130])
+def test_storage_is_the_best_of_all_sizes(peak_mw):
+    """At 130 MW, load is lost with nothing out too, and must not count twice."""
+    load = np.where(np.arange(HOURS) % 24 == 18, peak_mw, 30)
+    offer = battery(module_mwh=40, duration_h=4, max_modules=12, energy_cost_per_mwh=30_000)
+    case = flat(0, offer, load, economics={"lost_load_cost_per_mwh": 400})
+    summary = size_case(case).summary
+    sampled = Outages(case)
+    sampled.draw()
+    (offer,) = case.system.regions["a"].technologies
+    costs = []
+    for modules in range(13):
+        point = sampled.sample.point(Sizes({("a", offer.name): StoreSize.of(offer, modules)}))
+        lost = sampled.sample.cut(point).value
+        served = load.mean() * 8760 - lost * (peak_mw > 100)
+        costs.append(1.2e6 * modules + 400 * lost + 10 * served)
+    assert 0 < np.argmin(costs) < 12
+    assert summary["bound"] <= min(costs) * (1 + 1e-9)
+    assert summary["objective"] == pytest.approx(min(costs), rel=1e-3)
