@@ -75,7 +75,7 @@ def test_energy_crosses_blocks_to_last_through_a_lull_of_weeks(first_hour):
 
 def test_storage_may_fill_during_a_gap_in_history():
     load = {"a": np.where((HOUR == 99) | (HOUR == 100), 140, 50)}
-    regions = {"a": {"thermal": [unit()], "storage": battery()}}
+    regions = {"a": {"thermal": [unit()], "storage": battery(energy_cost_per_mwh=10_000)}}
     assert solved(history(regions, load))["storage"]["a"]["modules"] == 8
     summary = solved(history(regions, load, hours=HOUR + 48 * (HOUR >= 100)))
     assert summary["storage"]["a"]["modules"] == 4
