@@ -17,7 +17,7 @@ def add_units(draft: Draft, region: str) -> None:
         key, name = f"{region} {kind.name}", f"{region} unit {kind.name}"
         _note_simplifications(draft, key, kind)
         slope, no_load_cost = _straight_fuel(kind)
-        shared = {
+        shared: dict[str, Any] = {
             "bus": draft.bus(region, kind.bus),
             "marginal_cost": slope + kind.co2_t_per_mwh * draft.system.economics.co2_price_per_t,
             "co2_t_per_mwh": kind.co2_t_per_mwh,
