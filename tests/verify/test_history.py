@@ -2,6 +2,7 @@
 
 import copy
 
+import numpy as np
 import pandas as pd
 import pytest
 from parts import PEAK, YEAR, alone, store
@@ -9,6 +10,7 @@ from systems import as_history, hours, unit
 
 from tiestore import size_case, verify_plan
 from tiestore.formats.case import Case
+from tiestore.formats.hours_table import hours_dataset
 from tiestore.formats.plan import Plan
 
 # Of the 30 MWh that the unit cannot give at the peak, storage gives 20 and 10 are lost.
@@ -76,3 +78,22 @@ def test_a_replay_pays_for_the_energy_that_it_starts_with_and_does_not_leave(bou
     verdict = verify_plan(CASE, Plan(summary, units, regions))
     assert (verdict.ok, verdict.breaches_mwh) == (True, {"borrowed": 20 * YEAR})
     assert verdict.costs["breaches"] == 20 * YEAR * 1000
+
+
+def test_a_deep_discharge_just_after_a_gap_ages_the_storage():
+    ageing = {"calendar_stored": 0, "calendar_installed": 0, "segments": 2, "depth_exponent": 2}
+    offer = store(module_mwh=32, max_modules=1, salvage_per_mwh=1000, ageing=ageing)
+    times = np.datetime64("2024-01-01T00") + np.r_[0:12, 20:32]
+    columns = {"load_mw": hours(100, h12=130)[:, None], "renewable_mw": hours()[:, None]}
+    case = Case(
+        alone(0, thermal=[unit()], storage=offer).system, hours_dataset(times, ["a"], columns)
+    )
+    summary = size_case(case).summary
+    assert summary["storage"]["a"]["capacity_left_mwh"] < 32
+    assert summary["objective"] == pytest.approx(summary["true_cost"], rel=1e-8)
+
+
+def test_part_of_a_very_large_unit_is_written_with_enough_digits():
+    large = unit(max_mw=7000, min_mw=10, fuel={"b": 10, "c": 1000})
+    plan = size_case(as_history(alone(1000, thermal=[large])))
+    assert plan.units["online"].tolist() == pytest.approx([1 / 7] * 24, abs=1e-9)

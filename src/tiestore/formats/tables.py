@@ -10,6 +10,7 @@ from tiestore.formats.plan import CURTAILMENT_RESERVE, ITEM_COLUMNS, VALUE_COLUM
 
 _DIGITS_OF_PEAK = 10
 _LEAST_DECIMALS = 6
+_COUNTS = ("online", "starts")
 
 
 def hourly_tables(
@@ -49,10 +50,10 @@ def hourly_tables(
             columns.append(CURTAILMENT_RESERVE)
         for column in columns:
             values = arrays[name][column].ravel()
+            places = _DIGITS_OF_PEAK if column in _COUNTS else decimals
+            rounded = _significant(values) if name == "prices" else values.round(places)
             # Adding zero turns −0.0 into 0.0.
-            table[column] = (
-                _significant(values) if name == "prices" else values.round(decimals)
-            ) + 0.0
+            table[column] = rounded + 0.0
         tables[name] = table
     if kind != "bound":
         tables["units"]["online"] = tables["units"]["online"].round().astype(int)

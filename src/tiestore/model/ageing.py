@@ -104,6 +104,11 @@ def _add_depths(model: Builder, depth_mwh: Terms, where: xr.Variable) -> Terms:
     follower = model["energy"] - lead
     model.require("ageing_lead", lead - depth_mwh, "<=", where=where)
     model.require("ageing_beyond", follower.earlier() - follower - beyond, "<=", where=where)
+    if "gap_h" in model.days:
+        # After a gap the lead is not known, and the whole depth is the most that it can have been.
+        fall = model["discharge"] * (1 / efficiency(model)) - model["charge"] * efficiency(model)
+        after_gap = where & (model.given("gap_h") > 0)
+        model.require("ageing_beyond_gap", fall + lead - depth_mwh - beyond, "<=", where=after_gap)
     return beyond
 
 

@@ -167,9 +167,8 @@ class System(Section):
     @property
     def may_lose_load(self) -> bool:
         price, standard = self.economics.lost_load_cost_per_mwh, self.reliability
-        return any(
-            each is not None for each in (price, standard.max_lost_share, standard.max_lole_days)
-        )
+        days = standard.max_lole_days if standard.size_with_outages else None
+        return any(each is not None for each in (price, standard.max_lost_share, days))
 
     @property
     def series_needed(self) -> dict[str, list[str]]:
