@@ -1,6 +1,8 @@
 """The ``tiestore`` command. Each module here adds one subcommand."""
 
 import argparse
+import atexit
+import gc
 import io
 import logging
 import os
@@ -25,6 +27,8 @@ def main(argv: list[str] | None = None) -> int:
         arguments.passed_on = others
     elif others:
         parser.error(f"unrecognized arguments: {' '.join(others)}")
+    if argv is None:
+        _spare_start_up(getattr(arguments, "unused_libraries", ()))
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that cannot show a letter of some name must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -42,3 +46,11 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130
+
+
+def _spare_start_up(unused_libraries: tuple[str, ...]) -> None:
+    """In a process of our own. Importing and exiting would take longer than a small case does."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    for name in unused_libraries:
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]

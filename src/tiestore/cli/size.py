@@ -19,7 +19,8 @@ def register(commands: argparse._SubParsersAction) -> None:
         "--out", type=Path, metavar="DIR", required=True, help="folder for the result"
     )
     parser.add_argument("--cores", type=int, metavar="N", help="default: the case's solver.threads")
-    parser.set_defaults(handler=run)
+    # xarray and pandas import these wherever they are installed.
+    parser.set_defaults(handler=run, unused_libraries=("dask", "numexpr", "bottleneck"))
 
 
 def run(arguments: argparse.Namespace) -> int:
