@@ -69,7 +69,12 @@ def test_days_are_met_by_tightening_and_said_so(tmp_path):
     assert found["lole_days"] <= 2 and found["fresh"]["holds"]
     assert found["bound_for_lole"] <= plan.summary["bound"]
     assert "the bound and gap hold for that cap" in " ".join(plan.summary["notes"])
-    assert assess_adequacy(case, plan=tmp_path, samples=2000, capacity_credit=False).summary["lole_days"] < 2
+    assert (
+        assess_adequacy(case, plan=tmp_path, samples=2000, capacity_credit=False).summary[
+            "lole_days"
+        ]
+        < 2
+    )
 
 
 @pytest.mark.parametrize("reliability", [{}, {"max_lole_days": 0.1}])

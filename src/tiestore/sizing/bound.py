@@ -18,6 +18,7 @@ from tiestore.sizing.notes import outage_notes, sizing_notes
 from tiestore.sizing.problem import exact_cost
 from tiestore.sizing.searches import Searches, workers
 from tiestore.solve.backends.engine import check_solver
+from tiestore.solve.backends.outcome import Stop
 from tiestore.solve.layout import Layout
 from tiestore.solve.prices import hourly_prices, rule_prices
 from tiestore.solve.proof import claims
@@ -81,7 +82,11 @@ class _Sizing:
             return self._plan(*kept)
         if self.outages and largest is not None and self.found.bound == np.inf:
             return self._no_plan(self.outages.shortfalls(largest))
-        return self._no_plan([] if searches.engine.setbacks else searches.shortfalls)
+        return self._no_plan(
+            []
+            if searches.engine.must_stop or Stop.TIME in searches.engine.setbacks
+            else searches.shortfalls
+        )
 
     def _needs_closer_curves(self, layout: Layout) -> bool:
         """Whether the few lines under deep regulation's cost are what keeps the gap open."""

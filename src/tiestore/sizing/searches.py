@@ -51,7 +51,7 @@ class Searches:
     def __init__(self, case: Case, pool: Executor) -> None:
         check_history(case)
         self.pool, self.outages = pool, _outages(case)
-        self.case = self.outages.dispatched if self.outages else _without_days_standard(case)
+        self.case = self.outages.dispatched if self.outages else case
         # Each block gets one thread, and is an LP, which always goes to HiGHS.
         self.engine = Engine.start(case.system.solver.model_copy(update={"threads": 1}))
         self.lines: frozenset[Line] = frozenset()
@@ -114,8 +114,3 @@ def _outages(case: Case) -> Outages | None:
     from tiestore.sizing.outages import Outages
 
     return Outages(case)
-
-
-def _without_days_standard(case: Case) -> Case:
-    """Left in, it would let load be lost at no price."""
-    return Case(case.system.changed(reliability={"max_lole_days": None}), case.days)

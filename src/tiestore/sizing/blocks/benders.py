@@ -99,8 +99,13 @@ class Benders:
             near = self.master.to_try((lower, upper))
             if near.solution is None or np.array_equal(near.solution, self.last.point):
                 near, steps = self.master.to_try(box), steps * 2
-            elif best:
-                self._widen_bands(self.last, near.objective, allowance)
+            if (
+                best
+                and near.solution is not None
+                and self._widens_bands(self.last, near.objective, allowance)
+            ):
+                # Its misses were priced too low.
+                best = None if best.needed.any() else best
             if near.infeasible:
                 is_enough(np.inf)
             if near.solution is None or (trial := self.evaluate(near.solution)) is None:
@@ -184,7 +189,7 @@ class Benders:
         parts = _spread(self.last.taken, self.last.needed * ~self.chain.bands.is_fade)
         return np.r_[self.last.point[self.sizes], parts.ravel()]
 
-    def _widen_bands(self, last: Trial, nearby: float, allowance: float) -> None:
+    def _widens_bands(self, last: Trial, nearby: float, allowance: float) -> bool:
         """Where a row's miss matters, and more cuts would not mend it."""
         chain, bands = self.chain, self.chain.bands
         bands.last_prices = self.master.yearly_prices()
@@ -195,8 +200,9 @@ class Benders:
         missing = ((asked - last.taken) * np.sign(needed) > FEASIBLE).mean(axis=0)
         is_settled = last.soft_cost - nearby <= costs / 4
         is_due = (costs > allowance / 4) & (is_settled | ((missing >= _MOSTLY) & ~bands.is_fade))
-        if bands.widen(needed * is_due):
+        if is_wider := bands.widen(needed * is_due):
             chain.reprice(chain.prices)
+        return is_wider
 
     def _solve_run(self, point: np.ndarray, first: int, last: int) -> list[Answer]:
         answers, before = [], None
