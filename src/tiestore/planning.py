@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
-from tiestore.progress import heartbeat, peak_memory_mb
+from tiestore.progress import cpu_seconds, heartbeat, peak_memory_mb
 from tiestore.schema.unused import keys_for_history_only
 from tiestore.solve.backends.engine import Engine, check_solver
 from tiestore.solve.certify.plain import solve_plain
@@ -46,7 +46,7 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
     if unused := keys_for_history_only(case.system):
         log.warning("note: the paper's method does not use %s; `size` does.", ", ".join(unused))
     with threadpool_limits(settings.threads), heartbeat(result.describe, settings.time_limit_s):
-        cpu_started, engine = time.process_time(), Engine.start(settings)
+        cpu_started, engine = cpu_seconds(), Engine.start(settings)
         if settings.formulation == "plain":
             solve_plain(case, engine, result)
         else:
@@ -55,7 +55,7 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
     plan.summary |= {"keys_not_used": unused} if unused else {}
     plan.summary |= {
         "seconds": round(time.monotonic() - started, 3),
-        "cpu_seconds": round(time.process_time() - cpu_started, 3),
+        "cpu_seconds": round(cpu_seconds() - cpu_started, 3),
         "peak_memory_mb": peak_memory_mb(),
     }
     if out is not None:

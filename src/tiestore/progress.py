@@ -1,6 +1,7 @@
 """Signs of life from a long computation, and what it took."""
 
 import logging
+import os
 import signal
 import sys
 import threading
@@ -37,6 +38,12 @@ def interruptible() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, handler)
+
+
+def cpu_seconds() -> float:
+    """Of this process and its finished children, since some solvers run as programs."""
+    used = os.times()
+    return time.process_time() + used.children_user + used.children_system
 
 
 def peak_memory_mb() -> int | None:

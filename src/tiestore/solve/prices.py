@@ -1,18 +1,17 @@
 """What a MWh costs at the margin in each hour, and what each yearly rule costs."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
 
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.certify.whole import solve_lp
-from tiestore.solve.decomposition.day_lp import day_lp
 from tiestore.solve.decomposition.days import Days
 from tiestore.solve.layout import Layout
 from tiestore.solve.lazy import both_ways
 from tiestore.solve.program import Program
-from tiestore.solve.tolerances import LP_SHARE, NO_POWER
+from tiestore.solve.tolerances import NO_POWER, ROUNDING
 
 
 @dataclass(frozen=True)
@@ -68,18 +67,18 @@ def _costs_of_rules(units: Layout, committed: Program, engine: Engine) -> dict[s
     """
     if not units.model.yearly_rules:
         return {}
-
-    def cost(program: Program) -> float:
-        return day_lp(units, program, Days(units, program), engine).solve().objective
-
-    costs, with_all = {}, cost(committed)
+    lp = engine.warm_lp(committed)
+    with_all = lp.solve(engine.seconds_left)
+    if with_all.solution is None:
+        return {}
+    costs, row_prices = {}, lp.row_prices()
     for rule in units.model.yearly_rules:
-        row = units.rows[f"yearly_{rule.name}"].values[rule.position]
-        lower, upper = committed.row_lower.copy(), committed.row_upper.copy()
-        lower[row], upper[row] = -np.inf, np.inf
-        saved = with_all - cost(replace(committed, row_lower=lower, row_upper=upper))
+        row = units.rows[f"yearly_{rule.name}"].values[[rule.position]]
+        saved = 0.0
+        if row_prices[row].any():
+            # From nothing, presolve takes out the fixed commitment; a warm start would keep it.
+            without = engine.warm_lp(committed.without_rows(row)).solve(engine.seconds_left)
+            saved = with_all.objective - without.objective
         if np.isfinite(saved):
-            costs[rule.key] = (
-                saved if saved > LP_SHARE * engine.settings.gap * abs(with_all) else 0.0
-            )
+            costs[rule.key] = saved if saved > ROUNDING * abs(with_all.objective) else 0.0
     return costs

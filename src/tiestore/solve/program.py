@@ -77,6 +77,10 @@ class Program:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, len(columns))),
         )
 
+    def without_rows(self, rows: np.ndarray) -> Program:
+        kept = np.setdiff1d(np.arange(len(self.row_lower)), rows)
+        return self.part(kept, np.arange(len(self.cost)))
+
     def part(self, rows: np.ndarray, columns: np.ndarray) -> Program:
         return Program(
             self.cost[columns],

@@ -42,7 +42,8 @@ def claims(objective: float, bound: float, turnover: float, engine: Engine) -> d
 
 def _why_unfinished(engine: Engine) -> dict[str, str]:
     setbacks = engine.setbacks
-    met = [each for each in (Stop.REFUSED, Stop.NODE_LIMIT, Stop.TIME) if each in setbacks]
+    in_order = (Stop.REFUSED, Stop.NODE_LIMIT, Stop.TIME, Stop.NUMERICAL)
+    met = [each for each in in_order if each in setbacks]
     # With time left and every call finished, only rounding can have kept the gap open.
     stop = met[0] if met else Stop.TIME if engine.seconds_left == 0 else Stop.NUMERICAL
     detail = setbacks.get(stop) if stop != Stop.TIME else None

@@ -33,6 +33,8 @@ _OWN_KEYS = {
     "threads": "set solver.threads instead",
     "time_limit": "set solver.time_limit_s instead",
     "mip_rel_gap": "set solver.gap instead",
+    "mip_abs_gap": "set solver.gap instead",
+    "objective_target": "set solver.gap instead",
     "objective_bound": "it would hide plans from the proof. Remove it",
     "solve_relaxation": "a plan needs whole units and modules. Remove it",
 }
@@ -50,6 +52,8 @@ _LIGHT = {
 }
 # From nothing, the simplex method is slower than the interior point above this.
 _INTERIOR_POINT_ROWS = 5000
+# The same for a day whose commitment is free, even from another day's basis.
+_WARM_DAY_ROWS = 3500
 _pool_threads: int | None = None
 
 
@@ -72,9 +76,10 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
     if is_mip:
         options["objective_bound"] = effort.cutoff / scale
         options["objective_target"] = effort.target / scale
+    options |= _user_options(settings)
     if effort.max_nodes is not None:
         options["mip_max_nodes"] = effort.max_nodes
-    _set_options(highs, options | _user_options(settings))
+    _set_options(highs, options)
     if refusal := load(highs, program, scale):
         return refusal
     if is_mip and effort.start is not None:
@@ -119,6 +124,12 @@ class WarmLp:
 
     def start_from(self, other: WarmLp) -> None:
         self._highs.setBasis(other._highs.getBasis())
+
+    def start_near(self, other: WarmLp | None) -> None:
+        """From another day's basis, unless the interior point would be quicker from nothing."""
+        self._large = self._highs.getNumRow() > _WARM_DAY_ROWS
+        if other and not self._large:
+            self.start_from(other)
 
     def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)

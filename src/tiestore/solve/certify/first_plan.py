@@ -38,8 +38,7 @@ def dive(
         share = np.where(days.shared[columns], 1 / days.count, 1.0)
         parts.append(days.program(program, day, program.cost[columns] * share))
         lps.append(engine.warm_lp(parts[day]))
-        if day:
-            lps[day].start_from(lps[day - 1])
+        lps[day].start_near(lps[day - 1] if day else None)
         if (relaxed := lps[day].solve(engine.seconds_left).solution) is None:
             return None
         solution[columns] = relaxed

@@ -17,7 +17,7 @@ from tiestore.model.assets import make_pools
 from tiestore.model.build import RULES, STRENGTHENING, build_model
 from tiestore.model.builder import Builder, Formulation
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.certify.first_plan import dive
 from tiestore.solve.certify.improve import Improver
 from tiestore.solve.certify.result import Result
@@ -26,13 +26,16 @@ from tiestore.solve.certify.ties import even_out
 from tiestore.solve.decomposition.size_search import Search
 from tiestore.solve.layout import Layout
 from tiestore.solve.lazy import Enforced, broken_integrality, lines_to_add, relaxation
-from tiestore.solve.tolerances import CURVE_SHARE, ROUNDING, SEARCH_SHARE
+from tiestore.solve.tolerances import CURVE_SHARE, ROUNDING, SEARCH_SHARE, relative_gap
 
 log = logging.getLogger(__name__)
 
 # Deep regulation is rare, so its curve starts rough.
 _ROUGH_CURVE = 0.05
 _PHASES = 2
+_FIRST_PLAN_GAP = 0.02
+# Within this many times the gap, the search does not pause.
+_NEARLY_PROVEN = 2.0
 # Shares of the time that is left.
 _BEFORE_IMPROVING = 0.2
 _FOR_IMPROVING = 0.65
@@ -81,7 +84,10 @@ class Rounds:
             if not finished or before == (self.formulation, self.enforced, self.search_gap):
                 break
         if not self._is_done():
-            self._improve(self.engine)
+            if not self.engine.setbacks:
+                # Every call finished and nothing is left to tighten.
+                self.engine.noted(Outcome(stop=Stop.NUMERICAL))
+            self._improve(replace(self.engine, setbacks={}))
         if self.result.solution is not None and self.result.solution is not self.evened:
             self._even_out_plan()
 
@@ -121,7 +127,7 @@ class Rounds:
             answer = dive(layout, engine, partial(self._add_lines, layout))
             if answer is None and known == self.formulation.lines:
                 return
-        self._certify(layout, answer, frozenset(), self.engine, first_will_do=True)
+        self._certify(layout, answer, frozenset(), self.engine, least_gap=_FIRST_PLAN_GAP)
         if self.result.solution is not None:
             log.info("First plan: %s", self.result.describe())
 
@@ -130,14 +136,19 @@ class Rounds:
         result, layout = self.result, self._layout()
         program = relaxation(layout, self.enforced)
         result.begin_round(layout, program.integer)
-        search = Search(layout, program, self.engine, result.raise_bound)
-        # The first round looks past the first plan, which is only there to fall back on.
-        outcome, finished = self._search(search, self._cutoff() if result.rounds > 1 else np.inf)
+        search = Search(layout, program, self.engine.keeping(_KEPT_TO_CERTIFY), result.raise_bound)
+        search.bound_by_lp()
+        # The first round looks for anything better than the first plan, however little.
+        cutoff = self._cutoff() if result.rounds > 1 else result.objective
+        outcome, finished = self._search(search, cutoff)
         if not finished and self.pause_at is not None:
-            self.pause_at = None
-            self._use(layout, outcome, tighten=False)
-            self._improve(self.engine.keeping(1 - _FOR_IMPROVING))
-            paused = outcome
+            self.pause_at, paused = None, Outcome()
+            if relative_gap(outcome.objective, result.bound) > _NEARLY_PROVEN * self.gap:
+                self._use(layout, outcome, tighten=False)
+                self._improve(self.engine.keeping(1 - _FOR_IMPROVING))
+                paused = outcome
+            # A pause is no reason why the solve ended.
+            self.engine.setbacks.pop(Stop.TIME, None)
             outcome, finished = self._search(search, self._cutoff())
             if outcome.solution is paused.solution and not finished:
                 outcome = Outcome()
@@ -152,8 +163,6 @@ class Rounds:
         return objective - self.gap * abs(objective) if objective < np.inf else np.inf
 
     def _search(self, search: Search, cutoff: float) -> tuple[Outcome, bool]:
-        if self.result.within(self.gap):
-            return Outcome(), True
         deadline = self.pause_at or self.engine.keeping(_KEPT_TO_CERTIFY).deadline
         outcome = search.run(Effort(self.search_gap, cutoff=cutoff), deadline)
         self.result.raise_bound(outcome.bound)
@@ -181,16 +190,16 @@ class Rounds:
         answer: np.ndarray,
         enforced: Enforced,
         engine: Engine,
-        first_will_do: bool = False,
+        least_gap: float = 0.0,
     ) -> None:
         result, units = self.result, self._units()
         relaxed_cost = float(layout.program.cost @ answer)
         close_enough = relaxed_cost + CURVE_SHARE * self.gap * abs(relaxed_cost)
         # Where the answer breaks a rule that was left out, another round does more than a search.
-        first_will_do = first_will_do or bool(broken_integrality(layout, answer))
-        for solution in Certifier(layout, answer, enforced, units, engine).schedules():
+        first_will_do = bool(least_gap or broken_integrality(layout, answer))
+        for solution in Certifier(layout, answer, enforced, units, engine, least_gap).schedules():
             if self._add_lines(units, solution):
-                return self._certify(layout, answer, enforced, engine, first_will_do)
+                return self._certify(layout, answer, enforced, engine, least_gap)
             result.offer(units, solution)
             self.hidden_cost = exact_objective(units, solution) - units.program.cost @ solution
             if (
@@ -214,7 +223,7 @@ class Rounds:
                 if self._add_lines(units, solution):
                     break
                 result.offer(units, solution)
-                log.debug("Improved: %s", result.describe())
+                log.info("Improved: %s", result.describe())
                 if result.within(self.gap):
                     return
             else:
@@ -224,6 +233,8 @@ class Rounds:
         result, units, plan = self.result, self.result.layout, self.result.solution
         assert units and plan is not None
         answer = even_out(units, relaxation(units), plan, self.engine)
+        if answer is plan:
+            return
         for solution in Certifier(units, answer, frozenset(), units, self.engine).schedules():
             if not lines_to_add(units, solution):
                 result.offer_tie(units, solution, self.gap)

@@ -69,8 +69,16 @@ def _capacity_left(layout: Layout, solution: np.ndarray) -> np.ndarray:
 
 
 class Certifier:
+    """``least_gap`` makes it quick where any schedule will do."""
+
     def __init__(
-        self, relaxed: Layout, answer: np.ndarray, enforced: Enforced, units: Layout, engine: Engine
+        self,
+        relaxed: Layout,
+        answer: np.ndarray,
+        enforced: Enforced,
+        units: Layout,
+        engine: Engine,
+        least_gap: float = 0.0,
     ) -> None:
         self.units, self.engine, self.enforced = units, engine, enforced
         self.values = {name: each.values.round() for name, each in relaxed.values(answer).items()}
@@ -82,7 +90,8 @@ class Certifier:
             ]
             for pool in relaxed.model.pools
         ]
-        allowed = SCHEDULE_SHARE * engine.settings.gap * abs(relaxed.program.cost @ answer)
+        allowed = max(SCHEDULE_SHARE * engine.settings.gap, least_gap)
+        allowed *= abs(relaxed.program.cost @ answer)
         self.effort = Effort(absolute_gap=allowed / units.model.sizes["day"], max_nodes=_MAX_NODES)
         program = relaxation(units, enforced).relaxed(units.of("oil_hours", "deep_hours"))
         program = nudged(units, program, relaxed, answer, engine.settings.gap)
@@ -125,8 +134,7 @@ class Certifier:
         units = self.units
         program = program.fixed(units.of("capacity"), self.capacity_mwh)
         program = program.bounded(units.of("day_fade"), 0.0, self.day_fade_mwh + FEASIBLE / 100)
-        rows = np.setdiff1d(np.arange(len(program.row_lower)), units.rows_of("ageing_capacity"))
-        return program.part(rows, np.arange(len(program.cost)))
+        return program.without_rows(units.rows_of("ageing_capacity"))
 
     def _inherit(self, program: Program) -> Program:
         """Keep the lazy decisions that the relaxation already made whole."""

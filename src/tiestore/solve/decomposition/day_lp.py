@@ -207,7 +207,9 @@ class SplitLp:
         cuts, price = [], self.program.cost[self.shared] / self.days.count
         for day, lp in enumerate(self.day_lps):
             copies = np.flatnonzero(self.days.shared[self.days.columns[day]])
-            if day:
+            if self.program.integer.any():
+                lp.start_near(self.day_lps[day - 1] if day else None)
+            elif day:
                 lp.start_from(self.day_lps[day - 1])
             lp.price_columns(copies, price)
             outcome = lp.solve(self.engine.seconds_left)

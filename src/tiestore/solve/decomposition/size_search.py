@@ -7,6 +7,7 @@ the LP's prices for them, so the work is the sum of the days' trees.
 
 import heapq
 import logging
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -34,6 +35,8 @@ _FIRST_NODES = 300
 _VISITS_PER_DOUBLING = 4
 # A small case that still has ranges open after this many goes to the solver as one MILP.
 _MOST_VISITS = 12
+# A better plan from the next ranges often closes one without its MILP.
+_VISITS_BEFORE_MILP = 2
 _COMPLETION_LPS = 20
 _CAPACITY_STEP = 0.02
 
@@ -61,41 +64,63 @@ class Search:
         self.day_excess = np.zeros(self.days.count)
         self.completed: set[bytes] = set()
         self.queue, self.closed_bound = [self.measures.whole_range()], np.inf
+        self.stubborn: deque[tuple[int, Range]] = deque()
+        """Ranges that the days could not close, each with the visit at which its MILP is due."""
 
     @property
     def cutoff(self) -> float:
         return self.effort.cutoff_after(self.best)
 
     @property
+    def open_bound(self) -> float:
+        nodes = [*self.queue[:1], *(node for _, node in self.stubborn)]
+        return min((node.bound for node in nodes), default=np.inf)
+
+    @property
     def bound(self) -> float:
-        return min([self.closed_bound, self.best.objective, *(node.bound for node in self.queue)])
+        return min(self.closed_bound, self.best.objective, self.open_bound)
+
+    def bound_by_lp(self) -> None:
+        """The first bound, which a search that is cut short then has in any case."""
+        self.queue[0].bound = self.lp.solve().bound
+        self.on_bound(self.bound)
 
     def run(self, effort: Effort, deadline: float) -> Outcome:
-        self.effort, self.engine.deadline, queue = effort, deadline, self.queue
-        while queue and queue[0].bound < self.cutoff and not self.engine.must_stop:
-            if self.days.count == 1 or (
-                self.visits >= _MOST_VISITS and isinstance(self.lp, WholeLp)
-            ):
-                node = replace(self.measures.whole_range(), bound=self.bound)
-                queue.clear()
-                self.closed_bound, parts = np.inf, self._solve_whole(node)
-            else:
-                node = heapq.heappop(queue)
-                parts = self._explore(node, queue[0].bound if queue else np.inf)
-            if not parts and node.bound < self.cutoff and self.engine.must_stop:
-                parts = [node]
-            if not parts:
-                self.closed_bound = min(self.closed_bound, node.bound)
-            for part in parts:
-                heapq.heappush(queue, part)
+        self.effort, self.engine.deadline = effort, deadline
+        while self.open_bound < self.cutoff and not self.engine.must_stop:
+            self._step()
             self.on_bound(self.bound)
-        self.was_stopped = bool(queue) and queue[0].bound < self.cutoff
+        self.was_stopped = self.open_bound < self.cutoff
         if self.was_stopped:
             self.engine.noted(Outcome(stop=Stop.TIME))
         return replace(self.best, bound=self.bound)
 
-    def _explore(self, node: Range, next_bound: float) -> list[Range]:
-        """Raise the node's bound, and return the ranges in it that still need work."""
+    def _step(self) -> None:
+        queue, stubborn = self.queue, self.stubborn
+        can_explore = bool(queue) and queue[0].bound < self.cutoff
+        if self.days.count == 1 or (self.visits >= _MOST_VISITS and isinstance(self.lp, WholeLp)):
+            node = replace(self.measures.whole_range(), bound=self.bound)
+            queue.clear()
+            stubborn.clear()
+            self.closed_bound = np.inf
+            self._solve_whole(node)
+        elif stubborn and (stubborn[0][0] <= self.visits or not can_explore):
+            self._solve_whole(stubborn.popleft()[1])
+        else:
+            node = heapq.heappop(queue)
+            parts = self._explore(node, queue[0].bound if queue else np.inf)
+            if parts is None:
+                stubborn.append((self.visits + _VISITS_BEFORE_MILP, node))
+            elif not parts:
+                self.closed_bound = min(self.closed_bound, node.bound)
+            for part in parts or ():
+                heapq.heappush(queue, part)
+
+    def _explore(self, node: Range, next_bound: float) -> list[Range] | None:
+        """Raise the node's bound, and return the ranges in it that still need work.
+
+        None if it takes a MILP over all days to get further.
+        """
         measures, total = self.measures, self.measures.total
         measures.limit(self.lp, node)
         relaxed = self.lp.solve(self.cutoff)
@@ -103,7 +128,7 @@ class Search:
         if node.bound >= self.cutoff:
             return []
         if relaxed.solution is None:
-            return self._solve_whole(node)
+            return [node] if self.engine.must_stop else None
         if node.bound > next_bound:
             return [node]
 
@@ -115,17 +140,17 @@ class Search:
             first = min(np.ceil(at_lp[total] - FEASIBLE), node.upper[total] - band)
             return measures.split(node, total, first - 1, first + band)
 
-        hurried = self.cutoff == np.inf and not node.visits
+        hurried = self.best.solution is None and not node.visits
         node.visits += 1
         self.visits += 1
         choices, settled = self._bound_by_days(node, relaxed, _FIRST_NODES if hurried else None)
         log.debug("Sizes %s to %s cost at least %.6g", node.lower, node.upper, node.bound)
         if node.bound >= self.cutoff:
             return []
-        if hurried and not settled:
+        if (hurried and not settled) or self.engine.must_stop:
             return [node]
         parts = [] if choices is None else self._branch(node, choices, at_lp)
-        return parts or self._solve_whole(node)
+        return parts or None
 
     def _branch(self, node: Range, choices: np.ndarray, at_lp: np.ndarray) -> list[Range]:
         """Split where the days' own choices are furthest from being one plan."""
@@ -208,10 +233,12 @@ class Search:
             else:
                 self._offer(outcome)
 
-    def _solve_whole(self, node: Range) -> list[Range]:
+    def _solve_whole(self, node: Range) -> None:
         """The last resort, for a gap that the days cannot see: it lies in the coupling rows."""
         effort = replace(self.effort, cutoff=self.cutoff)
-        if self.days.count == 1:
+        if node.bound >= self.cutoff:
+            outcome = Outcome()
+        elif self.days.count == 1:
             outcome = solve_day(
                 self.layout, self.days.columns[0], self.relaxation, effort, self.engine
             )
@@ -219,7 +246,10 @@ class Search:
             outcome = self.engine.solve(self.measures.within(node), replace(effort, light=True))
         self._offer(outcome)
         node.bound = max(node.bound, outcome.bound)
-        return []
+        if node.bound < self.cutoff and self.engine.must_stop:
+            self.stubborn.appendleft((0, node))
+        else:
+            self.closed_bound = min(self.closed_bound, node.bound)
 
     def _offer(self, outcome: Outcome) -> None:
         if outcome.objective < self.best.objective:
