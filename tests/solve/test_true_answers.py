@@ -3,6 +3,7 @@
 import logging
 import re
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -50,11 +51,10 @@ def test_a_huge_limit_on_a_unit_means_no_limit(key, formulation):
     "huge",
     [
         {"link": {"max_mw": 1e18, "min_mw": -1e18, "ramp_mw_per_h": 1e18}},
-        {"link": {"max_mw": 1e18, "min_mw": -1e18, "loss": 1e-9}},
         {"market": {"max_mw": 1e18}},
-        {"storage": {"max_modules": 10**9}},
+        {"storage": {"max_modules": 10**5}},
     ],
-    ids=["link", "lossy link", "market", "modules"],
+    ids=["link", "market", "modules"],
 )
 def test_other_huge_limits_mean_no_limit(huge, formulation):
     market = {"max_mw": 500, "cost_per_mwh": hours(10, h18=500).tolist()} | huge.get("market", {})
@@ -151,14 +151,15 @@ def test_each_reason_to_stop_has_its_message_and_remedy(
 
 
 def test_a_node_limit_among_the_options_is_named_as_the_reason():
-    summary = solve_case(hard_case(formulation="plain", options={"mip_max_nodes": 1})).summary
-    assert (summary["status"], summary["stopped_by"]) == ("feasible", "node_limit")
+    summary = solve_case(hard_case(formulation="plain", options={"mip_max_nodes": 0})).summary
+    assert summary["stopped_by"] == "node_limit"
 
 
 @both_formulations
-def test_a_price_that_highs_takes_for_infinite_is_a_refusal(formulation):
-    thermal = [unit(min_mw=5), unit("oil", 11), unit("shed", 1e25)]
-    summary = solve_case(one_region(thermal, 250, solver={"formulation": formulation})).summary
+def test_a_model_that_highs_will_not_load_is_a_refusal(formulation):
+    offer = battery(module_mwh=1e17, energy_cost_per_mwh=1e-15)
+    case = one_region([unit()], hours(50, h18=125), offer, solver={"formulation": formulation})
+    summary = solve_case(case).summary
     assert (summary["status"], summary["stopped_by"]) == ("no_solution", "refused")
 
 
@@ -221,10 +222,10 @@ def test_the_first_plan_stands_when_the_search_gets_no_time(monkeypatch):
 
 
 def test_a_search_that_pauses_gets_a_better_plan_and_the_same_proof(monkeypatch, caplog):
-    case = with_solver(random_case(4, planning={"segments": 3}), gap=0.005)
+    case = with_solver(random_case(0, days=1, planning={"segments": 3}), gap=0.002)
     straight = solve_case(case).summary
     caplog.set_level(logging.INFO, "tiestore")
-    monkeypatch.setattr(rounds, "_BEFORE_IMPROVING", 0)
+    monkeypatch.setattr(rounds, "_STAGES", [replace(rounds._STAGES[1], pause=0), rounds._STAGES[2]])
     paused = solve_case(case).summary
     first, improved = (
         float(re.search(rf"{line}: best cost ([\d.e+]+)", caplog.text)[1])

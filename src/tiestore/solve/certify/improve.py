@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import combinations, islice
+from itertools import combinations
 
 import numpy as np
 
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.certify.rounding import nearest_whole
 from tiestore.solve.certify.schedules import Certifier
 from tiestore.solve.decomposition.day_lp import day_lp
 from tiestore.solve.decomposition.days import Days
 from tiestore.solve.layout import Layout
-from tiestore.solve.lazy import Enforced, relaxation
+from tiestore.solve.lazy import Enforced, broken_integrality, lazy_columns, relaxation
 from tiestore.solve.program import Program
 from tiestore.solve.tolerances import FEASIBLE, ROUNDING, TIE_SHARE
 
@@ -30,16 +31,22 @@ def _all_regimes(units: Layout) -> Enforced:
 
 
 class Improver:
-    """Starts from a feasible ``solution`` of the unit-by-unit model."""
+    """Starts from a feasible ``solution`` of the unit-by-unit model.
+
+    ``tried`` holds the moves that need no repeating, and grows.
+    """
 
     def __init__(
-        self, units: Layout, solution: np.ndarray, enforced: Enforced, engine: Engine
+        self,
+        units: Layout,
+        solution: np.ndarray,
+        enforced: Enforced,
+        engine: Engine,
+        tried: set[tuple],
     ) -> None:
-        program = relaxation(units, enforced | _all_regimes(units)).relaxed(
-            units.of("oil_hours", "deep_hours")
-        )
-        self.units, self.program, self.solution, self.engine = units, program, solution, engine
-        self.days = Days(units, program)
+        self.units, self.engine, self.tried = units, engine, tried
+        self._enforce(enforced | _all_regimes(units))
+        self.days, self.solution = Days(units, self.program), self._with_whole_binaries(solution)
         self.hour, self.unit = units.column_positions("hour"), units.column_positions("pool")
         self.decisions, self.modules = units.of("online", "selected"), units.of("modules")
         self.least_gain = (TIE_SHARE * engine.settings.gap + ROUNDING) * abs(self.cost(solution))
@@ -48,42 +55,50 @@ class Improver:
         self.alone: list[_Part] = [((unit,), None) for unit in everyone]
         self.windows: list[_Part] = [(everyone, hour) for hour in range(0, 24, _WINDOW_H // 2)]
         self.wider: list[_Part] = [*((pair, None) for pair in pairs), (everyone, None)]
-        self.tried: set[tuple] = set()
 
     def cost(self, solution: np.ndarray) -> float:
         return float(self.program.cost @ solution)
 
-    def better_plans(self) -> Iterator[np.ndarray]:
-        # A plan that is found just as the time ends must still be made exact.
-        for solution in self._better_solutions():
-            engine = self.engine.with_at_least(_FINISH_SECONDS)
-            yield from islice(
-                Certifier(
-                    self.units, solution, _all_regimes(self.units), self.units, engine
-                ).schedules(),
-                1,
-            )
-
-    def _better_solutions(self) -> Iterator[np.ndarray]:
+    def better_plans(self, thorough: bool) -> Iterator[np.ndarray]:
         """The cheapest kind of move goes first, and again after every success."""
         groups = np.array_split(np.arange(self.days.count), min(self.days.count, _DAY_GROUPS))
 
         def redo(parts: list[_Part]) -> list[Callable[[], np.ndarray | None]]:
             return [partial(self._redo_best, parts, days) for days in groups]
 
-        moves = [
-            *redo(self.alone),
-            self._resize,
-            self._neighbouring_sizes,
-            *redo(self.windows),
-            *redo(self.wider),
-        ]
+        moves = [*redo(self.alone), self._resize]
+        if thorough:
+            moves += [self._neighbouring_sizes, *redo(self.windows), *redo(self.wider)]
         while not self.engine.must_stop:
             found = next((each for move in moves if self._is_better(each := move())), None)
             if found is None:
                 return
-            self.solution = found
-            yield found
+            exact = self._made_exact(found)
+            broken = broken_integrality(self.units, found) - self.enforced
+            if broken and (exact is None or self.cost(exact) > self.cost(found) + self.least_gain):
+                # Some of the gain came from wasting energy, which later moves must not repeat.
+                self._enforce(self.enforced | broken)
+                self.tried.clear()
+                found = exact if exact is not None and self._is_better(exact) else self.solution
+            self.solution = self._with_whole_binaries(found)
+            if exact is not None:
+                yield exact
+
+    def _enforce(self, enforced: Enforced) -> None:
+        units, self.enforced = self.units, enforced
+        self.program = relaxation(units, enforced).relaxed(units.of("oil_hours", "deep_hours"))
+
+    def _with_whole_binaries(self, solution: np.ndarray) -> np.ndarray:
+        """An LP leaves a binary that it does not need at any fraction."""
+        binaries, whole = lazy_columns(self.units, self.enforced), solution.copy()
+        whole[binaries] = nearest_whole(self.program, binaries, solution)[0]
+        return whole
+
+    def _made_exact(self, solution: np.ndarray) -> np.ndarray | None:
+        # A plan that is found just as the time ends must still be made exact.
+        units, engine = self.units, self.engine.with_at_least(_FINISH_SECONDS)
+        certifier = Certifier(units, solution, self.enforced, units, engine, quick=True)
+        return next(certifier.as_committed(), None)
 
     def _is_better(self, solution: np.ndarray | None) -> bool:
         return (

@@ -31,10 +31,12 @@ class Result:
     def within(self, gap: float) -> bool:
         return self.gap <= gap + ROUNDING
 
-    def offer(self, layout: Layout, solution: np.ndarray) -> None:
+    def offer(self, layout: Layout, solution: np.ndarray) -> bool:
+        """True if it is the best so far."""
         objective = exact_objective(layout, solution)
-        if objective < self.objective:
+        if is_best := objective < self.objective:
             self.layout, self.solution, self.objective = layout, solution, objective
+        return is_best
 
     def offer_tie(self, layout: Layout, solution: np.ndarray, gap: float) -> None:
         """Take a plan that a tie rule prefers, unless it would cost the proof."""

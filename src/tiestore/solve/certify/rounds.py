@@ -1,13 +1,14 @@
 """The loop that finds a plan and proves how good it is.
 
 A first plan comes from rounding an LP. Then each round relaxes, certifies and tightens. If the
-proof drags on, it pauses once so that the plan can be improved.
+proof drags on, it pauses so that the plan can be improved.
 """
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -33,14 +34,28 @@ log = logging.getLogger(__name__)
 # Deep regulation is rare, so its curve starts rough.
 _ROUGH_CURVE = 0.05
 _PHASES = 2
-_FIRST_PLAN_GAP = 0.02
 # Within this many times the gap, the search does not pause.
 _NEARLY_PROVEN = 2.0
-# Shares of the time that is left.
-_BEFORE_IMPROVING = 0.2
-_FOR_IMPROVING = 0.65
-_KEPT_TO_CERTIFY = 0.1
 _GRACE_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """A spell of searching, and then one of improving. Times are shares of the limit."""
+
+    pause: float
+    """The search ends between two steps."""
+    stop: float
+    """It ends within a step, whose work is lost."""
+    improve: float
+    thorough: bool
+
+
+_STAGES = (
+    _Stage(pause=0.15, stop=0.8, improve=0.6, thorough=False),
+    _Stage(pause=0.7, stop=0.8, improve=1.0, thorough=True),
+    _Stage(pause=0.95, stop=0.95, improve=1.0, thorough=True),
+)
 
 
 class Rounds:
@@ -71,7 +86,8 @@ class Rounds:
         )
         self.enforced: Enforced = frozenset()
         self.layouts: dict[Formulation, Layout] = {}
-        self.pause_at: float | None = engine.keeping(1 - _BEFORE_IMPROVING).deadline
+        self.stages: Sequence[_Stage] = _STAGES
+        self.tried: set[tuple] = set()
         self.evened: np.ndarray | None = None
         self.hidden_cost = 0.0
         """How much of the last certified schedule's cost the coarse curve did not show."""
@@ -87,7 +103,7 @@ class Rounds:
             if not self.engine.setbacks:
                 # Every call finished and nothing is left to tighten.
                 self.engine.noted(Outcome(stop=Stop.NUMERICAL))
-            self._improve(replace(self.engine, setbacks={}))
+            self._improve(replace(self.engine, setbacks={}), thorough=True)
         if self.result.solution is not None and self.result.solution is not self.evened:
             self._even_out_plan()
 
@@ -118,7 +134,7 @@ class Rounds:
 
     def _first_plan(self) -> None:
         """This also finds most of the lines that matter, at a fraction of a round's price."""
-        engine, answer = self.engine.keeping(_KEPT_TO_CERTIFY), None
+        engine, answer = self._until(_STAGES[-1].stop), None
         while answer is None:
             known, layout = (
                 self.formulation.lines,
@@ -127,7 +143,7 @@ class Rounds:
             answer = dive(layout, engine, partial(self._add_lines, layout))
             if answer is None and known == self.formulation.lines:
                 return
-        self._certify(layout, answer, frozenset(), self.engine, least_gap=_FIRST_PLAN_GAP)
+        self._certify(layout, answer, frozenset(), self.engine, quick=True)
         if self.result.solution is not None:
             log.info("First plan: %s", self.result.describe())
 
@@ -136,52 +152,56 @@ class Rounds:
         result, layout = self.result, self._layout()
         program = relaxation(layout, self.enforced)
         result.begin_round(layout, program.integer)
-        search = Search(layout, program, self.engine.keeping(_KEPT_TO_CERTIFY), result.raise_bound)
+        search = Search(layout, program, self._until(_STAGES[-1].stop), result.raise_bound)
         search.bound_by_lp()
         # The first round looks for anything better than the first plan, however little.
         cutoff = self._cutoff() if result.rounds > 1 else result.objective
-        outcome, finished = self._search(search, cutoff)
-        if not finished and self.pause_at is not None:
-            self.pause_at, paused = None, Outcome()
+        used = None
+        while True:
+            stage = self.stages[0]
+            effort, deadline = Effort(self.search_gap, cutoff=cutoff), self._until(stage.stop)
+            outcome = search.run(effort, deadline.deadline, self._until(stage.pause))
+            result.raise_bound(outcome.bound)
+            if not search.was_stopped or len(self.stages) == 1 or self.engine.must_stop:
+                break
             if relative_gap(outcome.objective, result.bound) > _NEARLY_PROVEN * self.gap:
-                self._use(layout, outcome, tighten=False)
-                self._improve(self.engine.keeping(1 - _FOR_IMPROVING))
-                paused = outcome
+                if outcome.solution is not used:
+                    self._use(layout, outcome, finished=False)
+                self._improve(self._until(stage.improve), stage.thorough)
+                used, cutoff = outcome.solution, self._cutoff()
+            self.stages = self.stages[1:]
             # A pause is no reason why the solve ended.
             self.engine.setbacks.pop(Stop.TIME, None)
-            outcome, finished = self._search(search, self._cutoff())
-            if outcome.solution is paused.solution and not finished:
-                outcome = Outcome()
-        self._use(layout, outcome, tighten=finished)
+        if not search.was_stopped or outcome.solution is not used:
+            self._use(layout, outcome, finished=not search.was_stopped)
         if not result.infeasible:
             log.info("Round %d: %s", result.rounds, result.describe())
-        return finished
+        return not search.was_stopped
+
+    def _until(self, share: float) -> Engine:
+        """An engine that stops at this share of the time limit."""
+        unused_s = (1 - share) * self.engine.settings.time_limit_s
+        return replace(self.engine, deadline=self.engine.deadline - unused_s)
 
     def _cutoff(self) -> float:
         """A bound that reaches this proves the best plan."""
         objective = self.result.objective
         return objective - self.gap * abs(objective) if objective < np.inf else np.inf
 
-    def _search(self, search: Search, cutoff: float) -> tuple[Outcome, bool]:
-        deadline = self.pause_at or self.engine.keeping(_KEPT_TO_CERTIFY).deadline
-        outcome = search.run(Effort(self.search_gap, cutoff=cutoff), deadline)
-        self.result.raise_bound(outcome.bound)
-        return outcome, not search.was_stopped
-
-    def _use(self, layout: Layout, outcome: Outcome, tighten: bool) -> None:
+    def _use(self, layout: Layout, outcome: Outcome, finished: bool) -> None:
         """Turn a search's answer into a plan, and learn from what it broke."""
         result = self.result
-        if outcome.solution is None or (not tighten and outcome.objective >= result.objective):
+        if outcome.solution is None or (not finished and outcome.objective >= result.objective):
             return
         # A first plan a little late is worth more than none on time.
         engine = self.engine.with_at_least(_GRACE_SECONDS if result.solution is None else 0.0)
         answer = even_out(layout, relaxation(layout, self.enforced), outcome.solution, engine)
         self.hidden_cost = 0.0
         lines_added, before = self._add_lines(layout, answer), result.solution
-        self._certify(layout, answer, self.enforced, engine)
+        self._certify(layout, answer, self.enforced, engine, quick=not finished)
         if result.solution is not before:
             self.evened = result.solution
-        if tighten and not result.within(self.gap):
+        if finished and not result.within(self.gap):
             self._tighten(layout, outcome.solution, lines_added)
 
     def _certify(
@@ -190,16 +210,16 @@ class Rounds:
         answer: np.ndarray,
         enforced: Enforced,
         engine: Engine,
-        least_gap: float = 0.0,
+        quick: bool = False,
     ) -> None:
         result, units = self.result, self._units()
         relaxed_cost = float(layout.program.cost @ answer)
         close_enough = relaxed_cost + CURVE_SHARE * self.gap * abs(relaxed_cost)
         # Where the answer breaks a rule that was left out, another round does more than a search.
-        first_will_do = bool(least_gap or broken_integrality(layout, answer))
-        for solution in Certifier(layout, answer, enforced, units, engine, least_gap).schedules():
+        first_will_do = quick or bool(broken_integrality(layout, answer))
+        for solution in Certifier(layout, answer, enforced, units, engine, quick).schedules():
             if self._add_lines(units, solution):
-                return self._certify(layout, answer, enforced, engine, least_gap)
+                return self._certify(layout, answer, enforced, engine, quick)
             result.offer(units, solution)
             self.hidden_cost = exact_objective(units, solution) - units.program.cost @ solution
             if (
@@ -210,20 +230,24 @@ class Rounds:
                 return None
         return None
 
-    def _improve(self, engine: Engine) -> None:
+    def _improve(self, engine: Engine, thorough: bool) -> None:
         """On a curve fine enough to hide no cost. A new line starts it afresh."""
         result = self.result
         while result.layout and result.solution is not None and not result.within(self.gap):
-            units = self._units(deep_tolerance=min(self.gap, self.formulation.deep_tolerance or 0))
-            certifier = Certifier(result.layout, result.solution, frozenset(), units, engine)
-            start = next(certifier.schedules(), None)
-            if start is None:
+            if engine.must_stop:
                 return
-            for solution in Improver(units, start, self.enforced, engine).better_plans():
+            units = self._units(deep_tolerance=min(self.gap, self.formulation.deep_tolerance or 0))
+            certifier = Certifier(result.layout, result.solution, frozenset(), units, engine, True)
+            certifier.keep_regimes(result.layout)
+            if (start := next(certifier.as_committed(), None)) is None:
+                return
+            improver = Improver(units, start, self.enforced, engine, self.tried)
+            for solution in chain([start], improver.better_plans(thorough)):
                 if self._add_lines(units, solution):
+                    self.tried.clear()
                     break
-                result.offer(units, solution)
-                log.info("Improved: %s", result.describe())
+                if result.offer(units, solution):
+                    log.info("Improved: %s", result.describe())
                 if result.within(self.gap):
                     return
             else:

@@ -69,7 +69,7 @@ def _capacity_left(layout: Layout, solution: np.ndarray) -> np.ndarray:
 
 
 class Certifier:
-    """``least_gap`` makes it quick where any schedule will do."""
+    """If ``quick``, regimes and directions are only rounded, since any schedule will do."""
 
     def __init__(
         self,
@@ -78,9 +78,9 @@ class Certifier:
         enforced: Enforced,
         units: Layout,
         engine: Engine,
-        least_gap: float = 0.0,
+        quick: bool = False,
     ) -> None:
-        self.units, self.engine, self.enforced = units, engine, enforced
+        self.units, self.engine, self.enforced, self.quick = units, engine, enforced, quick
         self.values = {name: each.values.round() for name, each in relaxed.values(answer).items()}
         self.members = [
             [
@@ -90,8 +90,7 @@ class Certifier:
             ]
             for pool in relaxed.model.pools
         ]
-        allowed = max(SCHEDULE_SHARE * engine.settings.gap, least_gap)
-        allowed *= abs(relaxed.program.cost @ answer)
+        allowed = SCHEDULE_SHARE * engine.settings.gap * abs(relaxed.program.cost @ answer)
         self.effort = Effort(absolute_gap=allowed / units.model.sizes["day"], max_nodes=_MAX_NODES)
         program = relaxation(units, enforced).relaxed(units.of("oil_hours", "deep_hours"))
         program = nudged(units, program, relaxed, answer, engine.settings.gap)
@@ -100,22 +99,35 @@ class Certifier:
         self.day_fade_mwh = answer[relaxed.of("day_fade")]
         self.capacity_mwh = _capacity_left(relaxed, answer)
 
-    def schedules(self) -> Iterator[np.ndarray]:
-        """Exact schedules, from the cheapest to find to the most thorough."""
-        inherited = self._inherit(self.program)
-        online = self._assign_units()
+    def as_committed(self) -> Iterator[np.ndarray]:
+        """Exact schedules that keep the answer's commitment."""
+        inherited, online = self._inherit(self.program), self._assign_units()
         if len(self.day_fade_mwh):
             yield from self._finish(self._with_fade_held(inherited), online)
         yield from self._finish(inherited, online)
+
+    def schedules(self) -> Iterator[np.ndarray]:
+        """Exact schedules, from the cheapest to find to the most thorough."""
+        yield from self.as_committed()
+        inherited = self._inherit(self.program)
         if any(len(members) > 1 for members in self.members):
             same_counts = self._with_counts(inherited, "online")
             yield from self._finish(inherited, self._commit_by_day(same_counts))
         yield from self._finish(self.program, self._commit_by_day(self.program))
 
+    def keep_regimes(self, plan: Layout) -> None:
+        """For an answer that is a ``plan`` already, though on another cost curve."""
+        chosen = plan.model.stretch_regimes.values[
+            np.arange(len(self.members)), self.values["selected"].argmax(-1)
+        ]
+        selected = self.units.columns["selected"].values
+        elsewhere = self.units.model.stretch_regimes.values != chosen[..., None]
+        self.program = self.program.fixed(selected[elsewhere & (selected >= 0)], 0.0)
+
     def _assign_units(self) -> np.ndarray | None:
         """Hand each pool's hours to its units, the first ones first, within the minimum times."""
         units = self.units
-        if not self.members:
+        if all(len(members) == 1 for members in self.members):
             return self.values["online"]
         program = self._with_counts(units.program, "online")
         families = ("commitment_change", "commitment_min_up", "commitment_min_down")
@@ -180,6 +192,6 @@ class Certifier:
             if (values.ravel() > program.upper[columns]).any():
                 return
             program = program.fixed(columns, values.ravel())
-        solution = make_whole(self.units, program, self.effort, self.engine)
+        solution = make_whole(self.units, program, self.effort, self.engine, self.quick)
         if solution is not None:
             yield solution

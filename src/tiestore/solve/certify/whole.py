@@ -5,62 +5,52 @@ from dataclasses import replace
 import numpy as np
 
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.backends.outcome import Effort, Outcome
+from tiestore.solve.backends.outcome import Effort
+from tiestore.solve.certify.rounding import rounded
 from tiestore.solve.decomposition.days import Days
 from tiestore.solve.layout import Layout
-from tiestore.solve.lazy import broken_integrality, lazy_columns
+from tiestore.solve.lazy import broken_integrality
 from tiestore.solve.program import Program
 from tiestore.solve.tolerances import WHOLE
 
 
 def make_whole(
-    layout: Layout, program: Program, effort: Effort, engine: Engine
+    layout: Layout, program: Program, effort: Effort, engine: Engine, quick: bool
 ) -> np.ndarray | None:
     """A solution that breaks no integrality: the LP's, with each day that does break some redone.
 
-    A day is first redone with only the kinds of variable that it broke, and then with all. Should
-    the days' decisions clash through the coupling rows, they are redone together.
+    Days are redone one at a time, by rounding; unless ``quick``, the solver then tries to beat
+    that. Should their decisions clash through the coupling rows, they are redone together.
     """
-    column_day, days = layout.column_positions("day"), Days(layout, program)
-    decisions: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-    done_in_full: set[int] = set()
+    column_day = layout.column_positions("day")
+    days, decided = Days(layout, program), program
+    redone_days: set[int] = set()
     while True:
-        decided = program
-        for columns, values in decisions.values():
-            decided = decided.fixed(columns, values)
         solution, prices = solve_lp(decided.relaxed(), days, engine)
         if solution is None:
-            return _solve_whole(layout, program, effort, engine) if decisions else None
-        broken = broken_integrality(layout, solution)
+            clashed = decided is not program
+            return _solve_whole(layout, program, effort, engine) if clashed else None
         fractional = decided.integer & (np.abs(solution - solution.round()) > WHOLE)
-        broken_days = {day for _, day in broken} | set(column_day[fractional].tolist())
-        if broken_days <= done_in_full:
+        broken_days = {day for _, day in broken_integrality(layout, solution)}
+        broken_days |= set(column_day[fractional].tolist())
+        broken_days -= redone_days
+        redone_days |= broken_days
+        if not broken_days:
             return solution
-        held = program.fixed(np.flatnonzero(days.shared), solution[days.shared])
-        held.integer[lazy_columns(layout, broken)] = True
-        for day in sorted(broken_days - done_in_full):
-            columns = days.columns[day]
-            part = days.program(held, day, days.priced_costs(held, day, prices))
-            if day in decisions:
-                done_in_full.add(day)
-                part = replace(part, integer=layout.program.integer[columns])
-            redone = _redo(layout, part, columns, effort, engine)
-            if redone is None:
+        held = decided.fixed(np.flatnonzero(days.shared), solution[days.shared])
+        # The days that need no work leave their part of the gap to the others.
+        each = replace(effort, absolute_gap=effort.absolute_gap * days.count / len(redone_days))
+        for day in sorted(broken_days):
+            columns, integer = days.columns[day], layout.program.integer[days.columns[day]]
+            costs = days.priced_costs(held, day, prices)
+            part = replace(days.program(held, day, costs), integer=integer)
+            redone = rounded(part, engine)
+            if redone.solution is None or not (quick or each.is_met_by(redone)):
+                solved = engine.solve(part, replace(each, start=redone.solution, light=quick))
+                redone = min(redone, solved, key=lambda outcome: outcome.objective)
+            if redone.solution is None:
                 return None
-            decisions[day] = columns[part.integer], redone[part.integer].round()
-
-
-def _redo(
-    layout: Layout, day: Program, columns: np.ndarray, effort: Effort, engine: Engine
-) -> np.ndarray | None:
-    """Directions alone are mostly settled by plain branching; regimes need the heuristics."""
-    first = Outcome()
-    if not day.integer[np.isin(columns, layout.of("selected"))].any():
-        first = engine.solve(day, replace(effort, light=True))
-        if first.infeasible or effort.is_met_by(first):
-            return first.solution
-    second = engine.solve(day, replace(effort, start=first.solution))
-    return min(first, second, key=lambda each: each.objective).solution
+            decided = decided.fixed(columns[integer], redone.solution[integer].round())
 
 
 def solve_lp(program: Program, days: Days, engine: Engine) -> tuple[np.ndarray | None, np.ndarray]:

@@ -85,9 +85,10 @@ class Search:
         self.queue[0].bound = self.lp.solve().bound
         self.on_bound(self.bound)
 
-    def run(self, effort: Effort, deadline: float) -> Outcome:
+    def run(self, effort: Effort, deadline: float, pause: Engine) -> Outcome:
+        """It stops at ``deadline``, or between two steps once the time of ``pause`` is up."""
         self.effort, self.engine.deadline = effort, deadline
-        while self.open_bound < self.cutoff and not self.engine.must_stop:
+        while self.open_bound < self.cutoff and pause.seconds_left and not self.engine.must_stop:
             self._step()
             self.on_bound(self.bound)
         self.was_stopped = self.open_bound < self.cutoff
