@@ -12,7 +12,7 @@ from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
 from tiestore.progress import cpu_seconds, heartbeat, peak_memory_mb
-from tiestore.schema.unused import keys_for_history_only
+from tiestore.schema.unused import keys_for_history_only, without_history_keys
 from tiestore.solve.backends.engine import Engine, check_solver
 from tiestore.solve.certify.plain import solve_plain
 from tiestore.solve.certify.result import Result
@@ -45,6 +45,7 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
     )
     if unused := keys_for_history_only(case.system):
         log.warning("note: the paper's method does not use %s; `size` does.", ", ".join(unused))
+        case = Case(without_history_keys(case.system), case.days)
     with threadpool_limits(settings.threads), heartbeat(result.describe, settings.time_limit_s):
         cpu_started, engine = cpu_seconds(), Engine.start(settings)
         if settings.formulation == "plain":

@@ -2,7 +2,7 @@
 
 import pytest
 from parts import CHEAP, NOON, YEAR, alone, linked, store
-from systems import as_history
+from systems import as_history, hours, link, make_case, unit
 
 from tiestore import size_case, solve_case
 
@@ -18,6 +18,15 @@ CASES = {
     ),
     "7,300 MWh a year more than regions.a.hydro[0].annual_energy_mwh": alone(
         50, thermal=[CHEAP], hydro={"max_mw": 9, "min_mw": 5, "annual_energy_mwh": 100 * YEAR}
+    ),
+    "must_run": alone(hours(50, h3=10), thermal=[unit(min_mw=30, must_run=True)]),
+    "fixed": alone(hours(50, h3=10), thermal=[CHEAP], fixed={"name": "nuclear", "mw": 30}),
+    "market": alone(hours(50, h3=70), market={"max_mw": 60, "cost_per_mwh": 5}),
+    "blocks": make_case(
+        {"a": {"thermal": [CHEAP]}, "b": {}},
+        {"b": hours(50, h3=10)},
+        weights=(YEAR,),
+        links=[link(blocks=[[0, 5]])],
     ),
 }
 

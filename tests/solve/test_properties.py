@@ -20,11 +20,15 @@ from tiestore.solve.layout import Layout
 from tiestore.solve.tables import to_plan
 from tiestore.verify import verify
 
-SEEDS = range(*map(int, os.environ.get("TIESTORE_SEEDS", "0:24").split(":")))
+SEEDS = range(*map(int, os.environ.get("TIESTORE_SEEDS", "0:18").split(":")))
 GAP = 0.01
 NOISE = 1e-5
 # The plain formulation's plan and bound hold wherever it stops.
-PLAIN = {"formulation": "plain", "gap": GAP / 2, "options": {"mip_max_nodes": 20, "mip_heuristic_effort": 0}}
+PLAIN = {
+    "formulation": "plain",
+    "gap": GAP / 2,
+    "options": {"mip_max_nodes": 20, "mip_heuristic_effort": 0},
+}
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -11,11 +11,16 @@ from drawn_systems import TRIANGLE, given_up
 from systems import battery, hours, link, make_case, one_region, random_case, unit, with_solver
 
 from tiestore import VerificationError, progress, solve_case, verify_plan
+from tiestore.model.build import build_model
+from tiestore.model.builder import Formulation
 from tiestore.report.terminal import describe_plan
 from tiestore.solve.backends import highs
-from tiestore.solve.backends.outcome import Outcome, Stop
+from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.certify import rounds
+from tiestore.solve.certify.rounding import rounded
 from tiestore.solve.decomposition import day_lp
+from tiestore.solve.layout import Layout
 
 both_formulations = pytest.mark.parametrize("formulation", ["fast", "plain"])
 
@@ -221,17 +226,27 @@ def test_the_first_plan_stands_when_the_search_gets_no_time(monkeypatch):
     assert (summary["status"], summary["stopped_by"]) == ("feasible", "time")
 
 
-def test_a_search_that_pauses_gets_a_better_plan_and_the_same_proof(monkeypatch, caplog):
-    case = with_solver(random_case(0, days=1, planning={"segments": 3}), gap=0.002)
-    straight = solve_case(case).summary
+def test_a_search_that_pauses_improves_the_plan_and_then_proves_it(monkeypatch, caplog):
+    """The LP runs a tenth of the big unit, and rounding starts it. The peaker alone is cheaper."""
     caplog.set_level(logging.INFO, "tiestore")
-    monkeypatch.setattr(rounds, "_STAGES", [replace(rounds._STAGES[1], pause=0), rounds._STAGES[2]])
-    paused = solve_case(case).summary
-    first, improved = (
-        float(re.search(rf"{line}: best cost ([\d.e+]+)", caplog.text)[1])
-        for line in ("First plan", "Improved")
+    at_once = replace(rounds._STAGES[0], pause=0)
+    monkeypatch.setattr(rounds, "_STAGES", [at_once, rounds._STAGES[-1]])
+    thermal = [unit("big", min_mw=5, fuel={"b": 10, "c": 500}), unit("peaker", 30)]
+    assert proven_cost(one_region(thermal, 10, weights=(1, 1))) == pytest.approx(48 * 300)
+    steps = re.findall(r"(First plan|Improved|Round 1): best cost (\d+)", caplog.text)
+    assert steps[0] == ("First plan", "28800")
+    assert steps[-2:] == [("Improved", "14400"), ("Round 1", "14400")]
+
+
+def test_rounding_gives_whole_regimes_near_the_best():
+    """Two units share 130 MW. A mix of regimes looks cheaper than any that they can really run."""
+    kind = unit(count=2, min_mw=70, deep_min_mw=50, oil_min_mw=20, must_run=True)
+    kind["oil"] = {"price_per_t": 100, "t_per_h": 1}
+    case = one_region([kind], 130, planning={"segments": 3})
+    program, engine = (
+        Layout(build_model(case, Formulation(plain=True))).program,
+        Engine.start(case.system.solver),
     )
-    assert paused["status"] == straight["status"] == "optimal"
-    assert straight["bound"] <= improved < first
-    assert paused["bound"] <= straight["objective"]
-    assert straight["bound"] <= paused["objective"]
+    found, best = rounded(program, engine), engine.solve(program, Effort())
+    assert program.admits(found.solution, 1e-6)
+    assert found.bound < best.objective <= found.objective * (1 + 1e-9) <= 1.05 * best.objective

@@ -14,6 +14,7 @@ from tiestore.solve.backends.engine import Engine
 from tiestore.solve.certify.result import Result
 from tiestore.solve.certify.rounds import Rounds
 from tiestore.solve.layout import Layout
+from tiestore.solve.remedies import local_remedies
 from tiestore.solve.tolerances import FEASIBLE
 
 _GAP = 0.01
@@ -50,8 +51,7 @@ _KINDS = {
     "energy_surplus": _Kind(
         100,
         "{amount} MW of energy has nowhere to go",
-        "lower the link's min_mw, the units' lowest output or what must run, or raise "
-        "storage.max_modules",
+        "lower the link's min_mw or the units' lowest output, or raise storage.max_modules",
     ),
     "line_overload": _Kind(
         10,
@@ -187,6 +187,9 @@ def _describe(
         key=facts.get("key"),
         share=f"{facts.get('share', 0):.2%}",
     )
+    remedies = [_KINDS[name].remedy]
+    if name in ("energy_short", "export_short", "energy_surplus"):
+        remedies[:0] = local_remedies(model.system, where["region"], name == "energy_surplus")
     place = ", ".join(f"{key} {value}" for key, value in where.items() if key != "line")
     return {
         "kind": name,
@@ -194,7 +197,7 @@ def _describe(
         **facts,
         "mw": round(float(missed_mw), 9 - int(np.log10(layout.unit_mw))),
         "message": f"{place}: {problem}" if place else problem,
-        "remedy": _KINDS[name].remedy,
+        "remedy": ", ".join(remedies),
     }
 
 
