@@ -13,7 +13,7 @@ from tiestore.sizing.blocks.chain import Chain
 from tiestore.sizing.blocks.master import Box, Master, SharedCuts
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Outcome, Stop
-from tiestore.solve.tolerances import FEASIBLE
+from tiestore.solve.tolerances import FEASIBLE, ROUNDING
 
 log = logging.getLogger(__name__)
 
@@ -158,8 +158,8 @@ class Benders:
         taken = np.array([each.in_yearly @ solution[each.columns] for each in chain.pieces])
         return Trial(point, solution, cost + for_rows, penalty, cost + for_parts, taken, needed)
 
-    def polished(self, trial: Trial) -> Trial:
-        """At the same sizes, asking a little more of the blocks until the yearly rows are kept."""
+    def polished(self, trial: Trial, share: float) -> Trial:
+        """At the same whole sizes, with more asked of the blocks until the yearly rows are kept."""
         chain, bands = self.chain, self.chain.bands
         is_exact = bands.rows.row_lower == bands.rows.row_upper
         for attempt in range(_MOST_POLISHES):
@@ -170,14 +170,18 @@ class Benders:
             needed = trial.needed * ~bands.is_fade
             if bands.widen(needed * (attempt > 0)):
                 chain.reprice(chain.prices)
-            parts = _spread(trial.taken, needed * np.where(is_exact, 1, 1.5)) + margin * (
-                1 + attempt
-            )
+            parts = _spread(trial.taken, needed * np.where(is_exact, 1, 1.5))
+            parts += margin * (1 + attempt)
             lower, upper = self.master.whole_box
             lower[self.parts] = upper[self.parts] = parts.ravel()
             point = self.master.nearest(trial.point, (lower, upper))
             if point is None or (again := self.evaluate(point)) is None:
                 break
+            if again.penalty > trial.penalty + ROUNDING * abs(trial.cost):
+                # The load needed what was taken away, so the other sizes must make up for it.
+                whole = self.master.plain.integer
+                lower[whole] = upper[whole] = point[whole]
+                again = self.converge((lower, upper), share) or again
             trial = again
         return trial
 

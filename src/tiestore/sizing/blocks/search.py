@@ -2,8 +2,9 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,13 +15,13 @@ from tiestore.sizing.blocks.chain import Chain
 from tiestore.sizing.blocks.master import SharedCuts
 from tiestore.sizing.blocks.repair import Repair
 from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.sizing.blocks.whole import best_whole, roomier
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.tolerances import (
     BLOCK_SHARE,
     HULL_SHARE,
     ROUNDING,
     SEAM_SHARE,
-    WHOLE,
     relative_gap,
 )
 
@@ -34,7 +35,6 @@ _MOST_RAISES = 5
 _MOST_REPRICINGS = 2
 # A window sees too little to price a long commitment well, and too high a price does most harm.
 _TRUST = 0.75
-_MOST_WHOLE_TRIALS = 30
 _MERGED_BLOCKS = 4
 # Sizes that are not whole yet may miss a standard by this factor.
 _FIRST_SLACK = 1.1
@@ -73,16 +73,11 @@ class BlockSearch:
         more: SharedCuts | None = None,
         may_miss: bool = False,
     ) -> None:
-        self.timeline, self.engine, self.pool, self.found, self.more = (
-            timeline,
-            engine,
-            pool,
-            found,
-            more,
-        )
+        self.timeline, self.engine, self.pool = timeline, engine, pool
+        self.found, self.more = found, more
         self.searcher = engine.keeping(_KEPT_TO_FINISH)
         self.gap, self.may_miss, (self.guess, self.steps) = engine.settings.gap, may_miss, guess
-        self.raises = self.repricings = 0
+        self.raises = self.repricings = self.failures = 0
         self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS), Bands(timeline)))
 
     def run(self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]) -> None:
@@ -99,22 +94,27 @@ class BlockSearch:
             if is_rough and not self.searcher.must_stop:
                 is_rough = False
                 continue
-            if (trial := self._whole(relaxed, share, is_feasible)) is None:
+            if (trial := self._whole(relaxed, share)) is None:
                 return
             if self._tightened(trial, 1.0):
                 continue
-            repair = Repair(self.chain, trial.solution, self.engine)
-            is_joined = repair.join_blocks()
-            seam_loss = self.timeline.cost(repair.solution) - trial.cost if is_joined else np.inf
-            if is_joined and repair.finish() and (self.may_miss or not repair.is_short):
-                if is_void(restored(repair.solution)):
-                    return
+            repair, seam_loss, is_schedule = self._repaired(trial)
+            if is_schedule and is_void(restored(repair.solution)):
+                return
+            if is_schedule:
                 self._offer(trial, repair)
+            elif not is_feasible() or self._is_void_with_room(trial, share, is_void):
+                return
             log.debug("Joining the blocks costs %.4g; %s", seam_loss, self.found.describe())
             if self._is_proven() or self.searcher.must_stop:
                 return
+            # With whole sizes, a small miss may be cheaper than the next module.
+            is_worth_missing = not is_schedule and trial.penalty > ROUNDING * abs(trial.cost)
+            if is_worth_missing and self.raises < _MOST_RAISES:
+                self._raise_penalty()
+                continue
             if seam_loss > SEAM_SHARE * self.gap * abs(trial.cost) and self.chain.count > 1:
-                self._mend_seams(repair if is_joined else None)
+                self._mend_seams(repair if seam_loss < np.inf else None)
                 continue
             if share <= ROUNDING or (self.found.burnt and share < self.gap / 100):
                 if self.chain.count == 1 or self.found.solution is not None:
@@ -146,9 +146,9 @@ class BlockSearch:
             if trial is None or is_last or self.repricings:
                 break
             repair, self.repricings = Repair(self.chain, trial.solution, self.engine), 1
-            if not repair.join_blocks() or self.timeline.cost(
-                repair.solution
-            ) - trial.cost <= self.gap * abs(trial.cost):
+            if not repair.join_blocks():
+                break
+            if self.timeline.cost(repair.solution) - trial.cost <= self.gap * abs(trial.cost):
                 break
             self._mend_seams(repair)
         return trial
@@ -187,81 +187,63 @@ class BlockSearch:
         self.chain.reprice(self.chain.prices)
         self.benders.master.take_up_penalty()
 
-    def _whole(self, relaxed: Trial, share: float, is_feasible: Callable[[], bool]) -> Trial | None:
-        """Try the whole sizes that the cuts favour, until they leave none that could be better."""
-        master, found, best = self.benders.master, self.found, None
-        whole, tried = np.flatnonzero(master.plain.integer), set()
-        # If the time has run out, what is left of it goes to a plan.
-        self.benders.engine = master.engine = self.engine
-        # Far from the relaxed sizes the cuts know little, so the nearest whole ones go first.
-        box, is_near = master.whole_box, True
-        box[0][whole], box[1][whole] = (
-            np.floor(relaxed.point[whole] + WHOLE),
-            np.ceil(relaxed.point[whole] - WHOLE),
-        )
-        for _ in range(_MOST_WHOLE_TRIALS):
-            choice = master.best_whole(box, share * abs(relaxed.cost) / 2)
-            if not is_near:
-                found.whole_bound = max(found.whole_bound, choice.bound)
-            box, was_near, is_near = master.whole_box, is_near, False
-            if was_near and choice.solution is None:
-                continue
-            if choice.solution is None or (
-                best and best.cost - choice.bound <= 2 * share * abs(best.cost)
-            ):
-                break
-            sizes, (lower, upper) = choice.solution[whole].round(), master.whole_box
-            if tuple(sizes) in tried:
-                break
-            tried.add(tuple(sizes))
-            lower[whole] = upper[whole] = sizes
-            trial = self.benders.converge(
-                (lower, upper), max(share, _ROUGH_GAP * self.searcher.must_stop)
-            )
-            if trial and (best is None or trial.cost < best.cost):
-                best = trial
-            if best and (
-                self.searcher.must_stop
-                or best.cost - found.bound <= (1 - SEAM_SHARE) * self.gap * abs(best.cost)
-            ):
-                break
-        best = best and self.benders.polished(best)
-        self.benders.engine = master.engine = self.searcher
-        # With whole sizes, a small miss may be cheaper than the next module.
-        if (
-            best
-            and best.penalty > ROUNDING * abs(best.cost)
-            and self._is_short(best)
-            and self.raises < _MOST_RAISES
-            and not self.engine.must_stop
-        ):
-            if not is_feasible():
-                return None
-            self._raise_penalty()
-            return self._whole(relaxed, share, is_feasible)
-        return best
+    def _whole(self, relaxed: Trial, share: float) -> Trial | None:
+        found, is_late = self.found, self.searcher.must_stop
 
-    def _is_short(self, trial: Trial) -> bool:
+        def is_good(trial: Trial) -> bool:
+            wanted = (1 - SEAM_SHARE) * self.gap * abs(trial.cost)
+            return self.searcher.must_stop or trial.cost - found.bound <= wanted
+
+        with self._all_the_time():
+            share = max(share, _ROUGH_GAP * is_late)
+            trial, bound = best_whole(self.benders, relaxed, share, found.bound, is_good)
+        found.whole_bound = max(found.whole_bound, bound)
+        return trial
+
+    def _repaired(self, trial: Trial) -> tuple[Repair, float, bool]:
+        """With what joining the blocks cost, and whether every rule is kept."""
         repair = Repair(self.chain, trial.solution, self.engine)
-        return not self.may_miss and not (
-            repair.join_blocks() and repair.finish() and not repair.is_short
-        )
+        if not repair.join_blocks():
+            return repair, np.inf, False
+        seam_loss = self.timeline.cost(repair.solution) - trial.cost
+        return repair, seam_loss, repair.finish() and (self.may_miss or not repair.is_short)
+
+    def _is_void_with_room(
+        self, failed: Trial, share: float, is_void: Callable[[np.ndarray], bool]
+    ) -> bool:
+        """If the best sizes keep giving no schedule, offer one with more storage meanwhile."""
+        self.failures += 1 + self.searcher.must_stop
+        if self.found.solution is not None or self.failures < 2:
+            return False
+        with self._all_the_time():
+            trial = roomier(self.benders, failed, max(share, self.gap), 2 ** (self.failures - 2))
+        if trial is None:
+            return False
+        repair, _, is_schedule = self._repaired(trial)
+        if is_schedule and is_void(self.timeline.reduced.restored(repair.solution)):
+            return True
+        if is_schedule:
+            self._offer(trial, repair)
+        return False
+
+    @contextmanager
+    def _all_the_time(self) -> Iterator[None]:
+        """What the search has left over goes to making a plan."""
+        self.benders.engine = self.benders.master.engine = self.engine
+        yield
+        self.benders.engine = self.benders.master.engine = self.searcher
 
     def _offer(self, trial: Trial, repair: Repair) -> None:
         found, timeline, master = self.found, self.timeline, self.benders.master
         if (cost := timeline.cost(repair.solution)) < found.objective:
-            found.objective, found.solution, found.burnt = (
-                cost,
-                timeline.reduced.restored(repair.solution),
-                repair.burnt,
-            )
+            found.objective, found.burnt, found.row_prices = cost, repair.burnt, None
+            found.solution = timeline.reduced.restored(repair.solution)
             lower, upper = master.whole_box
             lower[self.benders.sizes] = upper[self.benders.sizes] = trial.point[self.benders.sizes]
-            found.row_prices, master.engine = None, self.engine
-            if master.solve((lower, upper)).solution is not None:
-                found.row_prices = np.zeros(len(timeline.layout.row_unit))
-                found.row_prices[timeline.reduced.rows] = master.row_prices()
-            master.engine = self.searcher
+            with self._all_the_time():
+                if master.solve((lower, upper)).solution is not None:
+                    found.row_prices = np.zeros(len(timeline.layout.row_unit))
+                    found.row_prices[timeline.reduced.rows] = master.row_prices()
 
     def _is_proven(self) -> bool:
         found = self.found
