@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -145,20 +146,18 @@ def test_blocks_bracket_the_undivided_optimum(seed, monkeypatch):
     assert plan.status == "optimal"
 
 
-def test_a_line_limit_moves_the_storage_behind_it():
-    def case(**network):
-        return history(
-            {
-                "a": {
-                    "thermal": [unit(max_mw=200, bus=1)],
-                    "storage": battery(bus=3, energy_cost_per_mwh=10_000),
-                    "network": {"file": GRID, **network},
-                }
-            },
-            {"a": PEAKS},
-        )
+def test_a_full_line_calls_for_storage_behind_it():
+    def modules(**network):
+        region = {
+            "thermal": [unit(max_mw=200, bus=1)],
+            "storage": battery(bus=3),
+            "network": {"file": str(Path(__file__).parents[1] / "three_bus.m"), **network},
+        }
+        return solved(history({"a": region}, {"a": PEAKS}))["storage"]["a"]["modules"]
 
-    assert solved(case(rating_scale=100))["storage"]["a"]["modules"] == 0
+    assert modules() == 0
+    # Two thirds of the flow take this line, so 120 MW get through to the peak of 150.
+    assert modules(ratings_mw={"1-3": 80}) == 3
 
 
 def test_cores_change_nothing(monkeypatch):
