@@ -4,6 +4,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -171,7 +172,8 @@ class Moves:
         return self._with_energy(energy_mwh)
 
     def _added(self, path: tuple[str, ...], step: float, most: float, steps: float) -> Sizes:
-        added = place = deepcopy(self.origin.added)
+        added = deepcopy(self.origin.added)
+        place: dict[str, Any] = added
         for key in path[:-1]:
             place = place.setdefault(key, {})
         size = min(place.get(path[-1], 0) + max(steps, 0) * step, most)
