@@ -17,7 +17,7 @@ from tiestore.operate.operator.inputs import operator_inputs
 from tiestore.operate.operator.outlook import Outlooks
 from tiestore.operate.operator.replay import Replay
 from tiestore.schema.forecast import Intervals
-from tiestore.sizing.bound import cost_at
+from tiestore.sizing.foresight import cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days
 
 PRICED = {"economics": {"lost_load_cost_per_mwh": 5000}}

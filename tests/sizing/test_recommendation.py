@@ -125,7 +125,7 @@ def test_moves_keep_whole_modules_within_their_limits():
     totals = [total_mwh(case.system, moves.with_total(mwh)) for mwh in (0, 230, 400, np.inf)]
     assert totals == [10, 230, 400, 480]
     assert [total_mwh(case.system, move.at(1)) for move in moves.others(False)] == pytest.approx(
-        [180] * 2, abs=10
+        [180], abs=10
     )
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any
 
-from tiestore.report.numbers import amount, share
+from tiestore.report.numbers import amount
 from tiestore.report.terminal import (
     approval_rows,
     describe_plan,
@@ -103,4 +103,4 @@ def _lost(summary: dict[str, Any]) -> str:
     if not (mwh and days):
         return "none"
     load_mwh = sum(region["load_mwh"] for region in summary["approval"]["regions"].values())
-    return f"{amount(mwh)} MWh ({share(mwh / load_mwh)} of the load), on {amount(days, 2)} days"
+    return f"{amount(mwh)} MWh ({100 * mwh / load_mwh:.2g}% of the load), on {amount(days, 2)} days"

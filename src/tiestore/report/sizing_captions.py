@@ -6,7 +6,7 @@ SIZING_TABLES = {
     "sizing_years": "Each year of history. With several, the sizes that would be best for that "
     "year alone, and how those chosen without it fare on it; both with foresight.",
     "sizing_replays": "Every replay of the search. A replay that used more capacity than its own "
-    "wear leaves, or less, has the difference priced into its cost.",
+    "wear leaves, or less, has the difference priced into its cost; the verified cost has not.",
     "sizing_curve": "More and less storage than the bound's, split as it is, with foresight.",
 }
 SIZING_FIGURES = {

@@ -10,7 +10,8 @@ from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.formats.plan import SOLVED, Plan
 from tiestore.formats.sizes import Sizes
-from tiestore.sizing.bound import cost_at, size_history
+from tiestore.sizing.bound import size_history
+from tiestore.sizing.foresight import cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days
 from tiestore.sizing.recommend.moves import Moves, total_mwh
 from tiestore.sizing.recommend.recommendation import describe_sizes
@@ -19,7 +20,8 @@ from tiestore.sizing.recommend.years import year_spans
 log = logging.getLogger(__name__)
 
 CURVE_COLUMNS = ["storage_mwh", "sizes", "cost", "lost_mwh_per_year", "meets_rules"]
-_CURVE_STEPS = (-2, -1, 1, 2, 4)
+_CURVE_STEPS = (-2, -1, 1, 2)
+_CURVE_GAP = 0.003
 # More years are held out in groups, so that the work grows only in proportion.
 _MOST_HELD_OUT = 5
 _INVESTMENT = ("storage", "salvage", "candidates")
@@ -54,6 +56,8 @@ def answers_table(case: Case, summaries: dict[str, dict[str, Any]]) -> pd.DataFr
                     for key in ("lost_mwh_per_year", "lost_days_per_year", "starts_per_year")
                 },
             }
+            if summary["dispatch"] == "replay" and (outages := summary.get("outages")):
+                row["lost_mwh_per_year"] += outages["added_lost_mwh_per_year"]
         rows.append(row)
     columns = [
         *("answer", "run_with", "sizes", "storage_mwh", "investment_cost", "running_cost"),
@@ -72,7 +76,8 @@ def curve_table(case: Case, bound: dict[str, Any]) -> pd.DataFrame:
     by_total = {total_mwh(system, sizes): sizes for sizes in moved}
     by_total.pop(total_mwh(system, best), None)
     others = list(by_total.values())
-    found = [(bound["objective"], bound["lost_mwh_per_year"], True), *cost_at(case, others)]
+    rough = Case(system.changed(solver={"gap": max(system.solver.gap, _CURVE_GAP)}), case.days)
+    found = [(bound["objective"], bound["lost_mwh_per_year"], True), *cost_at(rough, others)]
     rows = [
         (total_mwh(system, sizes), describe_sizes(case, sizes), *figures[:3])
         for sizes, figures in zip([best, *others], found, strict=True)

@@ -91,7 +91,9 @@ class Moves:
                 moves.append(Move(f"more link {link.name}", more))
         if any(offer.has_free_duration for offer in self.offers):
             moves.append(Move("more power", self._with_power))
-        for index in np.argsort(self.energy_mwh, kind="stable") if self.is_free.sum() > 1 else ():
+        # The largest store has had its turn as the total grew.
+        by_size = np.argsort(self.energy_mwh, kind="stable")
+        for index in by_size[self.is_free[by_size]][:-1]:
             name = " ".join(self.keys[index])
             shift = partial(self._towards, index, not for_rules)
             moves.append(Move(f"{'more' if for_rules else 'shift to'} {name}", shift, for_rules))

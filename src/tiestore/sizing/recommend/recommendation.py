@@ -21,7 +21,14 @@ from tiestore.verify.stamp import add_verified_figures
 
 REPLAY_COLUMNS = [
     *("move", "confidence", "keeps_storage_full", "storage_mwh", "storage_mw", "sizes"),
-    *("cost", "lost_load_cost", "lost_mwh_per_year", "lost_days_per_year", "missed"),
+    *(
+        "cost",
+        "verified_cost",
+        "lost_load_cost",
+        "lost_mwh_per_year",
+        "lost_days_per_year",
+        "missed",
+    ),
     "is_recommended",
 ]
 _PROOF = ("status", "objective", "bound", "gap", "requested_gap", "stopped_by", "solver_said")
@@ -66,7 +73,7 @@ def recommend(
         "seconds": round(time.monotonic() - started, 3),
     }
     rows = [
-        _row(case, trial, plan.summary["costs"].get("outages", 0.0))
+        _row(case, trial, plan.summary["costs"].get("outages", 0.0), outage_mwh)
         | {"move": label, "is_recommended": trial is best}
         for trial, label in zip(trials.done, search.labels, strict=True)
     ]
@@ -135,7 +142,7 @@ def describe_sizes(case: Case, sizes: Sizes) -> str:
     return "; ".join(parts)
 
 
-def _row(case: Case, trial: Trial, outage_cost: float) -> dict[str, Any]:
+def _row(case: Case, trial: Trial, outage_cost: float, outage_mwh: float) -> dict[str, Any]:
     return {
         "confidence": trial.replay.policy.confidence,
         "keeps_storage_full": trial.replay.policy.keeps_full,
@@ -143,8 +150,9 @@ def _row(case: Case, trial: Trial, outage_cost: float) -> dict[str, Any]:
         "storage_mw": sum(size.power_mw for size in trial.sizes.storage.values()),
         "sizes": describe_sizes(case, trial.sizes),
         "cost": trial.cost + outage_cost,
-        "lost_load_cost": trial.verdict.costs.get("lost_load", 0.0),
-        "lost_mwh_per_year": trial.verdict.lost_mwh_per_year,
+        "verified_cost": trial.verdict.true_cost + outage_cost if trial.holds else None,
+        "lost_load_cost": trial.verdict.costs.get("lost_load", 0.0) + outage_cost,
+        "lost_mwh_per_year": trial.verdict.lost_mwh_per_year + outage_mwh,
         "lost_days_per_year": trial.lost_days_per_year,
         "missed": ", ".join(trial.missed_mwh),
     }

@@ -9,7 +9,7 @@ from tiestore.operate.operator.desk import Policy
 from tiestore.sizing.recommend.moves import Move, Moves, same_sizes
 from tiestore.sizing.recommend.trials import Trial, Trials
 
-START = "bound's sizes"
+START, _SETTLING = "bound's sizes", "capacity settled"
 # A miss must shrink by this share to be worth any money.
 _LESS_MISSED = 0.05
 _KEPT_FOR_FOLLOWING = 2
@@ -36,9 +36,14 @@ class Search:
         if best.miss and self._left and start.storage:
             careful = Policy(levels[-1], keeps_full=True)
             best = self._best([best, *self._replay([(START, start, careful)], best)])
-        while self._left and (moved := self._improve(best)) is not best:
-            best, was_missing = moved, best.miss > 0
-            if was_missing and not best.miss:
+        while self._left:
+            before, best = best, self._improve(best)
+            has_moved = not same_sizes(best.sizes, before.sizes)
+            has_met_rules, has_lost_rules = (
+                before.miss and not best.miss,
+                best.miss and not before.miss,
+            )
+            if has_met_rules or not (has_moved or has_lost_rules):
                 break
         return self._settled(best)
 
@@ -55,41 +60,42 @@ class Search:
         probes = [
             (move, steps) for move, steps in probes if not same_sizes(move.at(steps), origin.sizes)
         ]
-        lines: dict[Move, _Line] = {}
-        self._extend(
-            lines, probes[: max(min(2, self._left), self._left - _KEPT_FOR_FOLLOWING)], origin
-        )
-        if not lines:
+        if not probes:
             return origin
+        # The origin is run again beside its rivals, with a capacity as true as theirs.
+        renews = not origin.is_settled and self._left > 1
+        room = self._left - renews
+        probes = probes[: max(min(2, room), room - _KEPT_FOR_FOLLOWING)]
+        policy = origin.replay.policy
+        choices = [(move.name, move.at(steps), policy) for move, steps in probes]
+        *found, origin = self._replay([*choices, (_SETTLING, origin.sizes, policy)], origin, renews)
+        lines: dict[Move, _Line] = {}
+        for (move, steps), trial in zip(probes, found, strict=True):
+            lines.setdefault(move, {0.0: origin})[steps] = trial
         move = min(lines, key=lambda each: self._promise(lines[each], each is total))
         while self._left and (steps := self._next_steps(lines[move])) is not None:
             if any(same_sizes(move.at(steps), each.sizes) for each in lines[move].values()):
                 break
-            self._extend(lines, [(move, steps)], origin)
-        found = self._best([each for line in lines.values() for each in line.values()])
-        return found if self._beats(found, origin) else origin
-
-    def _extend(
-        self, lines: dict[Move, _Line], probes: list[tuple[Move, float]], origin: Trial
-    ) -> None:
-        policy = origin.replay.policy
-        choices = [(move.name, move.at(steps), policy) for move, steps in probes]
-        for (move, steps), trial in zip(probes, self._replay(choices, origin), strict=True):
-            lines.setdefault(move, {0.0: origin})[steps] = trial
+            (lines[move][steps],) = self._replay([(move.name, move.at(steps), policy)], origin)
+        best = self._best([each for line in lines.values() for each in line.values()])
+        return best if self._beats(best, origin) else origin
 
     def _replay(
-        self, choices: list[tuple[str, Sizes, Policy]], like: Trial | None = None
+        self,
+        choices: list[tuple[str, Sizes, Policy]],
+        like: Trial | None = None,
+        renews: bool = False,
     ) -> list[Trial]:
-        """What was replayed before is not replayed again."""
+        """What was replayed before is not replayed again, unless it is the last and ``renews``."""
 
         def known(sizes: Sizes, policy: Policy) -> Trial | None:
-            alike = (each for each in self.trials.done if each.replay.policy == policy)
+            alike = (each for each in reversed(self.trials.done) if each.replay.policy == policy)
             return next((each for each in alike if same_sizes(each.sizes, sizes)), None)
 
         new: list[tuple[Sizes, Policy]] = []
-        for label, sizes, policy in choices:
+        for number, (label, sizes, policy) in enumerate(choices, 1):
             is_twin = any(same_sizes(sizes, other) and policy == own for other, own in new)
-            if not (is_twin or known(sizes, policy)):
+            if (renews and number == len(choices)) or not (is_twin or known(sizes, policy)):
                 new.append((sizes, policy))
                 self.labels.append(label)
         self.trials.run(new, like)
@@ -114,6 +120,8 @@ class Search:
                 return None
             # Each step removes less than the one before, so aim beyond the straight line.
             per_step = (trials[-2].miss - best.miss) / (steps[-1] - steps[-2])
+            if per_step <= 0:
+                return None
             return steps[-1] + float(
                 np.clip(2 * best.miss / per_step, steps[-1] / 2, 4 * steps[-1])
             )
@@ -151,7 +159,7 @@ class Search:
         settled = []
         for trial in [best, *sorted(rivals, key=lambda each: each.cost)][:3]:
             settled.append(self.trials.settled(trial))
-            self.labels += ["capacity settled"] * (len(self.trials.done) - len(self.labels))
+            self.labels += [_SETTLING] * (len(self.trials.done) - len(self.labels))
             if not settled[-1].miss:
                 break
         return self._best(settled)

@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 LOST_CAP, LOST_DAYS_CAP = "reliability.max_lost_share", "reliability.max_lole_days"
 NOTHING_LOST, BREACHES = "lost load", "breaches"
 # As shares of the installed energy.
-_MARGIN, _MOST_UNUSED = 0.002, 0.012
+_MARGIN, _MOST_UNUSED = 0.003, 0.012
 _FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = 0.55, 0.012
 # More room is used, and that takes back about this much of it.
 _FEEDBACK = 0.15
@@ -60,6 +60,10 @@ class Trial:
         return self.replay.sizes
 
     @property
+    def is_settled(self) -> bool:
+        return self.holds and not self.wastes_capacity
+
+    @property
     def miss(self) -> float:
         return sum(self.missed_mwh.values())
 
@@ -80,9 +84,9 @@ class Trials:
     def settled(self, trial: Trial) -> Trial:
         """The same sizes, replayed until the capacity that they use is one that ageing leaves."""
         for attempt in range(_MOST_SETTLINGS):
-            if trial.holds and (attempt or not trial.wastes_capacity):
+            if trial.is_settled or (trial.holds and attempt):
                 return trial
-            aged = self._aged(trial.sizes, trial, _MARGIN * 2**attempt)
+            aged = self._aged(trial.sizes, trial, 1.5 * _MARGIN * 2**attempt)
             (trial,) = self._run([(aged, trial.replay.policy)])
         if not trial.holds:
             raise InputError(
