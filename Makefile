@@ -1,19 +1,22 @@
 PYTHON ?= python3
 CORES ?= all
-# Case files for `make bench`, and further options of benchmarks/solve.py.
+# Cases of typical days for `make bench`, a case of hours, and options of benchmarks/solve.py.
 CASES ?= $(or $(filter %.yaml %.yml,$(MAKECMDGOALS)),results/cases/base.yaml)
+HOURS ?= results/cases/history.yaml
 BENCH ?=
 
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run study test lint bench test-wheel test-slurm docs
+BENCHMARKS := bench-solve bench-sizing bench-operator bench-adequacy bench-intervals
+
+.PHONY: run study test lint bench $(BENCHMARKS) test-wheel test-slurm docs
 
 run: .venv/.installed
-	$(BIN)/snakemake --cores $(CORES) --quiet rules -- plan
+	@$(BIN)/tiestore run --cores $(CORES) plan sizing
 
 study: .venv/.installed
-	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/tiestore run --cores $(CORES)
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup
@@ -22,11 +25,27 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
-bench: .venv/.installed $(CASES)
+bench: $(BENCHMARKS)
+
+bench-solve: .venv/.installed-bench $(CASES)
 	$(BIN)/python benchmarks/solve.py $(BENCH) $(CASES)
+
+bench-sizing: .venv/.installed-bench $(HOURS)
+	$(BIN)/python benchmarks/sizing.py $(HOURS)
+	$(BIN)/python benchmarks/sizing_pypsa.py $(HOURS)
+
+bench-operator: .venv/.installed results/work/operator_inputs.nc results/sizing/bound/summary.json
+	$(BIN)/python benchmarks/operator_speed.py results
+
+bench-adequacy: .venv/.installed results/cases/history.yaml results/plans/base/summary.json
+	$(BIN)/python benchmarks/adequacy.py results/cases/history.yaml --plan results/plans/base
+
+bench-intervals: .venv/.installed-bench results/work/forecasts.nc
+	$(BIN)/python benchmarks/intervals.py results/work/forecasts.nc
 
 test-wheel: .venv/.installed
 	bash tests/wheel.sh
@@ -37,14 +56,18 @@ test-slurm: .venv/.installed-dev
 docs: .venv/.installed
 	$(BIN)/python -m tiestore.schema.reference > docs/config.md
 
-results/cases/base.yaml: | .venv/.installed
-	$(BIN)/snakemake --cores $(CORES) $@
+results/%: | .venv/.installed
+	$(BIN)/tiestore run --cores $(CORES) $@
 
 .venv/.installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tiestore needs Python 3.11 or newer. Try: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r envs/requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/.installed-bench: .venv/.installed envs/requirements-bench.txt
+	$(BIN)/pip install --quiet -r envs/requirements-bench.txt
 	touch $@
 
 .venv/.installed-dev: .venv/.installed envs/requirements-dev.txt
