@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import sys
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,6 +42,7 @@ def job(snakemake: Any) -> Iterator[None]:
     try:
         with threadpool_limits(snakemake.threads):
             yield
+        log.debug("Used %.1f CPU seconds", time.process_time())
     except TiestoreError as error:
         log.error("error: %s", error)
         sys.exit(error.exit_code)

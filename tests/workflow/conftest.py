@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -11,12 +12,14 @@ import pytest
 from tiny_study import write_tiny_study
 
 ROOT = Path(__file__).parents[2]
+WARM_JOBS = Path(__file__).with_name("warm_jobs")
 
 
 class Study:
     """The tiny study in a folder of its own."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, warm_jobs=None):
+        self.warm_jobs = warm_jobs
         self.folder = folder
         self.code = ROOT
         self.results = folder / "results" / "tiny étude"
@@ -58,6 +61,9 @@ class Study:
         # Or BLAS would add a thread for each core to those that are counted.
         environment["OPENBLAS_NUM_THREADS"] = "1"
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        if self.warm_jobs:
+            environment["PYTHONPATH"] += f"{os.pathsep}{WARM_JOBS}"
+            environment["WARM_JOBS"] = self.warm_jobs
         command = [sys.executable, "-m", "tiestore", *map(str, words)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
         return subprocess.Popen(command, cwd=self.folder, env=environment, **pipes, **keys)
@@ -82,9 +88,24 @@ class Study:
 
 
 @pytest.fixture(scope="session")
-def built(tmp_path_factory):
+def warm_jobs():
+    # A socket's path must be short, which pytest's folders are not.
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, WARM_JOBS / "server.py", f"{folder}/jobs"]
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as server:
+            try:
+                assert server.stdout.readline() == b"ready\n"
+                yield command[-1]
+            finally:
+                server.terminate()
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory, warm_jobs):
     """Every rule has run, on two cores, in a path with a space and an accent."""
-    study = Study(tmp_path_factory.mktemp("whole") / "mon étude").create()
+    study = Study(tmp_path_factory.mktemp("whole") / "mon étude", warm_jobs).create()
     study.output = study.tiestore("run", "all", "plan", "sizing", "adequacy", "--cores", 2)
     study.snakemake_threads = study.most_threads
     study.snakemake_log = next((study.folder / ".snakemake" / "log").iterdir()).read_text()
@@ -93,4 +114,5 @@ def built(tmp_path_factory):
 
 @pytest.fixture
 def fresh(tmp_path):
+    """Its jobs start as a user's do."""
     return Study(tmp_path / "study").create()

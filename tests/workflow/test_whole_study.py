@@ -25,6 +25,7 @@ def test_the_terminal_is_brief(built):
     assert any(re.match(r"\d+ of \d+ jobs done after .* left", line) for line in lines)
     warnings = [line for line in lines if line.startswith("warning")]
     assert len(warnings) == len(set(warnings))
+    assert built.output.count("less than a year") == 1
     assert "jobid" not in built.output
 
 

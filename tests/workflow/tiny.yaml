@@ -13,7 +13,7 @@ history:
       load: {file: history.csv, column: city_load, peak_mw: 360}
 forecast: {hidden_units: 4, max_iterations: 30, folds: 2}
 planning: {segments: 4}
-solver: {gap: 0.005}
+solver: {gap: 0.02}
 studies:
   confidence: [80]
   segments: [8]
@@ -30,6 +30,7 @@ studies:
     wind_peak_mw: 150
     link_mw: 300
     max_modules: 30
+    gap: 0.02
 economics: {lost_load_cost_per_mwh: 20000}
 sizing: {replays: 2, confidence: [90]}
 adequacy: {samples: 50}

@@ -122,7 +122,8 @@ class LogHandler(LogHandlerBase):
 
     def _pass_on_warnings(self, job: Job | None) -> None:
         for warning in re.findall(r"^warning: .*", job.log_text() if job else "", re.MULTILINE):
-            self._screen.say_once(warning)
+            # Every scenario repeats the study's warnings, about its own copy of the case.
+            self._screen.say_once(warning, re.sub(r"scenarios/\S+/(?=cases/)", "", warning))
 
     def _report_failure(self, details: dict[str, Any]) -> None:
         job = self._progress.fail(details["jobid"])

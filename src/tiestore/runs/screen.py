@@ -21,9 +21,9 @@ class Screen:
         self._pause_s = _FIRST_PAUSE_S
         self._next_line_at = 0.0
 
-    def say_once(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
+    def say_once(self, text: str, same_as: str = "") -> None:
+        if (same_as or text) not in self._said:
+            self._said.add(same_as or text)
             self._console.print(text, soft_wrap=True)
 
     def show(self, lines: Callable[[], list[str]]) -> None:
