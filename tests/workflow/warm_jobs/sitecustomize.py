@@ -7,10 +7,9 @@ if f".snakemake{os.sep}scripts" in (script := sys.orig_argv[-1]):
     import json
     import socket
 
+    job = json.dumps([script, os.path.realpath("."), dict(os.environ), sys.path])
     with socket.socket(socket.AF_UNIX) as server:
         server.connect(os.environ["WARM_JOBS"])
         socket.send_fds(server, [b"."], [0, 1, 2])
-        server.sendall(
-            json.dumps([script, os.getcwd(), dict(os.environ), sys.path]).encode() + b"\n"
-        )  # noqa: PTH109
+        server.sendall(f"{job}\n".encode())
         os._exit((server.recv(1) or b"\1")[0])
