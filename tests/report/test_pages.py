@@ -168,7 +168,7 @@ def test_the_tornado_ranks_by_swing_and_counts_what_has_no_answer(tmp_path):
     for (group, point), cost in costs.items():
         solved = {"storage": {"a": {"energy_mwh": cost, "power_mw": 1}}, "lost_mwh_per_year": 0}
         failed = {"status": "infeasible", "storage": {}, "shortfalls": [{"message": "9 MW short"}]}
-        summary = {"status": "optimal", "true_cost": None, "replayed_cost": cost or None}
+        summary = {"status": "optimal", "objective": None, "replayed_cost": cost or None}
         files.append(tmp_path / f"{len(files)}.json")
         write_json(files[-1], summary | (solved if cost else failed))
         points.append(Point(f"{group} {point}", group, point, "1" * bool(point), "", ""))

@@ -37,6 +37,7 @@ _HEADINGS = {
     "lolh": "LOLH (h/yr)",
     "eue_mwh": "EUE (MWh/yr)",
     "eue_share": "EUE, share of load",
+    "mw": "Firm MW",
     "co2_t": "CO2 (t)",
     "wind_and_pv_mwh": "Wind and PV (MWh)",
     "wind_and_pv_change": "Wind and PV, against the history",

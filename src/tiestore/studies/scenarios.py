@@ -68,7 +68,7 @@ def _figures(summary: dict[str, Any], regions: list[str]) -> dict[str, Any]:
         ),
         "storage_mw": sum(size["power_mw"] for size in sizes.values()) if is_solved else None,
         "also_built": "; ".join(_also_built(summary.get("added", {}))),
-        "cost": summary["true_cost"] if replayed is None else replayed,
+        "cost": summary["objective"] if replayed is None else replayed,
         **{key: summary.get(key) for key in ("bound", "gap", "lost_mwh_per_year", "confidence")},
     }
 

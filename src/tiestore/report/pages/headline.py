@@ -35,18 +35,18 @@ def sizing_headline(summary: Summary, adequacy: list[Fact], outage_note: str) ->
         return [_no_answer("There is no recommendation.", summary)]
     is_replayed = summary.get("replayed_cost") is not None
     how = "as replayed" if is_replayed else "with foresight"
-    cost = summary["replayed_cost"] if is_replayed else summary["true_cost"]
+    cost = summary["replayed_cost"] if is_replayed else summary["objective"]
     over = summary.get("replayed_gap") if is_replayed else summary["gap"]
     above = "" if over is None else f", {share(over)} above the bound"
+    outages = " plus outages" * ("outages" in summary)
     costs = [
-        _money("Cost a year", cost, summary, how + above),
+        _money("Cost a year", cost, summary, how + outages + above),
         _money("Bound", summary["bound"], summary, "no operator can beat it"),
     ]
     days = summary.get("lost_days_per_year")
     lost = amount(summary["lost_mwh_per_year"])
     on_days = f", on {amount(round(days, 1), 2)} days" if days else ""
-    outages = ", outages included" if "outages" in summary else ", with no outages"
-    reliability = [Fact("Lost load", lost, "MWh a year", how + on_days + outages), *adequacy]
+    reliability = [Fact("Lost load", lost, "MWh a year", f"{how}, no outages{on_days}"), *adequacy]
     parts: list[Part] = [
         Panels({"Build": _built(summary), "Cost": costs, "Reliability": reliability}),
         *_approval(summary),

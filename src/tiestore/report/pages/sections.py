@@ -97,7 +97,8 @@ def _sizing_sections(results: Results) -> list[Section]:
     case = results.case("history_case")
     caption = "Marginal prices in the bound's dispatch, with foresight."
     details = detail_parts("sizing", summary)
-    details += bound_rule_parts(results.summary("bound"))
+    if summary["dispatch"] == "replay":
+        details += bound_rule_parts(results.summary("bound"))
     details += price_parts("sizing", case, results.plan("bound"), caption)
     details += note_parts(summary)
     why = results.pictures(SIZING_FIGURES)
