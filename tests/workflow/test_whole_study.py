@@ -126,7 +126,8 @@ def test_the_report_is_self_contained_and_shows_names_as_text(built):
     assert NORTH in page.text
     assert not re.search(r"\b(nan|None|inf)\b", page.text)
     assert all(address.startswith(("#", "data:")) for address in page.addresses)
-    assert html.count('src="data:image/png') == len(list(built.results.glob("figures/*.png")))
+    figures = [address for address in page.addresses if address.startswith("data:image/png")]
+    assert len(figures) == len(list(built.results.glob("figures/*.png")))
     order = [page.text.index(part) for part in ("LOLE", "Real days served", "Holds")]
     assert order == sorted(order)
 

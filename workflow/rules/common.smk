@@ -28,9 +28,18 @@ def stop(message, code):
     sys.exit(code)
 
 
+def with_nulls(value):
+    """Snakemake leaves every value inside a `--config` mapping as text."""
+    if isinstance(value, dict):
+        return {key: with_nulls(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [with_nulls(each) for each in value]
+    return None if value == "null" else value
+
+
 def read_study():
     # The files are read afresh, because Snakemake's reader would merge two systems' regions.
-    overrides = dict(workflow.config_settings.config)
+    overrides = with_nulls(dict(workflow.config_settings.config))
     files = [Path(file) for file in workflow.overwrite_configfiles or []]
     files += [Path(overrides.pop("config_file"))] if "config_file" in overrides else []
     overrides.pop(RETRY_KEY, None)
