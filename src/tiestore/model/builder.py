@@ -196,7 +196,10 @@ class Builder:
         if not present.any():
             return
         rows, columns, coefficients = terms.entries(sizes)
-        matrix = csr_array((coefficients, (rows, columns)), (present.size, self.width))
+        matrix = csr_array(
+            (coefficients, (rows.astype(np.int32), columns.astype(np.int32))),
+            (present.size, self.width),
+        )
         matrix = matrix[np.flatnonzero(present)]
         matrix.eliminate_zeros()
         self.height += matrix.shape[0]

@@ -1,5 +1,7 @@
 """A case's whole history as one LP, with a first guess at its answer."""
 
+import ctypes
+import sys
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -48,9 +50,12 @@ def history_layout(
         deep_tolerance=deep_tolerance,
         regular_tolerance=HULL_SHARE * case.system.solver.gap,
     )
-    return Layout(
-        build_model(case, formulation, (*RULES, storage.add_gaps, losses.add_absorption, *more))
-    )
+    families = (*RULES, storage.add_gaps, losses.add_absorption, *more)
+    layout = Layout(build_model(case, formulation, families))
+    # glibc would keep what building has freed: a fifth of the peak, for ten years.
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+    return layout
 
 
 def first_penalty(timeline: Timeline) -> float:

@@ -5,6 +5,8 @@ gives steep, useless cuts. So it may miss it, at a price within a band that is w
 the whole row is missed. A milder price gives a lower cut, so the bound holds for any band.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from tiestore.sizing.blocks.timeline import Timeline
@@ -27,7 +29,13 @@ class Bands:
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self.is_fade = timeline, timeline.is_fade
-        self.rows = timeline.program.part(timeline.yearly, np.arange(len(timeline.hour)))
+        program, rows = timeline.program, timeline.yearly
+        self.rows = replace(
+            program,
+            matrix=program.matrix[rows],
+            row_lower=program.row_lower[rows],
+            row_upper=program.row_upper[rows],
+        )
         self.worth = timeline.fade_worth()
         self.low, self.high = np.outer(_FIRST_FADE_BAND, self.worth)
         self.last_prices = (self.low + self.high) / 2

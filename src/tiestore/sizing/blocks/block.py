@@ -42,11 +42,14 @@ class Block:
             & (np.diff(matrix.indptr) == 1)
             & (np.isinf(program.row_lower) | np.isinf(program.row_upper))
         )
-        self.rows = np.flatnonzero(~is_single)
+        self.rows = np.flatnonzero(~is_single).astype(np.int32)
         """The given rows that stay rows."""
-        self.program = program.part(self.rows, np.arange(len(program.cost)))
+        limits = program.row_lower[self.rows], program.row_upper[self.rows]
+        self.program = replace(
+            program, matrix=matrix[self.rows], row_lower=limits[0], row_upper=limits[1]
+        )
         self.moving_rows = np.flatnonzero(moves[self.rows]).astype(np.int32)
-        self.row_effect = effect[self.rows[self.moving_rows]].toarray()
+        self.row_effect = effect[self.rows[self.moving_rows]]
 
         single = np.flatnonzero(is_single)
         at = matrix.indptr[single]
@@ -57,7 +60,8 @@ class Block:
             np.where(has_upper, program.row_upper[single], program.row_lower[single])
             / matrix.data[at]
         )
-        self.bound_effect = -effect[single].toarray() / matrix.data[at, None]
+        self.bound_effect = effect[single]
+        self.bound_effect.data /= -np.repeat(matrix.data[at], np.diff(self.bound_effect.indptr))
         self._solver: highspy.Highs | None = None
         self._last: Answer | None = None
         self.basis: highspy.HighsBasis | None = None
@@ -132,5 +136,6 @@ class Block:
         )
         # Where several bounds hold a column at once, the first gets the price.
         holding = np.flatnonzero(holds)[np.unique(self.bounded_at[holds], return_index=True)[1]]
-        slopes = reduced[holding] @ self.bound_effect[holding] - row_prices[rows] @ self.row_effect
+        worth = np.bincount(holding, reduced[holding], len(reduced))
+        slopes = self.bound_effect.T @ worth - self.row_effect.T @ row_prices[rows]
         return Answer(outcome, slopes, row_prices, given)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from highspy import HighsBasisStatus
-from scipy.sparse import block_array, csr_array, eye_array, kron, vstack
+from scipy.sparse import block_array, csr_array, eye_array, kron
 
 from tiestore.sizing.blocks.bands import Bands
 from tiestore.sizing.blocks.block import Block
@@ -44,7 +44,9 @@ class Chain:
         program, hours, yearly = timeline.program, timeline.hours, timeline.yearly
         self.cuts = np.arange(count) * hours // count
         """Each block's first hour."""
-        block_of_hour = np.append((np.arange(1, hours + 1) * count - 1) // hours, -1)
+        block_of_hour = np.append((np.arange(1, hours + 1) * count - 1) // hours, -1).astype(
+            np.int32
+        )
         owner, row_owner = block_of_hour[timeline.hour], block_of_hour[timeline.row_hour]
         energy = timeline.columns(timeline.layout.columns["energy"].values[0, self.cuts - 1])
         self.states = np.sort(energy[energy >= 0]) if count > 1 else np.empty(0, int)
@@ -177,36 +179,52 @@ class Chain:
         parts = len(self.held) + index * count + np.arange(count)
         inputs = np.unique(np.r_[given, ends, parts])
         entry_row = np.repeat(np.arange(len(rows)), np.diff(entries.indptr))
-        own = csr_array(
-            (entries.data[is_own], (entry_row[is_own], at[is_own])), (len(rows), len(columns))
-        )
-        effect = csr_array(
-            (entries.data[~is_own], (entry_row[~is_own], np.searchsorted(inputs, given))),
-            (len(rows), len(inputs)),
-        )
-        is_used = (np.diff(own.indptr) > 0) | np.isin(rows, balances)
+        is_used = np.bincount(entry_row[is_own], minlength=len(rows)) > 0
+        is_used[np.searchsorted(rows, balances)] = True
+        rows, place, is_given = rows[is_used], np.cumsum(is_used) - 1, ~is_own & is_used[entry_row]
+        given = given[is_given[~is_own]]
 
         # Each target is a row: what the block does + short − over = what the master asked for.
-        end_columns = np.searchsorted(columns, self.held[ends])
-        targets = vstack([eye_array(len(columns), format="csr")[end_columns], in_yearly])
-        asked = -eye_array(len(inputs), format="csr")[np.searchsorted(inputs, np.r_[ends, parts])]
-        slack, zeros = eye_array(targets.shape[0]), np.zeros(targets.shape[0])
+        targets, yearly = np.arange(len(ends) + count), in_yearly.tocoo()
+        first, zeros, width = len(rows), np.zeros(len(targets)), len(columns) + 2 * len(targets)
+        matrix = _matrix(
+            (first + len(targets), width),
+            (entries.data[is_own], place[entry_row[is_own]], at[is_own]),
+            (1.0, first + targets[: len(ends)], np.searchsorted(columns, self.held[ends])),
+            (yearly.data, first + len(ends) + yearly.row, yearly.col),
+            (1.0, first + targets, len(columns) + targets),
+            (-1.0, first + targets, len(columns) + len(targets) + targets),
+        )
+        effect = _matrix(
+            (first + len(targets), len(inputs)),
+            (entries.data[is_given], place[entry_row[is_given]], np.searchsorted(inputs, given)),
+            (-1.0, first + targets, np.searchsorted(inputs, np.r_[ends, parts])),
+        )
         lp = Program(
-            np.zeros(len(columns) + 2 * len(zeros)),
+            np.zeros(width),
             np.r_[program.lower[columns], zeros, zeros],
             np.r_[program.upper[columns], zeros + np.inf, zeros + np.inf],
-            np.zeros(len(columns) + 2 * len(zeros), bool),
-            block_array([[own[is_used], None, None], [targets, slack, -slack]], format="csr"),
-            np.r_[program.row_lower[rows[is_used]], zeros],
-            np.r_[program.row_upper[rows[is_used]], zeros],
+            np.zeros(width, bool),
+            matrix,
+            np.r_[program.row_lower[rows], zeros],
+            np.r_[program.row_upper[rows], zeros],
         )
-        block = Block(lp, csr_array(vstack([effect[is_used], asked])), inputs, self.scale, keeps)
-        own_rows = rows[is_used][block.rows[block.rows < is_used.sum()]]
-        where = np.searchsorted(block.rows, np.searchsorted(rows[is_used], balances))
+        block = Block(lp, effect, inputs, self.scale, keeps)
+        own_rows = rows[block.rows[block.rows < first]].astype(np.int32)
+        where = np.searchsorted(own_rows, balances)
         return Piece(block, columns, own_rows, len(ends), where, in_yearly)
+
+
+def _matrix(
+    shape: tuple[int, int], *parts: tuple[np.ndarray | float, np.ndarray, np.ndarray]
+) -> csr_array:
+    """Each part is values, rows and columns."""
+    values = np.concatenate([np.broadcast_to(part[0], len(part[1])) for part in parts])
+    places = (np.concatenate([part[axis] for part in parts], dtype=np.int32) for axis in (1, 2))
+    return csr_array((values, tuple(places)), shape)
 
 
 def _groups(owner: np.ndarray, count: int) -> list[np.ndarray]:
     """The positions that each block owns."""
-    order = np.argsort(owner, kind="stable")
+    order = np.argsort(owner, kind="stable").astype(np.int32)
     return np.split(order, np.searchsorted(owner[order], np.arange(count)))[1:]

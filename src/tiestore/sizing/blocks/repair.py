@@ -20,9 +20,8 @@ class Repair:
     def __init__(self, chain: Chain, solution: np.ndarray, engine: Engine) -> None:
         self.chain, self.timeline, self.engine = chain, chain.timeline, engine
         timeline, self.solution = self.timeline, solution.copy()
-        self.by_hour = np.argsort(timeline.hour, kind="stable")
+        self.by_hour = np.argsort(timeline.hour, kind="stable").astype(np.int32)
         self.starts = np.searchsorted(timeline.hour[self.by_hour], np.arange(timeline.hours + 1))
-        self.by_column = timeline.program.matrix.tocsc()
         self.yearly = chain.bands.rows
         self.slack = np.r_[timeline.shared_misses, timeline.of("day_fade", "outage_beyond")]
         self.burnt = False
@@ -102,9 +101,9 @@ class Repair:
     def _solve_again(self, program: Program, hours: np.ndarray, is_final: bool = False) -> bool:
         own = [self.by_hour[self.starts[hour] : self.starts[hour + 1]] for hour in hours]
         columns = np.sort(np.concatenate([*own, self.slack] if is_final else own))
-        rows = np.unique(self.by_column[:, columns].indices)
+        rows = np.unique(self.timeline.pattern[:, columns].indices)
         entries = program.matrix[rows]
-        matrix = self.by_column[:, columns][rows].tocsr()
+        matrix = entries[:, columns]
         taken = entries @ self.solution - matrix @ self.solution[columns]
         part = Program(
             program.cost[columns],

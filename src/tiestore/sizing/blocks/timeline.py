@@ -1,28 +1,38 @@
 """The whole history's LP, with each column and row placed in time."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
-from scipy.sparse import diags_array
+from scipy.sparse import csc_array, csr_array
 
 from tiestore.solve.layout import Layout
 from tiestore.solve.presolve import presolve
+from tiestore.solve.program import Program
 
 _SHORTFALLS = ("energy_short", "export_short", "energy_surplus", "line_overload", "fade_over")
 _USUAL_SHARE_OF_PENALTY = 0.005
+_NUDGE = 0.005
 _SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv")
 
 
 class Timeline:
-    """The layout must be elastic. Then the LP always has an answer, which pays for its misses."""
+    """The layout must be elastic. Then the LP always has an answer, which pays for its misses.
+
+    The layout's program is taken over, and keeps only its costs.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.hours = layout, layout.model.sizes["hour"]
         hour, row_hour = layout.column_positions("hour"), layout.row_positions("hour")
         kept_rows = row_hour < 0
         kept_rows[layout.rows_of("balance_power")] = True
-        self.reduced = presolve(layout.program, hour < 0, kept_rows)
-        self.program = self.reduced.program
+        reduced = presolve(layout.program, hour < 0, kept_rows)
+        self.program = reduced.program
+        # Decades of hours leave no room for a second copy of the rows.
+        layout.program = _costs_alone(layout.program)
+        self.reduced = replace(reduced, program=_costs_alone(reduced.program))
+        del reduced
         self.hour, self.row_hour = hour[self.reduced.columns], row_hour[self.reduced.rows]
         self.integer = self.program.integer & (self.hour < 0)
         """Whole sizes. Nothing else is whole in a bound."""
@@ -42,6 +52,11 @@ class Timeline:
         prices = np.abs(self.plain_cost[self.of("output", "supplied", "curtailed")])
         self.usual_price = float(np.median(prices[prices > 0])) if prices.any() else 0.0
         """Of an hourly column. Set with the penalty if no energy has a price."""
+        # Where curtailing is free, burning energy ties with it. A lower cost keeps the bound true.
+        curtailed = self.of("curtailed")
+        if not self.plain_cost[curtailed].any():
+            self.plain_cost = self.plain_cost.copy()
+            self.plain_cost[curtailed] -= _NUDGE * layout.model.system.solver.gap * self.usual_price
 
     def _normalise_yearly_rows(self) -> None:
         """From mean MW to MWh, so that a block's part of one is like its stored energy."""
@@ -50,9 +65,9 @@ class Timeline:
         if len(self.yearly):
             hourly = abs(program.matrix[self.yearly]) * (self.hour >= 0)
             self.row_scale[self.yearly] = 1 / hourly.max(axis=1).toarray()
-            program = replace(
-                program, matrix=(diags_array(self.row_scale) @ program.matrix).tocsr()
-            )
+            for row in self.yearly:
+                first, last = program.matrix.indptr[row : row + 2]
+                program.matrix.data[first:last] *= self.row_scale[row]
         row_upper = program.row_upper * self.row_scale
         # To allow for more fade than the hours cause only wastes capacity.
         fade_rows = self.rows(self.layout.rows_of("ageing_day_fade"))
@@ -95,6 +110,13 @@ class Timeline:
         worth[self.is_fade] = np.where(per_mwh > 0, per_mwh, free)[ages]
         return worth * self.layout.unit_mw / self.row_scale[self.yearly]
 
+    @cached_property
+    def pattern(self) -> csc_array:
+        """Where the matrix has entries, by column."""
+        matrix = self.program.matrix
+        entries = np.ones(matrix.nnz, bool), matrix.indices, matrix.indptr
+        return csr_array(entries, matrix.shape).tocsc()
+
     def penalty_paid(self, solution: np.ndarray) -> float:
         return float(
             (self.program.cost[self.misses] - self.plain_cost[self.misses]) @ solution[self.misses]
@@ -102,6 +124,11 @@ class Timeline:
 
     def cost(self, solution: np.ndarray) -> float:
         return float(self.program.cost @ solution) + self.reduced.offset
+
+
+def _costs_alone(program: Program) -> Program:
+    none = np.empty(0)
+    return Program(program.cost, none, none, none, csr_array((0, 0)), none, none)
 
 
 def _positions(kept: np.ndarray, original: np.ndarray) -> np.ndarray:
