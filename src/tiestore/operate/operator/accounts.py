@@ -10,9 +10,12 @@ from tiestore.operate.operator.priorities import Priorities
 from tiestore.schema.supply import Hydro
 
 _STEERED = {"flow": "link", "supplied": "supply", "curtailed": "region", "output": "pool"}
-# Being this many days' room behind raises a price by one dear MWh; fewer as history runs out.
-_PATIENT_DAYS = 10.0
-_SETTLING = 4.0
+# Being this many days' room behind raises a price by one dear MWh. A small change of price can
+# turn a whole day round, so it takes patience, but less while the price is first being found.
+_PATIENT_DAYS = 30.0
+_SETTLING = 3.0
+# A link may be off its pro-rata energy by what this share of its range makes up in the time left.
+_CORRIDOR_SHARE = 0.06
 _MOST_TIMES_DEAR = 10.0
 # The share of a region's output by which prices can be expected to move a rule on shares.
 _SHARE_ROOM = 0.25
@@ -61,7 +64,10 @@ class Accounts:
         # A rule that may be beaten is aimed a little beyond, since the last days may go badly.
         behind_days += ~self._is_exact * _MARGIN_DAYS * min(1, self.hours / HOURS_A_YEAR) ** 0.5
         days_left = (self.hours - now) / 24
-        patience_days = min(max(days_left / 10, 1), days_left / 2, _PATIENT_DAYS)
+        patience = min(_PATIENT_DAYS, 3 + now / 48, max(self.hours / 24 / 10, 1))
+        # A link's corridor closes its account. Other rules have only their price.
+        closing = min(patience, max(days_left / 5, 1), days_left / 2)
+        patience_days = np.where(self._weights["flow"].any(axis=1), patience, closing)
         most = min(_MOST_TIMES_DEAR * priorities.dear, priorities.lost / 4)
         prices = self._settled + priorities.dear * behind_days / patience_days
         prices = prices.clip(-most * self._is_exact, most)
@@ -69,18 +75,27 @@ class Accounts:
             self._settled += (prices - self._settled) / (_SETTLING * patience_days)
         return {name: prices @ self._weights[name] for name in _STEERED}
 
+    def corridor_mwh(self, hours: int) -> tuple[np.ndarray, np.ndarray]:
+        """By link: the least and the most that it should have carried after so many hours."""
+        room_mwh = _CORRIDOR_SHARE * self._range_mw * (self.hours - hours)
+        return self._least_mw * hours - room_mwh, self._most_mw * hours + room_mwh
+
     def _add_contracts(self, model: Builder) -> None:
-        self.contract_mwh = np.full(len(model.links), np.nan)
-        """What each link must carry over all the hours, if that is fixed."""
-        for index, (link, own) in enumerate(
-            zip(model.links, np.eye(len(model.links)), strict=True)
-        ):
+        count = len(model.links)
+        self._least_mw, self._most_mw = np.full(count, -np.inf), np.full(count, np.inf)
+        self._range_mw = np.array([link.max_mw - link.min_mw for link in model.links])
+        for index, link in enumerate(model.links):
             is_exact = link.annual_energy_mwh is not None
             mwh = link.annual_energy_mwh if is_exact else link.min_annual_energy_mwh
             if mwh is not None and link.max_mw > link.min_mw:
-                room_mw = (link.max_mw - link.min_mw) / 4
-                self._rules.append(({"flow": -own}, mwh / HOURS_A_YEAR, room_mw, is_exact))
-                self.contract_mwh[index] = mwh * self.hours / HOURS_A_YEAR if is_exact else np.nan
+                mean_mw, own = mwh / HOURS_A_YEAR, np.eye(count)[index]
+                self._rules.append(({"flow": -own}, mean_mw, self._range_mw[index] / 4, is_exact))
+                # A least energy is aimed two hours' range beyond, for the last hours' errors.
+                self._least_mw[index] = (
+                    mean_mw + (not is_exact) * 2 * self._range_mw[index] / self.hours
+                )
+                self._most_mw[index] = mean_mw if is_exact else np.inf
+        self.has_contract = bool(np.isfinite(self._least_mw).any())
 
     def _add_water(self, model: Builder) -> None:
         self.water_mwh = np.full(len(model.supplies), np.inf)

@@ -27,6 +27,8 @@ class Schedule:
     energy_mwh: np.ndarray
     energy_value: np.ndarray
     flow_mw: np.ndarray
+    flow_value: np.ndarray
+    """By link: what the corridor of its contract pays for a MWh more."""
     alarm_mw: np.ndarray
     """The net load at which the schedule must be made anew."""
 
@@ -76,13 +78,14 @@ class Committer:
             self._choose_first_energy()
         ends_history = now + hours == desk.hours
         if ends_history:
-            # Storage gives back what it began with, and contracts close.
+            # Storage gives back what it began with.
             window.require("energy_aim", 0, desk.first_mwh - desk.stored_mwh(now), np.inf)
             window.add_price("below_aim", 0, desk.priorities.held)
-            desk.aim_to_send(window, now, desk.left_to_send_mwh(now))
         else:
             window.require("energy_aim", 0, -np.inf, np.inf)
             window.add_price("energy", hours, -_LAST_VALUE * desk.priorities.usual / self._one_way)
+        if desk.accounts.has_contract:
+            desk.aim_to_send(window, now, desk.to_send_mwh(now, hours), desk.priorities.held)
         window.solve()
 
         wanted, spare_mw = window["online"][ahead], _SPARE_SHARE * up_mw
@@ -99,6 +102,7 @@ class Committer:
             window["energy"],
             value,
             window["flow"],
+            window.marginal("sent_aim")[0] if desk.accounts.has_contract else np.zeros(0),
             np.r_[alarm_mw[:1], alarm_mw],
         )
 

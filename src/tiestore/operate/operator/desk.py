@@ -74,7 +74,6 @@ class Desk:
         self._held = np.reshape(held, (len(model.links), len(clock))).astype(bool).T
         self.is_stepped = bool(self._held.any())
         self.accounts = Accounts(model, self.hours)
-        self.has_contract = bool(np.isfinite(self.accounts.contract_mwh).any())
         self._asset_prices = asset_prices(self.system, self.pools, model.stores)
         self._keeps_full = policy.keeps_full
         self.line_terms = cache(_line_terms)
@@ -114,14 +113,16 @@ class Desk:
         """By link: whether this hour sets a flow that later hours must keep."""
         return self._held[now % 24 + 1] & (self.after_gap[now] | ~self._held[now % 24])
 
-    def left_to_send_mwh(self, now: int) -> np.ndarray:
-        return np.nan_to_num(self.accounts.contract_mwh) - self._so_far("flow", now)
+    def to_send_mwh(self, now: int, hours: int) -> np.ndarray:
+        """The least and the most that each link should carry in the next hours."""
+        return np.array(self.accounts.corridor_mwh(now + hours)) - self._so_far("flow", now)
 
-    def aim_to_send(self, window: Window, now: int, mwh: np.ndarray) -> None:
+    def aim_to_send(self, window: Window, now: int, range_mwh: np.ndarray, price: float) -> None:
         """The row also sums the hour before, which after a gap is free, and so defeats it."""
         if not self.after_gap[now]:
-            mwh = mwh + self.log["flow"][now - 1]
-            window.require("sent_aim", 0, mwh, mwh)
+            window.require("sent_aim", 0, *(range_mwh + self.log["flow"][now - 1]))
+            window.add_price("sent_short", 0, price)
+            window.add_price("sent_over", 0, price)
 
     def brief(self, window: Window, now: int, up_mw: np.ndarray, down_mw: np.ndarray) -> None:
         """Open the window on as many hours as the reserve needs are given for."""
@@ -148,7 +149,7 @@ class Desk:
         window.bound("reserve_up_short", ahead, 0.0, up_mw)
         window.require("balance_reserve_down", ahead, down_mw, down_mw)
         window.bound("reserve_down_short", ahead, 0.0, down_mw)
-        if self.has_contract:
+        if self.accounts.has_contract:
             window.require("sent_aim", 0, -np.inf, np.inf)
         if self.is_stepped:
             held = self._held[hour : hour + hours]

@@ -72,9 +72,16 @@ class Dispatcher:
         )
         window.add_price("energy", hours, band - value)
         window.add_price("below_aim", 0, 2 * band)
-        if desk.has_contract and schedule.ends_history:
+        if desk.accounts.has_contract and schedule.ends_history:
             later_mwh = schedule.flow_mw[since + hours + 1 :].sum(axis=0)
-            desk.aim_to_send(window, now, desk.left_to_send_mwh(now) - later_mwh)
+            left_mwh = desk.to_send_mwh(now, desk.hours - now) - later_mwh
+            desk.aim_to_send(window, now, left_mwh, desk.priorities.held)
+        elif schedule.flow_value.any():
+            planned_mwh = schedule.flow_mw[since + 1 : since + hours + 1].sum(axis=0)
+            free_mwh = np.where(schedule.flow_value, 0, np.inf)
+            window.add_price("flow", slice(1, None), -schedule.flow_value)
+            range_mwh = np.array([planned_mwh - free_mwh, planned_mwh + free_mwh])
+            desk.aim_to_send(window, now, range_mwh, _PRICE_BAND * desk.priorities.usual)
         if desk.is_stepped and not since:
             window.fix_some("flow", 1, desk.begins_block(now), schedule.flow_mw[1])
 

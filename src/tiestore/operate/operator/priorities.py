@@ -68,8 +68,6 @@ class Priorities:
             "export_short": self.breach,
             "energy_surplus": self.breach,
             "line_overload": 20 * self.breach,
-            "sent_short": self.held,
-            "sent_over": self.held,
             "reserve_up_short": _UP_CALLED * self.lost,
             "reserve_down_short": _DOWN_CALLED * self.lost,
             "charge": _TIE_BREAK * self.usual,

@@ -141,9 +141,11 @@ def _add_aims(model: Builder) -> None:
     one_way = storage.efficiency(model)
     gained = (model["charge"] * one_way - model["discharge"] * (1 / one_way)).sum("day", "hour")
     model.require("energy_aim", gained + model.variable("below_aim", "store"), ">=")
-    exact = link.of_links(model, lambda each: each.annual_energy_mwh is not None)
-    short, over = (model.variable(f"sent_{way}", "link", where=exact) for way in ("short", "over"))
-    model.require("sent_aim", model["flow"].sum("day", "hour") + short - over, "=", where=exact)
+    agreed = link.of_links(
+        model, lambda each: (each.annual_energy_mwh, each.min_annual_energy_mwh) != (None, None)
+    )
+    short, over = (model.variable(f"sent_{way}", "link", where=agreed) for way in ("short", "over"))
+    model.require("sent_aim", model["flow"].sum("day", "hour") + short - over, "=", where=agreed)
 
 
 def dispatching(layout: Layout, capacity_mwh: np.ndarray) -> Program:

@@ -15,7 +15,7 @@ from tiestore.operate.operator.desk import Policy
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing.recommend.moves import total_mwh
 from tiestore.sizing.recommend.search import Search
-from tiestore.sizing.recommend.trials import Trial, trials_of
+from tiestore.sizing.recommend.trials import Trial, is_nearly_met, trials_of
 from tiestore.sizing.recommend.years import year_spans
 from tiestore.verify.stamp import add_verified_figures
 
@@ -61,6 +61,12 @@ def recommend(
             "The operator meets no outage, so nothing is built smaller than the bound's size. "
             "What outages lose at the bound's sizes is added to the replay, as costs.outages."
         )
+    notes += [
+        f"{rule['key']} is missed by {rule['missed_mwh']:,.0f} MWh a year, through the errors "
+        "of the last hours. That is under 0.1%, and counts as met."
+        for rule in best.verdict.rules
+        if is_nearly_met(rule)
+    ]
     if best.miss:
         notes.append(
             f"None of the {len(trials.done)} replays met every cap and rule; these sizes came "
@@ -98,7 +104,10 @@ def on_the_same_terms(
 
 def replayed_plan(case: Case, trial: Trial, proof: dict[str, Any]) -> Plan:
     plan, hours = trial.replay.plan(case), case.days.sizes["hour"]
-    plan.summary["missed_rules"] = list(trial.missed_mwh)
+    plan.summary["missed_rules"] = [
+        *trial.missed_mwh,
+        *(rule["key"] for rule in trial.verdict.rules if is_nearly_met(rule)),
+    ]
     verdict = add_verified_figures(case, plan)
     outages = {"outages": proof["outages"]} if proof.get("outages") else {}
     outage_cost = (proof.get("outages") or {}).get("added_cost", 0.0)

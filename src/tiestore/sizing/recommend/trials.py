@@ -10,6 +10,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from multiprocessing import get_context
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -39,6 +40,7 @@ _FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = 0.55, 0.012
 # More room is used, and that takes back about this much of it.
 _FEEDBACK = 0.15
 _MOST_SETTLINGS = 8
+_CONTRACT_TOLERANCE = 0.001
 
 
 @dataclass(frozen=True)
@@ -158,11 +160,17 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, float]) -> Trial:
     return Trial(replay, verdict, cost, short_mwh, lost_days, missed, holds, wastes)
 
 
+def is_nearly_met(rule: dict[str, Any]) -> bool:
+    """A contract for an exact energy that only the last hours' errors kept from closing."""
+    is_exact = rule["key"].startswith("links") and rule["key"].endswith(".annual_energy_mwh")
+    return bool(is_exact and 0 < rule["missed_mwh"] <= _CONTRACT_TOLERANCE * abs(rule["limit"]))
+
+
 def _missed_mwh(
     case: Case, verdict: Verdict, daily_mwh: np.ndarray, outage_mwh: float
 ) -> dict[str, float]:
     system, per_year = case.system, HOURS_A_YEAR / 24 / len(daily_mwh)
-    missed = {rule["key"]: rule["missed_mwh"] for rule in verdict.rules}
+    missed = {rule["key"]: rule["missed_mwh"] * (not is_nearly_met(rule)) for rule in verdict.rules}
     lost_mwh, standard = float(daily_mwh.sum() * per_year), system.reliability
     if standard.max_lost_share is not None:
         load_mwh = sum(region["load_mwh"] for region in verdict.approval["regions"].values())
