@@ -1,10 +1,10 @@
-from job import job, paths
+from job import job, log, paths
 from snakemake.iocontainers import Snakemake
 
 from tiestore.errors import TiestoreError
 from tiestore.formats.files import read_json
 from tiestore.formats.plan import SOLVED
-from tiestore.report.terminal import describe_plan
+from tiestore.report.terminal import describe_plan, describe_proof
 
 snakemake: Snakemake
 
@@ -12,4 +12,6 @@ with job(snakemake):
     file = paths(snakemake.input.summary)[0]
     summary = read_json(file)
     if summary["status"] not in SOLVED:
-        raise TiestoreError(f"there is no plan.\n{describe_plan(summary, file.parent)}")
+        # The run ends with the whole diagnosis, so here it goes only to the log.
+        log.debug(describe_plan(summary, file.parent))
+        raise TiestoreError(f"there is no plan. The case is {describe_proof(summary)}.")

@@ -1,12 +1,12 @@
 from pathlib import Path
 
-from job import job
+from job import job, log
 from snakemake.iocontainers import Snakemake
 
 from tiestore.errors import TiestoreError
 from tiestore.formats.files import read_json
 from tiestore.formats.plan import SOLVED
-from tiestore.report.terminal import describe_plan
+from tiestore.report.terminal import describe_plan, describe_proof
 
 snakemake: Snakemake
 
@@ -14,4 +14,6 @@ with job(snakemake):
     file = Path(snakemake.input.summary)
     summary = read_json(file)
     if summary["status"] not in SOLVED:
-        raise TiestoreError(f"there is no recommendation.\n{describe_plan(summary, file.parent)}")
+        # The run ends with the whole diagnosis, so here it goes only to the log.
+        log.debug(describe_plan(summary, file.parent))
+        raise TiestoreError(f"there is no recommendation. The case is {describe_proof(summary)}.")

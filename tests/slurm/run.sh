@@ -14,7 +14,7 @@ refuse() {
 
 if [ -e "$conf" ] || [ -e /etc/slurm-llnl/slurm.conf ] || [ -e /run/slurm/conf ] ||
     [ -n "${SLURM_CONF:-}${SLURM_CONF_SERVER:-}${SLURM_JOB_ID:-}" ] ||
-    pgrep -x 'slurmctld|slurmd|slurmdbd' >/dev/null; then
+    pgrep -x 'slurm(ctl|db)?d' >/dev/null; then
     refuse "this machine has a Slurm set-up, which is left alone. Use a throwaway machine."
 fi
 [ "$(id -u)" = 0 ] || refuse "it must run as root, on a throwaway machine."

@@ -85,6 +85,7 @@ def test_an_infeasible_study_still_gets_its_pages_and_fails_with_the_reason(buil
         text = built.tiestore("run", "plan", "sizing", *words, "--cores", 1, code=1)
         pages = [(built.results / f"{name}.html").read_text("utf-8") for name in ("plan", "sizing")]
     assert "MW of load cannot be served" in text
+    assert text.count("What might help") == 2
     assert "error: there is no plan" in text
     assert f"Failed: require_plan. Its log: {built.target('logs/require_plan.log')}" in text
     assert "Failed: require_sizing" in text

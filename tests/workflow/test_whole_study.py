@@ -21,7 +21,7 @@ def test_every_rule_runs(built):
 
 def test_the_terminal_is_brief(built):
     lines = built.output.splitlines()
-    assert len([line for line in lines if not re.match(r"\d+ of \d+ jobs", line)]) < 55
+    assert len([line for line in lines if not re.match(r"\d+ of \d+ jobs", line)]) < 60
     assert any(re.match(r"\d+ of \d+ jobs done after .* left", line) for line in lines)
     warnings = [line for line in lines if line.startswith("warning")]
     assert len(warnings) == len(set(warnings))
@@ -43,13 +43,22 @@ def test_with_nothing_to_do_the_answer_is_shown_again(built):
     assert text.startswith("Everything is up to date.")
     assert len(text.splitlines()) < 36
     assert "Recommendation" in text
+    assert text.count("LOLE") == 1
     text = built.tiestore("run", "plan", "--verbose")
     for part in ("Building DAG", "fuel", "proven within", "real days", "tiny étude/plans/base"):
         assert part in text
 
 
 def test_the_terminal_shows_sizes_cost_gap_and_files(built):
-    for part in (f"{NORTH} ", "MWh", "Bound", "<i>price x0.2", "tiny étude/sizing", "report.html"):
+    for part in (
+        f"{NORTH} ",
+        "MWh",
+        "Bound",
+        "LOLE",
+        "<i>price x0.2",
+        "tiny étude/sizing",
+        "report.html",
+    ):
         assert part in built.output
     assert "Cut short" not in built.output
 

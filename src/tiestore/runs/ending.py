@@ -7,6 +7,7 @@ from pathlib import Path
 from textwrap import fill
 
 from tiestore.formats.files import read_csv, read_json
+from tiestore.report.adequacy import describe_adequacy, ending_lines
 from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.recommendation import describe_recommendation
 from tiestore.report.scenario_lines import describe_scenarios
@@ -43,6 +44,13 @@ def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = (
     if recommended in current or beside:
         lines += [""] * bool(lines)
         lines.append(describe_recommendation(read_json(recommended), beside, recommended.parent))
+    assessed = [
+        results / "adequacy" / name / "adequacy.json" for name in ("recommendation", "plan")
+    ]
+    if all(file in current for file in assessed):
+        lines += ending_lines(results)
+    elif assessed[0] in current and (figures := read_json(assessed[0]))["status"] == "assessed":
+        lines.append(f"Outages {describe_adequacy(figures)} a year (± one standard error)")
     if (compared := results / "tables" / "scenarios.csv") in current:
         lines += ["", *describe_scenarios(compared, read_json(recommended)["currency"])]
     pages = [results / f"{name}.html" for name in _PAGES]
