@@ -6,9 +6,18 @@ Run: python benchmarks/solve.py [--only PART ...] [--cap SECONDS] CASE.yaml ...
   segments  the first case, with 10 and 80 segments
   days      the first case's days against ten varied copies of each, to a 0.5% gap
   pypsa     the first case cut down to what PyPSA can express (pip install ".[bench]")
+  proof     every case, against 60 s to a 0.1% gap, under 1 GB
+
+These take longer, and run only when named:
+
+  early     the plan at a 60 s limit, against the best known: a longer run's. A case with three
+            regions is taken as it is; from one with two, such cases are made by seed
+  first     every case, for the time to its first plan
+  schemes   every case, with each scheme of the search switched off in turn
 """
 
 import argparse
+import logging
 import multiprocessing
 import resource
 import sys
@@ -16,12 +25,13 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-import numpy as np
-import xarray as xr
 from pypsa_case import shared_part, solve_with_pypsa
+from schemes import SWITCHES, switch_off
+from variants import more_days, three_regions
 
 from tiestore import TiestoreError, load_case
 from tiestore.formats.case import Case
@@ -30,6 +40,9 @@ from tiestore.planning import plan_case
 GAP = 0.001
 # Unless --cap is given, the baseline may take this many times as long as the fast solve.
 CAP_FACTOR = 55
+EARLY_S, EARLY_WITHIN = 60, 0.003
+FIRST_PLAN_S = 30
+PROOF_S, PROOF_MB = 60, 1000
 Solve = Callable[[Case], tuple[str, float | None, float | None]]
 
 
@@ -39,12 +52,14 @@ class Run:
     objective: float | None
     gap: float | None
     seconds: float
+    cpu_seconds: float
     peak_mb: float
 
     def __str__(self) -> str:
         cost = "no plan" if self.objective is None else f"{self.objective / 1e6:.2f} M"
         gap = "" if self.gap is None else f"gap {self.gap:.3%}"
-        return f"{self.seconds:6.1f} s {self.peak_mb:5.0f} MB  {self.status:<11} {cost}  {gap}"
+        took = f"{self.seconds:6.1f} s ({self.cpu_seconds:5.1f} CPU) {self.peak_mb:5.0f} MB"
+        return f"{took}  {self.status:<11} {cost}  {gap}"
 
 
 def solve_with_tiestore(case: Case) -> tuple[str, float | None, float | None]:
@@ -52,14 +67,37 @@ def solve_with_tiestore(case: Case) -> tuple[str, float | None, float | None]:
     return summary["status"], summary["objective"], summary["gap"]
 
 
+def solve_without(scheme: str, case: Case) -> tuple[str, float | None, float | None]:
+    switch_off(scheme)
+    return solve_with_tiestore(case)
+
+
+class _FirstPlan(logging.Handler):
+    """Ends a solve at the progress line that announces a plan."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.msg.startswith("First plan"):
+            raise StopIteration(float(record.getMessage().split()[4].rstrip(",")))
+
+
+def solve_to_first_plan(case: Case) -> tuple[str, float | None, float | None]:
+    logger = logging.getLogger("tiestore")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(_FirstPlan())
+    try:
+        return solve_with_tiestore(case)
+    except StopIteration as found:
+        return "feasible", found.value, None
+
+
 def _timed(solve: Solve, case: Case) -> Run:
     if solve is solve_with_pypsa:
         import pypsa  # noqa: F401  Neither side is charged for its imports.
-    started = time.perf_counter()
+    started, cpu_started = time.perf_counter(), time.process_time()
     result = solve(case)
-    seconds = time.perf_counter() - started
+    seconds = time.perf_counter() - started, time.process_time() - cpu_started
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Run(*result, seconds, peak / (1e6 if sys.platform == "darwin" else 1e3))
+    return Run(*result, *seconds, peak / (1e6 if sys.platform == "darwin" else 1e3))
 
 
 def run(label: str, case: Case, solve: Solve = solve_with_tiestore, **solver: object) -> Run:
@@ -67,7 +105,7 @@ def run(label: str, case: Case, solve: Solve = solve_with_tiestore, **solver: ob
     case = Case(case.system.changed(solver=settings), case.days)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         result = process.submit(_timed, solve, case).result()
-    print(f"  {label:<12} {result}", flush=True)
+    print(f"  {label:<15} {result}", flush=True)
     return result
 
 
@@ -90,21 +128,7 @@ def by_segments(case: Case) -> None:
 
 
 def by_days(case: Case, copies: int = 10) -> None:
-    """Each copy has its own level of load (±5%) and of renewables and reserve needs (±20%)."""
-    random, varied = np.random.default_rng(0), []
-    for copy in range(copies):
-        days = case.days.assign_coords(day=[f"{day}-{copy}" for day in case.days["day"].values])
-        for name, spread in (
-            ("load_mw", 0.05),
-            ("renewable_mw", 0.2),
-            ("reserve_up_mw", 0.2),
-            ("reserve_down_mw", 0.2),
-        ):
-            days[name] = days[name] * xr.DataArray(
-                random.uniform(1 - spread, 1 + spread, days.sizes["day"]), dims="day"
-            )
-        varied.append(days.assign(weight=days["weight"] / copies))
-    more = Case(case.system, xr.concat(varied, "day"))
+    more = more_days(case, copies)
     few, many = (run(f"{each.days.sizes['day']} days", each, gap=0.005) for each in (case, more))
     print(f"  {copies} times the days: {many.seconds / few.seconds:.1f} times as long")
 
@@ -121,24 +145,70 @@ def against_pypsa(case: Case) -> None:
         print(f"  pypsa / tiestore: {ratio:.1f}; costs differ by {difference:.3%}")
 
 
+def _verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def to_proof(case: Case) -> None:
+    fast = run("fast", case)
+    met = fast.status == "optimal" and fast.seconds <= PROOF_S and fast.peak_mb < PROOF_MB
+    print(f"  proven within {PROOF_S} s and {PROOF_MB} MB: {_verdict(met)}")
+
+
+def to_first_plan(case: Case) -> None:
+    first = run("first plan", case, solve_to_first_plan)
+    met = first.objective is not None and first.seconds <= FIRST_PLAN_S
+    print(f"  a plan within {FIRST_PLAN_S} s: {_verdict(met)}")
+
+
+def early_plans(case: Case, seeds: int, long_s: float) -> None:
+    cases = {"as given": case}
+    if len(case.system.regions) == 2:
+        cases = {f"seed {seed}": three_regions(case, seed) for seed in range(seeds)}
+    for name, each in cases.items():
+        early = run(name, each, time_limit_s=EARLY_S)
+        long = early if early.status == "optimal" else run("longer", each, time_limit_s=long_s)
+        if early.objective is None or long.objective is None:
+            print(f"  {early.status} at {EARLY_S} s, {long.status} at {long_s:g} s")
+            continue
+        above = early.objective / min(early.objective, long.objective) - 1
+        print(f"  {above:.2%} above the best known: {_verdict(above <= EARLY_WITHIN)}")
+
+
+def by_schemes(case: Case, cap: float | None) -> None:
+    """The limit is the same for all, since the search plans its pauses by it."""
+    run("all on", case, time_limit_s=cap or EARLY_S)
+    for scheme in SWITCHES:
+        run(scheme, case, partial(solve_without, scheme), time_limit_s=cap or EARLY_S)
+
+
 def main() -> None:
-    parts = {"segments": by_segments, "days": by_days, "pypsa": against_pypsa}
+    usual = ["plain", "segments", "days", "pypsa", "proof"]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("cases", nargs="+", type=Path)
-    parser.add_argument("--only", action="append", choices=["plain", *parts])
-    parser.add_argument("--cap", type=float, help="time limit of the plain formulation")
+    parser.add_argument("--only", action="append", choices=[*usual, "early", "first", "schemes"])
+    parser.add_argument("--cap", type=float, help="time limit in `plain` and `schemes`")
+    parser.add_argument("--seeds", type=int, default=3, help="cases to make in `early`")
+    parser.add_argument("--long", type=float, default=300, help="the longer limit in `early`")
     arguments = parser.parse_args()
-    chosen = arguments.only or ["plain", *parts]
-    cases = {path: load_case(path) for path in arguments.cases}
-    for path, case in cases.items() if "plain" in chosen else ():
-        print(f"{path}: against the plain formulation", flush=True)
-        against_plain(case, arguments.cap)
-    for name, measure in parts.items():
-        if name in chosen:
-            print(f"{arguments.cases[0]}: {name}", flush=True)
-            measure(cases[arguments.cases[0]])
+    cases = [(path, load_case(path)) for path in arguments.cases]
+    parts: dict[str, tuple[Callable[[Case], None], list[tuple[Path, Case]]]] = {
+        "plain": (partial(against_plain, cap=arguments.cap), cases),
+        "segments": (by_segments, cases[:1]),
+        "days": (by_days, cases[:1]),
+        "pypsa": (against_pypsa, cases[:1]),
+        "proof": (to_proof, cases),
+        "early": (partial(early_plans, seeds=arguments.seeds, long_s=arguments.long), cases),
+        "first": (to_first_plan, cases),
+        "schemes": (partial(by_schemes, cap=arguments.cap), cases),
+    }
+    for name in arguments.only or usual:
+        measure, chosen = parts[name]
+        for path, case in chosen:
+            print(f"{path}: {name}", flush=True)
+            measure(case)
 
 
 if __name__ == "__main__":

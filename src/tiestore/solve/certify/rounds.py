@@ -58,6 +58,10 @@ _STAGES = (
 )
 
 
+def _modules(layout: Layout, solution: np.ndarray) -> tuple[int, ...]:
+    return tuple(round(count) for count in solution[layout.of("modules")])
+
+
 class Rounds:
     """With ``reprice``, the model is elastic and that family sets its costs."""
 
@@ -88,7 +92,8 @@ class Rounds:
         self.layouts: dict[Formulation, Layout] = {}
         self.stages: Sequence[_Stage] = _STAGES
         self.tried: set[tuple] = set()
-        self.evened: np.ndarray | None = None
+        self.evened: set[tuple[int, ...]] = set()
+        """Sizes that the tie rule has settled on."""
         self.hidden_cost = 0.0
         """How much of the last certified schedule's cost the coarse curve did not show."""
 
@@ -104,8 +109,7 @@ class Rounds:
                 # Every call finished and nothing is left to tighten.
                 self.engine.noted(Outcome(stop=Stop.NUMERICAL))
             self._improve(replace(self.engine, setbacks={}), thorough=True)
-        if self.result.solution is not None and self.result.solution is not self.evened:
-            self._even_out_plan()
+        self._even_out_plan()
 
     def _is_done(self) -> bool:
         return self.engine.must_stop or self.result.within(self.gap) or self.result.infeasible
@@ -197,10 +201,9 @@ class Rounds:
         engine = self.engine.with_at_least(_GRACE_SECONDS if result.solution is None else 0.0)
         answer = even_out(layout, relaxation(layout, self.enforced), outcome.solution, engine)
         self.hidden_cost = 0.0
-        lines_added, before = self._add_lines(layout, answer), result.solution
+        lines_added = self._add_lines(layout, answer)
         self._certify(layout, answer, self.enforced, engine, quick=not finished)
-        if result.solution is not before:
-            self.evened = result.solution
+        self.evened.add(_modules(layout, answer))
         if finished and not result.within(self.gap):
             self._tighten(layout, outcome.solution, lines_added)
 
@@ -255,7 +258,8 @@ class Rounds:
 
     def _even_out_plan(self) -> None:
         result, units, plan = self.result, self.result.layout, self.result.solution
-        assert units and plan is not None
+        if units is None or plan is None or _modules(units, plan) in self.evened:
+            return
         answer = even_out(units, relaxation(units), plan, self.engine)
         if answer is plan:
             return

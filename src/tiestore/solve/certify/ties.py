@@ -38,7 +38,8 @@ def even_out(layout: Layout, program: Program, solution: np.ndarray, engine: Eng
             ties, solution = trial, outcome.solution
         else:
             not_a_tie = trial
-        trial = (ties + not_a_tie) // 2
+        # Mostly, either every step is a tie or none is.
+        trial = 0 if ties < 0 < not_a_tie else (ties + not_a_tie) // 2
     return solution
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tiestore.solve.backends.engine import Engine
+from tiestore.solve.backends.highs import WarmLp
 from tiestore.solve.backends.outcome import Effort
 from tiestore.solve.certify.rounding import rounded
 from tiestore.solve.decomposition.days import Days
@@ -59,8 +60,13 @@ def solve_lp(program: Program, days: Days, engine: Engine) -> tuple[np.ndarray |
         lp = engine.warm_lp(program)
         return lp.solve(engine.seconds_left).solution, lp.row_prices()
     solution, prices = np.zeros(len(program.cost)), np.zeros(len(program.row_lower))
+    alike: dict[tuple[int, int], WarmLp] = {}
     for day, columns in enumerate(days.columns):
-        lp = engine.warm_lp(days.program(program, day))
+        own = days.program(program, day)
+        lp = engine.warm_lp(own)
+        if own.matrix.shape in alike:
+            lp.start_from(alike[own.matrix.shape])
+        alike[own.matrix.shape] = lp
         part = lp.solve(engine.seconds_left).solution
         if part is None:
             return None, prices
