@@ -229,8 +229,8 @@ def test_the_first_plan_stands_when_the_search_gets_no_time(monkeypatch):
 def test_a_search_that_pauses_improves_the_plan_and_then_proves_it(monkeypatch, caplog):
     """The LP runs a tenth of the big unit, and rounding starts it. The peaker alone is cheaper."""
     caplog.set_level(logging.INFO, "tiestore")
-    at_once = replace(rounds._STAGES[0], pause=0)
-    monkeypatch.setattr(rounds, "_STAGES", [at_once, rounds._STAGES[-1]])
+    at_once = replace(rounds.STAGES[0], pause=0)
+    monkeypatch.setattr(rounds, "STAGES", [at_once, rounds.STAGES[-1]])
     thermal = [unit("big", min_mw=5, fuel={"b": 10, "c": 500}), unit("peaker", 30)]
     assert proven_cost(one_region(thermal, 10, weights=(1, 1))) == pytest.approx(48 * 300)
     steps = re.findall(r"(First plan|Improved|Round 1): best cost (\d+)", caplog.text)

@@ -11,18 +11,29 @@ FEASIBLE = 1e-6
 """A row or bound missed by less is kept."""
 NO_POWER = 1e-5
 """Less is a solver's rounding, not a flow."""
+BREACH, BREACH_PER_UNIT = 1e-4, 1e-7
+"""Far looser than any solver's own tolerances: these only catch an answer that is no solution."""
 
 WHOLE = 1e-7
 """A count this near a whole number is one."""
+INTEGER_TOLERANCE = 1e-6
+"""HiGHS's default. Some solvers' looser one lets a unit that is off give a little power."""
 
 # As shares of a cost.
 CRUMB = 1e-11
 """Of the largest price: what is left where prices should cancel."""
 SAME_COST = 1e-9
+NUDGE = 1e-3
+"""Of an ordinary price: enough to settle ties."""
 ROUNDING = 1e-7
 """A gap this small is closed."""
 BOUND_NOISE = 2e-6
 """The most that solvers' own tolerances can lift a bound above a plan. More is a fault."""
+
+# Given to one solver, in its own terms.
+CBC_INCREMENT = 1e-7
+"""CBC skips solutions that are better by less than this."""
+GLPK_PRUNING = 1e-9
 
 # As shares of the requested gap.
 SEARCH_SHARE = 0.65

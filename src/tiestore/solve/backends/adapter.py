@@ -12,9 +12,6 @@ from tiestore.solve.program import Program
 
 Value = bool | int | float | str
 
-INTEGER_TOLERANCE = 1e-6
-"""HiGHS's default. Some solvers' looser one lets a unit that is off give a little power."""
-
 
 @dataclass(frozen=True)
 class Request:

@@ -13,6 +13,7 @@ from tiestore.errors import InputError
 from tiestore.solve.backends.adapter import Request, Value, find_option, plain
 from tiestore.solve.backends.mps import mps_file
 from tiestore.solve.backends.outcome import Outcome, Stop
+from tiestore.solve.tolerances import CBC_INCREMENT
 
 INSTALL = "Put the program cbc on the PATH (Debian: coinor-cbc; conda: coincbc)"
 TIME_OPTION = "seconds"
@@ -26,8 +27,6 @@ _NOT_OFFERED = (
     *("direction", "objectiveScale", "reallyObjectiveScale", "rhsScale", "fixOnDj"),
     *("tightenFactor", "logLevel", "messages"),
 )
-_INCREMENT = 1e-7
-"""CBC skips solutions that are better by less than this."""
 _GRACE_SECONDS = 10.0
 """CBC does not look at the clock in its first LP, so it is stopped this long after the limit."""
 _COMPLAINT = re.compile("No match|Short match|illegal|Possible options|valid range|has value")
@@ -64,12 +63,12 @@ def solve(request: Request) -> Outcome:
         TIME_OPTION: request.seconds,
         "ratioGap": ratio,
         "allowableGap": effort.absolute_gap,
-        "increment": _INCREMENT,
+        "increment": CBC_INCREMENT,
     }
     if request.threads > 1:
         limits["threads"] = request.threads
     if effort.cutoff < np.inf:
-        limits["cutoff"] = effort.cutoff + _INCREMENT
+        limits["cutoff"] = effort.cutoff + CBC_INCREMENT
     if effort.max_nodes is not None:
         limits["maxNodes"] = effort.max_nodes
     options = request.options | limits
@@ -101,7 +100,7 @@ def solve(request: Request) -> Outcome:
         # After a restart CBC may stop at the gap and not say so.
         cost = request.program.cost @ solution
         gap = ratio * cost if cost > 0 else effort.relative_gap * -cost
-        bound = max(bound, cost - max(gap, effort.absolute_gap, _INCREMENT))
+        bound = max(bound, cost - max(gap, effort.absolute_gap, CBC_INCREMENT))
     return Outcome(solution, bound=bound, stop=stop)
 
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from tiestore.solve.backends.adapter import (
-    INTEGER_TOLERANCE,
     Request,
     Value,
     find_option,
     same_value,
 )
 from tiestore.solve.backends.outcome import Outcome, Stop
+from tiestore.solve.tolerances import INTEGER_TOLERANCE
 
 INSTALL = "Run: pip install cplex"
 TIME_OPTION = "timelimit"

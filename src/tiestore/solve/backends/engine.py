@@ -61,6 +61,10 @@ class Engine:
         """An engine that stops early enough to leave ``share`` of the remaining time."""
         return replace(self, deadline=self.deadline - share * self.seconds_left)
 
+    def until(self, share: float) -> Engine:
+        """An engine that stops at this share of the time limit."""
+        return replace(self, deadline=self.deadline - (1 - share) * self.settings.time_limit_s)
+
     def with_at_least(self, seconds: float) -> Engine:
         return replace(self, deadline=max(self.deadline, time.monotonic() + seconds))
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiestore.solve.backends import glpk_library as c
-from tiestore.solve.backends.adapter import INTEGER_TOLERANCE, Request, Value, find_option
+from tiestore.solve.backends.adapter import Request, Value, find_option
 from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.program import Program
+from tiestore.solve.tolerances import GLPK_PRUNING, INTEGER_TOLERANCE
 
 INSTALL = "Install its library (Debian: glpk-utils; conda: glpk)"
 TIME_OPTION = "tmlim"
@@ -28,7 +29,6 @@ _SWITCHES: dict[str, dict[str, int]] = {
     "fpump": {"fp_heur": 1},
     "binarize": {"binarize": 1},
 }
-_PRUNING_TOLERANCE = 1e-9
 """GLPK drops nodes that could improve the cost by less than this share."""
 
 
@@ -82,7 +82,7 @@ def solve(request: Request) -> Outcome:
     watch, parameters = _Watch(glpk, request.effort), c.Parameters()
     glpk.glp_init_iocp(byref(parameters))
     parameters.presolve, parameters.cb_func = 1, c.Callback(watch)
-    parameters.tol_int, parameters.tol_obj = INTEGER_TOLERANCE, _PRUNING_TOLERANCE
+    parameters.tol_int, parameters.tol_obj = INTEGER_TOLERANCE, GLPK_PRUNING
     parameters.tm_lim = int(1000 * request.seconds)
     for switch, value in request.options.items():
         if value in (True, ""):
@@ -114,7 +114,7 @@ def solve(request: Request) -> Outcome:
 
 
 def _pruned_above(cost: float) -> float:
-    return cost - _PRUNING_TOLERANCE * (1 + abs(cost))
+    return cost - GLPK_PRUNING * (1 + abs(cost))
 
 
 def _load(glpk: CDLL, problem: int, program: Program) -> None:

@@ -9,10 +9,11 @@ import numpy as np
 from tiestore.errors import InputError, suggest
 from tiestore.schema.system import Solver
 from tiestore.solve.backends import cbc, cplex, glpk, gurobi, scip
-from tiestore.solve.backends.adapter import INTEGER_TOLERANCE, Adapter, Request, Value
+from tiestore.solve.backends.adapter import Adapter, Request, Value
 from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.backends.through_linopy import UNTESTED
 from tiestore.solve.program import Program
+from tiestore.solve.tolerances import BREACH, BREACH_PER_UNIT, INTEGER_TOLERANCE
 
 log = logging.getLogger(__name__)
 
@@ -25,8 +26,6 @@ TESTED: dict[str, Adapter] = {
 }
 ADAPTERS: dict[str, Adapter] = {**TESTED, **UNTESTED}
 
-# Far looser than any solver's own tolerances: these only catch an answer that is no solution.
-_BREACH, _BREACH_PER_UNIT = 1e-4, 1e-7
 _LONGEST_SECONDS = 1e6
 
 
@@ -70,7 +69,7 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
         bound = -np.inf
     if found.solution is None:
         return replace(found, bound=bound)
-    tolerance = _BREACH + _BREACH_PER_UNIT * np.abs(found.solution).max()
+    tolerance = BREACH + BREACH_PER_UNIT * np.abs(found.solution).max()
     if program.admits(found.solution, tolerance):
         return replace(found, objective=float(program.cost @ found.solution), bound=bound)
     if found.stop in (Stop.TIME, Stop.NODE_LIMIT):

@@ -66,9 +66,9 @@ class Improver:
         def redo(parts: list[_Part]) -> list[Callable[[], np.ndarray | None]]:
             return [partial(self._redo_best, parts, days) for days in groups]
 
-        moves = [*redo(self.alone), self._resize]
+        moves = [*redo(self.alone), self._resize, partial(self._neighbouring_size, -1)]
         if thorough:
-            moves += [self._neighbouring_sizes, *redo(self.windows), *redo(self.wider)]
+            moves += [partial(self._neighbouring_size, 1), *redo(self.windows), *redo(self.wider)]
         while not self.engine.must_stop:
             found = next((each for move in moves if self._is_better(each := move())), None)
             if found is None:
@@ -175,24 +175,17 @@ class Improver:
                 return found
         return None
 
-    def _neighbouring_sizes(self) -> np.ndarray | None:
+    def _neighbouring_size(self, step: int) -> np.ndarray | None:
+        """Splits of one total mostly cost the same, so the largest store stands for all."""
         sizes = self.solution[self.modules].round()
-        for step in (-1, 1):
-            # Splits of one total mostly cost the same, so one store stands for all.
-            room = (
-                sizes - self.program.lower[self.modules]
-                if step < 0
-                else self.program.upper[self.modules] - sizes
-            )
-            if not (room > 0).any():
-                continue
-            trial = sizes.copy()
-            trial[np.argmax(np.where(room > 0, sizes + 1, 0))] += step
-            if tuple(trial) not in self.tried:
-                self.tried.add(tuple(trial))
-                if self._is_better(found := self._at_sizes(trial)):
-                    return found
-        return None
+        limit = (self.program.lower if step < 0 else self.program.upper)[self.modules]
+        if (sizes == limit).all():
+            return None
+        sizes[np.argmax(np.where(sizes != limit, sizes + 1, 0))] += step
+        if tuple(sizes) in self.tried:
+            return None
+        self.tried.add(tuple(sizes))
+        return self._at_sizes(sizes)
 
     def _at_sizes(self, sizes: np.ndarray) -> np.ndarray | None:
         program, solution = self.program.fixed(self.modules, sizes), self.solution

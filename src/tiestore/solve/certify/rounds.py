@@ -6,7 +6,7 @@ proof drags on, it pauses so that the plan can be improved.
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -23,6 +23,7 @@ from tiestore.solve.certify.first_plan import dive
 from tiestore.solve.certify.improve import Improver
 from tiestore.solve.certify.result import Result
 from tiestore.solve.certify.schedules import Certifier, exact_objective
+from tiestore.solve.certify.stages import NEARLY_PROVEN, STAGES, WORTH_A_PAUSE, Stage
 from tiestore.solve.certify.ties import even_out
 from tiestore.solve.decomposition.size_search import Search
 from tiestore.solve.layout import Layout
@@ -34,28 +35,7 @@ log = logging.getLogger(__name__)
 # Deep regulation is rare, so its curve starts rough.
 _ROUGH_CURVE = 0.05
 _PHASES = 2
-# Within this many times the gap, the search does not pause.
-_NEARLY_PROVEN = 2.0
 _GRACE_SECONDS = 10.0
-
-
-@dataclass(frozen=True)
-class _Stage:
-    """A spell of searching, and then one of improving. Times are shares of the limit."""
-
-    pause: float
-    """The search ends between two steps."""
-    stop: float
-    """It ends within a step, whose work is lost."""
-    improve: float
-    thorough: bool
-
-
-_STAGES = (
-    _Stage(pause=0.15, stop=0.8, improve=0.6, thorough=False),
-    _Stage(pause=0.7, stop=0.8, improve=1.0, thorough=True),
-    _Stage(pause=0.95, stop=0.95, improve=1.0, thorough=True),
-)
 
 
 def _modules(layout: Layout, solution: np.ndarray) -> tuple[int, ...]:
@@ -90,7 +70,7 @@ class Rounds:
         )
         self.enforced: Enforced = frozenset()
         self.layouts: dict[Formulation, Layout] = {}
-        self.stages: Sequence[_Stage] = _STAGES
+        self.stages: Sequence[Stage] = STAGES
         self.tried: set[tuple] = set()
         self.evened: set[tuple[int, ...]] = set()
         """Sizes that the tie rule has settled on."""
@@ -138,7 +118,7 @@ class Rounds:
 
     def _first_plan(self) -> None:
         """This also finds most of the lines that matter, at a fraction of a round's price."""
-        engine, answer = self._until(_STAGES[-1].stop), None
+        engine, answer = self.engine.until(STAGES[-1].stop), None
         while answer is None:
             known, layout = (
                 self.formulation.lines,
@@ -156,36 +136,37 @@ class Rounds:
         result, layout = self.result, self._layout()
         program = relaxation(layout, self.enforced)
         result.begin_round(layout, program.integer)
-        search = Search(layout, program, self._until(_STAGES[-1].stop), result.raise_bound)
+        search = Search(layout, program, self.engine.until(STAGES[-1].stop), result.raise_bound)
         search.bound_by_lp()
         # The first round looks for anything better than the first plan, however little.
         cutoff = self._cutoff() if result.rounds > 1 else result.objective
-        used = None
+        used, target = Outcome(), -np.inf
         while True:
             stage = self.stages[0]
-            effort, deadline = Effort(self.search_gap, cutoff=cutoff), self._until(stage.stop)
-            outcome = search.run(effort, deadline.deadline, self._until(stage.pause))
+            pause = self.engine.until(stage.pause)
+            effort = Effort(self.search_gap, cutoff=cutoff, target=target)
+            outcome = search.run(effort, self.engine.until(stage.stop).deadline, pause)
             result.raise_bound(outcome.bound)
-            if not search.was_stopped or len(self.stages) == 1 or self.engine.must_stop:
+            is_due = not pause.seconds_left
+            if not search.was_stopped or self.engine.must_stop or (is_due and not self.stages[1:]):
                 break
-            if relative_gap(outcome.objective, result.bound) > _NEARLY_PROVEN * self.gap:
-                if outcome.solution is not used:
-                    self._use(layout, outcome, finished=False)
-                self._improve(self._until(stage.improve), stage.thorough)
-                used, cutoff = outcome.solution, self._cutoff()
-            self.stages = self.stages[1:]
+            is_far = relative_gap(outcome.objective, result.bound) > NEARLY_PROVEN * self.gap
+            if outcome.solution is not used.solution and (is_far or stage is not STAGES[0]):
+                self._use(layout, outcome, finished=False)
+                used = outcome
+            if is_far:
+                self._improve(self.engine.until(stage.improve), stage.thorough and is_due)
+            if is_far or stage is not STAGES[0]:
+                cutoff, known = self._cutoff(), min(outcome.objective, result.objective)
+                target = known - WORTH_A_PAUSE * abs(known) if known < np.inf else -np.inf
+            self.stages = self.stages[1:] if is_due else self.stages
             # A pause is no reason why the solve ended.
             self.engine.setbacks.pop(Stop.TIME, None)
-        if not search.was_stopped or outcome.solution is not used:
+        if not search.was_stopped or outcome.solution is not used.solution:
             self._use(layout, outcome, finished=not search.was_stopped)
         if not result.infeasible:
             log.info("Round %d: %s", result.rounds, result.describe())
         return not search.was_stopped
-
-    def _until(self, share: float) -> Engine:
-        """An engine that stops at this share of the time limit."""
-        unused_s = (1 - share) * self.engine.settings.time_limit_s
-        return replace(self.engine, deadline=self.engine.deadline - unused_s)
 
     def _cutoff(self) -> float:
         """A bound that reaches this proves the best plan."""
@@ -197,8 +178,9 @@ class Rounds:
         result = self.result
         if outcome.solution is None or (not finished and outcome.objective >= result.objective):
             return
-        # A first plan a little late is worth more than none on time.
-        engine = self.engine.with_at_least(_GRACE_SECONDS if result.solution is None else 0.0)
+        # A first plan, or a much better one, is worth being a little late for.
+        is_worth_it = relative_gap(result.objective, outcome.objective) > WORTH_A_PAUSE
+        engine = self.engine.with_at_least(_GRACE_SECONDS if is_worth_it else 0.0)
         answer = even_out(layout, relaxation(layout, self.enforced), outcome.solution, engine)
         self.hidden_cost = 0.0
         lines_added = self._add_lines(layout, answer)

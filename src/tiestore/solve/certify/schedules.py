@@ -14,11 +14,9 @@ from tiestore.solve.decomposition.days import Days
 from tiestore.solve.layout import Layout
 from tiestore.solve.lazy import Enforced, lazy_columns, relaxation
 from tiestore.solve.program import Program
-from tiestore.solve.tolerances import FEASIBLE, NO_POWER, NUDGE_SHARE, SCHEDULE_SHARE
+from tiestore.solve.tolerances import FEASIBLE, NO_POWER, NUDGE, NUDGE_SHARE, SCHEDULE_SHARE
 
 _MAX_NODES = 200
-# As a share of an ordinary cost: enough to settle ties.
-_NUDGE = 1e-3
 
 
 def exact_objective(units: Layout, solution: np.ndarray) -> float:
@@ -57,7 +55,7 @@ def nudged(
     affordable = NUDGE_SHARE * gap * abs(like.program.cost @ answer) / max(used, 1.0)
     cost = program.cost.copy()
     cost[layout.of("charge", "room_above", "room_below")] += min(
-        _NUDGE * program.cost_scale, affordable
+        NUDGE * program.cost_scale, affordable
     )
     return replace(program, cost=cost)
 

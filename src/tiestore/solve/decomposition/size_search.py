@@ -86,11 +86,13 @@ class Search:
         self.on_bound(self.bound)
 
     def run(self, effort: Effort, deadline: float, pause: Engine) -> Outcome:
-        """It stops at ``deadline``, or between two steps once the time of ``pause`` is up."""
-        self.effort, self.engine.deadline = effort, deadline
+        """It stops at ``deadline``; or between two steps, at the target or the end of ``pause``."""
+        self.effort, self.engine.deadline = replace(effort, target=-np.inf), deadline
         while self.open_bound < self.cutoff and pause.seconds_left and not self.engine.must_stop:
             self._step()
             self.on_bound(self.bound)
+            if self.best.objective <= effort.target:
+                break
         self.was_stopped = self.open_bound < self.cutoff
         if self.was_stopped:
             self.engine.noted(Outcome(stop=Stop.TIME))
