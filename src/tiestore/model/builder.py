@@ -84,6 +84,8 @@ class Builder:
     """Each stretch's ramp limit, ``up`` and ``down``."""
     depth_mw: Terms
     """How far, in sum, a pool's units run below regular operation."""
+    blended_mw: tuple[Terms, Terms] = (Terms(), Terms())
+    """The room above and below that units at the inner knots of a convex cost curve leave."""
     lines: list[Line]
     """The lines whose limits are in the model."""
 

@@ -55,7 +55,7 @@ def add_output(model: Builder) -> None:
         output * co2 * model.system.economics.co2_price_per_t * model.given("weight")
     )
     if model.formulation.convex:
-        _add_hull_cost(model)
+        (_add_hull_cost if model.formulation.reserves else _add_blended_cost)(model)
         return
     segment_count = model.system.planning.segments
     curves = [stretches_of(pool, segment_count, model.formulation) for pool in model.pools]
@@ -127,6 +127,43 @@ def _add_hull_cost(model: Builder) -> None:
     model.costs["thermal"] = hourly_cost * model.given("weight")
 
 
+def _add_blended_cost(model: Builder) -> None:
+    """The same cost with no row of its own, for a model without reserves.
+
+    Of the units online, at[k] run at inner knot k, and the others at either end of their range:
+
+    cost = chord(output, online) − Σ at[k]·(chord − curve at knot k)
+    """
+    curves = [_hull_knots(pool, model.formulation) for pool in model.pools]
+    model.sizes["piece"] = max((len(knots_mw) - 2 for knots_mw, _ in curves), default=0)
+    above, below, saving = np.zeros((3, len(curves), model.sizes["piece"]))
+    chords = np.zeros((2, len(curves)))
+    for index, (knots_mw, costs) in enumerate(curves):
+        width_mw, inner = knots_mw[-1] - knots_mw[0], knots_mw[1:-1]
+        slope = (costs[-1] - costs[0]) / width_mw if width_mw else 0.0
+        chords[:, index] = slope, costs[0] - slope * knots_mw[0]
+        # A column counts its units times their range, so that it is in MW like the rest.
+        own = index, slice(len(inner))
+        above[own], below[own] = (knots_mw[-1] - inner) / width_mw, (inner - knots_mw[0]) / width_mw
+        saving[own] = (np.polyval(chords[:, index], inner) - costs[1:-1]) / width_mw
+    up, down, saves = (xr.Variable(("pool", "piece"), each) for each in (above, below, saving))
+    at = model.hourly("at_knot", "pool", "piece", where=saves > 0)
+    model.blended_mw = (at * up).sum("piece"), (at * down).sum("piece")
+    chord = model["output"] * model.by("pool", chords[0]) + model["online"] * model.by(
+        "pool", chords[1]
+    )
+    model.costs["thermal"] = (chord - (at * saves).sum("piece")) * model.given("weight")
+
+
+def _hull_knots(pool: Pool, formulation: Formulation) -> tuple[np.ndarray, np.ndarray]:
+    """Where the lines meet, and both ends; and the cost there."""
+    slopes, intercepts = np.array(sorted(_hull_lines(pool, formulation))).T
+    low_mw, high_mw = pool.kind.lowest_mw, pool.kind.max_mw
+    meet_mw = -np.diff(intercepts) / np.diff(slopes)
+    knots_mw = np.r_[low_mw, meet_mw[(meet_mw > low_mw) & (meet_mw < high_mw)], high_mw]
+    return knots_mw, (slopes[:, None] * knots_mw + intercepts[:, None]).max(axis=0)
+
+
 def _hull_lines(pool: Pool, formulation: Formulation) -> list[tuple[float, float]]:
     regular, deep, min_mw = (
         formulation.regular_tolerance or 0,
@@ -164,11 +201,11 @@ def add_headroom(model: Builder) -> None:
     kinds = [pool.kind for pool in model.pools]
     model.hourly("unit_reserve_up", "pool", where=model.formulation.reserves)
     model.hourly("unit_reserve_down", "pool", where=model.formulation.reserves)
-    high, low = envelope(model)
+    (high, low), (above, below) = envelope(model), model.blended_mw
     max_mw = model.by("pool", (kind.max_mw for kind in kinds))
     lowest_mw = model.by("pool", (kind.lowest_mw for kind in kinds))
-    model.require("thermal_headroom", high - model["online"] * max_mw, "<=")
-    model.require("thermal_footroom", low - model["online"] * lowest_mw, ">=")
+    model.require("thermal_headroom", high + above - model["online"] * max_mw, "<=")
+    model.require("thermal_footroom", low - below - model["online"] * lowest_mw, ">=")
 
 
 def envelope(model: Builder) -> tuple[Terms, Terms]:

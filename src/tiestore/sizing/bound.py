@@ -60,12 +60,12 @@ class _Sizing:
         self.gap, self.found = case.system.solver.gap, Found()
 
     def run(self) -> Plan:
-        searches, guess, largest = self.searches, None, None
+        searches, start, largest = self.searches, None, None
         kept: tuple[Layout, Found] | None = None
         while not searches.engine.must_stop:
             found, lines = self.found, searches.lines
             self.found = Found(bound=found.bound, untightened_bound=found.untightened_bound)
-            search = searches.start(self.found, guess)
+            search = searches.start(self.found, start)
             layout = search.timeline.layout
             if self.outages and largest is None:
                 largest = search.largest()
@@ -73,7 +73,7 @@ class _Sizing:
                     self.found.bound = np.inf
                     break
             search.run(partial(searches.adds_lines, layout), lambda: not searches.shortfalls)
-            guess = search.guess
+            start = search.restart()
             del search
             kept = kept if self.found.solution is None else (layout, self.found)
             if lines == searches.lines and not self._needs_closer_curves(layout):

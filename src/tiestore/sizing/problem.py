@@ -39,6 +39,7 @@ def history_layout(
     lines: frozenset[Line] | None = None,
     more: Sequence[Family] = (),
     deep_tolerance: float = ROUGH_DEEP_CURVE,
+    unit_mw: float | None = None,
 ) -> Layout:
     formulation = Formulation(
         pooled=True,
@@ -51,7 +52,7 @@ def history_layout(
         regular_tolerance=HULL_SHARE * case.system.solver.gap,
     )
     families = (*RULES, storage.add_gaps, losses.add_absorption, *more)
-    layout = Layout(build_model(case, formulation, families))
+    layout = Layout(build_model(case, formulation, families), unit_mw)
     # glibc would keep what building has freed: a fifth of the peak, for ten years.
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -15,8 +15,10 @@ from threadpoolctl import threadpool_limits
 from tiestore.formats.case import Case
 from tiestore.model.builder import Line
 from tiestore.operate.outages.system import has_outages
+from tiestore.sizing.blocks.benders import Start
 from tiestore.sizing.blocks.search import BlockSearch, Found
 from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.sizing.pilot import pilot_start
 from tiestore.sizing.problem import (
     ROUGH_DEEP_CURVE,
     check_history,
@@ -58,14 +60,13 @@ class Searches:
         self.deep_tolerance = ROUGH_DEEP_CURVE
 
     def start(
-        self, found: Found | None = None, guess: np.ndarray | None = None, with_outages: bool = True
+        self, found: Found | None = None, start: Start | None = None, with_outages: bool = True
     ) -> BlockSearch:
         outages = self.outages if with_outages else None
         families = [outages.add_family] if outages else []
         timeline = Timeline(history_layout(self.case, self.lines, families, self.deep_tolerance))
         timeline.set_penalty(first_penalty(timeline))
-        first, steps = first_guess(timeline)
-        start = first if guess is None else guess, steps
+        start = start or pilot_start(timeline, self.engine, self.pool)
         cuts = None
         if outages:
             from tiestore.sizing.outage_cuts import OutageCuts
@@ -94,7 +95,7 @@ class Searches:
                 _DIAGNOSIS_PENALTY * layout.unit_mw / timeline.per_mwh, on_shortfalls=False
             )
             # More of everything never makes a case infeasible.
-            guess = timeline.program.upper[timeline.sizes], first_guess(timeline)[1]
+            guess = Start(timeline.program.upper[timeline.sizes], first_guess(timeline)[1])
             search = BlockSearch(timeline, engine, self.pool, found, guess, may_miss=True)
             search.run(partial(self.adds_lines, layout), lambda: True)
         self.lines = known

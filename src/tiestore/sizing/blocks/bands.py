@@ -17,7 +17,8 @@ _FIRST_FADE_BAND = (1.1, 1.5)
 _LEAST_FADE_PRICE = 1e-3
 # In a usual price of energy.
 _FIRST_RULE_PRICE = 0.5
-_FADE_WIDENING, _RULE_WIDENING = 1.5, 3.0
+_AROUND_A_GUESS = 0.12
+_WIDENING = 3.0
 _DEARER_THAN_THE_BAND = 1.5
 
 
@@ -27,7 +28,7 @@ class Bands:
     Fade's row is day_fade − fade ≥ 0, so a block that fades more falls short of its part.
     """
 
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: Timeline, guess: np.ndarray | None = None) -> None:
         self.timeline, self.is_fade = timeline, timeline.is_fade
         program, rows = timeline.program, timeline.yearly
         self.rows = replace(
@@ -38,19 +39,33 @@ class Bands:
         )
         self.worth = timeline.fade_worth()
         self.low, self.high = np.outer(_FIRST_FADE_BAND, self.worth)
+        self.least = np.where(
+            np.isfinite(self.rows.row_upper), -np.inf, _LEAST_FADE_PRICE * self.worth
+        )
+        self.most = np.where(np.isfinite(self.rows.row_lower), np.inf, 0.0)
+        if guess is not None:
+            reach = _AROUND_A_GUESS * np.maximum(np.abs(guess), self.worth)
+            self.low, self.high = np.clip([guess - reach, guess + reach], self.least, self.most)
         self.last_prices = (self.low + self.high) / 2
         """The master's."""
-        self.widening = np.where(self.is_fade, _FADE_WIDENING, _RULE_WIDENING)
         # Any price under that of the dearest supply would lose all load.
-        on_loss = timeline.layout.rows_of("yearly_lost_load", "outage_dispatch", "outage_counted")
-        is_on_loss = np.isin(timeline.yearly, timeline.rows(on_loss))
-        self.low[is_on_loss & np.isfinite(self.rows.row_upper)] = -np.inf
-        self.high[is_on_loss & np.isfinite(self.rows.row_lower)] = np.inf
+        self.low = np.where(timeline.is_on_loss, self.least, self.low)
+        self.high = np.where(timeline.is_on_loss, self.most, self.high)
 
     def slack_costs(self) -> tuple[np.ndarray, np.ndarray]:
         """For each row: of falling short of the part, and of going over it."""
         penalty = self.timeline.penalty
         return np.minimum(self.high, penalty), np.minimum(-self.low, penalty)
+
+    def dearest(self) -> np.ndarray:
+        return np.abs(self.slack_costs()).max(axis=0)
+
+    def wishes(self, solution: np.ndarray) -> np.ndarray:
+        """For each row: the change that would keep it, and use up any room that has a price."""
+        reached, rows = self.rows.matrix @ solution, self.rows
+        upper = np.where(self.low > np.maximum(self.least, 0), rows.row_lower, rows.row_upper)
+        lower = np.where(self.high < 0, rows.row_upper, rows.row_lower)
+        return reached.clip(lower, upper) - reached
 
     def fade_prices(self) -> np.ndarray:
         return self.last_prices.clip(self.low, self.high) * self.is_fade
@@ -63,26 +78,17 @@ class Bands:
 
     def miss_costs(self, needed: np.ndarray) -> tuple[float, float]:
         """An estimate of what those changes cost, and the part of it at the full penalty."""
-        prices = np.where(needed > 0, *self.slack_costs())
+        prices = self.dearest()
         costs = _DEARER_THAN_THE_BAND * prices * np.abs(needed)
         return float(costs.sum()), float(costs[prices >= self.timeline.penalty].sum())
 
     def is_unpriced(self, needed: np.ndarray) -> np.ndarray:
-        return (needed != 0) & (np.where(needed > 0, self.high, self.low) == 0)
+        return (needed != 0) & (self.high == self.low)
 
     def widen(self, needed: np.ndarray) -> bool:
         """On the side of each change that is not 0. Whether any price moved."""
         before, first = self.slack_costs(), _FIRST_RULE_PRICE * self.timeline.usual_price
-        self.high = np.where(
-            needed > 0, self.high * self.widening + first * (self.high == 0), self.high
-        )
-        lower = np.where(
-            self.is_fade,
-            np.maximum(
-                np.minimum(self.last_prices / 1.1, self.low / self.widening),
-                _LEAST_FADE_PRICE * self.worth,
-            ),
-            self.low * self.widening - first * (self.low == 0),
-        )
-        self.low = np.where(needed < 0, lower, self.low)
+        step = (_WIDENING - 1) * (self.high - self.low) + first * (self.high == self.low)
+        self.high = np.where(needed > 0, np.minimum(self.high + step, self.most), self.high)
+        self.low = np.where(needed < 0, np.maximum(self.low - step, self.least), self.low)
         return not np.array_equal(before, self.slack_costs())

@@ -44,28 +44,38 @@ class Trial:
     """By how much each yearly row must rise to be kept."""
 
 
+@dataclass(frozen=True)
+class Start:
+    sizes: np.ndarray
+    steps: np.ndarray
+    """How boldly each size may move at first."""
+    prices: np.ndarray | None = None
+    """A guess at those of the yearly rows."""
+    totals: np.ndarray | None = None
+    """A guess at what the blocks add to each."""
+    point: np.ndarray | None = None
+    """A whole point of the same chain, in place of the guesses."""
+
+
 class Benders:
     def __init__(
         self,
         chain: Chain,
         engine: Engine,
         pool: Executor,
-        guess: np.ndarray,
-        steps: np.ndarray,
+        start: Start,
         more: SharedCuts | None,
-        point: np.ndarray | None = None,
     ) -> None:
-        """``guess`` and ``steps`` are for the timeline's sizes: where to start, and how boldly."""
         self.chain, self.engine, self.pool, self.more = chain, engine, pool, more
         self.master = Master(chain, engine, more)
         self.sizes = np.searchsorted(chain.timeline.shared, chain.timeline.sizes)
         self.parts = np.arange(len(chain.held), chain.width)
         self.steered = np.r_[self.sizes, self.parts]
-        point = self._any_point(guess) if point is None else point
+        point = self._any_point(start) if start.point is None else start.point
         self.last = None if point is None else self.evaluate(point, is_first=True)
-        usual = np.abs(self._centre()[len(steps) :]).reshape(chain.count, -1)
+        usual = np.abs(self._centre()[len(self.sizes) :]).reshape(chain.count, -1)
         usual = (usual + usual.mean(axis=0)) * np.where(chain.bands.is_fade, 0.05, 0.1) + 1
-        self.first_steps = np.r_[steps, usual.ravel()]
+        self.first_steps = np.r_[start.steps, usual.ravel()]
 
     def converge(
         self,
@@ -197,9 +207,8 @@ class Benders:
         """Where a row's miss matters, and more cuts would not mend it."""
         chain, bands = self.chain, self.chain.bands
         bands.last_prices = self.master.yearly_prices()
-        spare_fade = (bands.rows.matrix @ last.solution).clip(min=0) * bands.is_fade
-        needed = last.needed - spare_fade
-        costs = np.abs(needed * np.where(needed > 0, *bands.slack_costs()))
+        needed = bands.wishes(last.solution)
+        costs = np.abs(needed) * bands.dearest()
         asked = last.point[self.parts].reshape(last.taken.shape)
         missing = ((asked - last.taken) * np.sign(needed) > FEASIBLE).mean(axis=0)
         is_settled = last.soft_cost - nearby <= costs / 4
@@ -222,11 +231,21 @@ class Benders:
             before = block if block.basis else before
         return answers
 
-    def _any_point(self, guess: np.ndarray) -> np.ndarray | None:
-        lower, upper = self.master.whole_box
-        lower[self.sizes] = guess.clip(lower[self.sizes], upper[self.sizes])
-        point = self.master.any_point((lower, upper))
-        return self.master.any_point(self.master.whole_box) if point is None else point
+    def _any_point(self, start: Start) -> np.ndarray | None:
+        (lower, upper), point = self.master.whole_box, None
+        lower[self.sizes] = start.sizes.clip(lower[self.sizes], upper[self.sizes])
+        if start.totals is not None:
+            parts = np.tile(start.totals / self.chain.count, self.chain.count)
+            fade = np.tile(self.chain.bands.is_fade, self.chain.count)
+            faded = upper.copy()
+            faded[self.parts[fade]] = parts[fade].clip(
+                lower[self.parts[fade]], upper[self.parts[fade]]
+            )
+            if (point := self.master.any_point((lower, faded))) is not None:
+                point[self.parts] = parts
+        for box in ((lower, upper), self.master.whole_box):
+            point = self.master.any_point(box) if point is None else point
+        return point
 
     def _noise(self) -> float:
         return FEASIBLE * self.chain.scale * self.chain.count

@@ -18,7 +18,7 @@ from tiestore.solve.presolve import activity_range
 from tiestore.solve.program import Program, cost_scale
 
 # Above this, each block's solver is rebuilt from its basis, which is slower but saves memory.
-_MOST_ROWS_KEPT = 400_000
+_MOST_ROWS_KEPT = 500_000
 
 
 @dataclass(frozen=True)

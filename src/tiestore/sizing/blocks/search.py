@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiestore.sizing.blocks.bands import Bands
-from tiestore.sizing.blocks.benders import Benders, Trial
+from tiestore.sizing.blocks.benders import Benders, Start, Trial
 from tiestore.sizing.blocks.chain import Chain
 from tiestore.sizing.blocks.master import SharedCuts
 from tiestore.sizing.blocks.repair import Repair
@@ -69,16 +69,18 @@ class BlockSearch:
         engine: Engine,
         pool: Executor,
         found: Found,
-        guess: tuple[np.ndarray, np.ndarray],
+        start: Start,
         more: SharedCuts | None = None,
         may_miss: bool = False,
     ) -> None:
         self.timeline, self.engine, self.pool = timeline, engine, pool
         self.found, self.more = found, more
         self.searcher = engine.keeping(_KEPT_TO_FINISH)
-        self.gap, self.may_miss, (self.guess, self.steps) = engine.settings.gap, may_miss, guess
+        self.gap, self.may_miss = engine.settings.gap, may_miss
+        self.guess, self.steps = start.sizes, start.steps
         self.raises = self.repricings = self.failures = 0
-        self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS), Bands(timeline)))
+        bands = Bands(timeline, start.prices)
+        self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS), bands), start)
 
     def run(self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]) -> None:
         """``is_void`` sees each schedule, and may call the search off."""
@@ -121,6 +123,11 @@ class BlockSearch:
                     return
                 self._mend_seams(None)
             share /= 5
+
+    def restart(self) -> Start:
+        """For another search of the same rules."""
+        last, prices = self.benders.last, self.chain.bands.last_prices
+        return Start(self.guess, self.steps, prices, last.taken.sum(axis=0) if last else None)
 
     def largest(self) -> np.ndarray | None:
         """The shared cuts' point with all that is on offer built, and the least fade."""
@@ -262,19 +269,16 @@ class BlockSearch:
             self.repricings += 1
             chain, last = self.chain, self.benders.last
             chain.reprice(chain.prices + _TRUST * (repair.prices[chain.crossing] - chain.prices))
-            self._start(chain, last.point if last else None)
+            self._start(chain, Start(self.guess, self.steps, point=last.point if last else None))
         else:
             self.repricings = 0
             count = max(1, self.chain.count // _MERGED_BLOCKS)
             longer = Chain(self.timeline, count, self.chain.bands)
             longer.start_from(self.chain)
-            self._start(longer)
+            self._start(longer, self.restart())
 
-    def _start(self, chain: Chain, point: np.ndarray | None = None) -> None:
-        self.chain = chain
-        self.benders = Benders(
-            chain, self.searcher, self.pool, self.guess, self.steps, self.more, point
-        )
+    def _start(self, chain: Chain, start: Start) -> None:
+        self.chain, self.benders = chain, Benders(chain, self.searcher, self.pool, start, self.more)
         self.steps = np.minimum(self.steps, 0.05 * np.abs(self.guess) + 0.1 * self.steps)
 
     def _raise_bound(self, bound: float) -> bool:

@@ -41,6 +41,8 @@ class Timeline:
         is_hourly = abs(self.program.matrix[self.row_hour < 0]) @ (self.hour >= 0) > 0
         self.yearly = np.flatnonzero(self.row_hour < 0)[is_hourly]
         self._normalise_yearly_rows()
+        on_loss = layout.rows_of("yearly_lost_load", "outage_dispatch", "outage_counted")
+        self.is_on_loss = np.isin(self.yearly, self.rows(on_loss))
         rules = {
             f"{rule.name}_{way}" for rule in layout.model.yearly_rules for way in ("short", "over")
         }
