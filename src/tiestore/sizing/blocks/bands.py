@@ -37,7 +37,7 @@ class Bands:
             row_lower=program.row_lower[rows],
             row_upper=program.row_upper[rows],
         )
-        self.worth = timeline.fade_worth()
+        self.worth, self.is_held = timeline.fade_worth(), False
         self.low, self.high = np.outer(_FIRST_FADE_BAND, self.worth)
         self.least = np.where(
             np.isfinite(self.rows.row_upper), -np.inf, _LEAST_FADE_PRICE * self.worth
@@ -84,6 +84,10 @@ class Bands:
 
     def is_unpriced(self, needed: np.ndarray) -> np.ndarray:
         return (needed != 0) & (self.high == self.low)
+
+    def hold(self) -> None:
+        """From now on, every block must hit its parts."""
+        self.low, self.high, self.is_held = self.least, self.most, True
 
     def widen(self, needed: np.ndarray) -> bool:
         """On the side of each change that is not 0. Whether any price moved."""

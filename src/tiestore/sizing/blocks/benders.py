@@ -173,7 +173,7 @@ class Benders:
         chain, bands = self.chain, self.chain.bands
         is_exact = bands.rows.row_lower == bands.rows.row_upper
         for attempt in range(_MOST_POLISHES):
-            margin = _FADE_MARGIN * trial.taken * bands.is_fade
+            margin = _FADE_MARGIN * trial.taken * bands.is_fade * (not bands.is_held)
             is_tight = bands.rows.matrix @ trial.solution < -0.4 * margin.sum(axis=0) - FEASIBLE
             if not (trial.needed.any() or (is_tight & bands.is_fade).any()):
                 break
@@ -192,6 +192,8 @@ class Benders:
                 whole = self.master.plain.integer
                 lower[whole] = upper[whole] = point[whole]
                 again = self.converge((lower, upper), share) or again
+                if again.penalty > trial.penalty + share * abs(trial.cost):
+                    break
             trial = again
         return trial
 

@@ -110,6 +110,11 @@ class BlockSearch:
             log.debug("Joining the blocks costs %.4g; %s", seam_loss, self.found.describe())
             if self._is_proven() or self.searcher.must_stop:
                 return
+            is_stuck = share < self.gap / 10 or (not is_schedule and self.failures > 1)
+            if is_stuck and not self.chain.bands.is_held:
+                self.chain.bands.hold()
+                self.chain.reprice(self.chain.prices)
+                continue
             # With whole sizes, a small miss may be cheaper than the next module.
             is_worth_missing = not is_schedule and trial.penalty > ROUNDING * abs(trial.cost)
             if is_worth_missing and self.raises < _MOST_RAISES:
