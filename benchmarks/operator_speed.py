@@ -55,7 +55,7 @@ def split(system: System, parts: int, as_kinds: bool) -> System:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", nargs="?", type=Path, default=Path("results"))
-    parser.add_argument("--days", type=int, default=84, help="in evenly spread weeks")
+    parser.add_argument("--days", type=int, default=400, help="at most; in evenly spread weeks")
     arguments = parser.parse_args()
     case = Case.load(arguments.results / "cases" / "history.yaml")
     inputs = read_dataset(arguments.results / "work" / "operator_inputs.nc")

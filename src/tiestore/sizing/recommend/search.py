@@ -162,4 +162,11 @@ class Search:
             self.labels += [_SETTLING] * (len(self.trials.done) - len(self.labels))
             if not settled[-1].miss:
                 break
-        return self._best(settled)
+        best = self._best(settled)
+        # An earlier replay of these sizes may hold too, and be cheaper for all its unused room.
+        alike = [
+            each
+            for each in self.trials.done
+            if each.holds and each.miss <= best.miss and same_sizes(each.sizes, best.sizes)
+        ]
+        return min(alike, key=lambda each: each.verdict.true_cost)
