@@ -2,13 +2,38 @@
 
 import math
 import shutil
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from tiestore.errors import InputError
+from tiestore.fingerprint import digest_of
+from tiestore.formats.case import Case
 from tiestore.formats.plan import Plan
 from tiestore.runs.retries import is_cut_short
 from tiestore.solve.tolerances import relative_gap
+
+
+def solve_and_keep(
+    solve: Callable[[Case], Plan],
+    files: list[Path],
+    threads: int,
+    retry_limit_s: float | None,
+    store: Path,
+    code: str,
+) -> Plan:
+    """``files`` are a case and all that it reads, and ``code`` is a digest of what solves it."""
+    case = Case.load(files[0])
+    time_limit_s = float(retry_limit_s or case.system.solver.time_limit_s)
+    granted = {"threads": threads, "time_limit_s": time_limit_s}
+    plan = solve(Case(case.system.changed(solver=granted), case.days))
+    plan.summary["time_limit_s"] = time_limit_s
+    problem = digest_of(
+        case.system.model_dump_json(exclude={"solver": {"time_limit_s", "threads", "options"}}),
+        *(file.read_text(encoding="utf-8") for file in files[1:]),
+        code,
+    )
+    return best_so_far(plan, store, problem)
 
 
 def best_so_far(plan: Plan, store: Path, problem: str) -> Plan:

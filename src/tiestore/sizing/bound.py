@@ -13,7 +13,6 @@ from tiestore.formats.plan import Plan
 from tiestore.formats.sizes import Sizes
 from tiestore.progress import heartbeat, peak_memory_mb
 from tiestore.sizing.blocks.search import Found
-from tiestore.sizing.foresight import Foresight, cost_at
 from tiestore.sizing.notes import outage_notes, sizing_notes
 from tiestore.sizing.problem import exact_cost
 from tiestore.sizing.searches import Searches, workers
@@ -27,7 +26,6 @@ from tiestore.solve.tolerances import HULL_SHARE, relative_gap
 from tiestore.verify import verify
 from tiestore.verify.stamp import add_verified_figures
 
-__all__ = ["Foresight", "cost_at", "size_history"]
 log = logging.getLogger(__name__)
 
 
