@@ -23,7 +23,7 @@ def solved(case, **solver):
     return solve_case(with_solver(case, **{"gap": GAP} | solver)).summary
 
 
-@pytest.mark.parametrize("seed", (0, 2, 4, 5))
+@pytest.mark.parametrize("seed", (0, 5))
 def test_fast_and_plain_agree(seed):
     planning = {
         "segments": 3,

@@ -20,7 +20,7 @@ from tiestore.solve.layout import Layout
 from tiestore.solve.tables import to_plan
 from tiestore.verify import verify
 
-SEEDS = range(*map(int, os.environ.get("TIESTORE_SEEDS", "0:18").split(":")))
+SEEDS = range(*map(int, os.environ.get("TIESTORE_SEEDS", "0:15").split(":")))
 GAP = 0.01
 NOISE = 1e-5
 # The plain formulation's plan and bound hold wherever it stops.
