@@ -20,7 +20,7 @@ def test_approval_figures(question):
     # The link is always full. Of noon's 250 MWh it takes 100, storage takes 50, and 100 are spilt.
     base = {
         "thermal": [CHEAP | {"co2_t_per_mwh": 0.8}],
-        "storage": store(2, max_modules=5),
+        "storage": store(2, max_modules=5, variable_om_per_mwh=1e-5),  # No idle cycles.
     }
     case = make_case(
         {"a": base, "b": {"market": {"max_mw": 500, "cost_per_mwh": 90, "co2_t_per_mwh": 0.5}}},

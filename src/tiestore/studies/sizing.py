@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 CURVE_COLUMNS = ["storage_mwh", "sizes", "cost", "lost_mwh_per_year", "meets_rules"]
 _CURVE_STEPS = (-2, -1, 1, 2)
-_CURVE_GAP = 0.003
+_CURVE_GAP = 0.005
 # More years are held out in groups, so that the work grows only in proportion.
 _MOST_HELD_OUT = 5
 _INVESTMENT = ("storage", "salvage", "candidates")

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -127,13 +127,7 @@ class Benders:
             steps = np.maximum(steps, self.first_steps / 50)
             self.last, last_move = trial, np.where(move != 0, move, last_move)
             best = trial if best is None or trial.cost < best.cost else best
-            log.debug(
-                "Cost %.7g, of which %.3g for misses; bound %.7g; sizes %s",
-                trial.cost,
-                trial.penalty,
-                bound,
-                trial.point[self.sizes].round(1),
-            )
+            log.debug("Tried sizes that cost %.7g", trial.cost)
         else:
             self.engine.noted(
                 Outcome(stop=Stop.NUMERICAL, detail="the blocks did not come to agree")
@@ -185,7 +179,11 @@ class Benders:
             lower, upper = self.master.whole_box
             lower[self.parts] = upper[self.parts] = parts.ravel()
             point = self.master.nearest(trial.point, (lower, upper))
-            if point is None or (again := self.evaluate(point)) is None:
+            if point is None:
+                break
+            # Offered the margin, the blocks would use it up.
+            point[self.parts] -= (margin * (1 + attempt)).ravel()
+            if (again := self.evaluate(point)) is None:
                 break
             if again.penalty > trial.penalty + ROUNDING * abs(trial.cost):
                 # The load needed what was taken away, so the other sizes must make up for it.
@@ -196,6 +194,14 @@ class Benders:
                     break
             trial = again
         return trial
+
+    def expect(self, sizes: np.ndarray) -> None:
+        """Before a jump to these sizes: fade grows with the storage."""
+        timeline, is_fade = self.chain.timeline, self.chain.bands.is_fade
+        is_module = np.isin(timeline.sizes, timeline.of("modules"))
+        if self.last and (before := self.last.point[self.sizes][is_module].sum()) > 0:
+            growth = np.where(is_fade, sizes[is_module].sum() / before, 1)
+            self.last = replace(self.last, taken=self.last.taken * growth)
 
     def _centre(self) -> np.ndarray:
         """Of the next step: the last sizes, and the parts that were taken, made to add up."""

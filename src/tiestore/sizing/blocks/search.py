@@ -16,6 +16,7 @@ from tiestore.sizing.blocks.master import SharedCuts
 from tiestore.sizing.blocks.repair import Repair
 from tiestore.sizing.blocks.timeline import Timeline
 from tiestore.sizing.blocks.whole import best_whole, roomier
+from tiestore.sizing.problem import exact_cost
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.tolerances import (
     BLOCK_SHARE,
@@ -50,14 +51,17 @@ class Found:
     bound: float = -np.inf
     """For sizes that need not be whole."""
     whole_bound: float = -np.inf
+    hidden_cost: float = 0.0
+    """What the solution costs more on the exact curves."""
     untightened_bound: float | None = None
     burnt: bool = False
 
     def describe(self) -> str:
         cost = "no plan yet" if self.solution is None else f"best cost {self.objective:.6g}"
-        return (
-            f"{cost}, bound {self.bound:.6g}" if self.bound > -np.inf else f"{cost}, no bound yet"
-        )
+        if self.bound == -np.inf or (self.bound < 0 and self.solution is None):
+            return f"{cost}, no bound yet"
+        gap = relative_gap(self.objective, self.bound)
+        return f"{cost}, bound {self.bound:.6g}" + (f", gap {gap:.2%}" if gap < np.inf else "")
 
 
 class BlockSearch:
@@ -90,6 +94,9 @@ class BlockSearch:
             relaxed = self._settle(max(share, _ROUGH_GAP * is_rough), is_feasible)
             if relaxed is None or self._is_proven() or is_void(restored(relaxed.solution)):
                 return
+            if self._would_prove(relaxed.soft_cost) and share > self.gap / 30:
+                share /= 3
+                continue
             self.guess = relaxed.point[self.benders.sizes]
             if self._tightened(relaxed, _FIRST_SLACK):
                 continue
@@ -151,6 +158,7 @@ class BlockSearch:
 
     def at_sizes(self, sizes: np.ndarray) -> Trial | None:
         """The blocks' answer, with the crossing rows priced if that matters. It is no schedule."""
+        self.benders.expect(sizes)
         for is_last in (False, True):
             lower, upper = self.benders.master.whole_box
             lower[self.benders.sizes] = upper[self.benders.sizes] = self.guess = sizes
@@ -250,6 +258,8 @@ class BlockSearch:
         if (cost := timeline.cost(repair.solution)) < found.objective:
             found.objective, found.burnt, found.row_prices = cost, repair.burnt, None
             found.solution = timeline.reduced.restored(repair.solution)
+            if not self.may_miss:
+                found.hidden_cost = max(exact_cost(timeline.layout, found.solution) - cost, 0.0)
             lower, upper = master.whole_box
             lower[self.benders.sizes] = upper[self.benders.sizes] = trial.point[self.benders.sizes]
             with self._all_the_time():
@@ -258,15 +268,17 @@ class BlockSearch:
                     found.row_prices[timeline.reduced.rows] = master.row_prices()
 
     def _is_proven(self) -> bool:
+        return self._would_prove(max(self.found.bound, self.found.whole_bound))
+
+    def _would_prove(self, bound: float) -> bool:
         found = self.found
         if found.solution is None:
             return False
-        distance = found.objective - max(found.bound, found.whole_bound)
-        return (
-            relative_gap(found.objective, max(found.bound, found.whole_bound))
-            <= (1 - HULL_SHARE) * self.gap + ROUNDING
-            or distance <= ROUNDING * self.chain.scale
+        # More than its share is for closer curves to mend.
+        cost = found.objective + min(
+            found.hidden_cost, HULL_SHARE * self.gap * abs(found.objective)
         )
+        return relative_gap(cost, bound) <= self.gap or cost - bound <= ROUNDING * self.chain.scale
 
     def _mend_seams(self, repair: Repair | None) -> None:
         """Price the crossing rows as the repair did. If that keeps failing, cut less often."""
