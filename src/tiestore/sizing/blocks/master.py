@@ -203,4 +203,5 @@ class Master:
         for weight, (block, own) in zip(duals[first:] / self.money, self.cuts, strict=True):
             if weight and block >= 0:
                 prices[balances[chain.hours[block]]] += weight * own
+        prices[balances] *= np.abs(prices[balances]) > 2 * timeline.nudge
         return prices * timeline.row_scale

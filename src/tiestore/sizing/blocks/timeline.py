@@ -56,9 +56,10 @@ class Timeline:
         """Of an hourly column. Set with the penalty if no energy has a price."""
         # Where curtailing is free, burning energy ties with it. A lower cost keeps the bound true.
         curtailed = self.of("curtailed")
-        if not self.plain_cost[curtailed].any():
-            self.plain_cost = self.plain_cost.copy()
-            self.plain_cost[curtailed] -= _NUDGE * layout.model.system.solver.gap * self.usual_price
+        self.nudge = _NUDGE * layout.model.system.solver.gap * self.usual_price
+        self.nudge *= not self.plain_cost[curtailed].any()
+        self.plain_cost = self.plain_cost.copy()
+        self.plain_cost[curtailed] -= self.nudge
 
     def _normalise_yearly_rows(self) -> None:
         """From mean MW to MWh, so that a block's part of one is like its stored energy."""
