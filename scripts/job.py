@@ -21,6 +21,13 @@ _USUAL_THRESHOLDS = gc.get_threshold()
 gc.set_threshold(500_000)
 
 
+class _IndentingDetails(logging.Formatter):
+    """The progress line shows a log's last line that is not indented."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return "  " * (record.levelno < logging.INFO) + super().format(record)
+
+
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
     gc.freeze()
@@ -35,7 +42,9 @@ def job(snakemake: Any) -> Iterator[None]:
     warnings.showwarning = _log_warning
     # A full disk is reported once, by the write that matters.
     logging.raiseExceptions = False
-    log.addHandler(logging.FileHandler(snakemake.log[0], "w", encoding="utf-8"))
+    file = logging.FileHandler(snakemake.log[0], "w", encoding="utf-8")
+    file.setFormatter(_IndentingDetails())
+    log.addHandler(file)
     log.setLevel(logging.DEBUG)
     log.propagate = False
     log.debug("Granted %d thread(s); BLAS and OpenMP are limited to that", snakemake.threads)

@@ -101,10 +101,8 @@ class LogHandler(LogHandlerBase):
         ]
         jobs = list(progress.running.values())
         for job in jobs[:_SHOWN_JOBS]:
-            # The first line of every log is about its threads.
-            news = "".join(f": {line}" for line in job.log_text().splitlines()[1:][-1:])
-            if news.startswith((": warning", ": error")):
-                news = ""
+            said = re.findall(r"^(?!warning|error)\S.*", job.log_text(), re.MULTILINE)
+            news = "".join(f": {line}" for line in said[-1:])
             lines.append(f"  {job.label} ({duration(now - job.started)}){news}")
         if len(jobs) > _SHOWN_JOBS:
             lines.append(f"  and {len(jobs) - _SHOWN_JOBS} more")

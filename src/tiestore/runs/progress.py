@@ -17,8 +17,9 @@ _FIRST_GUESS_S = {
     "solve": 20.0,
     "reliability_table": 150.0,
     "bound": 25.0,
-    "recommend": 100.0,
-    "replay_paper": 30.0,
+    "recommend": 250.0,
+    "replay_paper": 50.0,
+    "sizing_curve": 50.0,
     "replay_plan": 10.0,
 }
 _OTHER_RULES_S = 5.0
