@@ -198,7 +198,7 @@ class Chain:
         effect = _matrix(
             (first + len(targets), len(inputs)),
             (entries.data[is_given], place[entry_row[is_given]], np.searchsorted(inputs, given)),
-            (-1.0, first + targets, np.searchsorted(inputs, np.r_[ends, parts])),
+            (-1.0, first + targets, np.searchsorted(inputs, np.append(ends, parts))),
         )
         lp = Program(
             np.zeros(width),

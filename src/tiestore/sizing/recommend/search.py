@@ -73,10 +73,11 @@ class Search:
         for (move, steps), trial in zip(probes, found, strict=True):
             lines.setdefault(move, {0.0: origin})[steps] = trial
         move = min(lines, key=lambda each: self._promise(lines[each], each is total))
-        while self._left and (steps := self._next_steps(lines[move])) is not None:
-            if any(same_sizes(move.at(steps), each.sizes) for each in lines[move].values()):
+        while self._left and (further := self._next_steps(lines[move])) is not None:
+            sizes = move.at(further)
+            if any(same_sizes(sizes, each.sizes) for each in lines[move].values()):
                 break
-            (lines[move][steps],) = self._replay([(move.name, move.at(steps), policy)], origin)
+            (lines[move][further],) = self._replay([(move.name, sizes, policy)], origin)
         best = self._best([each for line in lines.values() for each in line.values()])
         return best if self._beats(best, origin) else origin
 

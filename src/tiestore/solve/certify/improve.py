@@ -66,7 +66,8 @@ class Improver:
         def redo(parts: list[_Part]) -> list[Callable[[], np.ndarray | None]]:
             return [partial(self._redo_best, parts, days) for days in groups]
 
-        moves = [*redo(self.alone), self._resize, partial(self._neighbouring_size, -1)]
+        moves = redo(self.alone)
+        moves += [self._resize, partial(self._neighbouring_size, -1)]
         if thorough:
             moves += [partial(self._neighbouring_size, 1), *redo(self.windows), *redo(self.wider)]
         while not self.engine.must_stop:
