@@ -191,15 +191,16 @@ class Outages:
     def added_mwh(self, sizes: Sizes) -> float:
         """What the samples lose more than a system in which nothing fails."""
         point = self.sample.point(sizes)
-        return max(self.sample.losses(point).eue_mwh - self.intact.losses(point).eue_mwh, 0.0)
+        return self._over_intact_mwh(point, self.sample.losses(point))
 
     def summary(self, sizes: Sizes) -> dict[str, Any]:
         point, count = self.sample.point(sizes), len(self.sample.samples)
         fresh = self._sample(_TIMES_FRESH * count, _FIRST_FRESH)
-        added_mwh = self.added_mwh(sizes)
+        losses = self.sample.losses(point)
+        added_mwh = self._over_intact_mwh(point, losses)
         return {
             "samples": count,
-            **self._judged(self.sample.losses(point)),
+            **self._judged(losses),
             "fresh": {"samples": len(fresh.samples), **self._judged(fresh.losses(point))},
             "max_lole_days": self.max_lole_days,
             "max_eue_mwh": self.max_eue_mwh,
@@ -207,6 +208,9 @@ class Outages:
             "added_lost_mwh_per_year": added_mwh,
             "added_cost": added_mwh * self.price,
         }
+
+    def _over_intact_mwh(self, point: np.ndarray, losses: Losses) -> float:
+        return max(losses.eue_mwh - self.intact.losses(point).eue_mwh, 0.0)
 
     def _judged(self, losses: Losses) -> dict[str, Any]:
         limits = ((losses.lole_days, self.max_lole_days), (losses.eue_mwh, self.max_eue_mwh))
