@@ -2,13 +2,13 @@
 
 import xarray as xr
 
+from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.assets import most_mwh
 from tiestore.model.builder import Builder
 from tiestore.model.storage import annuities, efficiency, installed_mwh, of_stores
 from tiestore.model.terms import Terms
 from tiestore.schema.storage import Ageing
 
-_HOURS_A_YEAR = 8760
 _CALENDAR_PERIOD_H = 720
 _CALENDAR_EXPONENT = 0.8
 _AGELESS = Ageing(calendar_stored=0, calendar_installed=0, life_per_full_cycle=0)
@@ -29,7 +29,7 @@ def add_ageing(model: Builder) -> None:
 
     def fade(years: xr.Variable) -> tuple[Terms, Terms]:
         """The part that each day causes, and the part that the size alone causes."""
-        periods = (years * _HOURS_A_YEAR / _CALENDAR_PERIOD_H) ** _CALENDAR_EXPONENT
+        periods = (years * HOURS_A_YEAR / _CALENDAR_PERIOD_H) ** _CALENDAR_EXPONENT
         per_stored = periods * model.by("store", (rule.calendar_stored for rule in rules))
         per_installed = periods * model.by("store", (rule.calendar_installed for rule in rules))
         return mean_stored * per_stored + cycle_fade * years, installed_mwh(model) * per_installed

@@ -51,13 +51,6 @@ class _Rule:
     doubt: str = ""
 
 
-def to_instants(
-    stamps: Stamps, zone: tzinfo | None, is_end: bool, has_value: pd.Series, notes: Notes
-) -> pd.Series:
-    """As `shared_instants`, for one table."""
-    return shared_instants([Clock(stamps, zone, is_end)], [has_value], notes)[0]
-
-
 def shared_instants(
     clocks: list[Clock], has_value: list[pd.Series], notes: Notes
 ) -> list[pd.Series]:

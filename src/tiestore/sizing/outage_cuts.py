@@ -41,7 +41,7 @@ class OutageCuts:
 
     def accepts(self, shared: np.ndarray, is_final: bool) -> bool:
         outages, known = self.outages, len(self.outages.cuts)
-        loss_mwh = outages.cut_at(self.to_point @ shared).value
+        loss_mwh = outages.cut_at(self.point(shared)).value
         if len(outages.cuts) == known:
             return True
         tolerance = _FINAL_CAP_TOLERANCE if is_final else _CAP_TOLERANCE
@@ -54,13 +54,13 @@ class OutageCuts:
         timeline, outages = self.timeline, self.outages
         if not outages.price:
             return
-        loss = outages.least_loss(self.to_point @ solution[timeline.shared]) / self.per_unit_mwh
+        loss = outages.least_loss(self.point(solution[timeline.shared])) / self.per_unit_mwh
         lost = solution[timeline.of("lost")].sum() / timeline.hours
         solution[timeline.of("outage_loss")] = loss
         solution[timeline.of("outage_beyond")] = max(loss - lost * outages.may_overlap, 0)
 
     def tighten(self, shared: np.ndarray, slack: float) -> bool:
-        return self.outages.tighten(self.to_point @ shared, slack)
+        return self.outages.tighten(self.point(shared), slack)
 
     def _size(self, key: tuple) -> Terms:
         model, (what, *names) = self.timeline.layout.model, key

@@ -77,6 +77,11 @@ class Program:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, len(columns))),
         )
 
+    def with_only_rows(self, rows: np.ndarray) -> Program:
+        """The columns' arrays are shared, not copied."""
+        limits = self.row_lower[rows], self.row_upper[rows]
+        return replace(self, matrix=self.matrix[rows], row_lower=limits[0], row_upper=limits[1])
+
     def without_rows(self, rows: np.ndarray) -> Program:
         kept = np.setdiff1d(np.arange(len(self.row_lower)), rows)
         return self.part(kept, np.arange(len(self.cost)))

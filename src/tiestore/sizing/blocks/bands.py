@@ -5,8 +5,6 @@ gives steep, useless cuts. So it may miss it, at a price within a band that is w
 the whole row is missed. A milder price gives a lower cut, so the bound holds for any band.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from tiestore.sizing.blocks.timeline import Timeline
@@ -30,13 +28,7 @@ class Bands:
 
     def __init__(self, timeline: Timeline, guess: np.ndarray | None = None) -> None:
         self.timeline, self.is_fade = timeline, timeline.is_fade
-        program, rows = timeline.program, timeline.yearly
-        self.rows = replace(
-            program,
-            matrix=program.matrix[rows],
-            row_lower=program.row_lower[rows],
-            row_upper=program.row_upper[rows],
-        )
+        self.rows = timeline.program.with_only_rows(timeline.yearly)
         self.worth, self.is_held = timeline.fade_worth(), False
         self.low, self.high = np.outer(_FIRST_FADE_BAND, self.worth)
         self.least = np.where(

@@ -44,10 +44,7 @@ class Block:
         )
         self.rows = np.flatnonzero(~is_single).astype(np.int32)
         """The given rows that stay rows."""
-        limits = program.row_lower[self.rows], program.row_upper[self.rows]
-        self.program = replace(
-            program, matrix=matrix[self.rows], row_lower=limits[0], row_upper=limits[1]
-        )
+        self.program = program.with_only_rows(self.rows)
         self.moving_rows = np.flatnonzero(moves[self.rows]).astype(np.int32)
         self.row_effect = effect[self.rows[self.moving_rows]]
 
