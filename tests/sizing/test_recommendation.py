@@ -80,17 +80,6 @@ def test_it_says_so_when_no_size_meets_the_cap(tmp_path):
     assert describe_recommendation(plan.summary, None, tmp_path).startswith("NO SIZE")
 
 
-def test_sizes_from_outages_are_never_cut_and_their_loss_is_added():
-    case = peaky([10], offer=battery(energy_cost_per_mwh=20_000), **PRICED)
-    bound = size_history(case)
-    bound.summary |= Sizes({("a", "battery"): StoreSize(5, 50, 50)}).summary(case.system)
-    assert modules(recommend(case, told(case), bound, ONE_LEVEL)[0]) < 5
-    bound.summary["outages"] = {"added_lost_mwh_per_year": 7.0, "added_cost": 7000.0}
-    plan, _ = recommend(case, told(case), bound, ONE_LEVEL)
-    assert modules(plan) == 5
-    assert plan.summary["replayed_cost"] == pytest.approx(plan.summary["true_cost"] + 7000)
-
-
 def test_no_replays_and_no_bound_each_leave_the_bound_as_it_is(tmp_path):
     case = peaky([20], **PRICED)
     plan, replays = recommend(case, None, size_history(case), Sizing(replays=0))

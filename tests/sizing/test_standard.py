@@ -3,12 +3,16 @@
 import numpy as np
 import pytest
 from histories import history
+from operated import told
 from systems import battery, unit
 
 from tiestore import assess_adequacy, load_plan, size_case, verify_plan
 from tiestore.formats.sizes import Sizes, StoreSize
+from tiestore.schema.sizing import Sizing
 from tiestore.sizing import outages
 from tiestore.sizing.outages import Outages
+from tiestore.sizing.recommend.recommendation import on_the_same_terms, recommend
+from tiestore.studies.sizing import answers_table
 
 HOURS = 336
 FAILS = {"rate": 0.1, "repair_h": 5}
@@ -83,6 +87,33 @@ def test_missing_firm_mw_are_named(reliability):
     (shortfall,) = plan.summary["shortfalls"]
     assert plan.status == "infeasible"
     assert (shortfall["region"], shortfall["mw"]) == ("a", pytest.approx(80, rel=0.01))
+
+
+def recommended_and_with_no_spare(case):
+    plan, replays = recommend(case, told(case), size_case(case), Sizing(confidence=[0.9]))
+    bare = {"status": "optimal", "true_cost": FUEL, **Sizes({}).summary(case.system)}
+    return plan, on_the_same_terms(case, told(case), bare, plan.summary), replays
+
+
+def test_each_replay_counts_the_outages_of_its_own_sizes():
+    case = flat(economics={"lost_load_cost_per_mwh": 50})
+    *plans, replays = recommended_and_with_no_spare(case)
+    answers = answers_table(case, {"one": plans[0].summary, "none": plans[1].summary})
+    for spares, plan, row in zip((1, 0), plans, answers.itertuples(), strict=True):
+        error = plan.summary["outages"]["eue_mwh_se"]
+        assert row.lost_mwh_per_year == pytest.approx(lost_mwh(spares), abs=4 * error)
+        cost = FUEL + 1e6 * spares + 50 * row.lost_mwh_per_year
+        assert (row.cost, plan.summary["replayed_cost"]) == pytest.approx((cost, cost))
+    assert replays["lost_mwh_per_year"].tolist() == pytest.approx(
+        [lost_mwh(1), lost_mwh(2)], rel=0.15
+    )
+
+
+@pytest.mark.parametrize("standard", [{"max_lole_days": 2}, {"max_lost_share": 0.003}])
+def test_sizes_that_fail_the_standard_only_through_outages_miss_it(standard):
+    plan, bare, _ = recommended_and_with_no_spare(flat(reliability=standard))
+    assert plan.summary["meets_rules"] and bare.summary["lost_mwh_per_year"] == 0
+    assert bare.summary["missed_rules"] == [f"reliability.{key}" for key in standard]
 
 
 def test_a_key_leaves_outages_out():

@@ -69,11 +69,7 @@ def _cost_rows(summary: dict[str, Any]) -> dict[str, str]:
 
 
 def _year_rows(summary: dict[str, Any]) -> dict[str, str]:
-    rows = {"Lost load": _lost(summary)}
-    if outages := summary.get("outages"):
-        rows["With outages"] = (
-            f"{amount(outages.get('added_lost_mwh_per_year'))} MWh more, at the bound's sizes"
-        )
+    rows = _lost_rows(summary)
     for kind, mwh in summary["breaches_mwh"].items():
         if kind in _BREACHES and round(mwh):
             rows[kind.capitalize()] = f"{amount(mwh)} MWh {_BREACHES[kind]}"
@@ -84,18 +80,22 @@ def _paper_rows(paper: dict[str, Any], recommended: dict[str, Any]) -> dict[str,
     sizes = " + ".join(
         f"{amount(size['energy_mwh'])} {name}" for name, size in paper["storage"].items()
     )
-    # Neither figure holds outages, which are known only for the recommendation.
-    ours, cost = recommended["true_cost"], paper["true_cost"]
+    ours, cost = recommended["replayed_cost"], paper["replayed_cost"]
     more = (
         f", {abs(cost - ours) / abs(ours):.1%} {'more' if cost >= ours else 'less'}" if ours else ""
     )
-    rows = {
-        "Storage, MWh": sizes,
-        "Cost a year": f"{amount(cost)}{more}"
-        + ", both without outages" * ("outages" in recommended),
-        "Lost load": _lost(paper),
-    }
+    rows = {"Storage, MWh": sizes, "Cost a year": f"{amount(cost)}{more}", **_lost_rows(paper)}
     return rows | ({"Misses": ", ".join(paper["missed_rules"])} if paper["missed_rules"] else {})
+
+
+def _lost_rows(summary: dict[str, Any]) -> dict[str, str]:
+    rows = {"Lost load": _lost(summary)}
+    if outages := summary.get("outages"):
+        rows["With outages"] = (
+            f"{amount(outages['added_lost_mwh_per_year'])} ± {amount(outages['eue_mwh_se'])} "
+            "MWh more"
+        )
+    return rows
 
 
 def _lost(summary: dict[str, Any]) -> str:

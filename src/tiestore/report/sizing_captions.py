@@ -15,8 +15,9 @@ SIZING_FIGURES = {
     "of not knowing the future, and of whole units. Hollow points miss a cap or a rule.",
     "sizing_lost_load": "What less lost load costs. Here the cost leaves out the price of lost "
     "load, so down and to the left is better.",
-    "sizing_year": "Every hour of the year that loses most load, with the recommended sizes: the "
-    "energy in storage, and the load that is lost.",
-    "sizing_worst_week": "The week that loses most load, or else that has the highest net load, "
+    "sizing_year": "Every hour of the year with the greatest shortfall, at the recommended sizes "
+    "and with no outage: the energy in storage, the load that is lost, and any energy that a link "
+    "had to send but lacked.",
+    "sizing_worst_week": "The week with the greatest shortfall, or else with the highest net load, "
     "summed over the regions.",
 }

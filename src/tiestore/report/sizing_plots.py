@@ -72,7 +72,8 @@ def hourly_totals(sources: Sources) -> pd.DataFrame | None:
     totals = totals.astype(float).assign(
         **{name: hours[name].values for name in ("load_mw", "renewable_mw")}
     )
-    totals["short_mw"] = totals["lost_mw"] + totals.get("unsent_mw", 0)
+    totals["unsent_mw"] = totals.get("unsent_mw", 0.0)
+    totals["short_mw"] = totals["lost_mw"] + totals["unsent_mw"]
     return totals.set_axis(pd.to_datetime(totals.index)).asfreq("h")
 
 

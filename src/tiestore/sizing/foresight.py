@@ -31,9 +31,10 @@ def cost_at(case: Case, choices: Sequence[Sizes]) -> list[Foresight]:
     if not (outages := searches.outages):
         return results
     outages.draw()
+    added_mwh = (outages.at_sizes(sizes)["added_lost_mwh_per_year"] for sizes in choices)
     return [
         Foresight(each.cost + outages.price * mwh, each.lost_mwh_per_year + mwh, each.meets_rules)
-        for each, mwh in zip(results, map(outages.added_mwh, choices), strict=True)
+        for each, mwh in zip(results, added_mwh, strict=True)
     ]
 
 

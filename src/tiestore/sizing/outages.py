@@ -120,6 +120,10 @@ class Outages:
             f"{len(self.sample.samples) * self.years:,.0f}",
         )
 
+    def redraw(self, samples: int) -> None:
+        """The very samples of an earlier sizing, which drew so many."""
+        self.sample = self._sample(samples)
+
     def cut_at(self, point: np.ndarray) -> Cut:
         for cut in self.cuts[-4:]:
             if np.allclose(cut.point, point, rtol=1e-9, atol=0):
@@ -188,29 +192,28 @@ class Outages:
         loss = self.least_loss(self.sample.point(sizes))
         return max(loss - dispatch_lost_mwh * self.may_overlap, 0.0)
 
-    def added_mwh(self, sizes: Sizes) -> float:
-        """What the samples lose more than a system in which nothing fails."""
+    def at_sizes(self, sizes: Sizes) -> dict[str, Any]:
+        """What the samples lose, and how much of that is over a system in which nothing fails."""
         point = self.sample.point(sizes)
-        return self._over_intact_mwh(point, self.sample.losses(point))
-
-    def summary(self, sizes: Sizes) -> dict[str, Any]:
-        point, count = self.sample.point(sizes), len(self.sample.samples)
-        fresh = self._sample(_TIMES_FRESH * count, _FIRST_FRESH)
-        losses = self.sample.losses(point)
-        added_mwh = self._over_intact_mwh(point, losses)
+        losses, intact = self.sample.losses(point), self.intact.losses(point)
+        added_mwh = max(losses.eue_mwh - intact.eue_mwh, 0.0)
         return {
-            "samples": count,
+            "samples": len(self.sample.samples),
             **self._judged(losses),
-            "fresh": {"samples": len(fresh.samples), **self._judged(fresh.losses(point))},
             "max_lole_days": self.max_lole_days,
             "max_eue_mwh": self.max_eue_mwh,
-            "tightened_cap_mwh": self.cap_mwh if self.is_tightened else None,
             "added_lost_mwh_per_year": added_mwh,
+            "added_lost_days_per_year": max(losses.lole_days - intact.lole_days, 0.0),
             "added_cost": added_mwh * self.price,
         }
 
-    def _over_intact_mwh(self, point: np.ndarray, losses: Losses) -> float:
-        return max(losses.eue_mwh - self.intact.losses(point).eue_mwh, 0.0)
+    def summary(self, sizes: Sizes) -> dict[str, Any]:
+        fresh = self._sample(_TIMES_FRESH * len(self.sample.samples), _FIRST_FRESH)
+        losses = fresh.losses(self.sample.point(sizes))
+        return self.at_sizes(sizes) | {
+            "fresh": {"samples": len(fresh.samples), **self._judged(losses)},
+            "tightened_cap_mwh": self.cap_mwh if self.is_tightened else None,
+        }
 
     def _judged(self, losses: Losses) -> dict[str, Any]:
         limits = ((losses.lole_days, self.max_lole_days), (losses.eue_mwh, self.max_eue_mwh))

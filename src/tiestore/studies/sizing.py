@@ -25,26 +25,27 @@ _CURVE_GAP = 0.005
 # More years are held out in groups, so that the work grows only in proportion.
 _MOST_HELD_OUT = 5
 _INVESTMENT = ("storage", "salvage", "candidates")
-_LOST = ("lost_load", "outages", "breaches")
+_PARTS = (_INVESTMENT, ("lost_load", "outages"), ("breaches",))
 
 
 def answers_table(case: Case, summaries: dict[str, dict[str, Any]]) -> pd.DataFrame:
-    """A row for each answer, with its cost a year in three parts."""
+    """A row for each answer, with its cost a year in four parts."""
     rows = []
     for label, summary in summaries.items():
         row: dict[str, Any] = {"answer": label}
         if summary["status"] in SOLVED:
             costs, sizes = summary["costs"], Sizes.of_summary(case.system, summary)
-            investment, lost = (
-                sum(costs.get(kind, 0.0) for kind in kinds) for kinds in (_INVESTMENT, _LOST)
+            investment, lost, breaches = (
+                sum(costs.get(kind, 0.0) for kind in kinds) for kinds in _PARTS
             )
             row |= {
                 "run_with": "forecasts" if summary["dispatch"] == "replay" else "foresight",
                 "sizes": describe_sizes(case, sizes),
                 "storage_mwh": total_mwh(case.system, sizes),
                 "investment_cost": investment,
-                "running_cost": sum(costs.values()) - investment - lost,
+                "running_cost": sum(costs.values()) - investment - lost - breaches,
                 "lost_load_cost": lost,
+                "breach_cost": breaches,
                 "cost": sum(costs.values()),
                 "over_bound": sum(costs.values()) / summary["bound"] - 1
                 if summary["bound"]
@@ -61,8 +62,8 @@ def answers_table(case: Case, summaries: dict[str, dict[str, Any]]) -> pd.DataFr
         rows.append(row)
     columns = [
         *("answer", "run_with", "sizes", "storage_mwh", "investment_cost", "running_cost"),
-        *("lost_load_cost", "cost", "over_bound", "lost_mwh_per_year", "lost_days_per_year"),
-        *("starts_per_year", "curtailed_share", "missed"),
+        *("lost_load_cost", "breach_cost", "cost", "over_bound", "lost_mwh_per_year"),
+        *("lost_days_per_year", "starts_per_year", "curtailed_share", "missed"),
     ]
     return pd.DataFrame(rows, columns=columns)
 

@@ -29,7 +29,8 @@ def draw(sources: Sources) -> Figure:
         "other supply": (week["supplied_mw"], style.PURPLE),
         "wind and PV": (week["renewable_mw"] - week["curtailed_mw"], style.GREEN),
         "discharge": (week["discharge_mw"], style.BLUE),
-        "lost load": (week["short_mw"], style.RED),
+        "lost load": (week["lost_mw"], style.RED),
+        "not sent": (week["unsent_mw"], style.ORANGE),
         "curtailed": (week["curtailed_mw"], style.YELLOW),
     }
     base, steps = 0 * week["load_mw"], {"step": "post", "linewidth": 0}

@@ -1,4 +1,4 @@
-"""Stored energy and lost load in every hour of one year."""
+"""Stored energy and shortfalls in every hour of one year."""
 
 import matplotlib.dates as dates
 import numpy as np
@@ -21,8 +21,10 @@ def draw(sources: Sources) -> Figure:
     first = max(starts, key=lambda start: short_mwh.iloc[start : start + _DAYS].sum())
     year = totals.iloc[24 * first : 24 * (first + _DAYS)]
     left = dates.date2num(year.index[0])
-    figure, grid = style.panels(2, width=style.PAGE_IN, row_height=1.45, sharex=True)
-    shown = (("energy_mwh", "Stored (MWh)", "Blues"), ("short_mw", "Lost load (MW)", "Reds"))
+    shown = [("energy_mwh", "Stored (MWh)", "Blues"), ("lost_mw", "Lost load (MW)", "Reds")]
+    if year["unsent_mw"].max() > 0:
+        shown.append(("unsent_mw", "Not sent (MW)", "Oranges"))
+    figure, grid = style.panels(len(shown), width=style.PAGE_IN, row_height=1.45, sharex=True)
     for axes, (column, label, colours) in zip(grid[:, 0], shown, strict=True):
         values = year[column].to_numpy().reshape(-1, 24).T
         image = axes.imshow(
@@ -41,5 +43,5 @@ def draw(sources: Sources) -> Figure:
         axes.set(ylabel="Hour", yticks=range(0, 25, 6))
         axes.grid(False)
     locator = dates.AutoDateLocator()
-    grid[1, 0].xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
     return figure

@@ -69,8 +69,7 @@ def _recommendation(results: Results) -> list[Part]:
     paper = results.summary("paper") if "paper" in results else {}
     if summary.get("replayed_cost") and paper.get("replayed_cost"):
         built_mwh = sum(size["energy_mwh"] for size in paper["storage"].values())
-        # Neither cost holds outages, which are known only for the recommendation.
-        more = paper["true_cost"] / summary["true_cost"] - 1
+        more = paper["replayed_cost"] / summary["replayed_cost"] - 1
         words = (
             f"Sized on typical days, the paper's plan builds {amount(built_mwh)} MWh. Replayed the "
             f"same way, it costs {share(abs(more))} {'more' if more >= 0 else 'less'} and loses "

@@ -45,8 +45,7 @@ def same_sizes(one: Sizes, other: Sizes) -> bool:
 
 
 class Moves:
-    def __init__(self, case: Case, origin: Sizes, least: Sizes | None = None) -> None:
-        """No move builds less of any storage than ``least`` does."""
+    def __init__(self, case: Case, origin: Sizes) -> None:
         self.system, self.origin, self.peak_mw = case.system, origin, case.peak_mw
         stores = make_stores(case.system)
         self.keys = [(store.region, store.offer.name) for store in stores]
@@ -54,10 +53,6 @@ class Moves:
         self.module_mwh = np.array([offer.module_mwh for offer in self.offers])
         self.most = np.array([offer.max_modules for offer in self.offers])
         self.fewest = np.array([offer.min_modules for offer in self.offers])
-        self.least_mw = np.zeros(len(stores))
-        if least:
-            self.fewest = np.array([least.storage[key].modules for key in self.keys])
-            self.least_mw = np.array([least.storage[key].power_mw for key in self.keys])
         self.energy_mwh = self.module_mwh * [origin.storage[key].modules for key in self.keys]
         self.is_free = self.most > self.fewest
         smallest_mwh = min(self.module_mwh[self.is_free], default=0.0)
@@ -149,9 +144,7 @@ class Moves:
             duration_h = float(np.sqrt(np.prod(offer.durations_h)))
             if before.power_mw:
                 duration_h = before.modules * offer.module_mwh / before.power_mw
-            power_mw = max(
-                modules * offer.module_mwh / duration_h * power_factor, self.least_mw[index]
-            )
+            power_mw = modules * offer.module_mwh / duration_h * power_factor
             storage[key] = StoreSize.of(
                 offer, modules, modules * offer.module_mwh / (power_mw or 1)
             )

@@ -13,22 +13,17 @@ from tiestore.formats.plan import SOLVED, Plan
 from tiestore.formats.sizes import Sizes
 from tiestore.operate.operator.desk import Policy
 from tiestore.schema.sizing import Sizing
+from tiestore.sizing.recommend.misses import is_nearly_met
 from tiestore.sizing.recommend.moves import total_mwh
 from tiestore.sizing.recommend.search import Search
-from tiestore.sizing.recommend.trials import Trial, is_nearly_met, trials_of
+from tiestore.sizing.recommend.trials import Trial, trials_of
 from tiestore.sizing.recommend.years import year_spans
 from tiestore.verify.stamp import add_verified_figures
 
 REPLAY_COLUMNS = [
     *("move", "confidence", "keeps_storage_full", "storage_mwh", "storage_mw", "sizes"),
-    *(
-        "cost",
-        "verified_cost",
-        "lost_load_cost",
-        "lost_mwh_per_year",
-        "lost_days_per_year",
-        "missed",
-    ),
+    *("cost", "verified_cost", "lost_load_cost", "lost_mwh_per_year", "lost_days_per_year"),
+    "missed",
     "is_recommended",
 ]
 _PROOF = ("status", "objective", "bound", "gap", "requested_gap", "stopped_by", "solver_said")
@@ -47,19 +42,18 @@ def recommend(
             columns=REPLAY_COLUMNS
         )
 
-    start, outages = Sizes.of_summary(case.system, proof), proof.get("outages")
+    start = Sizes.of_summary(case.system, proof)
     known = inputs["level"].values.tolist()
     levels = sorted(set(settings.confidence) & set(known)) or [max(known)]
-    outage_mwh = (outages or {}).get("added_lost_mwh_per_year", 0.0)
-    with trials_of(case, inputs, threads, outage_mwh) as trials:
-        search = Search(trials, settings.replays, settings.least_saving, start if outages else None)
+    with trials_of(case, inputs, threads, _outage_samples(proof)) as trials:
+        search = Search(trials, settings.replays, settings.least_saving)
         best = search.run(start, levels)
 
     plan = replayed_plan(case, best, proof)
-    if outages:
+    if best.outages:
         notes.append(
-            "The operator meets no outage, so nothing is built smaller than the bound's size. "
-            "What outages lose at the bound's sizes is added to the replay, as costs.outages."
+            "The operator meets no outage. What they lose is sampled apart, at each replay's own "
+            "sizes, and added as costs.outages."
         )
     notes += [
         f"{rule['key']} is missed by {rule['missed_mwh']:,.0f} MWh a year, through the errors "
@@ -79,8 +73,7 @@ def recommend(
         "seconds": round(time.monotonic() - started, 3),
     }
     rows = [
-        _row(case, trial, plan.summary["costs"].get("outages", 0.0), outage_mwh)
-        | {"move": label, "is_recommended": trial is best}
+        _row(case, trial) | {"move": label, "is_recommended": trial is best}
         for trial, label in zip(trials.done, search.labels, strict=True)
     ]
     return plan, pd.DataFrame(rows, columns=REPLAY_COLUMNS)
@@ -93,10 +86,9 @@ def on_the_same_terms(
     if planned["status"] not in SOLVED or recommended.get("replayed_cost") is None or not inputs:
         return Plan({"dispatch": "replay", "status": "no_solution", "stopped_by": "not_replayed"})
     policy = Policy(recommended["confidence"], recommended["keeps_storage_full"])
-    with trials_of(case, inputs) as trials:
+    with trials_of(case, inputs, 1, _outage_samples(recommended)) as trials:
         (first,) = trials.run([(Sizes.of_summary(case.system, planned), policy)])
         trial = trials.settled(first)
-    # What outages lose is known only at the bound's sizes.
     plan = replayed_plan(case, trial, {key: recommended[key] for key in ("bound", "currency")})
     plan.summary["planned_cost"] = planned["true_cost"]
     return plan
@@ -109,12 +101,11 @@ def replayed_plan(case: Case, trial: Trial, proof: dict[str, Any]) -> Plan:
         *(rule["key"] for rule in trial.verdict.rules if is_nearly_met(rule)),
     ]
     verdict = add_verified_figures(case, plan)
-    outages = {"outages": proof["outages"]} if proof.get("outages") else {}
-    outage_cost = (proof.get("outages") or {}).get("added_cost", 0.0)
-    cost, bound = verdict.true_cost + outage_cost, proof["bound"]
+    cost, bound = trial.replayed_cost, proof["bound"]
     plan.summary |= {
         **{key: proof[key] for key in (*_PROOF, "time_limit_s", "currency") if key in proof},
-        "costs": verdict.costs | ({"outages": outage_cost} if outages else {}),
+        "costs": verdict.costs
+        | ({"outages": trial.outages["added_cost"]} if trial.outages else {}),
         "replayed_cost": cost,
         "replayed_gap": (cost - bound) / abs(bound) if bound else None,
         "confidence": trial.replay.policy.confidence,
@@ -126,7 +117,7 @@ def replayed_plan(case: Case, trial: Trial, proof: dict[str, Any]) -> Plan:
         "meets_rules": not trial.miss,
         "missed_mwh": trial.missed_mwh,
         "hours": hours,
-        **outages,
+        **({"outages": trial.outages} if trial.outages else {}),
     }
     return plan
 
@@ -151,17 +142,22 @@ def describe_sizes(case: Case, sizes: Sizes) -> str:
     return "; ".join(parts)
 
 
-def _row(case: Case, trial: Trial, outage_cost: float, outage_mwh: float) -> dict[str, Any]:
+def _outage_samples(summary: dict[str, Any]) -> int:
+    return summary.get("outages", {}).get("samples", 0)
+
+
+def _row(case: Case, trial: Trial) -> dict[str, Any]:
     return {
         "confidence": trial.replay.policy.confidence,
         "keeps_storage_full": trial.replay.policy.keeps_full,
         "storage_mwh": total_mwh(case.system, trial.sizes),
         "storage_mw": sum(size.power_mw for size in trial.sizes.storage.values()),
         "sizes": describe_sizes(case, trial.sizes),
-        "cost": trial.cost + outage_cost,
-        "verified_cost": trial.verdict.true_cost + outage_cost if trial.holds else None,
-        "lost_load_cost": trial.verdict.costs.get("lost_load", 0.0) + outage_cost,
-        "lost_mwh_per_year": trial.verdict.lost_mwh_per_year + outage_mwh,
+        "cost": trial.cost,
+        "verified_cost": trial.replayed_cost if trial.holds else None,
+        "lost_load_cost": trial.verdict.costs.get("lost_load", 0.0)
+        + trial.outages.get("added_cost", 0.0),
+        "lost_mwh_per_year": trial.lost_mwh_per_year,
         "lost_days_per_year": trial.lost_days_per_year,
         "missed": ", ".join(trial.missed_mwh),
     }

@@ -21,8 +21,6 @@ class Search:
     trials: Trials
     most_replays: int
     least_saving: float
-    least: Sizes | None = None
-    """No less than this is built."""
     labels: list[str] = field(default_factory=list)
     """Why each of the trials was made."""
 
@@ -53,7 +51,7 @@ class Search:
 
     def _improve(self, origin: Trial) -> Trial:
         """Try a step of each move, and follow the most promising one."""
-        moves = Moves(self.trials.case, origin.sizes, self.least)
+        moves = Moves(self.trials.case, origin.sizes)
         total, is_missing = moves.total, origin.miss > 0
         probes = [(total, 1.0), *[(total, -1.0)] * (not is_missing)]
         probes += [(move, 1.0) for move in moves.others(is_missing)]
@@ -170,4 +168,4 @@ class Search:
             for each in self.trials.done
             if each.holds and each.miss <= best.miss and same_sizes(each.sizes, best.sizes)
         ]
-        return min(alike, key=lambda each: each.verdict.true_cost)
+        return min(alike, key=lambda each: each.replayed_cost)

@@ -26,21 +26,19 @@ from tiestore.operate.operator.priorities import capacity_price, fade_share
 from tiestore.operate.operator.replay import Replay
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
+from tiestore.sizing.recommend.misses import missed_mwh
 from tiestore.sizing.recommend.moves import Key, total_mwh
 from tiestore.verify import Verdict, verify
 from tiestore.verify.audit import tolerance_mw
 
 log = logging.getLogger(__name__)
 
-LOST_CAP, LOST_DAYS_CAP = "reliability.max_lost_share", "reliability.max_lole_days"
-NOTHING_LOST, BREACHES = "lost load", "breaches"
 # As shares of the installed energy.
 _MARGIN, _MOST_UNUSED = 0.003, 0.012
 _FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = 0.55, 0.012
 # More room is used, and that takes back about this much of it.
 _FEEDBACK = 0.15
 _MOST_SETTLINGS = 8
-_CONTRACT_TOLERANCE = 0.001
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,10 @@ class Trial:
     replay: Replay
     verdict: Verdict
     cost: float
-    """As verified, with capacity that was used but is not left, or the reverse, at its price."""
+    """As verified, plus outages. Capacity that was used but is not left, or the reverse, is
+    counted at its price."""
+    outages: dict[str, Any]
+    """What sampled outages lose at these sizes; empty if they are not counted."""
     short_mwh: np.ndarray
     """By day: lost, or not sent."""
     lost_days_per_year: float
@@ -66,15 +67,24 @@ class Trial:
         return self.holds and not self.wastes_capacity
 
     @property
+    def replayed_cost(self) -> float:
+        return self.verdict.true_cost + self.outages.get("added_cost", 0.0)
+
+    @property
+    def lost_mwh_per_year(self) -> float:
+        return self.verdict.lost_mwh_per_year + self.outages.get("added_lost_mwh_per_year", 0.0)
+
+    @property
     def miss(self) -> float:
         return sum(self.missed_mwh.values())
 
 
 class Trials:
     def __init__(
-        self, case: Case, inputs: xr.Dataset, pool: Executor | None, outage_mwh: float
+        self, case: Case, inputs: xr.Dataset, pool: Executor | None, outage_samples: int
     ) -> None:
-        self.case, self.inputs, self.pool, self.outage_mwh = case, inputs, pool, outage_mwh
+        self.case, self.inputs, self.pool = case, inputs, pool
+        self.outage_samples = outage_samples
         self.done: list[Trial] = []
 
     def run(
@@ -98,7 +108,7 @@ class Trials:
         return trial
 
     def _run(self, choices: list[tuple[Sizes, Policy]]) -> list[Trial]:
-        jobs = [(self.case, self.inputs, *choice, self.outage_mwh) for choice in choices]
+        jobs = [(self.case, self.inputs, *choice, self.outage_samples) for choice in choices]
         mapped = self.pool.map if self.pool and len(jobs) > 1 else map
         for trial in mapped(_try, jobs):
             self.done.append(trial)
@@ -108,7 +118,7 @@ class Trials:
                 f"{total_mwh(self.case.system, trial.sizes):,.6g}",
                 100 * trial.replay.policy.confidence,
                 f"{trial.cost:,.6g}",
-                f"{trial.verdict.lost_mwh_per_year:,.6g}",
+                f"{trial.lost_mwh_per_year:,.6g}",
                 f"; it misses {', '.join(trial.missed_mwh)}" if trial.miss else "",
             )
         return self.done[len(self.done) - len(jobs) :]
@@ -127,22 +137,24 @@ class Trials:
 
 @contextmanager
 def trials_of(
-    case: Case, inputs: xr.Dataset, threads: int = 1, outage_mwh: float = 0.0
+    case: Case, inputs: xr.Dataset, threads: int = 1, outage_samples: int = 0
 ) -> Iterator[Trials]:
-    """``outage_mwh`` is the load a year that outages lose on top. Threads change no result."""
+    """``outage_samples`` is how many the bound was sized on. Threads change no result."""
     if threads == 1:
-        yield Trials(case, inputs, None, outage_mwh)
+        yield Trials(case, inputs, None, outage_samples)
         return
     with ProcessPoolExecutor(threads, get_context("spawn")) as pool:
-        yield Trials(case, inputs, pool, outage_mwh)
+        yield Trials(case, inputs, pool, outage_samples)
 
 
-def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, float]) -> Trial:
-    case, inputs, sizes, policy, outage_mwh = job
+def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, int]) -> Trial:
+    case, inputs, sizes, policy, outage_samples = job
     with threadpool_limits(1):
         replay = Replay.run(case, inputs, sizes, policy)
         verdict = verify(case, replay.plan(case))
-    cost, holds, wastes = verdict.true_cost, True, False
+    aged = sizes.with_capacity(verdict.capacity_by_technology_mwh)
+    outages = _outages_at(case, aged, outage_samples) if outage_samples else {}
+    cost, holds, wastes = verdict.true_cost + outages.get("added_cost", 0.0), True, False
     for index, (key, offer) in enumerate(_offers(case.system).items()):
         given_mwh, left_mwh = (
             sizes.storage[key].capacity_left_mwh,
@@ -156,38 +168,17 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, float]) -> Trial:
             wastes |= left_mwh - given_mwh > _MOST_UNUSED * installed_mwh
     lost_mwh, short_mwh = (replay.short_mwh(case, with_unsent) for with_unsent in (False, True))
     lost_days = float((lost_mwh > 0).mean() * HOURS_A_YEAR / 24)
-    missed = _missed_mwh(case, verdict, lost_mwh, outage_mwh)
-    return Trial(replay, verdict, cost, short_mwh, lost_days, missed, holds, wastes)
+    missed = missed_mwh(case, verdict, lost_mwh, outages)
+    return Trial(replay, verdict, cost, outages, short_mwh, lost_days, missed, holds, wastes)
 
 
-def is_nearly_met(rule: dict[str, Any]) -> bool:
-    """A contract for an exact energy that only the last hours' errors kept from closing."""
-    is_exact = rule["key"].startswith("links") and rule["key"].endswith(".annual_energy_mwh")
-    return bool(is_exact and 0 < rule["missed_mwh"] <= _CONTRACT_TOLERANCE * abs(rule["limit"]))
+def _outages_at(case: Case, sizes: Sizes, samples: int) -> dict[str, Any]:
+    # The samplers take a while to import, and most cases need none.
+    from tiestore.sizing.outages import Outages
 
-
-def _missed_mwh(
-    case: Case, verdict: Verdict, daily_mwh: np.ndarray, outage_mwh: float
-) -> dict[str, float]:
-    system, per_year = case.system, HOURS_A_YEAR / 24 / len(daily_mwh)
-    missed = {rule["key"]: rule["missed_mwh"] * (not is_nearly_met(rule)) for rule in verdict.rules}
-    lost_mwh, standard = float(daily_mwh.sum() * per_year), system.reliability
-    if standard.max_lost_share is not None:
-        load_mwh = sum(region["load_mwh"] for region in verdict.approval["regions"].values())
-        over_mwh = lost_mwh + outage_mwh - standard.max_lost_share * load_mwh
-        missed[LOST_CAP] = max(missed[LOST_CAP], over_mwh * (lost_mwh > 0))
-    if standard.max_lole_days is not None:
-        allowed_days = int(standard.max_lole_days / per_year + 1e-9)
-        missed[LOST_DAYS_CAP] = float(np.sort(daily_mwh)[::-1][allowed_days:].sum() * per_year)
-    if not system.may_lose_load:
-        missed[NOTHING_LOST] = lost_mwh
-    if system.economics.lost_load_cost_per_mwh is None:
-        # With no price, the cost would not show them.
-        breaches_mwh = sum(
-            verdict.breaches_mwh.get(kind, 0) for kind in ("unsent", "spilled", "overload")
-        )
-        missed[BREACHES] = breaches_mwh * (breaches_mwh > HOURS_A_YEAR * tolerance_mw(case.peak_mw))
-    return {key: mwh for key, mwh in missed.items() if mwh > 0}
+    outages = Outages(Case(case.system.changed(solver={"threads": 1}), case.days))
+    outages.redraw(samples)
+    return outages.at_sizes(sizes)
 
 
 def _offers(system: System) -> dict[Key, Storage]:
