@@ -19,7 +19,7 @@ def history(regions, load, renewable=None, **sections):
     return as_history(make_case(regions, load, renewable, weights=(1,) * days, **sections))
 
 
-def told(case, forecast=None, spread_mw=0.0, memory=0.9, levels=(0.9,)):
+def told(case, forecast=None, spread_mw=0.0, memory=0.9, levels=(0.9,), drop_share=0.0):
     """The operator's inputs: another case as the forecast, and bounds of a fixed width."""
     hours, dates = (forecast or case).days, dates_of(case).astype("datetime64[ns]")
     shape = (len(dates), 24, hours.sizes["region"])
@@ -33,6 +33,10 @@ def told(case, forecast=None, spread_mw=0.0, memory=0.9, levels=(0.9,)):
             "above_mw": widths,
             "below_mw": widths,
             "memory": (("lag", "region"), memory ** np.arange(24.0)[:, None] * np.ones(shape[2])),
+            "drop_share": (
+                ("series", "region", "level"),
+                np.full((3, shape[2], len(levels)), drop_share),
+            ),
             "covariance": (
                 ("region", "series", "other_series"),
                 [np.eye(3) * spread_mw**2] * shape[2],

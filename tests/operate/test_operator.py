@@ -13,7 +13,7 @@ from systems import battery, hours, link, unit
 from tiestore.formats.case import Case
 from tiestore.formats.sizes import Sizes
 from tiestore.operate.operator.desk import Policy
-from tiestore.operate.operator.inputs import operator_inputs
+from tiestore.operate.operator.inputs import drop_shares, operator_inputs
 from tiestore.operate.operator.outlook import Outlooks
 from tiestore.operate.operator.replay import Replay
 from tiestore.schema.forecast import Intervals
@@ -70,6 +70,22 @@ def test_reserve_keeps_a_unit_online_that_the_forecast_does_not_need():
     assert online == [1, 2]
 
 
+def test_curtailed_wind_counts_as_upward_reserve():
+    case = alone([unit(min_mw=10, min_down_h=4)], [hours(50)] * 2, renewable=200)
+    _, log = operated(case, inputs=told(case, spread_mw=40))
+    assert not log["unit_online"][4:].any()
+    assert not log["energy_short"].any()
+
+
+@pytest.mark.parametrize(("drop_share", "lost_mw"), [(0, 50), (0.9, 0)])
+def test_a_unit_stays_online_against_a_wind_that_is_known_to_drop(drop_share, lost_mw):
+    kind = unit(count=2, min_mw=10, min_down_h=8, fuel={"b": 10, "c": 50})
+    steady = alone([kind], [hours(200)] * 2, renewable=150)
+    case = alone([kind], [hours(200)] * 2, renewable=[hours(150), hours(150, h6=50)])
+    _, log = operated(case, inputs=told(case, steady, drop_share=drop_share))
+    assert log["energy_short"].sum() == pytest.approx(lost_mw)
+
+
 def test_few_units_go_deep_and_only_when_nothing_else_gives_way():
     fatigue = {"unit_cost": 1e6, "cycles_polynomial": [1000]}
     kind = unit(count=3, must_run=True, min_mw=40, deep_min_mw=20, fatigue=fatigue)
@@ -95,6 +111,23 @@ def test_a_battery_that_ages_is_left_empty_until_it_is_needed():
     (_, thrifty), (_, careful) = operated(case, 4), operated(case, 4, keeps_full=True)
     assert thrifty["energy"].mean() < careful["energy"].mean()
     assert thrifty["energy_short"].sum() == careful["energy_short"].sum() == 0
+
+
+def test_what_a_peak_did_not_use_is_let_out_of_a_battery_that_ages():
+    offer = battery(ageing={}, energy_cost_per_mwh=1e5)
+    forecast = alone([unit()], [hours(50, h18=115), *[hours(50)] * 14], offer)
+    case = alone([unit()], [hours(50)] * 15, offer)
+    case = Case(case.system.changed(economics={"years": 15}), case.days)
+    _, log = operated(case, 4, told(case, forecast))
+    assert log["energy"][17, 0] >= 15 - 1e-6
+    assert log["energy"][24 * 12, 0] == pytest.approx(0, abs=0.1)
+
+
+def test_charging_is_not_put_off_beyond_the_schedule():
+    case = alone([unit()], [hours(95, h18=130)] * 2, battery())
+    _, log = operated(case, 8)
+    assert (log["energy"] >= log["aim_mwh"] - 1e-6).all()
+    assert not log["energy_short"].any()
 
 
 def weather(days, seed, mean, swing):
@@ -267,6 +300,13 @@ def test_changing_later_hours_and_forecasts_changes_no_earlier_decision(seed):
     for name in before:
         assert np.array_equal(before[name][: 24 + 14], after[name][: 24 + 14]), name
     assert any(not np.array_equal(before[name][24 + 14], after[name][24 + 14]) for name in before)
+
+
+def test_a_drop_is_weighed_by_the_forecast():
+    forecast, actual = np.array([0, 1, 9, 90.0]), np.array([5, 0, 4.5, 99.0])
+    # Of the 100 MW forecast, 90 fell short by nothing, 9 by half, and 1 by all.
+    assert drop_shares(forecast, actual, np.array([0.7, 0.9, 0.99])).tolist() == [0, 0.5, 1]
+    assert drop_shares(0 * forecast, actual, np.array([0.9])).tolist() == [0]
 
 
 def test_what_is_expected_uses_no_later_error_and_its_bounds_hold():

@@ -52,7 +52,7 @@ def add_power_balance(model: Builder) -> None:
     """units + supplies + discharge − charge + imports − curtailed + lost = load − renewable"""
     missed = model["lost"] + model["energy_short"] + model["export_short"] - model["energy_surplus"]
     net_load = model.given("load_mw") - model.given("renewable_mw")
-    model.require("balance_power", _by_region(model, "power") + missed, "=", net_load)
+    model.require("balance_power", by_region(model, "power") + missed, "=", net_load)
 
 
 def add_reserve_balance(model: Builder) -> None:
@@ -63,10 +63,11 @@ def add_reserve_balance(model: Builder) -> None:
     """
     for direction in ("up", "down") if model.formulation.reserves else ():
         need = model.given(f"reserve_{direction}_mw")
-        model.require(f"balance_reserve_{direction}", _by_region(model, direction), "=", need)
+        model.require(f"balance_reserve_{direction}", by_region(model, direction), "=", need)
 
 
-def _by_region(model: Builder, part: str) -> Terms:
+def by_region(model: Builder, part: str) -> Terms:
+    """``part`` is a field of ``Injection``: power, up or down."""
     gains = [
         (getattr(each, part) * each.share, each.dim) for each in injections(model, model).values()
     ]

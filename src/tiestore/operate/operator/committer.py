@@ -16,6 +16,12 @@ _SPARE_SHARE = 0.25
 _SLIVERS = (1e-4, 0.5)
 # What is stored at the end is worth a little more than refilling it would cost.
 _LAST_VALUE = 1.05
+# Energy beyond what reserves have lately needed is expected to lie idle for so long, and to age
+# the battery. A need is forgotten by a factor of e in the second time.
+_IDLE_H, _NEED_KEPT_H = 30, 48
+_TIE_BREAK = 1e-3
+# The schedule is made anew once all regions' net load is this share of the way to its bound.
+_ALARM_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -29,8 +35,9 @@ class Schedule:
     flow_mw: np.ndarray
     flow_value: np.ndarray
     """By link: what the corridor of its contract pays for a MWh more."""
-    alarm_mw: np.ndarray
-    """The net load at which the schedule must be made anew."""
+    net_mw: np.ndarray
+    up_mw: np.ndarray
+    """By how much net load was allowed to be higher."""
 
 
 class Committer:
@@ -41,7 +48,8 @@ class Committer:
         )
         # Where every flow is free, it and curtailment take a surplus as it comes.
         program = programs.committing(layout, desk.capacity_mwh, desk.is_stepped, desk.answer_h / 2)
-        self.window = Window(layout, program, True, desk.priorities.usual)
+        self.window = Window(layout, program, desk.priorities.usual)
+        self._needed_mwh, self._needed_at = 0.0, 0
         self._no_mw = NO_POWER * layout.unit_mw
         self._one_way = np.sqrt([store.offer.round_trip_efficiency for store in desk.model.stores])
         self._shares = desk.system.planning.sharing != "none"
@@ -63,7 +71,9 @@ class Committer:
         ):
             return True
         net_mw = desk.outlook.load_mw[hour, 0] - desk.outlook.renewable_mw[hour, 0]
-        return bool((net_mw > schedule.alarm_mw[since + 1]).any())
+        excess_mw = net_mw - schedule.net_mw[since + 1] - self._no_mw
+        up_mw = schedule.up_mw[since + 1]
+        return bool((excess_mw > up_mw).any() or excess_mw.sum() > _ALARM_SHARE * up_mw.sum())
 
     def commit(self, now: int) -> Schedule:
         desk, window, outlook, hour = self.desk, self.window, self.desk.outlook, now % 24
@@ -82,29 +92,38 @@ class Committer:
             window.require("energy_aim", 0, desk.first_mwh - desk.stored_mwh(now), np.inf)
             window.add_price("below_aim", 0, desk.priorities.held)
         else:
-            window.require("energy_aim", 0, -np.inf, np.inf)
-            window.add_price("energy", hours, -_LAST_VALUE * desk.priorities.usual / self._one_way)
+            self._value_last_energy(now, hours)
         if desk.accounts.has_contract:
             desk.aim_to_send(window, now, desk.to_send_mwh(now, hours), desk.priorities.held)
         window.solve()
+        self._needed_mwh *= np.exp((self._needed_at - now) / _NEED_KEPT_H)
+        self._needed_mwh = max(self._needed_mwh, window["called"].sum(axis=1).max())
+        self._needed_at = now
 
         wanted, spare_mw = window["online"][ahead], _SPARE_SHARE * up_mw
         desk.fleet.order(
             now, RECOMMIT_H, self._whole(wanted, spare_mw), self._whole(wanted, spare_mw / 2)
         )
-        alarm_mw = (
-            outlook.load_mw[hour] - outlook.renewable_mw[hour] + outlook.up_mw[hour] + self._no_mw
-        )
-        value = window.marginal("energy_aim") - window.marginal("storage_balance")
+        net_mw = outlook.load_mw[hour] - outlook.renewable_mw[hour]
+        aim, balance, sent = window.marginals("energy_aim", "storage_balance", "sent_aim")
         return Schedule(
             now,
             ends_history,
             window["energy"],
-            value,
+            aim - balance,
             window["flow"],
-            window.marginal("sent_aim")[0] if desk.accounts.has_contract else np.zeros(0),
-            np.r_[alarm_mw[:1], alarm_mw],
+            sent[0] if desk.accounts.has_contract else np.zeros(0),
+            *(np.concatenate([each[:1], each]) for each in (net_mw, up_mw)),
         )
+
+    def _value_last_energy(self, now: int, hours: int) -> None:
+        desk, window, usual = self.desk, self.window, self.desk.priorities.usual
+        idle, usable_mwh = _IDLE_H * desk.holding_price, desk.capacity_mwh - desk.floor_mwh
+        kept_mwh = desk.floor_mwh + usable_mwh * min(1, self._needed_mwh / (usable_mwh.sum() or 1))
+        window.add_price("energy", hours, idle - _LAST_VALUE * usual / self._one_way)
+        window.require("energy_aim", 0, kept_mwh - desk.stored_mwh(now), np.inf)
+        window.add_price("below_aim", 0, idle)
+        window.add_price("called", slice(1, None), _TIE_BREAK * usual)
 
     def _choose_first_energy(self) -> None:
         """History begins with storage half full, or fuller if the first day cannot do without."""

@@ -55,10 +55,10 @@ class Desk:
         self.fleet = fleet = Fleet(self.pools, always_on)
 
         offers = [store.offer for store in model.stores]
-        floor_mwh = np.array([each.min_level * each.existing_mwh for each in offers])
+        self.floor_mwh = np.array([each.min_level * each.existing_mwh for each in offers])
         left_mwh = [sizes.storage[s.region, s.offer.name].capacity_left_mwh for s in model.stores]
-        self.capacity_mwh = np.maximum(left_mwh, floor_mwh)
-        self.first_mwh = (floor_mwh + self.capacity_mwh) / 2
+        self.capacity_mwh = np.maximum(left_mwh, self.floor_mwh)
+        self.first_mwh = (self.floor_mwh + self.capacity_mwh) / 2
 
         cycling_mw = fleet.max_mw * ~fleet.always_on
         longest_h = int(fleet.notice_h[~fleet.always_on].max(initial=0))
@@ -76,6 +76,8 @@ class Desk:
         self.accounts = Accounts(model, self.hours)
         self._asset_prices = asset_prices(self.system, self.pools, model.stores)
         self._keeps_full = policy.keeps_full
+        self.holding_price = self._asset_prices["energy"] * (not policy.keeps_full)
+        """By store: the ageing that a MWh causes in an hour of being held."""
         self.line_terms = cache(_line_terms)
 
         dims = VARIABLES | {"renewable": "region", "aim_mwh": "store"}
@@ -128,7 +130,7 @@ class Desk:
         """Open the window on as many hours as the reserve needs are given for."""
         hour, hours, outlook = now % 24, len(up_mw), self.outlook
         ahead = slice(1, hours + 1)
-        window.open(now, hours)
+        window.open(hours)
         online, low_mw, high_mw = self.fleet.before()
         window.fix("online", 0, online)
         window.bound("output", 0, low_mw, high_mw)
@@ -145,9 +147,9 @@ class Desk:
         window.require("curtailment_limit", ahead, -np.inf, renewable_mw)
         window.bound("energy_short", ahead, 0.0, np.maximum(load_mw, 0))
         window.add_price("energy_short", slice(2, None), -_NOW_FIRST * self.priorities.lost)
-        window.require("balance_reserve_up", ahead, up_mw, up_mw)
+        window.require("balance_reserve_up", ahead, up_mw, np.inf)
         window.bound("reserve_up_short", ahead, 0.0, up_mw)
-        window.require("balance_reserve_down", ahead, down_mw, down_mw)
+        window.require("balance_reserve_down", ahead, down_mw, np.inf)
         window.bound("reserve_down_short", ahead, 0.0, down_mw)
         if self.accounts.has_contract:
             window.require("sent_aim", 0, -np.inf, np.inf)

@@ -14,13 +14,16 @@ DISPATCH_H = 3
 _NEXT_ONLY = (np.arange(DISPATCH_H) == 1)[:, None]
 # Storage leaves its schedule only for a gain of this share of what its energy is worth.
 _PRICE_BAND = 0.2
+# Falling behind the schedule has a price in every hour, or charging would be put off until the
+# room for it is gone. These are shares of a usual MWh, and of what stored energy is worth.
+_BEHIND_USUAL, _BEHIND_VALUE = 0.3, 0.05
 
 
 class Dispatcher:
     def __init__(self, desk: Desk, layout: Layout) -> None:
         self.desk = desk
         program = programs.dispatching(layout, desk.capacity_mwh)
-        self.window = Window(layout, program, False, desk.priorities.usual)
+        self.window = Window(layout, program, desk.priorities.usual)
         self._no_mw = NO_POWER * layout.unit_mw
         self._has_two_way_link = bool(len(layout.of("back_scheduled")))
         self.full_lines: set[Line] = set()
@@ -72,6 +75,10 @@ class Dispatcher:
         )
         window.add_price("energy", hours, band - value)
         window.add_price("below_aim", 0, 2 * band)
+        ahead, path_mwh = slice(1, hours + 1), schedule.energy_mwh[since + 1 : since + hours + 1]
+        window.require("energy_path", ahead, path_mwh, np.inf)
+        behind = _BEHIND_USUAL * desk.priorities.usual + _BEHIND_VALUE * abs(value)
+        window.add_price("behind", ahead, behind)
         if desk.accounts.has_contract and schedule.ends_history:
             later_mwh = schedule.flow_mw[since + hours + 1 :].sum(axis=0)
             left_mwh = desk.to_send_mwh(now, desk.hours - now) - later_mwh

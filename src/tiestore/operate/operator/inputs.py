@@ -23,6 +23,7 @@ def operator_inputs(
 
     ``median_mw``, and by level the distances ``above_mw`` and ``below_mw`` to its bounds.
     ``memory`` is the error's autocorrelation on the training days, by lag and region.
+    ``drop_share`` is how much of its forecast a series may fall short by, at each level's bound.
     """
     levels = sorted(set(levels))
     parts = []
@@ -49,7 +50,25 @@ def operator_inputs(
         ("region", "series", "other_series"),
         [np.cov(each.reshape(len(each), -1)) for each in by_series],
     )
+    inputs["drop_share"] = xr.apply_ufunc(
+        drop_shares,
+        training["forecast_mw"],
+        training["actual_mw"],
+        kwargs={"levels": inputs["level"].values},
+        input_core_dims=[["day", "hour"]] * 2,
+        output_core_dims=[["level"]],
+        vectorize=True,
+    )
     return inputs.sortby("region")
+
+
+def drop_shares(forecast_mw: np.ndarray, actual_mw: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Each hour counts by its forecast, so that calm and dark hours do not decide."""
+    counts = forecast_mw > 0
+    if not counts.any():
+        return np.zeros(len(levels))
+    shares = (1 - actual_mw[counts] / forecast_mw[counts]).clip(0, 1)
+    return np.quantile(shares, (1 + levels) / 2, weights=forecast_mw[counts], method="inverted_cdf")
 
 
 def _supported_bounds(

@@ -19,7 +19,6 @@ _HOURS = np.arange(24)
 _NEXT_HOUR = np.minimum(_HOURS + 1, 23)
 _BACK_TO_USUAL = 0.6
 _WEATHER_KEPT_AN_HOUR = 0.92
-_WAYS = ("above", "below")
 
 
 @dataclass(frozen=True)
@@ -59,6 +58,7 @@ class Outlooks:
         self._load, self._told_load = by_day(actual["load_mw"].values), told[0]
         self._renewable = by_day(actual["renewable_mw"].values) + added
         self._told_renewable = told[1:].sum(axis=0) + told_added
+        self._told_pv = told[2] * (1 + growth[1])
         self._added_error = told_added - added
         self._supplies = {
             name: by_day(each.values) for name, each in supply_profiles(case.system, actual).items()
@@ -72,8 +72,10 @@ class Outlooks:
         )
         widening = np.sqrt(np.divide(after, before, out=np.ones_like(before), where=before > 0))
         self._median = inputs["median_mw"].values
-        self._above, self._below = (inputs[f"{way}_mw"].values * widening for way in _WAYS)
+        self._hour_above = inputs["above_mw"].values[0] * widening
+        self._below = inputs["below_mw"].values * widening
         self._load_above_mw = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(covariance[0, 0])
+        self._drop_share = inputs["drop_share"].transpose("series", "region").values[1:]
 
         leads = np.arange(hours)
         self._ahead = _HOURS[:, None] + leads
@@ -103,12 +105,7 @@ class Outlooks:
         later_load = net + later
         later_load[:, 0], later[:, 0] = load, renewable
 
-        up, down = (self._spread(each[:, day]) for each in (self._above, self._below))
-        # An error that is already large may not fade at all.
-        unfaded = next_error[:, None] * (1 - self._fade)
-        up[:, 1:] = np.maximum(up, up[:, 1:2] + unfaded)[:, 1:]
-        # Wind and PV cannot fall by more than there is.
-        up[:, 2:] = np.minimum(up, later + self._load_above_mw)[:, 2:]
+        up, down = self._up_mw(day, later, next_error), self._down_mw(day)
         supplies = {name: each[day][self._ahead % 24] for name, each in self._supplies.items()}
         return Outlook(later_load, later, up, down, supplies)
 
@@ -121,9 +118,29 @@ class Outlooks:
         joined = tomorrow[later % 24] + (today[23] + step - tomorrow[0]) * fading
         return np.concatenate([today, joined])[self._ahead]
 
-    def _spread(self, distances_mw: np.ndarray) -> np.ndarray:
+    def _up_mw(self, day: int, renewable_mw: np.ndarray, next_error: np.ndarray) -> np.ndarray:
+        """The hour-ahead bound, and later also what the wind and PV that are expected may lose.
+
+        The day-ahead bound would not do: it is narrow when an unforeseen wind is about to drop.
+        """
+        pv_mw = np.minimum(self._told_pv[day][self._ahead % 24], renewable_mw)
+        wind_mw = renewable_mw - pv_mw
+        wind_mw = np.maximum(wind_mw, wind_mw[:, :1] * self._fade)
+        wind_share, pv_share = self._drop_share
+        drop_mw = np.hypot(self._load_above_mw, np.hypot(wind_share * wind_mw, pv_share * pv_mw))
+        # An error that is already large may not fade at all.
+        unfaded_mw = next_error[:, None].clip(min=0) * (1 - self._fade)
+        up_mw = self._hour_above[day][_NEXT_HOUR, None] + unfaded_mw
+        # Wind and PV cannot fall by more than there is.
+        later_mw = np.minimum(up_mw, renewable_mw + self._load_above_mw)
+        up_mw[:, 2:] = np.maximum(later_mw, drop_mw * np.sqrt(1 - self._known))[:, 2:]
+        up_mw[:, 0] = 0
+        return up_mw
+
+    def _down_mw(self, day: int) -> np.ndarray:
         """From the hour-ahead bound to the day-ahead one, as the present error is forgotten."""
-        next_hour, day_ahead = distances_mw[0][_NEXT_HOUR, None], distances_mw[1][self._ahead % 24]
-        spread = np.sqrt(self._known * next_hour**2 + (1 - self._known) * day_ahead**2)
-        spread[:, 0] = 0
-        return spread
+        next_hour, day_ahead = self._below[:, day]
+        next_hour, day_ahead = next_hour[_NEXT_HOUR, None], day_ahead[self._ahead % 24]
+        down_mw = np.sqrt(self._known * next_hour**2 + (1 - self._known) * day_ahead**2)
+        down_mw[:, 0] = 0
+        return down_mw

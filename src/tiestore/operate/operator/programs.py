@@ -4,15 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import xarray as xr
-from scipy.sparse import diags_array
 
 from tiestore.formats.case import Case
 from tiestore.formats.days_table import VALUE_COLUMNS
 from tiestore.model import balance, link, storage, trajectories
 from tiestore.model.build import HOURLY, build_model
 from tiestore.model.builder import Builder, Formulation, Line
-from tiestore.model.injections import injections
-from tiestore.model.terms import total
+from tiestore.operate.operator import reserve_rows
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
 from tiestore.solve.layout import Layout
@@ -27,9 +25,8 @@ _DOWN_COLUMNS = (
     *("unit_reserve_down", "storage_reserve_down", "supply_reserve_down", "curtailment_reserve"),
     *("shared_down", "back_down", "reverse_down", "reserve_down_short"),
 )
-_RAMPED_RESERVES = ("unit_reserve_up", "unit_reserve_down", "room_above", "room_below")
 _DOWN_ROWS = (
-    *("balance_reserve_down", "storage_power_down", "link_shared_down", "loss_down"),
+    *("balance_reserve_down", "storage_power_down", "drift_down", "loss_down"),
     *("supply_footroom", "curtailment_limit"),
 )
 
@@ -89,41 +86,12 @@ def build_layout(
         regular_tolerance=_CURVE_TOLERANCE,
     )
     families = [*HOURLY, add_depth, _add_steps, _add_aims]
-    if commits:
-        families[families.index(balance.add_reserve_balance)] = _add_drift
-        families.append(trajectories.add_trajectory_limits)
+    reserves = families.index(balance.add_reserve_balance)
+    families[reserves] = reserve_rows.add_drift if commits else reserve_rows.add_next_hour
+    families.append(trajectories.add_trajectory_limits if commits else _add_path)
     return Layout(
         build_model(Case(seen, _blank(system, hours + 1, peak_mw)), formulation, families)
     )
-
-
-def _add_drift(model: Builder) -> None:
-    """Reserve for an error that builds up and stays. Units that are offline can take a part:
-
-    reserve + standby = need        standby ≤ max_mw·(units − online)
-
-    What storage gives adds up, and others' spare reserve can refill it, as a negative reserve:
-
-    called[t] ≥ called[t−1] + reserve_up/η        energy − called ≥ floor
-    """
-    max_mw = model.by("pool", (pool.kind.max_mw for pool in model.pools))
-    count = model.by("pool", (len(pool.units) for pool in model.pools))
-    standby = model.hourly("standby", "pool")
-    model.require("drift_standby", standby + model["online"] * max_mw, "<=", max_mw * count)
-    standby = (standby * model.in_region("pool", (pool.region for pool in model.pools))).sum("pool")
-    for way, more in (("up", [standby]), ("down", [])):
-        gains = [
-            (getattr(each, way) * each.share, each.dim)
-            for each in injections(model, model).values()
-        ]
-        held = total([*more, *(gain if dim == "region" else gain.sum(dim) for gain, dim in gains)])
-        model.require(f"balance_reserve_{way}", held, "=", model.given(f"reserve_{way}_mw"))
-
-    called = model.hourly("called", "store")
-    drawn = model["storage_reserve_up"] * (1 / storage.efficiency(model))
-    floor_mwh = storage.of_stores(model, lambda offer: offer.min_level * offer.existing_mwh)
-    model.require("drift_called", called - called.earlier() - drawn, ">=")
-    model.require("drift_floor", model["energy"] - called, ">=", floor_mwh)
 
 
 def _add_steps(model: Builder) -> None:
@@ -148,6 +116,11 @@ def _add_aims(model: Builder) -> None:
     model.require("sent_aim", model["flow"].sum("day", "hour") + short - over, "=", where=agreed)
 
 
+def _add_path(model: Builder) -> None:
+    """energy + behind ≥ what the schedule has for that hour"""
+    model.require("energy_path", model["energy"] + model.hourly("behind", "store"), ">=")
+
+
 def dispatching(layout: Layout, capacity_mwh: np.ndarray) -> Program:
     """Which units are online is given, so no row needs to count them."""
     return _without(_sized(layout, capacity_mwh), _rows_named(layout, "commitment"))
@@ -158,23 +131,33 @@ def committing(
 ) -> Program:
     """Reserve against drift needs no ramp. Downward reserve, if any, must last ``down_h`` hours."""
     program = _without(_sized(layout, capacity_mwh), _seldom_binding(layout, holds_down))
-    program = _without(program, layout.rows_of("storage_floor"))
+    # Bounds, and the rows for drift, stand in for these.
+    replaced = ("storage_floor", "link_shared", "link_max", "link_min")
+    program = _without(program, _rows_named(layout, *replaced))
+    program = _without(program, layout.rows_of("storage_power"))
+    program = program.fixed(layout.of("room_above", "room_below"), 0.0)
     if not holds_down:
         program = _without(program, _rows_named(layout, *_DOWN_ROWS))
         program = program.fixed(layout.of(*_DOWN_COLUMNS), 0.0)
-    matrix = program.matrix
+    charge, discharge, refill = map(layout.of, ("charge", "discharge", "storage_reserve_up"))
+    power_mw = storage.of_stores(layout.model, lambda offer: offer.existing_power_mw).values
+    power = np.resize(power_mw, len(charge)) / layout.unit_mw
+    program = program.bounded(charge, 0.0, power).bounded(discharge, 0.0, power)
+
+    entries = program.matrix.tocoo(copy=True)
+    ramped = layout.of("unit_reserve_up", "unit_reserve_down")
     for rows, columns, factor in (
-        (_rows_named(layout, "thermal_ramp", "link_ramp"), layout.of(*_RAMPED_RESERVES), 0),
+        (_rows_named(layout, "thermal_ramp"), ramped, 0),
         (layout.rows_of("storage_top"), layout.of("storage_reserve_down"), down_h),
     ):
-        in_rows, in_columns = np.zeros(matrix.shape[0]), np.zeros(matrix.shape[1])
-        in_rows[rows], in_columns[columns] = factor - 1, 1
-        matrix = (matrix + diags_array(in_rows) @ matrix @ diags_array(in_columns)).tocsr()
-    matrix.eliminate_zeros()
-    refill = layout.of("storage_reserve_up")
-    power_mw = storage.of_stores(layout.model, lambda offer: offer.existing_power_mw).values
-    lowest = -np.resize(power_mw, len(refill)) / layout.unit_mw
-    return replace(program, matrix=matrix).bounded(refill, lowest, np.inf)
+        entries.data[np.isin(entries.row, rows) & np.isin(entries.col, columns)] *= factor
+    # The model's last hour is followed by its first, but a window's is not.
+    row_hours = layout.row_positions("hour")[entries.row]
+    column_hours = layout.column_positions("hour")[entries.col]
+    wraps = abs(row_hours - column_hours) > layout.model.sizes["hour"] / 2
+    entries.data[wraps & (row_hours >= 0) & (column_hours >= 0)] = 0
+    entries.eliminate_zeros()
+    return replace(program, matrix=entries.tocsr()).bounded(refill, -power, np.inf)
 
 
 def _sized(layout: Layout, capacity_mwh: np.ndarray) -> Program:

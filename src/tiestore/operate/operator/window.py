@@ -1,7 +1,6 @@
 """An LP of the next hours, built once, whose limits and prices are set anew for each solve.
 
-Its hours are slots in a ring. One slot holds the hour before, and obeys no rule itself, which cuts
-the ring open. If the window rolls, an hour keeps its slot, so the last solution stays a good start.
+Its first slot holds the hour before, and obeys no rule itself. Each solve starts from the last.
 """
 
 from collections.abc import Mapping
@@ -26,6 +25,7 @@ _SET_ROWS = (
     *("balance_power", "balance_reserve_up", "balance_reserve_down", "curtailment_limit"),
     *("supply_headroom", "supply_footroom", "link_step", "energy_aim", "sent_aim"),
     *("network_scheduled_forward", "network_scheduled_backward", "storage_balance"),
+    "energy_path",
 )
 _OPTIONS = Solver(
     options={
@@ -39,16 +39,15 @@ _OPTIONS = Solver(
 class Window:
     """All that goes in and out is in MW and in currency. What the LP lacks may be set, in vain."""
 
-    def __init__(self, layout: Layout, program: Program, rolls: bool, usual_price: float) -> None:
+    def __init__(self, layout: Layout, program: Program, usual_price: float) -> None:
         self.model, self.slots = layout.model, layout.model.sizes["hour"]
-        self._turns = self.slots if rolls else 1
         column_slots, row_slots = layout.column_positions("hour"), layout.row_positions("hour")
         open_ended = layout.of(*_OPEN_ENDED)
         is_unused = np.isin(np.arange(len(column_slots)), layout.of("reserve_down_short"))
         is_unused &= program.upper == 0
         program = program.bounded(open_ended[~is_unused[open_ended]], 0.0, np.inf)
         is_used = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
-        is_used &= rolls | (row_slots != 0)
+        is_used &= row_slots != 0
         program = replace(
             program,
             row_lower=np.where(is_used, program.row_lower, -np.inf),
@@ -62,8 +61,8 @@ class Window:
         program, self._matrix = reduced.program, reduced.program.matrix
 
         # Each array has one more place at its end, for what is absent.
-        self._columns = self._places(layout.columns, reduced.columns, len(column_slots))
-        self._rows = self._places(layout.rows, reduced.rows, len(row_slots))
+        self._columns = _places(layout.columns, reduced.columns, len(column_slots))
+        self._rows = _places(layout.rows, reduced.rows, len(row_slots))
         self._column_slots = np.append(column_slots[reduced.columns], -1)
         self._row_slots = np.append(row_slots[reduced.rows], -1)
         self._unit = np.append(layout.column_unit[reduced.columns], 1)
@@ -74,47 +73,46 @@ class Window:
         self._base_cost = np.append(program.cost, 0) / self._unit
         self._own_cost = self._base_cost.copy()
         self._sent = self._base, self._base_rows, self._base_cost.copy()
-        self._opened: dict[tuple[int, int], tuple[np.ndarray, np.ndarray]] = {}
+        self._opened: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self._lp = WarmLp(program, _OPTIONS, scale=usual_price * layout.unit_mw / 10)
         self._solution = np.zeros(len(self._unit))
-        self.open(0, self.slots - 1)
+        self.open(self.slots - 1)
 
     def set_prices(self, prices: Mapping[str, Numbers]) -> None:
         """On top of the model's own costs, in every hour and until they are set again."""
         self._base_cost = self._own_cost.copy()
         for name, price in prices.items():
-            self._base_cost[self._columns[name][0]] += price
+            self._base_cost[self._columns[name]] += price
 
-    def open(self, now: int, hours: int) -> None:
+    def open(self, hours: int) -> None:
         """Start afresh. In the hour before, and after these hours, all is zero and no row holds."""
-        self._turn = now % self._turns
-        if (self._turn, hours) not in self._opened:
-            lead = (np.arange(self.slots) - self._turn) % self.slots
-            is_void = np.append((lead == 0) | (lead > hours), False)
+        if hours not in self._opened:
+            slots = np.arange(self.slots)
+            is_void = np.append((slots == 0) | (slots > hours), False)
             free = [[-np.inf], [np.inf]]
-            self._opened[self._turn, hours] = (
+            self._opened[hours] = (
                 np.where(is_void[self._column_slots], 0.0, self._base),
                 np.where(is_void[self._row_slots], free, self._base_rows),
             )
-        self._bounds, self._row_bounds = (each.copy() for each in self._opened[self._turn, hours])
+        self._bounds, self._row_bounds = (each.copy() for each in self._opened[hours])
         self._cost = self._base_cost.copy()
 
     def bound(self, name: str, hours: Hours, lower: Numbers, upper: Numbers) -> None:
-        places = self._columns[name][self._turn][hours]
+        places = self._columns[name][hours]
         self._bounds[0][places], self._bounds[1][places] = lower, upper
 
     def fix(self, name: str, hours: Hours, values: Numbers) -> None:
         self.bound(name, hours, values, values)
 
     def fix_some(self, name: str, hours: Hours, where: np.ndarray, values: np.ndarray) -> None:
-        self._bounds[:, self._columns[name][self._turn][hours][where]] = values[where]
+        self._bounds[:, self._columns[name][hours][where]] = values[where]
 
     def require(self, name: str, hours: Hours, lower: Numbers, upper: Numbers) -> None:
-        places = self._rows[name][self._turn][hours]
+        places = self._rows[name][hours]
         self._row_bounds[0][places], self._row_bounds[1][places] = lower, upper
 
     def add_price(self, name: str, hours: Hours, price: Numbers) -> None:
-        self._cost[self._columns[name][self._turn][hours]] += price
+        self._cost[self._columns[name][hours]] += price
 
     def solve(self) -> None:
         bounds, rows, cost = self._bounds.copy(), self._row_bounds.copy(), self._cost.copy()
@@ -135,29 +133,29 @@ class Window:
 
     def __getitem__(self, name: str) -> np.ndarray:
         """The last solution, by (hour, item)."""
-        return self._solution[self._columns[name][self._turn]]
+        return self._solution[self._columns[name]]
 
     def now(self, name: str) -> np.ndarray:
-        return self._solution[self._columns[name][self._turn][1]]
+        return self._solution[self._columns[name][1]]
 
-    def marginal(self, name: str) -> np.ndarray:
+    def marginals(self, *names: str) -> list[np.ndarray]:
         """What one more MW on the right of these rows would cost, by (hour, item)."""
         prices = np.append(self._lp.row_prices(), 0.0) / self._row_unit
-        return prices[self._rows[name][self._turn]]
+        return [prices[self._rows[name]] for name in names]
 
     def activity(self, name: str) -> np.ndarray:
         """The left side of these rows, by (hour, item)."""
         sums = self._matrix @ (self._solution / self._unit)[:-1]
-        return (np.append(sums, 0.0) * self._row_unit)[self._rows[name][self._turn]]
+        return (np.append(sums, 0.0) * self._row_unit)[self._rows[name]]
 
-    def _places(
-        self, named: Mapping[str, xr.Variable], kept: np.ndarray, count: int
-    ) -> dict[str, list[np.ndarray]]:
-        """By name and turn: the places by (hour, item). What is not hourly has the one hour 0."""
-        position = np.full(count + 1, len(kept))
-        position[kept] = np.arange(len(kept))
-        places = {}
-        for name, each in named.items():
-            own = position[each.values[0] if "hour" in each.dims else each.values[None]]
-            places[name] = [np.roll(own, -turn, axis=0) for turn in range(self._turns)]
-        return places
+
+def _places(
+    named: Mapping[str, xr.Variable], kept: np.ndarray, count: int
+) -> dict[str, np.ndarray]:
+    """By name: the places by (hour, item). What is not hourly has the one hour 0."""
+    position = np.full(count + 1, len(kept))
+    position[kept] = np.arange(len(kept))
+    return {
+        name: position[each.values[0] if "hour" in each.dims else each.values[None]]
+        for name, each in named.items()
+    }

@@ -34,8 +34,9 @@ from tiestore.verify.audit import tolerance_mw
 log = logging.getLogger(__name__)
 
 # As shares of the installed energy.
-_MARGIN, _MOST_UNUSED = 0.003, 0.012
-_FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = 0.55, 0.012
+_MARGIN, _MOST_UNUSED = 0.003, 0.007
+# A first guess at the wear, by whether storage is kept full.
+_FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = {False: 0.35, True: 0.7}, 0.014
 # More room is used, and that takes back about this much of it.
 _FEEDBACK = 0.15
 _MOST_SETTLINGS = 8
@@ -91,14 +92,14 @@ class Trials:
         self, choices: Sequence[tuple[Sizes, Policy]], like: Trial | None = None
     ) -> list[Trial]:
         """Storage is expected to fade as it did in ``like``."""
-        return self._run([(self._aged(sizes, like, _MARGIN), policy) for sizes, policy in choices])
+        return self._run([(self._aged(*choice, like, _MARGIN), choice[1]) for choice in choices])
 
     def settled(self, trial: Trial) -> Trial:
         """The same sizes, replayed until the capacity that they use is one that ageing leaves."""
         for attempt in range(_MOST_SETTLINGS):
             if trial.is_settled or (trial.holds and attempt):
                 return trial
-            aged = self._aged(trial.sizes, trial, 1.5 * _MARGIN * 2**attempt)
+            aged = self._aged(trial.sizes, trial.replay.policy, trial, 1.5 * _MARGIN * 2**attempt)
             (trial,) = self._run([(aged, trial.replay.policy)])
         if not trial.holds:
             raise InputError(
@@ -123,10 +124,10 @@ class Trials:
             )
         return self.done[len(self.done) - len(jobs) :]
 
-    def _aged(self, sizes: Sizes, like: Trial | None, margin: float) -> Sizes:
-        system, left_mwh = self.case.system, {}
+    def _aged(self, sizes: Sizes, policy: Policy, like: Trial | None, margin: float) -> Sizes:
+        system, left_mwh, level = self.case.system, {}, _FIRST_MEAN_LEVEL[policy.keeps_full]
         for key, offer in _offers(system).items():
-            share = 1 - fade_share(offer, system.economics, _FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR)
+            share = 1 - fade_share(offer, system.economics, level, _FIRST_LIFE_A_YEAR)
             if like and offer.ageing and (known_mwh := _installed_mwh(offer, like.sizes, key)):
                 found = like.verdict.capacity_by_technology_mwh[key] / known_mwh
                 unused = max(found - like.sizes.storage[key].capacity_left_mwh / known_mwh, 0)
