@@ -14,8 +14,8 @@ class Sizing(Section):
     replays only the bound's sizes, and `0` stops at the bound."""
     confidence: list[Confidence] = Field([0.9, 0.95, 0.99], min_length=1, max_length=10)
     """Levels of the operator's reserves that are tried."""
-    least_saving: Fraction = 0.005
-    """Other sizes replace the bound's only if they save this share of the replayed cost. A smaller
-    saving comes and goes with the seed; `0` takes the cheapest replay regardless."""
+    least_saving: Fraction = 0.01
+    """Other sizes replace the bound's only if they save this share of what investment and lost load
+    cost. A smaller saving comes and goes with the seed; `0` takes the cheapest replay."""
     by_year: bool = True
     """With two years of history or more, also size on each year, and without it."""

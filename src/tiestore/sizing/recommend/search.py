@@ -124,7 +124,7 @@ class Search:
             return steps[-1] + float(
                 np.clip(2 * best.miss / per_step, steps[-1] / 2, 4 * steps[-1])
             )
-        worth = self.least_saving * abs(best.cost) / 2
+        worth = self.least_saving * best.cost_at_stake / 2
         for side in (place - 1, place + 1):
             if (
                 0 <= side < len(steps)
@@ -144,7 +144,7 @@ class Search:
     def _beats(self, trial: Trial, origin: Trial) -> bool:
         if trial.miss or origin.miss:
             return trial.miss < (1 - _LESS_MISSED) * origin.miss
-        return trial.cost < origin.cost - self.least_saving * abs(origin.cost)
+        return trial.cost < origin.cost - self.least_saving * origin.cost_at_stake
 
     @staticmethod
     def _best(trials: list[Trial]) -> Trial:

@@ -40,6 +40,8 @@ _FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = {False: 0.35, True: 0.7}, 0.014
 # More room is used, and that takes back about this much of it.
 _FEEDBACK = 0.15
 _MOST_SETTLINGS = 8
+_AT_STAKE = ("storage", "salvage", "candidates", "lost_load", "breaches")
+_LEAST_AT_STAKE = 0.1
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,12 @@ class Trial:
     @property
     def replayed_cost(self) -> float:
         return self.verdict.true_cost + self.outages.get("added_cost", 0.0)
+
+    @property
+    def cost_at_stake(self) -> float:
+        """What sizes decide. Fuel and purchases may be far more, but they hardly change."""
+        decided = sum(self.verdict.costs.get(kind, 0.0) for kind in _AT_STAKE)
+        return max(decided + self.outages.get("added_cost", 0.0), _LEAST_AT_STAKE * abs(self.cost))
 
     @property
     def lost_mwh_per_year(self) -> float:
