@@ -50,6 +50,12 @@ def test_a_surprise_is_answered_after_the_notice_and_no_sooner(notice_h):
     )
 
 
+def test_the_free_output_before_the_first_hour_draws_no_energy_from_storage():
+    case = alone([unit(ramp_mw_per_h=10, must_run=True)], hours(40), battery())
+    _, log = operated(case, 8)
+    assert log["output"] == pytest.approx(np.full((24, 1), 40))
+
+
 def test_a_unit_stays_on_over_midnight_for_the_morning():
     peaker = unit("peaker", 12, min_mw=10, start_cost=5000, fuel={"b": 12, "c": 100})
     day = np.r_[[60] * 4, [150] * 14, [60] * 6]

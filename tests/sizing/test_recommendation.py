@@ -29,10 +29,10 @@ def peaky(peaks, offer=None, **sections):
     return history({"a": region}, {"a": [hours(50, h18=100 + mw) for mw in peaks]}, **sections)
 
 
-def surprised(most=30, **sections):
+def surprised(most=30, idle_cost=0, **sections):
     """Foresight ramps up for the step in time. The operator is 30, 20 and 10 MW behind."""
     region = {
-        "thermal": [unit(ramp_mw_per_h=10, must_run=True)],
+        "thermal": [unit(ramp_mw_per_h=10, must_run=True, fuel={"b": 10, "c": idle_cost})],
         "storage": battery(max_modules=most),
     }
     load = np.r_[[40] * 6, [80] * 6, 70, 60, 50, [40] * 9]
@@ -71,6 +71,13 @@ def test_a_surprise_needs_more_storage_than_foresight_does(sections):
     assert modules(bound) < modules(plan)
     assert plan.summary["meets_rules"] and plan.summary["lost_mwh_per_year"] == 0
     assert plan.summary["replayed_cost"] > plan.summary["bound"]
+
+
+def test_a_large_cost_that_no_size_changes_hides_no_saving():
+    # A module saves 3.65 million of lost load, which is a quarter of a percent of the whole cost.
+    case, inputs = surprised(idle_cost=170_000, **PRICED)
+    plan, _ = recommend(case, inputs, size_history(case), ONE_LEVEL)
+    assert plan.summary["lost_mwh_per_year"] == 0
 
 
 def test_it_says_so_when_no_size_meets_the_cap(tmp_path):

@@ -55,6 +55,8 @@ class Window:
         )
         program = replace(program, cost=program.cost.copy())
         program.cost[layout.of("supplied")] = 0.0
+        # The hour before is not paid for, or where it is free it would be chosen low.
+        program.cost[column_slots == 0] = 0.0
         is_set = np.isin(np.arange(len(column_slots)), layout.of(*_SET_COLUMNS))
         is_set_row = np.isin(np.arange(len(row_slots)), layout.rows_of(*_SET_ROWS))
         reduced = presolve(program, is_set & ~is_unused, is_set_row & is_used)
@@ -82,7 +84,7 @@ class Window:
         """On top of the model's own costs, in every hour and until they are set again."""
         self._base_cost = self._own_cost.copy()
         for name, price in prices.items():
-            self._base_cost[self._columns[name]] += price
+            self._base_cost[self._columns[name][1:]] += price
 
     def open(self, hours: int) -> None:
         """Start afresh. In the hour before, and after these hours, all is zero and no row holds."""
