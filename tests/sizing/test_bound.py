@@ -132,9 +132,14 @@ def test_what_no_size_can_reach_is_named(sections, kind):
         assert (shortfall["time"], shortfall["mw"]) == ("2021-01-01 18:00", pytest.approx(20))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 4, 5, 6, 9, 21, 23])
-def test_blocks_bracket_the_undivided_optimum(seed, monkeypatch):
-    monkeypatch.setattr(search, "BLOCK_HOURS", 48)
+@pytest.mark.parametrize(
+    ("block_hours", "seed"),
+    [(48, seed) for seed in (0, 1, 2, 4, 5, 6, 9, 21, 23)]
+    # One block, with a store that ages and is barely worth building.
+    + [(WEEK, seed) for seed in (5, 33, 35)],
+)
+def test_blocks_bracket_the_undivided_optimum(block_hours, seed, monkeypatch):
+    monkeypatch.setattr(search, "BLOCK_HOURS", block_hours)
     case = random_history(seed)
     optimum, plan = undivided_optimum(case), size_case(case)
     if optimum is None:

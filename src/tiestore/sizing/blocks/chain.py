@@ -49,7 +49,8 @@ class Chain:
         )
         owner, row_owner = block_of_hour[timeline.hour], block_of_hour[timeline.row_hour]
         energy = timeline.columns(timeline.layout.columns["energy"].values[0, self.cuts - 1])
-        self.states = np.sort(energy[energy >= 0]) if count > 1 else np.empty(0, int)
+        # A lone block needs them too: their rows stop the master fading a store below its floor.
+        self.states = np.sort(energy[energy >= 0])
         self.held = np.r_[timeline.shared, self.states]
         self.width = len(self.held) + count * len(yearly)
         is_held = np.zeros(len(owner), bool)
