@@ -57,6 +57,9 @@ class Repair:
         before = yearly.matrix @ self.solution
         upper[timeline.yearly] = np.maximum(yearly.row_upper, before)
         kept, fade = np.minimum(yearly.row_lower, before), timeline.yearly[bands.is_fade]
+        # A window that would pay more for fade than the blocks do gets all that it wants.
+        # Starved of it, it would lose load, and hand them prices that make their bound useless.
+        dearest = bands.dearest()[bands.is_fade]
         for done, cut in enumerate(cuts):
             window = np.arange(cut - self.reach_h, cut + self.reach_h) % timeline.hours
             lower[timeline.yearly] = kept
@@ -64,7 +67,7 @@ class Repair:
             lower[fade] = (yearly.matrix @ self.solution)[bands.is_fade] - spare * min(
                 _FADE_WINDOWS / (len(cuts) - done), 1
             )
-            if self._solve_again(eased, window):
+            if self._solve_again(eased, window) and (self.prices[fade] <= dearest).all():
                 continue
             lower[fade] = -np.inf
             if not self._solve_again(eased, window):

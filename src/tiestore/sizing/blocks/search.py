@@ -33,7 +33,6 @@ BLOCK_HOURS = 168
 _ROUGH_GAP = 0.01
 _PENALTY_RAISE = 20.0
 _MOST_RAISES = 5
-_MOST_REPRICINGS = 2
 # A window sees too little to price a long commitment well, and too high a price does most harm.
 _TRUST = 0.75
 _MERGED_BLOCKS = 4
@@ -82,7 +81,8 @@ class BlockSearch:
         self.searcher = engine.keeping(_KEPT_TO_FINISH)
         self.gap, self.may_miss = engine.settings.gap, may_miss
         self.guess, self.steps = start.sizes, start.steps
-        self.raises = self.repricings = self.failures = 0
+        self.raises = self.failures = 0
+        self.is_priced = False
         bands = Bands(timeline, start.prices)
         self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS), bands), start)
 
@@ -163,14 +163,14 @@ class BlockSearch:
             lower, upper = self.benders.master.whole_box
             lower[self.benders.sizes] = upper[self.benders.sizes] = self.guess = sizes
             trial = self.benders.converge((lower, upper), BLOCK_SHARE * self.gap)
-            if trial is None or is_last or self.repricings:
+            if trial is None or is_last or self.is_priced:
                 break
-            repair, self.repricings = Repair(self.chain, trial.solution, self.engine), 1
+            repair, self.is_priced = Repair(self.chain, trial.solution, self.engine), True
             if not repair.join_blocks():
                 break
             if self.timeline.cost(repair.solution) - trial.cost <= self.gap * abs(trial.cost):
                 break
-            self._mend_seams(repair)
+            self._price_seams(repair)
         return trial
 
     def _settle(self, share: float, is_feasible: Callable[[], bool]) -> Trial | None:
@@ -281,18 +281,21 @@ class BlockSearch:
         return relative_gap(cost, bound) <= self.gap or cost - bound <= ROUNDING * self.chain.scale
 
     def _mend_seams(self, repair: Repair | None) -> None:
-        """Price the crossing rows as the repair did. If that keeps failing, cut less often."""
-        if repair and self.repricings < _MOST_REPRICINGS:
-            self.repricings += 1
-            chain, last = self.chain, self.benders.last
-            chain.reprice(chain.prices + _TRUST * (repair.prices[chain.crossing] - chain.prices))
-            self._start(chain, Start(self.guess, self.steps, point=last.point if last else None))
+        """Price the crossing rows once, as a second try overshoots. Then cut less often."""
+        if repair and not self.is_priced:
+            self._price_seams(repair)
         else:
-            self.repricings = 0
+            self.is_priced = False
             count = max(1, self.chain.count // _MERGED_BLOCKS)
             longer = Chain(self.timeline, count, self.chain.bands)
             longer.start_from(self.chain)
             self._start(longer, self.restart())
+
+    def _price_seams(self, repair: Repair) -> None:
+        self.is_priced = True
+        chain, last = self.chain, self.benders.last
+        chain.reprice(chain.prices + _TRUST * (repair.prices[chain.crossing] - chain.prices))
+        self._start(chain, Start(self.guess, self.steps, point=last.point if last else None))
 
     def _start(self, chain: Chain, start: Start) -> None:
         self.chain, self.benders = chain, Benders(chain, self.searcher, self.pool, start, self.more)
