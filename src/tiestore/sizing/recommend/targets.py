@@ -90,9 +90,8 @@ def _best_split(trials: Trials, policy: Policy, threads: int) -> tuple[Moves, Tr
         sizes = Sizes.of_summary(case.system, bound.summary)
         splits, mwh = [Moves(case, sizes), even], max(total_mwh(case.system, sizes), even.step_mwh)
     found = trials.run([(each.with_total(mwh), policy) for each in splits])
-    return min(
-        zip(splits, found, strict=True), key=lambda each: (-days_served(each[1]), each[1].cost)
-    )
+    # The bound's wins a tie, as the two costs differ by less than a replay's noise.
+    return max(zip(splits, found, strict=True), key=lambda each: days_served(each[1]))
 
 
 def _priced(case: Case, threads: int) -> Case:
