@@ -41,6 +41,26 @@ def undivided_optimum(case):
     return found.fun * scale if found.success else None
 
 
+def stepped_history(seed):
+    """A slow unit under a load that steps every 72 hours, so blocks of that length disagree."""
+    random, hour = np.random.default_rng(seed), np.arange(288)
+    load = np.repeat(random.uniform(40, 95, 4), 72)
+    load += random.uniform(0, 8) * np.sin(2 * np.pi * hour / 24)
+    load[random.integers(0, 288, random.integers(0, 4))] += random.uniform(10, 60)
+    offer = battery(energy_cost_per_mwh=10_000)
+    if random.random() < 0.25:
+        offer |= {"existing_mwh": float(random.choice([30, 100])), "existing_mw": 40}
+    if random.random() < 0.85:
+        wear = float(random.choice([0.0002, 0.001, 0.004]))
+        offer["ageing"] = {"segments": 2, "life_per_full_cycle": wear}
+    priced = {"economics": {"lost_load_cost_per_mwh": float(random.choice([500, 20_000]))}}
+    sections = random.choice([priced, priced, {}, {"reliability": {"max_lost_share": 0.001}}])
+    slow = unit(ramp_mw_per_h=random.uniform(3, 15))
+    offer["round_trip_efficiency"] = float(random.choice([1, 0.85]))
+    regions = {"a": {"thermal": [slow], "storage": offer}}
+    return history(regions, {"a": load}, solver={"gap": 1e-3}, **sections)
+
+
 def random_history(seed, days=6):
     """Two regions at a random scale and currency, each feature present by chance."""
     random = np.random.default_rng(seed)

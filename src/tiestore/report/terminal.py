@@ -26,7 +26,8 @@ _SETBACKS = {
     ),
     "relaxation": (
         "the bound lets energy be wasted in ways that no plan can",
-        "Lower economics.curtailment_cost_per_mwh, or accept this gap.",
+        "Lower economics.curtailment_cost_per_mwh, look for units that cannot ramp down with "
+        "the load, or accept this gap.",
     ),
 }
 

@@ -13,7 +13,7 @@ from tiestore.formats.plan import Plan
 from tiestore.formats.sizes import Sizes
 from tiestore.progress import heartbeat, peak_memory_mb
 from tiestore.sizing.blocks.search import Found
-from tiestore.sizing.notes import outage_notes, sizing_notes
+from tiestore.sizing.notes import UNSETTLED_PRICES, outage_notes, sizing_notes
 from tiestore.sizing.problem import exact_cost
 from tiestore.sizing.searches import Searches, workers
 from tiestore.solve.backends.engine import check_solver
@@ -120,6 +120,10 @@ class _Sizing:
             plan.summary["stopped_by"] = "relaxation"
         by_rule = {} if prices is None else rule_prices(layout, prices)
         plan.summary["rules"] = [{"key": key, **price} for key, price in by_rule.items()]
+        if relative_gap(bound, found.priced_cost) > self.gap and not verify(self.case, plan).ok:
+            # The search ended on cuts that know less than the bound does. The plan is still good.
+            plan.prices, plan.summary["rules"], by_rule = plan.prices[:0], [], {}
+            plan.summary["notes"].append(UNSETTLED_PRICES)
         verdict = add_verified_figures(self.case, plan, by_rule)
         plan.summary["lost_mwh_per_year"] = verdict.lost_mwh_per_year
         return plan

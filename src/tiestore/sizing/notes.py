@@ -6,6 +6,11 @@ from tiestore.formats.case import Case
 from tiestore.operate.outages.system import has_outages
 from tiestore.schema.system import Planning
 
+UNSETTLED_PRICES = (
+    "The search ended before the marginal prices settled, so none are given. Raise "
+    "solver.time_limit_s to get them."
+)
+
 
 def sizing_notes(case: Case) -> list[str]:
     system, notes = case.system, []

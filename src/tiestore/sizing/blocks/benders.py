@@ -100,7 +100,8 @@ class Benders:
             anywhere = self.master.solve(box)
             bound = max(bound, anywhere.bound)
             is_done = is_enough(bound) or (best and best.cost - bound <= allowance)
-            if anywhere.solution is None or (best and is_done):
+            # With few cuts the master may be unbounded, which a limited step never is.
+            if anywhere.infeasible or (best and is_done):
                 break
             lower, upper = box[0].copy(), box[1].copy()
             here = self._centre().clip(lower[self.steered], upper[self.steered])

@@ -11,6 +11,8 @@ from tiestore.solve.backends.outcome import Outcome, Stop
 from tiestore.solve.program import Program
 from tiestore.solve.tolerances import FEASIBLE
 
+_TOLERANCE = "primal_feasibility_tolerance"
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -117,6 +119,8 @@ class Block:
             len(lower), self.bounded.astype(np.int32), np.minimum(lower, upper), upper
         )
         outcome = highs.run_warm(solver, seconds, self.scale)
+        if outcome.infeasible:
+            outcome = self._run_loosely(solver, seconds)
         self._solver = solver if self.keeps_solver else None
         if outcome.stop != Stop.OPTIMAL:
             return Answer(outcome, given, given, given)
@@ -136,3 +140,11 @@ class Block:
         worth = np.bincount(holding, reduced[holding], len(reduced))
         slopes = self.bound_effect.T @ worth - self.row_effect.T @ row_prices[rows]
         return Answer(outcome, slopes, row_prices, given)
+
+    def _run_loosely(self, solver: highspy.Highs, seconds: float) -> Outcome:
+        """A block can pay for any miss, so only the master's rounding makes it infeasible."""
+        usual = solver.getOptionValue(_TOLERANCE)[1]
+        solver.setOptionValue(_TOLERANCE, 100 * usual)
+        outcome = highs.run_warm(solver, seconds, self.scale)
+        solver.setOptionValue(_TOLERANCE, usual)
+        return outcome

@@ -26,6 +26,8 @@ class Repair:
         self.slack = np.r_[timeline.shared_misses, timeline.of("day_fade", "outage_beyond")]
         self.burnt = False
         """Whether the bound's own answer sent energy both ways."""
+        self.is_overdrawn = False
+        """Whether a window took more than its share of fade, which other hours must give up."""
         self.prices = np.zeros(len(timeline.row_hour))
         spells = (
             max(pool.kind.min_up_h, pool.kind.min_down_h) for pool in timeline.layout.model.pools
@@ -69,7 +71,7 @@ class Repair:
             )
             if self._solve_again(eased, window) and (self.prices[fade] <= dearest).all():
                 continue
-            lower[fade] = -np.inf
+            lower[fade], self.is_overdrawn = -np.inf, True
             if not self._solve_again(eased, window):
                 return False
         return True

@@ -46,6 +46,8 @@ class Found:
     solution: np.ndarray | None = None
     """In the layout's columns, as are ``row_prices`` in its rows."""
     row_prices: np.ndarray | None = None
+    priced_cost: float = -np.inf
+    """The least that the plan's sizes could cost, by the cuts that gave its prices."""
     objective: float = np.inf
     bound: float = -np.inf
     """For sizes that need not be whole."""
@@ -54,6 +56,7 @@ class Found:
     """What the solution costs more on the exact curves."""
     untightened_bound: float | None = None
     burnt: bool = False
+    """Whether the answer that gave the bound sent energy both ways."""
 
     def describe(self) -> str:
         cost = "no plan yet" if self.solution is None else f"best cost {self.objective:.6g}"
@@ -80,7 +83,8 @@ class BlockSearch:
         self.found, self.more = found, more
         self.searcher = engine.keeping(_KEPT_TO_FINISH)
         self.gap, self.may_miss = engine.settings.gap, may_miss
-        self.guess, self.steps = start.sizes, start.steps
+        self.guess = self.offered = start.sizes
+        self.steps = start.steps
         self.raises = self.failures = 0
         self.is_priced = False
         bands = Bands(timeline, start.prices)
@@ -88,6 +92,15 @@ class BlockSearch:
 
     def run(self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]) -> None:
         """``is_void`` sees each schedule, and may call the search off."""
+        self._search(is_void, is_feasible)
+        found = self.found
+        # An early plan may be proven only by later cuts, which then price it better too.
+        if found.solution is not None and found.priced_cost < max(found.bound, found.whole_bound):
+            self._price_plan()
+
+    def _search(
+        self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]
+    ) -> None:
         share, restored = BLOCK_SHARE * self.gap, self.timeline.reduced.restored
         is_rough = bool(self.timeline.layout.model.case.grids or self.more)
         while not self.engine.must_stop:
@@ -108,6 +121,7 @@ class BlockSearch:
             if self._tightened(trial, 1.0):
                 continue
             repair, seam_loss, is_schedule = self._repaired(trial)
+            self.found.burnt = repair.burnt
             if is_schedule and is_void(restored(repair.solution)):
                 return
             if is_schedule:
@@ -226,7 +240,11 @@ class BlockSearch:
         if not repair.join_blocks():
             return repair, np.inf, False
         seam_loss = self.timeline.cost(repair.solution) - trial.cost
-        return repair, seam_loss, repair.finish() and (self.may_miss or not repair.is_short)
+        is_finished = repair.finish()
+        if repair.is_overdrawn:
+            # Fade that the windows took shows its cost only once the other hours have made room.
+            seam_loss = self.timeline.cost(repair.solution) - trial.cost if is_finished else np.inf
+        return repair, seam_loss, is_finished and (self.may_miss or not repair.is_short)
 
     def _is_void_with_room(
         self, failed: Trial, share: float, is_void: Callable[[np.ndarray], bool]
@@ -254,18 +272,27 @@ class BlockSearch:
         self.benders.engine = self.benders.master.engine = self.searcher
 
     def _offer(self, trial: Trial, repair: Repair) -> None:
-        found, timeline, master = self.found, self.timeline, self.benders.master
+        found, timeline = self.found, self.timeline
         if (cost := timeline.cost(repair.solution)) < found.objective:
-            found.objective, found.burnt, found.row_prices = cost, repair.burnt, None
+            found.objective, found.row_prices, found.priced_cost = cost, None, -np.inf
             found.solution = timeline.reduced.restored(repair.solution)
             if not self.may_miss:
                 found.hidden_cost = max(exact_cost(timeline.layout, found.solution) - cost, 0.0)
-            lower, upper = master.whole_box
-            lower[self.benders.sizes] = upper[self.benders.sizes] = trial.point[self.benders.sizes]
-            with self._all_the_time():
-                if master.solve((lower, upper)).solution is not None:
-                    found.row_prices = np.zeros(len(timeline.layout.row_unit))
-                    found.row_prices[timeline.reduced.rows] = master.row_prices()
+            self.offered = trial.point[self.benders.sizes]
+            self._price_plan()
+
+    def _price_plan(self) -> None:
+        found, timeline, master = self.found, self.timeline, self.benders.master
+        lower, upper = master.whole_box
+        lower[self.benders.sizes] = upper[self.benders.sizes] = self.offered
+        with self._all_the_time():
+            outcome = master.solve((lower, upper))
+        if outcome.solution is not None and outcome.bound > found.priced_cost:
+            found.priced_cost, found.row_prices = (
+                outcome.bound,
+                np.zeros(len(timeline.layout.row_unit)),
+            )
+            found.row_prices[timeline.reduced.rows] = master.row_prices()
 
     def _is_proven(self) -> bool:
         return self._would_prove(max(self.found.bound, self.found.whole_bound))
