@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from tiestore.solve.backends import highs
 from tiestore.solve.backends.outcome import Outcome, Stop
 from tiestore.solve.program import Program
-from tiestore.solve.tolerances import FEASIBLE
+from tiestore.solve.tolerances import FEASIBLE, NO_POWER
 
 _TOLERANCE = "primal_feasibility_tolerance"
 
@@ -144,7 +144,7 @@ class Block:
     def _run_loosely(self, solver: highspy.Highs, seconds: float) -> Outcome:
         """A block can pay for any miss, so only the master's rounding makes it infeasible."""
         usual = solver.getOptionValue(_TOLERANCE)[1]
-        solver.setOptionValue(_TOLERANCE, 100 * usual)
+        solver.setOptionValue(_TOLERANCE, NO_POWER)
         outcome = highs.run_warm(solver, seconds, self.scale)
         solver.setOptionValue(_TOLERANCE, usual)
         return outcome

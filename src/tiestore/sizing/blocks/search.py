@@ -12,7 +12,7 @@ import numpy as np
 from tiestore.sizing.blocks.bands import Bands
 from tiestore.sizing.blocks.benders import Benders, Start, Trial
 from tiestore.sizing.blocks.chain import Chain
-from tiestore.sizing.blocks.master import SharedCuts
+from tiestore.sizing.blocks.master import Box, SharedCuts
 from tiestore.sizing.blocks.repair import Repair
 from tiestore.sizing.blocks.timeline import Timeline
 from tiestore.sizing.blocks.whole import best_whole, roomier
@@ -83,8 +83,7 @@ class BlockSearch:
         self.found, self.more = found, more
         self.searcher = engine.keeping(_KEPT_TO_FINISH)
         self.gap, self.may_miss = engine.settings.gap, may_miss
-        self.guess = self.offered = start.sizes
-        self.steps = start.steps
+        self.guess, self.steps = start.sizes, start.steps
         self.raises = self.failures = 0
         self.is_priced = False
         bands = Bands(timeline, start.prices)
@@ -96,7 +95,7 @@ class BlockSearch:
         found = self.found
         # An early plan may be proven only by later cuts, which then price it better too.
         if found.solution is not None and found.priced_cost < max(found.bound, found.whole_bound):
-            self._price_plan()
+            self._price_plan(found.solution)
 
     def _search(
         self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]
@@ -125,7 +124,7 @@ class BlockSearch:
             if is_schedule and is_void(restored(repair.solution)):
                 return
             if is_schedule:
-                self._offer(trial, repair)
+                self._offer(repair)
             elif not is_feasible() or self._is_void_with_room(trial, share, is_void):
                 return
             log.debug("Joining the blocks costs %.4g; %s", seam_loss, self.found.describe())
@@ -173,10 +172,9 @@ class BlockSearch:
     def at_sizes(self, sizes: np.ndarray) -> Trial | None:
         """The blocks' answer, with the crossing rows priced if that matters. It is no schedule."""
         self.benders.expect(sizes)
+        self.guess = sizes
         for is_last in (False, True):
-            lower, upper = self.benders.master.whole_box
-            lower[self.benders.sizes] = upper[self.benders.sizes] = self.guess = sizes
-            trial = self.benders.converge((lower, upper), BLOCK_SHARE * self.gap)
+            trial = self.benders.converge(self._box_at(sizes), BLOCK_SHARE * self.gap)
             if trial is None or is_last or self.is_priced:
                 break
             repair, self.is_priced = Repair(self.chain, trial.solution, self.engine), True
@@ -261,7 +259,7 @@ class BlockSearch:
         if is_schedule and is_void(self.timeline.reduced.restored(repair.solution)):
             return True
         if is_schedule:
-            self._offer(trial, repair)
+            self._offer(repair)
         return False
 
     @contextmanager
@@ -271,28 +269,29 @@ class BlockSearch:
         yield
         self.benders.engine = self.benders.master.engine = self.searcher
 
-    def _offer(self, trial: Trial, repair: Repair) -> None:
+    def _offer(self, repair: Repair) -> None:
         found, timeline = self.found, self.timeline
         if (cost := timeline.cost(repair.solution)) < found.objective:
             found.objective, found.row_prices, found.priced_cost = cost, None, -np.inf
             found.solution = timeline.reduced.restored(repair.solution)
             if not self.may_miss:
                 found.hidden_cost = max(exact_cost(timeline.layout, found.solution) - cost, 0.0)
-            self.offered = trial.point[self.benders.sizes]
-            self._price_plan()
+            self._price_plan(found.solution)
 
-    def _price_plan(self) -> None:
+    def _price_plan(self, solution: np.ndarray) -> None:
         found, timeline, master = self.found, self.timeline, self.benders.master
-        lower, upper = master.whole_box
-        lower[self.benders.sizes] = upper[self.benders.sizes] = self.offered
+        sizes = solution[timeline.reduced.columns[timeline.sizes]]
         with self._all_the_time():
-            outcome = master.solve((lower, upper))
+            outcome = master.solve(self._box_at(sizes))
         if outcome.solution is not None and outcome.bound > found.priced_cost:
-            found.priced_cost, found.row_prices = (
-                outcome.bound,
-                np.zeros(len(timeline.layout.row_unit)),
-            )
+            found.priced_cost = outcome.bound
+            found.row_prices = np.zeros(len(timeline.layout.row_unit))
             found.row_prices[timeline.reduced.rows] = master.row_prices()
+
+    def _box_at(self, sizes: np.ndarray) -> Box:
+        lower, upper = self.benders.master.whole_box
+        lower[self.benders.sizes] = upper[self.benders.sizes] = sizes
+        return lower, upper
 
     def _is_proven(self) -> bool:
         return self._would_prove(max(self.found.bound, self.found.whole_bound))
