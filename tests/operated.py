@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from scipy.signal import lfilter
 from systems import as_history, make_case
 
 from tiestore.formats.sizes import Sizes, StoreSize
@@ -10,6 +11,8 @@ from tiestore.operate.operator.desk import Policy
 from tiestore.sizing.recommend.history_case import dates_of
 from tiestore.sizing.recommend.recommendation import replayed_plan
 from tiestore.sizing.recommend.trials import trials_of
+
+PRICED = {"economics": {"lost_load_cost_per_mwh": 5000}}
 
 
 def history(regions, load, renewable=None, **sections):
@@ -71,3 +74,13 @@ def operated(case, modules=0, inputs=None, **policy):
     with trials_of(case, told(case) if inputs is None else inputs) as trials:
         trial = trials.settled(*trials.run([(sized(case, modules), Policy(0.9, **policy))]))
     return replayed_plan(case, trial, {"bound": None}), trial.replay.log
+
+
+def alone(thermal, load, storage=None, renewable=0, **more):
+    region = {"thermal": thermal, "storage": storage, **more}
+    return history({"a": region}, {"a": load}, {"a": renewable}, **PRICED)
+
+
+def weather(days, seed, mean, swing):
+    noise = lfilter([1], [1, -0.9], np.random.default_rng(seed).normal(0, swing / 2.3, 24 * days))
+    return (mean + noise).clip(min=0).reshape(days, 24)

@@ -3,30 +3,18 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
-import xarray as xr
-from operated import history, operated, sized, told, with_hour_ahead
-from scipy.signal import lfilter
+from operated import PRICED, alone, history, operated, sized, told, weather, with_hour_ahead
 from systems import battery, hours, link, unit
 
 from tiestore.formats.case import Case
 from tiestore.formats.sizes import Sizes
 from tiestore.operate.operator.desk import Policy
-from tiestore.operate.operator.inputs import drop_shares, operator_inputs
-from tiestore.operate.operator.outlook import Outlooks
 from tiestore.operate.operator.replay import Replay
-from tiestore.schema.forecast import Intervals
 from tiestore.sizing.foresight import cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days
 
-PRICED = {"economics": {"lost_load_cost_per_mwh": 5000}}
 GRID = str(Path(__file__).parents[1] / "three_bus.m")
-
-
-def alone(thermal, load, storage=None, renewable=0, **more):
-    region = {"thermal": thermal, "storage": storage, **more}
-    return history({"a": region}, {"a": load}, {"a": renewable}, **PRICED)
 
 
 def test_a_known_peak_is_met_as_far_as_the_battery_goes():
@@ -134,11 +122,6 @@ def test_charging_is_not_put_off_beyond_the_schedule():
     _, log = operated(case, 8)
     assert (log["energy"] >= log["aim_mwh"] - 1e-6).all()
     assert not log["energy_short"].any()
-
-
-def weather(days, seed, mean, swing):
-    noise = lfilter([1], [1, -0.9], np.random.default_rng(seed).normal(0, swing / 2.3, 24 * days))
-    return (mean + noise).clip(min=0).reshape(days, 24)
 
 
 def exporting(days, base=(), receiving=(), **terms):
@@ -306,50 +289,3 @@ def test_changing_later_hours_and_forecasts_changes_no_earlier_decision(seed):
     for name in before:
         assert np.array_equal(before[name][: 24 + 14], after[name][: 24 + 14]), name
     assert any(not np.array_equal(before[name][24 + 14], after[name][24 + 14]) for name in before)
-
-
-def test_a_drop_is_weighed_by_the_forecast():
-    forecast, actual = np.array([0, 1, 9, 90.0]), np.array([5, 0, 4.5, 99.0])
-    # Of the 100 MW forecast, 90 fell short by nothing, 9 by half, and 1 by all.
-    assert drop_shares(forecast, actual, np.array([0.7, 0.9, 0.99])).tolist() == [0, 0.5, 1]
-    assert drop_shares(0 * forecast, actual, np.array([0.9])).tolist() == [0]
-
-
-def test_what_is_expected_uses_no_later_error_and_its_bounds_hold():
-    days, when = 40, ("series", "region", "day", "hour")
-    forecast = np.zeros((3, 1, days, 24))
-    forecast[0] = 300
-
-    def outlooks(error):
-        actual = forecast.copy()
-        actual[0, 0] += error
-        forecasts = xr.Dataset(
-            {
-                "forecast_mw": (when, forecast),
-                "actual_mw": (when, actual),
-                "error_mw": (when[1:], error[None]),
-                "season_days": 365,
-            },
-            {
-                "series": ["load", "wind", "pv"],
-                "region": ["a"],
-                "hour": range(24),
-                "day": pd.date_range("2024-01-01", periods=days),
-                "is_test": ("day", np.arange(days) >= 30),
-            },
-        )
-        case = alone([], actual[0, 0])
-        inputs = operator_inputs(forecasts, Intervals(bandwidth="paper"), [0.9], 0)
-        return Outlooks(case, inputs, Sizes({}), 0.9, 24, 8)
-
-    error = weather(days, 0, 100, 20) - 100
-    changed = error + 50 * (np.arange(days * 24).reshape(days, 24) >= 35 * 24 + 14)
-    before, after = outlooks(error), outlooks(changed)
-    for name in ("load_mw", "up_mw", "down_mw"):
-        one, other = (getattr(each.of_day(35), name) for each in (before, after))
-        assert np.array_equal(one[:14], other[:14]) and not np.array_equal(one[14], other[14])
-    high = np.array(
-        [(each.load_mw + each.up_mw)[:20, :, 0] for each in map(before.of_day, range(days))]
-    )
-    for lead in (1, 4):
-        assert 0.9 < np.mean(300 + error[:, lead : 20 + lead] <= high[..., lead]) < 0.99
