@@ -1,5 +1,6 @@
 """What each format version stored must keep opening. The samples never change."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -31,3 +32,22 @@ def test_configs(folder):
 def test_trained_models(folder):
     model = RegionModel.load(folder / "city.safetensors")
     assert (model.region, sorted(model.by_season)) == ("city", ["dry", "wet"])
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"), [("sizing/bound", 14_739_692.55), ("sizing", 16_708_541.18)]
+)
+def test_sizings_and_recommendations(folder, name, cost):
+    case, plan = tiestore.load_case(folder / "history.yaml"), tiestore.load_plan(folder / name)
+    verdict = tiestore.verify_plan(case, plan)
+    assert (verdict.ok, plan.modules) == (True, {"base": 30, "city": 6})
+    assert verdict.true_cost == pytest.approx(cost)
+
+
+def test_a_stored_recommendation_is_assessed_as_it_was(folder):
+    case = tiestore.load_case(folder / "history.yaml")
+    found = tiestore.assess_adequacy(case, plan=folder / "sizing", samples=200).summary
+    stored = json.loads((folder / "adequacy" / "adequacy.json").read_text())
+    assert found.keys() >= stored.keys() - {"format_version"}
+    assert (found["storage"], found["added"]) == (stored["storage"], stored["added"])
+    assert found["regions"]["city"] == pytest.approx(stored["regions"]["city"])
