@@ -73,8 +73,8 @@ def with_assetra(bus: dict[str, Any], samples: int) -> Result:
 
 
 def with_tiestore(fleet: Any, samples: int) -> Result:
-    from tiestore.operate.outages.sampling import tally_samples
-    from tiestore.operate.outages.tally import ALL, MWH, mean_and_error
+    from tiestore.adequacy.sampling import tally_samples
+    from tiestore.adequacy.tally import ALL, MWH, mean_and_error
 
     tally_samples(fleet, 0, range(1))
     started = time.process_time()
@@ -117,8 +117,8 @@ def peak_memory_mb() -> float:
 
 def main() -> None:
     from tiestore import load_case
-    from tiestore.operate.outages.assess import Assessor
-    from tiestore.operate.outages.given_sizes import read_summary
+    from tiestore.adequacy.assess import Assessor
+    from tiestore.adequacy.given_sizes import read_summary
     from tiestore.schema.outages import Adequacy
 
     parser = argparse.ArgumentParser(description=__doc__)

@@ -15,11 +15,11 @@ from threadpoolctl import threadpool_limits
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json
-from tiestore.formats.sizes import Sizes
-from tiestore.operate.operator.desk import Policy
-from tiestore.operate.operator.replay import Replay
+from tiestore.results.sizes import Sizes
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
+from tiestore.simulate.replay import Replay
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.history_case import dates_of, on_days
 
 _WEEK = 7

@@ -35,7 +35,7 @@ from variants import more_days, three_regions
 
 from tiestore import TiestoreError, load_case
 from tiestore.formats.case import Case
-from tiestore.planning import plan_case
+from tiestore.typical_days.planning import plan_case
 
 GAP = 0.001
 # Unless --cap is given, the baseline may take this many times as long as the fast solve.

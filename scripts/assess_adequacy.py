@@ -4,12 +4,12 @@ import pandas as pd
 from job import by_stem, job, log, paths
 from snakemake.iocontainers import Snakemake
 
+from tiestore.adequacy.assess import Assessment, Assessor
+from tiestore.adequacy.given_sizes import read_summary
+from tiestore.adequacy.tally import Tally
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_json
-from tiestore.formats.plan import SOLVED
-from tiestore.operate.outages.assess import Assessment, Assessor
-from tiestore.operate.outages.given_sizes import read_summary
-from tiestore.operate.outages.tally import Tally
+from tiestore.results.plan import SOLVED
 from tiestore.schema.outages import Adequacy
 
 snakemake: Snakemake

@@ -5,9 +5,9 @@ from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, write_csv
-from tiestore.formats.plan import Plan
-from tiestore.operate.monte_carlo import monte_carlo
-from tiestore.operate.sampling import draw_errors
+from tiestore.results.plan import Plan
+from tiestore.typical_days.error_sampling import draw_errors
+from tiestore.typical_days.monte_carlo import monte_carlo
 
 snakemake: Snakemake
 

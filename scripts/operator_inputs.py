@@ -4,8 +4,8 @@ from job import job
 from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.files import read_dataset, write_dataset
-from tiestore.operate.operator.inputs import operator_inputs
 from tiestore.schema.forecast import Intervals
+from tiestore.simulate.inputs import operator_inputs
 
 snakemake: Snakemake
 

@@ -3,11 +3,11 @@ from pathlib import Path
 from job import job, paths
 from snakemake.iocontainers import Snakemake
 
+from tiestore.adequacy.assess import Assessor
+from tiestore.adequacy.given_sizes import read_summary
 from tiestore.formats.case import Case
 from tiestore.formats.files import write_json
-from tiestore.formats.plan import SOLVED
-from tiestore.operate.outages.assess import Assessor
-from tiestore.operate.outages.given_sizes import read_summary
+from tiestore.results.plan import SOLVED
 from tiestore.schema.outages import Adequacy
 
 snakemake: Snakemake

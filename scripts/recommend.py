@@ -5,7 +5,7 @@ from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, write_csv
-from tiestore.formats.plan import Plan
+from tiestore.results.plan import Plan
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing.recommend.recommendation import recommend
 

@@ -6,8 +6,8 @@ from snakemake.iocontainers import Snakemake
 from tiestore.forecast.intervals import error_bounds
 from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.history.named import with_named_series
-from tiestore.operate.replay.days import replay_inputs
 from tiestore.schema.forecast import Intervals
+from tiestore.typical_days.day_ahead.days import replay_inputs
 
 snakemake: Snakemake
 

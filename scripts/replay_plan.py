@@ -6,10 +6,10 @@ from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, read_json, write_dataset
-from tiestore.formats.plan import SOLVED
-from tiestore.formats.sizes import Sizes
-from tiestore.operate.replay.days import test_batch
-from tiestore.operate.replay.record import replay
+from tiestore.results.plan import SOLVED
+from tiestore.results.sizes import Sizes
+from tiestore.typical_days.day_ahead.days import test_batch
+from tiestore.typical_days.day_ahead.record import replay
 
 snakemake: Snakemake
 

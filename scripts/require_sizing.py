@@ -5,8 +5,8 @@ from snakemake.iocontainers import Snakemake
 
 from tiestore.errors import TiestoreError
 from tiestore.formats.files import read_json
-from tiestore.formats.plan import SOLVED
 from tiestore.report.terminal import describe_plan, describe_proof
+from tiestore.results.plan import SOLVED
 
 snakemake: Snakemake
 

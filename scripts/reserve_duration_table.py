@@ -4,8 +4,8 @@ from job import job
 from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.files import read_dataset, write_csv
-from tiestore.operate.sampling import draw_errors
 from tiestore.studies.reserve_duration import reserve_duration_table
+from tiestore.typical_days.error_sampling import draw_errors
 
 snakemake: Snakemake
 

@@ -5,7 +5,7 @@ from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import write_csv
-from tiestore.formats.plan import Plan
+from tiestore.results.plan import Plan
 from tiestore.studies.sizing import years_table
 
 snakemake: Snakemake

@@ -3,10 +3,10 @@ from pathlib import Path
 from job import job, log, paths
 from snakemake.iocontainers import Snakemake
 
-from tiestore.planning import plan_case
 from tiestore.report.terminal import describe_proof
 from tiestore.runs.kept_plans import solve_and_keep
 from tiestore.runs.retries import RETRY_KEY
+from tiestore.typical_days.planning import plan_case
 
 snakemake: Snakemake
 

@@ -5,9 +5,9 @@ import xarray as xr
 from scipy.signal import lfilter
 from systems import as_history, make_case
 
-from tiestore.formats.sizes import Sizes, StoreSize
 from tiestore.model.assets import make_stores
-from tiestore.operate.operator.desk import Policy
+from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.history_case import dates_of
 from tiestore.sizing.recommend.recommendation import replayed_plan
 from tiestore.sizing.recommend.trials import trials_of

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
+from tiestore.adequacy.sampling import over_blocks
+from tiestore.adequacy.windows import bound_block
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import hours_dataset
-from tiestore.operate.outages.sampling import over_blocks
-from tiestore.operate.outages.windows import bound_block
 from tiestore.schema.system import System
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from tiestore.adequacy.assess import Assessment
     from tiestore.formats.case import Case
-    from tiestore.formats.plan import Plan
-    from tiestore.operate.outages.assess import Assessment
+    from tiestore.results.plan import Plan
     from tiestore.verify import Verdict
 
 
@@ -21,7 +21,7 @@ def load_case(path: str | Path) -> Case:
 
 def load_plan(folder: str | Path) -> Plan:
     """Read a plan folder."""
-    from tiestore.formats.plan import Plan
+    from tiestore.results.plan import Plan
 
     return Plan.load(Path(folder))
 
@@ -31,7 +31,7 @@ def solve_case(case: Case, out: str | Path | None = None) -> Plan:
 
     An infeasible case is no exception: look at ``plan.status``.
     """
-    from tiestore.planning import plan_case
+    from tiestore.typical_days.planning import plan_case
 
     return plan_case(case, None if out is None else Path(out))
 
@@ -63,9 +63,9 @@ def assess_adequacy(
     either. Without ``samples``, sampling goes on until the standard errors are at most
     ``precision`` (2%) of the indices. The result has a ``summary`` and ``tables``.
     """
+    from tiestore.adequacy.assess import Assessor
+    from tiestore.adequacy.given_sizes import read_summary
     from tiestore.formats.files import check_writable
-    from tiestore.operate.outages.assess import Assessor
-    from tiestore.operate.outages.given_sizes import read_summary
     from tiestore.schema.outages import Sampling
     from tiestore.schema.reading import validate
 

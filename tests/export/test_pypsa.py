@@ -11,7 +11,7 @@ from tiestore import size_case, solve_case
 from tiestore.cli import main
 from tiestore.export.network import describe_left_out, optimise, to_pypsa
 from tiestore.export.storage import FREE_DURATION
-from tiestore.formats.sizes import Sizes
+from tiestore.results.sizes import Sizes
 
 pypsa = pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")

@@ -11,7 +11,7 @@ from sklearn.linear_model import GammaRegressor
 from tiestore.forecast.intervals.conditional_kde import ConditionalKde, kernel_weights
 from tiestore.forecast.intervals.conditions import hourly_conditions
 from tiestore.forecast.intervals.density import KernelDensity, silverman_bandwidth
-from tiestore.forecast.intervals.location_scale import SCALE_PRIOR_ERRORS, LocationScale, Terms
+from tiestore.forecast.intervals.location_scale import SCALE_PRIOR_ERRORS, LocationScale, Regressors
 from tiestore.forecast.intervals.unconditional import fit_bootstrap
 from tiestore.schema.forecast import Intervals
 
@@ -67,7 +67,7 @@ def test_mean_recovers_its_law_and_scale_matches_scikit_learn():
     hour, x = np.arange(rows) % 24, random.standard_normal((rows, 2))
     error_mw = 5 + 30 * x[:, 0] + 10 * np.exp(0.5 * x[:, 1]) * random.standard_normal(rows)
     design = np.column_stack([np.eye(24)[hour], x])
-    terms = Terms(hour, np.column_stack([np.ones(rows), x]), design)
+    terms = Regressors(hour, np.column_stack([np.ones(rows), x]), design)
     trend = LocationScale(terms, error_mw, lags=0)
     assert np.abs(trend.mean_mw(terms) - 5 - 30 * x[:, 0]).mean() < 1
     gamma = GammaRegressor(alpha=SCALE_PRIOR_ERRORS / rows)

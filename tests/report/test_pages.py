@@ -17,7 +17,7 @@ from tiestore.formats.hours_table import hours_dataset
 from tiestore.report.cells import to_cells
 from tiestore.report.figures import scenario_ranges, scenarios
 from tiestore.report.pages.page import write_page
-from tiestore.report.pages.results import Results
+from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.workbook import workbook_bytes
 from tiestore.report.pages.year_chart import hourly_flows, year_chart
 from tiestore.report.style import Sources
@@ -34,7 +34,7 @@ def page_text(folder, config=CONFIG, **files):
     quality = {"region": ["a"], "series": ["load"], "reading": ["as MW"], "warnings": [""]}
     write_csv(folder / "data_quality.csv", pd.DataFrame(quality))
     files = {name: [file] for name, file in files.items()}
-    results = Results(config, files | {"tables": [folder / "data_quality.csv"]})
+    results = PageSources(config, files | {"tables": [folder / "data_quality.csv"]})
     write_page(results, folder / "page.html", folder / "page.xlsx")
     html = (folder / "page.html").read_text(encoding="utf-8")
     assert ODD not in html

@@ -8,8 +8,8 @@ from systems import battery, link, one_region, unit, with_solver
 
 from tiestore import InputError, load_case, load_plan, size_case, verify_plan
 from tiestore.cli import main
-from tiestore.formats.sizes import Sizes, StoreSize
-from tiestore.sizing.blocks import search
+from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.sizing.benders import search
 from tiestore.sizing.foresight import cost_at
 
 WEEK = 168

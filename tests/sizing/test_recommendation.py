@@ -5,11 +5,11 @@ from systems import battery, hours, unit
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import hours_dataset
-from tiestore.formats.plan import Plan
-from tiestore.formats.sizes import Sizes, StoreSize
-from tiestore.operate.operator.desk import Policy
 from tiestore.report.recommendation import describe_recommendation
+from tiestore.results.plan import Plan
+from tiestore.results.sizes import Sizes, StoreSize
 from tiestore.schema.sizing import Sizing
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.recommend.moves import Moves, total_mwh
 from tiestore.sizing.recommend.recommendation import on_the_same_terms, recommend

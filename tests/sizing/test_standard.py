@@ -7,7 +7,7 @@ from operated import told
 from systems import battery, unit
 
 from tiestore import assess_adequacy, load_plan, size_case, verify_plan
-from tiestore.formats.sizes import Sizes, StoreSize
+from tiestore.results.sizes import Sizes, StoreSize
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing import outages
 from tiestore.sizing.outages import Outages

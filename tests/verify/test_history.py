@@ -11,7 +11,7 @@ from systems import as_history, hours, unit
 from tiestore import size_case, verify_plan
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import hours_dataset
-from tiestore.formats.plan import Plan
+from tiestore.results.plan import Plan
 
 # Of the 30 MWh that the unit cannot give at the peak, storage gives 20 and 10 are lost.
 CASE = as_history(

@@ -9,7 +9,7 @@ from snakemake import cli
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from tiestore.formats.files import write_json
-from tiestore.formats.plan import Plan
+from tiestore.results.plan import Plan
 from tiestore.runs.__main__ import keeps_output
 from tiestore.runs.ending import cut_short, retry_command
 from tiestore.runs.kept_plans import best_so_far

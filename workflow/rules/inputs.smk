@@ -52,7 +52,7 @@ def compared(path):
 def if_outages(files, studies):
     def chosen(wildcards):
         # Imported late, since it takes half a second and few targets need it.
-        from tiestore.operate.outages.system import has_outages
+        from tiestore.adequacy.system import has_outages
 
         return files(wildcards) if any(map(has_outages, studies)) else []
 

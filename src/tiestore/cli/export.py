@@ -38,8 +38,8 @@ def run(arguments: argparse.Namespace) -> int:
     from tiestore.export.network import describe_left_out, save, to_pypsa
     from tiestore.formats.case import Case
     from tiestore.formats.files import check_writable, read_json
-    from tiestore.formats.plan import SOLVED
-    from tiestore.formats.sizes import Sizes
+    from tiestore.results.plan import SOLVED
+    from tiestore.results.sizes import Sizes
 
     case_file, folder = _sources(arguments)
     out = arguments.out or folder or Path()

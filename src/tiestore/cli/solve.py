@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"Model   {arguments.write_model}")
     if not arguments.out:
         return 0
-    from tiestore.planning import plan_case
+    from tiestore.typical_days.planning import plan_case
 
     check_writable(arguments.out)
     with interruptible():

@@ -11,7 +11,7 @@ from tiestore.export.storage import FREE_DURATION, add_storage
 from tiestore.export.wires import add_link, add_region
 from tiestore.formats.case import Case
 from tiestore.formats.files import atomic_path
-from tiestore.formats.sizes import Sizes
+from tiestore.results.sizes import Sizes
 from tiestore.schema.unused import keys_for_history_only, without_history_keys
 
 _OUTAGE_KEYS = ("outage", "poles", "parts", "max_lole_days")

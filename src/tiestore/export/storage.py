@@ -3,8 +3,8 @@
 from typing import Any
 
 from tiestore.export.draft import Draft
-from tiestore.formats.sizes import StoreSize
 from tiestore.model.assets import most_mw
+from tiestore.results.sizes import StoreSize
 from tiestore.schema.storage import Storage
 
 FREE_DURATION = "the range of duration_h, so that MW and MWh are sized with no tie"

@@ -12,7 +12,7 @@ import pandas as pd
 
 from tiestore.errors import InputError
 from tiestore.history.units import Column, in_mw, settle_units
-from tiestore.reading.hourly import Stretch, by_instant, hourly_means
+from tiestore.reading.hourly import TimedColumns, by_instant, hourly_means
 from tiestore.reading.layout import cell_kind
 from tiestore.reading.long_tables import Filter, filtered_rows
 from tiestore.reading.notes import Notes
@@ -21,7 +21,7 @@ from tiestore.reading.shapes.arrange import by_time
 from tiestore.reading.stated_units import stated_unit
 from tiestore.reading.table import NoSuchColumnError, Table, best_tables, plain, quoted, read_tables
 from tiestore.reading.time_columns import find_time_columns
-from tiestore.reading.timeline import Timeline, read_timelines
+from tiestore.reading.timeline import RowTimes, read_timelines
 from tiestore.reading.units import Unit
 from tiestore.reading.wild_values import warn_of_wild_values
 from tiestore.schema.history import NamedSeries, Power, Reading, Series
@@ -57,7 +57,7 @@ class SeriesReader:
         self.zone = zone
         self._tables: dict[tuple[Path, str], list[Table]] = {}
         self._rows: dict[tuple[int, Filter], pd.Index] = {}
-        self._timelines: dict[tuple[tuple[int, Filter], ...], list[Timeline]] = {}
+        self._timelines: dict[tuple[tuple[int, Filter], ...], list[RowTimes]] = {}
 
     def tables(self, path: Path, reading: Reading) -> list[Table]:
         key = path, reading.model_dump_json()
@@ -96,7 +96,7 @@ class SeriesReader:
                 notes.tell(f"'{wanted}' is {quoted(names, 4)}")
             rows = timeline.clock.stamps.wall.index
             values = {name: _valid_numbers(table, name, rows, series, notes) for name in names}
-            stretches.append(Stretch(table, timeline, pd.DataFrame(values)))
+            stretches.append(TimedColumns(table, timeline, pd.DataFrame(values)))
         # A unit that the config gives makes the file's word on it moot.
         unit_notes = (
             notes if isinstance(series, Power | NamedSeries) and not series.unit else Notes()
@@ -158,7 +158,7 @@ class SeriesReader:
                 raise missed
         return found
 
-    def _read_times(self, found: list[_Found]) -> list[Timeline]:
+    def _read_times(self, found: list[_Found]) -> list[RowTimes]:
         tables = {(id(own.table), own.where): own.table for own in found}
         if (key := tuple(tables)) not in self._timelines:
             parts = [(table, self._rows[own]) for own, table in tables.items()]

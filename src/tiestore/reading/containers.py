@@ -28,7 +28,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass
-class Grid:
+class CellGrid:
     source: str
     cells: pd.DataFrame
     """Text, with the line numbers as its index."""
@@ -41,7 +41,7 @@ class Grid:
     is_typical_year: bool = False
 
 
-def read_grids(path: Path, reading: Options) -> list[Grid]:
+def read_grids(path: Path, reading: Options) -> list[CellGrid]:
     """One grid for each sheet or archived file."""
     try:
         _check_size(path.stat().st_size, path)
@@ -74,7 +74,7 @@ def _check_shape(rows: int, columns: int, source: str) -> None:
         )
 
 
-def _open(raw: bytes, source: str, reading: Options, may_unzip: bool) -> Iterator[Grid]:
+def _open(raw: bytes, source: str, reading: Options, may_unzip: bool) -> Iterator[CellGrid]:
     if raw.startswith(b"PAR1"):
         yield _parquet(raw, source)
     elif raw.startswith(_OLD_EXCEL):
@@ -90,7 +90,7 @@ def _open(raw: bytes, source: str, reading: Options, may_unzip: bool) -> Iterato
         yield _delimited(raw, source, reading)
 
 
-def _members(archive: zipfile.ZipFile, source: str, reading: Options) -> Iterator[Grid]:
+def _members(archive: zipfile.ZipFile, source: str, reading: Options) -> Iterator[CellGrid]:
     names = [
         name
         for name in sorted(archive.namelist())
@@ -115,7 +115,7 @@ def _chosen(names: list[str], reading: Options, source: str) -> list[str]:
     )
 
 
-def _workbook(raw: bytes, source: str, reading: Options) -> Iterator[Grid]:
+def _workbook(raw: bytes, source: str, reading: Options) -> Iterator[CellGrid]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -126,7 +126,7 @@ def _workbook(raw: bytes, source: str, reading: Options) -> Iterator[Grid]:
             rows = sheet.to_python(skip_empty_area=False)
             cells = pd.DataFrame([[_as_text(cell) for cell in row] for row in rows], dtype="str")
             cells.index += 1
-            yield Grid(f"{source}, sheet '{name}'", cells, Notes([f"sheet '{name}'"]))
+            yield CellGrid(f"{source}, sheet '{name}'", cells, Notes([f"sheet '{name}'"]))
     except CalamineError as error:
         raise InputError(
             f"{source}: cannot be read as a workbook ({error}). Save it again as xlsx or CSV, "
@@ -143,7 +143,7 @@ def _as_text(cell: object) -> str:
     return str(cell)
 
 
-def _parquet(raw: bytes, source: str) -> Grid:
+def _parquet(raw: bytes, source: str) -> CellGrid:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -161,10 +161,10 @@ def _parquet(raw: bytes, source: str) -> Grid:
         columns[position] = pd.concat([pd.Series([name]), text.astype("str")], ignore_index=True)
     cells = pd.DataFrame(columns).fillna("")
     cells.index += 1
-    return Grid(source, cells, Notes(["Parquet"]), header_row=1)
+    return CellGrid(source, cells, Notes(["Parquet"]), header_row=1)
 
 
-def _delimited(raw: bytes, source: str, reading: Options) -> Grid:
+def _delimited(raw: bytes, source: str, reading: Options) -> CellGrid:
     notes = Notes()
     text, encoding, is_guess = decode(raw, source, reading.encoding)
     notes.tell(f"{encoding} text" + (" (a guess; `encoding` settles it)" if is_guess else ""))
@@ -203,7 +203,7 @@ def _delimited(raw: bytes, source: str, reading: Options) -> Grid:
             "`separator`."
         ) from None
     cells.index += 1
-    return Grid(source, cells.fillna(""), notes, separator, is_guess)
+    return CellGrid(source, cells.fillna(""), notes, separator, is_guess)
 
 
 def _find_separator(lines: list[str]) -> str:

@@ -9,22 +9,22 @@ from tiestore.errors import InputError
 from tiestore.reading.long_tables import suggest_filter
 from tiestore.reading.notes import Notes
 from tiestore.reading.table import Table, quoted
-from tiestore.reading.timeline import Timeline
+from tiestore.reading.timeline import RowTimes
 from tiestore.reading.zones import shared_instants
 
 _HOUR = pd.Timedelta(hours=1)
 
 
 @dataclass
-class Stretch:
+class TimedColumns:
     """Some columns of a table, on the rows of a timeline."""
 
     table: Table
-    timeline: Timeline
+    timeline: RowTimes
     values: pd.DataFrame
 
 
-def by_instant(stretches: list[Stretch], notes: Notes) -> list[pd.DataFrame]:
+def by_instant(stretches: list[TimedColumns], notes: Notes) -> list[pd.DataFrame]:
     """The values of one series' stretches by instant in UTC, sorted, each instant once."""
     clocks = [stretch.timeline.clock for stretch in stretches]
     has_value = [stretch.values.notna().any(axis=1) for stretch in stretches]
@@ -39,7 +39,7 @@ def by_instant(stretches: list[Stretch], notes: Notes) -> list[pd.DataFrame]:
 
 
 def _check_repeats(
-    table: Table, timeline: Timeline, values: pd.DataFrame, instants: pd.Series, notes: Notes
+    table: Table, timeline: RowTimes, values: pd.DataFrame, instants: pd.Series, notes: Notes
 ) -> None:
     groups = values.groupby(instants)
     differs = (groups.transform("max") > groups.transform("min")).any(axis=1)
@@ -59,7 +59,7 @@ def _check_repeats(
     raise InputError(f"{table.source}: {clash}. {fix}")
 
 
-def _check_step(table: Table, timeline: Timeline, instants: pd.DatetimeIndex, notes: Notes) -> None:
+def _check_step(table: Table, timeline: RowTimes, instants: pd.DatetimeIndex, notes: Notes) -> None:
     if len(instants) < 2:
         return
     minutes = (instants.to_series().diff().dropna().dt.total_seconds() / 60).round()

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError, suggest
-from tiestore.reading.containers import Grid, read_grids
+from tiestore.reading.containers import CellGrid, read_grids
 from tiestore.reading.headings import Headings, read_headings
 from tiestore.reading.layout import SAMPLE_ROWS, cell_kind, find_header
 from tiestore.reading.notes import Notes
@@ -171,7 +171,7 @@ def read_tables(
     return tables
 
 
-def _stacked_tables(grid: Grid, reading: Options, header_has: Sequence[str]) -> list[Table]:
+def _stacked_tables(grid: CellGrid, reading: Options, header_has: Sequence[str]) -> list[Table]:
     """A blank line and a new header start another table, as when daily sums follow the hours."""
     if grid.cells.empty:
         return []
@@ -207,13 +207,13 @@ def _stacked_tables(grid: Grid, reading: Options, header_has: Sequence[str]) -> 
     return kept
 
 
-def _footer(grid: Grid) -> list[list[str]]:
+def _footer(grid: CellGrid) -> list[list[str]]:
     rows = grid.cells.tail(40).to_numpy().tolist()[::-1]
     remarks = takewhile(lambda row: not {"number", "time"} & set(map(cell_kind, row[:60])), rows)
     return list(remarks)[::-1]
 
 
-def _cut_out(grid: Grid, reading: Options, header_has: Sequence[str]) -> Table | None:
+def _cut_out(grid: CellGrid, reading: Options, header_has: Sequence[str]) -> Table | None:
     cells = grid.cells
     comments = int((cells[0].head(10_000).str.startswith("#")).cummin().sum())
     top = cells.head(max(SAMPLE_ROWS + comments, reading.header_row or 0)).to_numpy().tolist()

@@ -23,7 +23,7 @@ Rows = tuple[Table, pd.Index]
 
 
 @dataclass
-class Timeline:
+class RowTimes:
     """The time of some rows of a table."""
 
     columns: list[str]
@@ -31,7 +31,7 @@ class Timeline:
     notes: Notes
 
 
-def read_timelines(parts: list[Rows], study_zone: tzinfo | None) -> list[Timeline]:
+def read_timelines(parts: list[Rows], study_zone: tzinfo | None) -> list[RowTimes]:
     """``study_zone`` stands in where neither the config nor any of the files gives their zone."""
     tables = [table for table, _ in parts]
     names = [find_time_columns(table) for table in tables]
@@ -43,7 +43,7 @@ def read_timelines(parts: list[Rows], study_zone: tzinfo | None) -> list[Timelin
     alike = defaultdict(list)
     for table, (_, rows), columns, own in zip(tables, parts, names, notes, strict=True):
         stamps = _timed_rows(table, columns, read_stamps(table, columns, rows, own), own)
-        lines.append(Timeline(columns, Clock(stamps), own))
+        lines.append(RowTimes(columns, Clock(stamps), own))
         key = tuple(map(plain, columns)), table.reading.stamp, table.reading.timezone
         alike[key].append((table, lines[-1]))
     for group in alike.values():
@@ -103,7 +103,7 @@ def _timed_rows(table: Table, names: list[str], stamps: Stamps, notes: Notes) ->
     return replace(stamps, **kept)
 
 
-def _settle_numbering(lines: list[Timeline]) -> None:
+def _settle_numbering(lines: list[RowTimes]) -> None:
     """A part of a day that happens to lack hour 0 is still numbered from 0 if the rest is."""
     if all(line.clock.stamps.marks == "numbered" for line in lines):
         return
@@ -115,7 +115,7 @@ def _settle_numbering(lines: list[Timeline]) -> None:
             line.notes.reading = [text for text in line.notes.reading if "from 1" not in text]
 
 
-def _settle_side(group: list[tuple[Table, Timeline]]) -> None:
+def _settle_side(group: list[tuple[Table, RowTimes]]) -> None:
     """Which end of its interval each time is."""
     open_lines, shown = [], set()
     for table, line in group:
@@ -188,7 +188,7 @@ def _span_shows(wall: pd.Series, offset_s: pd.Series | None) -> str | None:
     return "end" if lead == step and last == last.normalize() and not is_utc_day else None
 
 
-def _settle_zone(group: list[tuple[Table, Timeline]], study_zone: tzinfo | None) -> None:
+def _settle_zone(group: list[tuple[Table, RowTimes]], study_zone: tzinfo | None) -> None:
     stated = [
         parse_zone(table.reading.timezone)
         if table.reading.timezone

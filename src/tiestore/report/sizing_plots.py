@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_csv, read_json
-from tiestore.formats.plan import Plan
-from tiestore.formats.sizes import Sizes
 from tiestore.report import style
 from tiestore.report.style import Sources
+from tiestore.results.plan import Plan
+from tiestore.results.sizes import Sizes
 
 NO_SIZES = "The sizing has no solution."
 

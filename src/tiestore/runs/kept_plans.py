@@ -9,7 +9,7 @@ from pathlib import Path
 from tiestore.errors import InputError
 from tiestore.fingerprint import digest_of
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
+from tiestore.results.plan import Plan
 from tiestore.runs.retries import is_cut_short
 from tiestore.solve.tolerances import relative_gap
 

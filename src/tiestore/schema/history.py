@@ -85,7 +85,7 @@ class Series(Section):
     count as missing."""
 
 
-class Forecast(Section):
+class GivenForecast(Section):
     """Where a series' own day-ahead forecast is. A bare text is its `column`. Without `file`, every
     key that is left out is the series' own."""
 
@@ -125,7 +125,7 @@ class Power(Series):
     the unit that the file states, else MW."""
     peak_mw: Positive | None = None
     """Scales the series so that this is the highest hour of the training days."""
-    forecast: Forecast | None = None
+    forecast: GivenForecast | None = None
     """Its own day-ahead forecast: a column of the same file, or `{file, column, ...}`. It is
     scaled exactly as the series is."""
 
@@ -137,7 +137,7 @@ class Power(Series):
         given = self.forecast.model_dump(exclude_none=True)
         if self.forecast.file:
             return Power.model_validate({"column": self.column} | given)
-        own = self.model_dump(include=set(Forecast.model_fields))
+        own = self.model_dump(include=set(GivenForecast.model_fields))
         return Power.model_validate(own | given | {"where": self.where | given.get("where", {})})
 
 

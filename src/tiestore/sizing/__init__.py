@@ -1,1 +1,1 @@
-"""Sizing on the whole history: the bound, and the recommendation."""
+"""Capacity expansion on the whole history: the bound, and the recommendation."""

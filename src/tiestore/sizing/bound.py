@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
-from tiestore.formats.sizes import Sizes
 from tiestore.progress import heartbeat, peak_memory_mb
-from tiestore.sizing.blocks.search import Found
+from tiestore.results.plan import Plan
+from tiestore.results.sizes import Sizes
+from tiestore.sizing.benders.search import Found
 from tiestore.sizing.notes import UNSETTLED_PRICES, outage_notes, sizing_notes
 from tiestore.sizing.problem import exact_cost
 from tiestore.sizing.searches import Searches, workers
@@ -92,7 +92,7 @@ class _Sizing:
         if found.solution is None or self.searches.deep_tolerance <= fine:
             return False
         cost = exact_cost(layout, found.solution)
-        is_open = relative_gap(cost, max(found.bound, found.whole_bound)) > self.gap
+        is_open = relative_gap(cost, max(found.bound, found.integer_bound)) > self.gap
         if not is_open or relative_gap(cost, found.objective) <= fine:
             return False
         self.searches.deep_tolerance = max(self.searches.deep_tolerance / 30, fine)
@@ -112,7 +112,7 @@ class _Sizing:
             objective += self._add_outages(plan, found)
         bound = self.found.bound
         if relative_gap(objective, bound) > self.gap:
-            bound = max(bound, found.whole_bound, self.found.whole_bound)
+            bound = max(bound, found.integer_bound, self.found.integer_bound)
         turnover = float(np.abs(layout.program.cost) @ np.abs(found.solution))
         plan.summary.pop("solver_said", None)
         plan.summary |= claims(objective, bound, turnover, self.searches.engine)

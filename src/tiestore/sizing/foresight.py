@@ -6,20 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from tiestore.formats.case import Case
-from tiestore.formats.sizes import Sizes
-from tiestore.sizing.blocks.search import BlockSearch
+from tiestore.results.sizes import Sizes
+from tiestore.sizing.benders.search import BendersSearch
 from tiestore.sizing.searches import Searches, workers
 from tiestore.solve.layout import Layout
 
 
-class Foresight(NamedTuple):
+class ForesightCost(NamedTuple):
     cost: float
     lost_mwh_per_year: float
     meets_rules: bool
     """If not, ``cost`` leaves out what is missed."""
 
 
-def cost_at(case: Case, choices: Sequence[Sizes]) -> list[Foresight]:
+def cost_at(case: Case, choices: Sequence[Sizes]) -> list[ForesightCost]:
     """To within about the case's gap. Outages count for what they add to the load lost."""
     with workers(case) as pool:
         searches, results = Searches(case, pool), []
@@ -33,23 +33,25 @@ def cost_at(case: Case, choices: Sequence[Sizes]) -> list[Foresight]:
     outages.draw()
     added_mwh = (outages.at_sizes(sizes)["added_lost_mwh_per_year"] for sizes in choices)
     return [
-        Foresight(each.cost + outages.price * mwh, each.lost_mwh_per_year + mwh, each.meets_rules)
+        ForesightCost(
+            each.cost + outages.price * mwh, each.lost_mwh_per_year + mwh, each.meets_rules
+        )
         for each, mwh in zip(results, added_mwh, strict=True)
     ]
 
 
-def _cost(searches: Searches, search: BlockSearch, sizes: Sizes) -> Foresight | None:
+def _cost(searches: Searches, search: BendersSearch, sizes: Sizes) -> ForesightCost | None:
     """None if the search lacks the limits of some lines."""
     timeline, layout = search.timeline, search.timeline.layout
     search.restart_clock()
-    trial = search.at_sizes(size_columns(layout, sizes)[timeline.reduced.columns[timeline.sizes]])
-    if trial is None:
-        return Foresight(np.nan, np.nan, False)
-    if searches.adds_lines(layout, timeline.reduced.restored(trial.solution)):
+    iterate = search.at_sizes(size_columns(layout, sizes)[timeline.reduced.columns[timeline.sizes]])
+    if iterate is None:
+        return ForesightCost(np.nan, np.nan, False)
+    if searches.adds_lines(layout, timeline.reduced.restored(iterate.solution)):
         return None
-    lost_mwh = trial.solution[timeline.of("lost", "energy_short")].sum() * timeline.per_mwh
-    meets_rules = trial.penalty <= search.gap * abs(trial.cost)
-    return Foresight(trial.cost - trial.penalty, float(lost_mwh), bool(meets_rules))
+    lost_mwh = iterate.solution[timeline.of("lost", "energy_short")].sum() * timeline.per_mwh
+    meets_rules = iterate.penalty <= search.gap * abs(iterate.cost)
+    return ForesightCost(iterate.cost - iterate.penalty, float(lost_mwh), bool(meets_rules))
 
 
 def size_columns(layout: Layout, sizes: Sizes) -> np.ndarray:

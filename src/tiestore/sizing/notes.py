@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from tiestore.adequacy.system import has_outages
 from tiestore.formats.case import Case
-from tiestore.operate.outages.system import has_outages
 from tiestore.schema.system import Planning
 
 UNSETTLED_PRICES = (

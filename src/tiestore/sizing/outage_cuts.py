@@ -5,7 +5,7 @@ import xarray as xr
 
 from tiestore.model import storage
 from tiestore.model.terms import Terms
-from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.outages import Outages
 
 _CAP_TOLERANCE, _FINAL_CAP_TOLERANCE = 5e-3, 1e-7

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tiestore.adequacy.cuts import Cut, Losses, OutageSample
+from tiestore.adequacy.firm import missing_firm_mw
+from tiestore.adequacy.system import has_outages
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.formats.sizes import Sizes, StoreSize
 from tiestore.model.builder import Builder
 from tiestore.model.candidates import most_added_units
-from tiestore.operate.outages.cuts import Cut, Losses, OutageSample
-from tiestore.operate.outages.firm import missing_firm_mw
-from tiestore.operate.outages.system import has_outages
+from tiestore.results.sizes import Sizes, StoreSize
 from tiestore.schema.system import System
 
 log = logging.getLogger(__name__)

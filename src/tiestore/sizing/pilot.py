@@ -9,10 +9,10 @@ import numpy as np
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.sizing.blocks.bands import Bands
-from tiestore.sizing.blocks.benders import Benders, Start
-from tiestore.sizing.blocks.chain import Chain
-from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.sizing.benders.bands import Bands
+from tiestore.sizing.benders.chain import Chain
+from tiestore.sizing.benders.iteration import Benders, Start
+from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.problem import ROUGH_DEEP_CURVE, first_guess, first_penalty, history_layout
 from tiestore.solve.backends.engine import Engine
 
@@ -22,13 +22,13 @@ _GAP = 0.001
 _SHARE_OF_TIME = 0.3
 
 
-def pilot_start(whole: Timeline, engine: Engine, pool: Executor) -> Start:
+def pilot_start(history: Timeline, engine: Engine, pool: Executor) -> Start:
     """Nothing of it enters the bound, so it may be as wrong as it likes."""
-    guess, steps = first_guess(whole)
-    if whole.hours < _LEAST_SAVING * _SPELL_H * _SPELLS or whole.is_on_loss.all():
-        return Start(guess, steps)
-    case = whole.layout.model.case
-    firsts = 24 * np.linspace(0, whole.hours // 24, _SPELLS, endpoint=False).astype(int)
+    guess, trust_region = first_guess(history)
+    if history.hours < _LEAST_SAVING * _SPELL_H * _SPELLS or history.is_on_loss.all():
+        return Start(guess, trust_region)
+    case = history.layout.model.case
+    firsts = 24 * np.linspace(0, history.hours // 24, _SPELLS, endpoint=False).astype(int)
     days = case.days.isel(hour=(firsts[:, None] + np.arange(_SPELL_H)).ravel())
     hours = days.sizes["hour"]
     days = days.assign(weight=("day", [HOURS_A_YEAR / hours])).assign_coords(
@@ -36,21 +36,21 @@ def pilot_start(whole: Timeline, engine: Engine, pool: Executor) -> Start:
     )
     few = Case(case.system.changed(solver={"gap": 10 * _GAP}), days)
     timeline = Timeline(
-        history_layout(few, frozenset(), (), ROUGH_DEEP_CURVE, whole.layout.unit_mw)
+        history_layout(few, frozenset(), (), ROUGH_DEEP_CURVE, history.layout.unit_mw)
     )
     timeline.set_penalty(first_penalty(timeline))
     own_engine = Engine(engine.settings, engine.keeping(1 - _SHARE_OF_TIME).deadline)
     chain = Chain(timeline, _SPELLS, Bands(timeline))
-    benders = Benders(chain, own_engine, pool, Start(guess, steps), None)
-    trial = benders.converge(benders.master.whole_box, _GAP)
-    if trial is None or trial.penalty > _GAP * abs(trial.cost):
-        return Start(guess, steps)
-    sizes = trial.point[benders.sizes]
-    benders.master.solve(benders.master.whole_box)
+    benders = Benders(chain, own_engine, pool, Start(guess, trust_region), None)
+    iterate = benders.converge(benders.master.full_box, _GAP)
+    if iterate is None or iterate.penalty > _GAP * abs(iterate.cost):
+        return Start(guess, trust_region)
+    sizes = iterate.point[benders.sizes]
+    benders.master.solve(benders.master.full_box)
     # The whole history's rows start with the same ones.
     count = len(timeline.yearly)
-    scales = timeline.row_scale[timeline.yearly] / whole.row_scale[whole.yearly[:count]]
-    prices, totals = np.zeros((2, len(whole.yearly)))
+    scales = timeline.row_scale[timeline.yearly] / history.row_scale[history.yearly[:count]]
+    prices, totals = np.zeros((2, len(history.yearly)))
     prices[:count] = benders.master.yearly_prices() * scales
-    totals[:count] = trial.taken.sum(axis=0) / scales
-    return Start(sizes, 0.15 * (sizes + steps), prices, totals)
+    totals[:count] = iterate.taken.sum(axis=0) / scales
+    return Start(sizes, 0.15 * (sizes + trust_region), prices, totals)

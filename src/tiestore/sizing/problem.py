@@ -12,7 +12,7 @@ from tiestore.model import losses, storage
 from tiestore.model.build import RULES, build_model
 from tiestore.model.builder import Builder, Formulation, Line
 from tiestore.model.cost_curve import true_hull
-from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.sizing.benders.timeline import Timeline
 from tiestore.solve.layout import Layout
 from tiestore.solve.tolerances import HULL_SHARE
 
@@ -83,18 +83,18 @@ def first_penalty(timeline: Timeline) -> float:
 
 
 def first_guess(timeline: Timeline) -> tuple[np.ndarray, np.ndarray]:
-    """For the timeline's sizes, a value and a step: storage for half an hour of the peak."""
+    """For each size, a value and a trust region: storage for half an hour of the peak."""
     layout, model = timeline.layout, timeline.layout.model
-    guess, steps = np.zeros((2, model.width))
+    guess, trust_region = np.zeros((2, model.width))
     peak_mw = model.case.peak_mw
     guess[layout.of("modules")] = [peak_mw / 2 / store.offer.module_mwh for store in model.stores]
-    steps[layout.of("modules")] = guess[layout.of("modules")] / 2 + 1
-    steps[layout.of("free_power", "added_link", "added_wind", "added_pv")] = (
+    trust_region[layout.of("modules")] = guess[layout.of("modules")] / 2 + 1
+    trust_region[layout.of("free_power", "added_link", "added_wind", "added_pv")] = (
         peak_mw / 10 / layout.unit_mw
     )
-    steps[layout.of("added_units")] = 1
+    trust_region[layout.of("added_units")] = 1
     columns = timeline.reduced.columns[timeline.sizes]
-    return guess[columns], steps[columns]
+    return guess[columns], trust_region[columns]
 
 
 def exact_cost(layout: Layout, solution: np.ndarray) -> float:

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from tiestore.adequacy.system import has_outages
 from tiestore.formats.case import Case
 from tiestore.model.builder import Line
-from tiestore.operate.outages.system import has_outages
-from tiestore.sizing.blocks.benders import Start
-from tiestore.sizing.blocks.search import BlockSearch, Found
-from tiestore.sizing.blocks.timeline import Timeline
+from tiestore.sizing.benders.iteration import Start
+from tiestore.sizing.benders.search import BendersSearch, Found
+from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.pilot import pilot_start
 from tiestore.sizing.problem import (
     ROUGH_DEEP_CURVE,
@@ -27,9 +27,9 @@ from tiestore.sizing.problem import (
     history_layout,
 )
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.diagnosis import price_shortfalls, shortfalls
 from tiestore.solve.layout import Layout
 from tiestore.solve.lazy import lines_to_add
+from tiestore.solve.shortfalls import price_shortfalls, shortfalls
 from tiestore.solve.tolerances import FEASIBLE
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class Searches:
 
     def start(
         self, found: Found | None = None, start: Start | None = None, with_outages: bool = True
-    ) -> BlockSearch:
+    ) -> BendersSearch:
         outages = self.outages if with_outages else None
         families = [outages.add_family] if outages else []
         timeline = Timeline(history_layout(self.case, self.lines, families, self.deep_tolerance))
@@ -73,7 +73,7 @@ class Searches:
 
             outages.draw()
             cuts = OutageCuts(outages, timeline)
-        return BlockSearch(timeline, self.engine, self.pool, found or Found(), start, cuts)
+        return BendersSearch(timeline, self.engine, self.pool, found or Found(), start, cuts)
 
     def adds_lines(self, layout: Layout, solution: np.ndarray) -> bool:
         if lines := lines_to_add(layout, solution):
@@ -96,7 +96,7 @@ class Searches:
             )
             # More of everything never makes a case infeasible.
             guess = Start(timeline.program.upper[timeline.sizes], first_guess(timeline)[1])
-            search = BlockSearch(timeline, engine, self.pool, found, guess, may_miss=True)
+            search = BendersSearch(timeline, engine, self.pool, found, guess, may_miss=True)
             search.run(partial(self.adds_lines, layout), lambda: True)
         self.lines = known
         if found.bound <= FEASIBLE * layout.unit_mw or found.solution is None:

@@ -1,1 +1,1 @@
-"""Solver adapter, relax-and-certify, and diagnosis of infeasibility."""
+"""Programs as sparse arrays, and the solvers' back ends. It knows no question."""

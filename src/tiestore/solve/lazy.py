@@ -11,7 +11,7 @@ from tiestore.model.network import limited_lines, line_flows, ratings_mw
 from tiestore.model.storage import of_stores
 from tiestore.solve.layout import Layout
 from tiestore.solve.program import Program
-from tiestore.solve.tolerances import NO_POWER, WHOLE
+from tiestore.solve.tolerances import INTEGRALITY, NO_POWER
 
 DIRECTIONS = ("charging", *(f"reverse_{state}" for state in STATES))
 LAZY_VARIABLES = ("selected", "layer_in_use", *DIRECTIONS)
@@ -53,7 +53,7 @@ def broken_integrality(layout: Layout, solution: np.ndarray) -> Enforced:
     layers = of_stores(model, lambda offer: offer.ageing.segments if offer.ageing else 1)
     next_not_full = installed_mwh / layers - held.roll(layer=-1) > no_mw
     broken = {
-        "selected": abs(selected - selected.round()) > WHOLE,
+        "selected": abs(selected - selected.round()) > INTEGRALITY,
         "layer_in_use": (layout.columns["layer_in_use"] >= 0) & (held > no_mw) & next_not_full,
         **{
             name: (one > no_mw) & (other > no_mw)

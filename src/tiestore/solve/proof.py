@@ -5,9 +5,6 @@ from typing import Any
 import numpy as np
 
 from tiestore.errors import VerificationError
-from tiestore.model.builder import Builder
-from tiestore.model.cost_curve import most_overshoot
-from tiestore.model.thermal import segments_of
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Stop
 from tiestore.solve.tolerances import BOUND_NOISE, ROUNDING, relative_gap
@@ -48,13 +45,3 @@ def _why_unfinished(engine: Engine) -> dict[str, str]:
     stop = met[0] if met else Stop.TIME if engine.seconds_left == 0 else Stop.NUMERICAL
     detail = setbacks.get(stop) if stop != Stop.TIME else None
     return {"stopped_by": stop.value} | ({"solver_said": detail} if detail else {})
-
-
-def true_bound(model: Builder, bound: float) -> float:
-    """A bound on the true curve: less all that the segments could overcharge, in every hour."""
-    count = model.system.planning.segments
-    an_hour = sum(
-        len(pool.units) * most_overshoot(pool.described, segments_of(pool, count))
-        for pool in model.pools
-    )
-    return bound - an_hour * model.hours_a_year

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tiestore.formats.plan import CURTAILMENT_RESERVE, Plan
-from tiestore.formats.sizes import Sizes, StoreSize
-from tiestore.formats.tables import hourly_tables
 from tiestore.model.builder import Builder
 from tiestore.model.candidates import RENEWABLES
+from tiestore.results.plan import CURTAILMENT_RESERVE, Plan
+from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.tables import hourly_tables
 from tiestore.solve.layout import Layout
 
 _STORAGE = {

@@ -14,7 +14,7 @@ NO_POWER = 1e-5
 BREACH, BREACH_PER_UNIT = 1e-4, 1e-7
 """Far looser than any solver's own tolerances: these only catch an answer that is no solution."""
 
-WHOLE = 1e-7
+INTEGRALITY = 1e-7
 """A count this near a whole number is one."""
 INTEGER_TOLERANCE = 1e-6
 """HiGHS's default. Some solvers' looser one lets a unit that is off give a little power."""
@@ -51,7 +51,7 @@ SCHEDULE_SHARE = 0.3
 # The same for a sizing on the whole history.
 BLOCK_SHARE = 0.3
 """For the master and the blocks to agree."""
-SEAM_SHARE = 0.3
+LINKING_SHARE = 0.3
 """For joining the blocks into one schedule."""
 HULL_SHARE = 0.1
 """For lines that lie under the convex hull of the true cost."""

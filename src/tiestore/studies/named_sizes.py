@@ -4,10 +4,10 @@ from pathlib import Path
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, write_csv, write_json
-from tiestore.formats.sizes import Sizes, StoreSize
 from tiestore.model.assets import make_stores
-from tiestore.operate.replay.scores import replay_scores
+from tiestore.results.sizes import Sizes, StoreSize
 from tiestore.studies.reliability import on_test_days
+from tiestore.typical_days.day_ahead.scores import replay_scores
 
 _WORST_DAYS = 5
 

@@ -5,20 +5,20 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.formats.case import Case
-from tiestore.formats.sizes import Sizes
 from tiestore.model.assets import make_pools
-from tiestore.operate.operator.desk import Policy
-from tiestore.operate.operator.replay import Replay
-from tiestore.operate.replay.days import peak_mw, real_days, test_batch
-from tiestore.operate.replay.foresight import Foresight
-from tiestore.operate.replay.record import record_of
-from tiestore.operate.replay.scores import replay_scores
+from tiestore.results.sizes import Sizes
 from tiestore.schema.outages import Standard
+from tiestore.simulate.replay import Replay
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.history_case import dates_of, on_days
 from tiestore.sizing.recommend.moves import total_mwh
 from tiestore.sizing.recommend.targets import days_served, size_for_targets
 from tiestore.sizing.recommend.trials import Trial, trials_of
 from tiestore.studies.rows import size_columns
+from tiestore.typical_days.day_ahead.days import peak_mw, real_days, test_batch
+from tiestore.typical_days.day_ahead.foresight import DayForesight
+from tiestore.typical_days.day_ahead.record import record_of
+from tiestore.typical_days.day_ahead.scores import replay_scores
 from tiestore.verify.audit import tolerance_mw
 
 _WEEK = 7
@@ -118,7 +118,7 @@ def _describe_shortfall(case: Case, days: xr.Dataset, trial: Trial) -> str:
     short_mw = (log["energy_short"] + log["export_short"])[24 * day : 24 * day + 24]
     hour, region = np.unravel_index(short_mw.argmax(), short_mw.shape)
     foresight, real = (
-        Foresight(case.system, trial.sizes, peak_mw(days)),
+        DayForesight(case.system, trial.sizes, peak_mw(days)),
         real_days(case.system, days),
     )
     hopeless = sum(

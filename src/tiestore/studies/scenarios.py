@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tiestore.formats.files import read_json
-from tiestore.formats.plan import SOLVED
+from tiestore.results.plan import SOLVED
 from tiestore.studies.rows import size_columns
 
 STUDY_ROW = "the study"

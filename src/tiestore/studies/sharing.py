@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tiestore.formats.plan import Plan
+from tiestore.results.plan import Plan
 from tiestore.schema.system import Link
 from tiestore.studies.rows import sweep_table
 

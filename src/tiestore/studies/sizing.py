@@ -8,8 +8,8 @@ import pandas as pd
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.formats.plan import SOLVED, Plan
-from tiestore.formats.sizes import Sizes
+from tiestore.results.plan import SOLVED, Plan
+from tiestore.results.sizes import Sizes
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.foresight import cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days

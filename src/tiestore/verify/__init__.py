@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
+from tiestore.results.plan import Plan
 from tiestore.verify.audit import Audit, IncompletePlanError
 from tiestore.verify.candidates import check_candidates
 from tiestore.verify.claims import check_approval, check_claims, sampled_loss_mwh

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import CURTAILMENT_RESERVE, ITEM_COLUMNS, VALUE_COLUMNS, Plan
+from tiestore.results.plan import CURTAILMENT_RESERVE, ITEM_COLUMNS, VALUE_COLUMNS, Plan
 
 COST_KINDS = (
     "storage",

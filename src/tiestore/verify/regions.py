@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiestore.formats.case import hourly_profile
-from tiestore.formats.plan import CURTAILMENT_RESERVE
+from tiestore.results.plan import CURTAILMENT_RESERVE
 from tiestore.verify.audit import Audit
 from tiestore.verify.links import gain_mw
 from tiestore.verify.units import unit_hours

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from tiestore.errors import VerificationError
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
-from tiestore.formats.sizes import Sizes
+from tiestore.results.plan import Plan
+from tiestore.results.sizes import Sizes
 from tiestore.verify import Verdict, verify
 
 

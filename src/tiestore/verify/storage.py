@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiestore.formats.plan import STORAGE_COLUMNS, STORAGE_RESERVES
+from tiestore.results.plan import STORAGE_COLUMNS, STORAGE_RESERVES
 from tiestore.schema.storage import Storage
 from tiestore.verify.audit import Audit, IncompletePlanError, previous
 from tiestore.verify.fade import fade_mwh

@@ -7,7 +7,7 @@ from tiestore.verify.audit import Audit, Hours, previous
 
 _REGIMES: tuple[Regime, ...] = ("regular", "deep", "oil")
 """From the cheapest."""
-WHOLE = 1e-6
+INTEGRALITY = 1e-6
 
 
 def unit_hours(audit: Audit, region: str, kind: Thermal) -> dict[str, Hours]:
@@ -24,7 +24,9 @@ def check_units(audit: Audit, region: str, kind: Thermal) -> None:
     for unit, hours in unit_hours(audit, region, kind).items():
         who, online = f"{region} {unit}", hours["online"] > 0.5
         audit.at_most(who, "online is not 0 or 1", abs(hours["online"] - online), 0, tolerance=1e-3)
-        audit.at_most(who, "it must run but is offline", ~online * 1.0, 0, kind.must_run, WHOLE)
+        audit.at_most(
+            who, "it must run but is offline", ~online * 1.0, 0, kind.must_run, INTEGRALITY
+        )
         regime = _check_limits_and_ramps(audit, who, kind, hours, online)
         _check_minimum_times(audit, who, kind, online)
         starts = online & ~previous(online) & audit.follows
@@ -118,5 +120,7 @@ def _check_minimum_times(audit: Audit, who: str, kind: Thermal, online: np.ndarr
         hours_short[states[begins].astype(int), day, begins] = is_whole * (
             needed - (ends - begins) % length
         )
-    audit.at_most(who, "the stop is shorter than min_down_h", hours_short[0], 0, tolerance=WHOLE)
-    audit.at_most(who, "the run is shorter than min_up_h", hours_short[1], 0, tolerance=WHOLE)
+    audit.at_most(
+        who, "the stop is shorter than min_down_h", hours_short[0], 0, tolerance=INTEGRALITY
+    )
+    audit.at_most(who, "the run is shorter than min_up_h", hours_short[1], 0, tolerance=INTEGRALITY)

@@ -8,7 +8,12 @@ from scipy.special import ndtr
 
 from tiestore.forecast.intervals.conditions import BLOCK_FOLDS, Conditions, at_most, time_blocks
 from tiestore.forecast.intervals.density import KernelDensity, normal_scores
-from tiestore.forecast.intervals.location_scale import Basis, LocationScale, Standardiser, Terms
+from tiestore.forecast.intervals.location_scale import (
+    Basis,
+    LocationScale,
+    Regressors,
+    Standardiser,
+)
 from tiestore.schema.forecast import Intervals
 
 PAPER_BANDWIDTH = 5.0
@@ -30,7 +35,7 @@ def kernel_weights(log_weights: np.ndarray) -> np.ndarray:
 
 
 def _held_out_residuals(
-    terms: Terms, error_mw: np.ndarray, lags: int, folds: np.ndarray
+    terms: Regressors, error_mw: np.ndarray, lags: int, folds: np.ndarray
 ) -> np.ndarray:
     residuals = np.empty(len(error_mw))
     for fold in np.unique(folds):

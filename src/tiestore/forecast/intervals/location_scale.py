@@ -35,15 +35,15 @@ class Standardiser:
 
 
 @dataclass(frozen=True)
-class Terms:
+class Regressors:
     """The regressors of the mean and of the log scale, one row per hour."""
 
     hour: np.ndarray
     mean: np.ndarray
     scale: np.ndarray
 
-    def __getitem__(self, rows: np.ndarray) -> Terms:
-        return Terms(self.hour[rows], self.mean[rows], self.scale[rows])
+    def __getitem__(self, rows: np.ndarray) -> Regressors:
+        return Regressors(self.hour[rows], self.mean[rows], self.scale[rows])
 
 
 class Basis:
@@ -58,10 +58,10 @@ class Basis:
         self._usual_size_mw = _known_mean(sizes_mw)[self._has_size]
         self._usual_bends = _known_mean(self._bends(sample))
 
-    def __call__(self, hours: Conditions) -> Terms:
+    def __call__(self, hours: Conditions) -> Regressors:
         mean = np.column_stack([np.ones(len(hours)), self._mean(self._mean_columns_mw(hours))])
         bends = _or_zero(self._bends(hours) - self._usual_bends)
-        return Terms(hours.hour, mean, np.column_stack([np.eye(24)[hours.hour], bends]))
+        return Regressors(hours.hour, mean, np.column_stack([np.eye(24)[hours.hour], bends]))
 
     def _mean_columns_mw(self, hours: Conditions) -> np.ndarray:
         now_mw, before_mw = hours.forecast_mw[:, None], hours.lag_forecast_mw[:, :1]
@@ -84,7 +84,7 @@ class Basis:
 class LocationScale:
     """The mean is linear in its terms, hour by hour; the scale is log-linear in its own."""
 
-    def __init__(self, terms: Terms, error_mw: np.ndarray, lags: int) -> None:
+    def __init__(self, terms: Regressors, error_mw: np.ndarray, lags: int) -> None:
         penalty = SCALE_PRIOR_ERRORS * np.eye(terms.scale.shape[1])
         inverse_information = np.linalg.inv(terms.scale.T @ terms.scale + penalty)
         weights = np.ones(len(error_mw))
@@ -97,17 +97,19 @@ class LocationScale:
             weights = 1 / (scale_mw * np.maximum(size_mw, scale_mw))
             weights /= weights.mean()
 
-    def residuals(self, terms: Terms, error_mw: np.ndarray) -> np.ndarray:
+    def residuals(self, terms: Regressors, error_mw: np.ndarray) -> np.ndarray:
         return (error_mw - self.mean_mw(terms)) / self.scale_mw(terms)
 
-    def mean_mw(self, terms: Terms) -> np.ndarray:
+    def mean_mw(self, terms: Regressors) -> np.ndarray:
         own_mw = np.einsum("ij,ij->i", terms.mean, self._coefficients_mw[terms.hour])
         return self._offset_mw + own_mw
 
-    def scale_mw(self, terms: Terms) -> np.ndarray:
+    def scale_mw(self, terms: Regressors) -> np.ndarray:
         return self._usual_scale_mw * np.exp(terms.scale @ self._scale_coefficients)
 
-    def _fit_mean(self, terms: Terms, error_mw: np.ndarray, weights: np.ndarray, lags: int) -> None:
+    def _fit_mean(
+        self, terms: Regressors, error_mw: np.ndarray, weights: np.ndarray, lags: int
+    ) -> None:
         """Weighted ridge regression: shared coefficients, then each hour's departure from them."""
         self._offset_mw = np.average(error_mw, weights=weights)
         rows = np.column_stack([terms.mean, error_mw - self._offset_mw]) * np.sqrt(weights)[:, None]

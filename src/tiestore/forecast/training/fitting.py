@@ -23,13 +23,13 @@ LEAST_GAIN = 0.002
 
 
 @dataclass(frozen=True)
-class Stage:
+class TrainingPass:
     rate_share: float
     patience_checks: int
 
 
-ALL_SEASONS = Stage(rate_share=1.0, patience_checks=6)
-ONE_SEASON = Stage(rate_share=0.2, patience_checks=2)
+ALL_SEASONS = TrainingPass(rate_share=1.0, patience_checks=6)
+ONE_SEASON = TrainingPass(rate_share=0.2, patience_checks=2)
 
 
 def fit_seasons(
@@ -69,7 +69,7 @@ def _descend(
     actual_mw: Tensor,
     is_validation: np.ndarray,
     settings: Forecast,
-    stage: Stage,
+    stage: TrainingPass,
 ) -> DayAheadGru:
     """The weights with the least validation loss, which may be those of ``start``."""
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from tiestore.reading.containers import Grid
+from tiestore.reading.containers import CellGrid
 from tiestore.reading.layout import cell_kind
 
 # Each field's name, the number from which on it means "no value", and its short names.
@@ -43,13 +43,13 @@ _EPW_FIELDS: tuple[tuple[str, float | None, str], ...] = (
 _SRW_FIELDS = {"temperature", "pressure", "speed", "direction"}
 
 
-def with_named_columns(grid: Grid) -> Grid:
+def with_named_columns(grid: CellGrid) -> CellGrid:
     """``grid`` with an ordinary header if it is one of these formats."""
     top = grid.cells.head(12).to_numpy().tolist()
     return _epw(grid, top) or _srw(grid, top) or grid
 
 
-def _epw(grid: Grid, top: list[list[str]]) -> Grid | None:
+def _epw(grid: CellGrid, top: list[list[str]]) -> CellGrid | None:
     leads = [row[0].upper() for row in top]
     if leads[:1] != ["LOCATION"] or "DATA PERIODS" not in leads:
         return None
@@ -65,7 +65,7 @@ def _epw(grid: Grid, top: list[list[str]]) -> Grid | None:
     return replace(grid, cells=cells, header_row=line + 1, aliases=aliases, is_typical_year=True)
 
 
-def _srw(grid: Grid, top: list[list[str]]) -> Grid | None:
+def _srw(grid: CellGrid, top: list[list[str]]) -> CellGrid | None:
     """Two lines about the site, then rows of quantities, units and heights."""
     fields = {cell.lower() for row in top[2:3] for cell in row if cell}
     if len(top) < 6 or not {"speed"} < fields <= _SRW_FIELDS or cell_kind(top[3][0]) != "text":

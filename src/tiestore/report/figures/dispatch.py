@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
 from tiestore.report import style
 from tiestore.report.style import Sources
+from tiestore.results.plan import Plan
 
 Layers = dict[str, tuple[np.ndarray, str]]
 _SUPPLIES = {

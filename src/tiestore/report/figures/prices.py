@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
 from tiestore.report import style
 from tiestore.report.style import Sources
+from tiestore.results.plan import Plan
 
 
 def draw(sources: Sources) -> Figure:

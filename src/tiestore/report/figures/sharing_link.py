@@ -5,9 +5,9 @@ from itertools import product
 from matplotlib.figure import Figure
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
 from tiestore.report import style
 from tiestore.report.style import Sources
+from tiestore.results.plan import Plan
 from tiestore.studies.sharing import link_room
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
 from tiestore.report.numbers import amount, share
-from tiestore.report.pages.parts import Part, Table, Text
+from tiestore.report.pages.parts import PageTable, Part, Text
 from tiestore.report.terminal import added_rows
+from tiestore.results.plan import Plan
 
 Summary = dict[str, Any]
 _COST_NAMES = {"storage_om": "storage O&M", "co2": "CO2", "start_up": "start-up"}
@@ -49,7 +49,7 @@ def detail_parts(name: str, summary: Summary) -> list[Part]:
         ),
     }
     return [
-        Table(f"{name} {key}", pd.DataFrame(rows), caption)
+        PageTable(f"{name} {key}", pd.DataFrame(rows), caption)
         for key, (rows, caption) in tables.items()
         if rows
     ]
@@ -66,11 +66,13 @@ def bound_rule_parts(bound: Summary) -> list[Part]:
     """Only the bound has prices; a replay has none."""
     rows = [row for row in _rules(bound) if row["price_per_mwh"]]
     caption = "The rules that bind with foresight, and what the last MWh of each costs."
-    return [Table("bound rules", pd.DataFrame(rows), caption)] if rows else []
+    return [PageTable("bound rules", pd.DataFrame(rows), caption)] if rows else []
 
 
-def rows_table(name: str, rows: dict[str, str], caption: str) -> Table:
-    return Table(name, pd.DataFrame({"figure": list(rows), "value": list(rows.values())}), caption)
+def rows_table(name: str, rows: dict[str, str], caption: str) -> PageTable:
+    return PageTable(
+        name, pd.DataFrame({"figure": list(rows), "value": list(rows.values())}), caption
+    )
 
 
 def price_parts(name: str, case: Case, plan: Plan, caption: str) -> list[Part]:
@@ -88,7 +90,7 @@ def price_parts(name: str, case: Case, plan: Plan, caption: str) -> list[Part]:
         }
         for region, own in prices.groupby("region")
     ]
-    return [Table(f"{name} prices", pd.DataFrame(rows), caption)]
+    return [PageTable(f"{name} prices", pd.DataFrame(rows), caption)]
 
 
 def _storage(summary: Summary) -> list[dict[str, Any]]:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from tiestore.formats.plan import SOLVED
 from tiestore.report.numbers import amount, in_large_units, share
 from tiestore.report.pages.parts import Fact, Panels, Part, Strip, Text
 from tiestore.report.terminal import added_rows, describe_proof, size_warnings, storage_rows
+from tiestore.results.plan import SOLVED
 
 Summary = dict[str, Any]
 _MOST_SIZES = 6

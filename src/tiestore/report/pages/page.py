@@ -13,8 +13,8 @@ from PIL import Image
 
 from tiestore.formats.files import atomic_path, write_text
 from tiestore.report.cells import to_cells
-from tiestore.report.pages.parts import Chart, Part, Table
-from tiestore.report.pages.results import Results
+from tiestore.report.pages.parts import Chart, PageTable, Part
+from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.sections import outline
 from tiestore.report.pages.workbook import workbook_bytes
 
@@ -25,7 +25,7 @@ _PACKAGES = (
 _CSS_PIXELS_PER_INCH = 130
 
 
-def write_page(results: Results, page: Path, workbook: Path) -> None:
+def write_page(results: PageSources, page: Path, workbook: Path) -> None:
     """The page holds a copy of the workbook, so that it can be sent on alone."""
     title, headline, sections = outline(results)
     parts = [*headline, *(part for section in sections for part in section.parts)]
@@ -52,8 +52,8 @@ def write_page(results: Results, page: Path, workbook: Path) -> None:
     write_text(page, html)
 
 
-def _workbook(results: Results, parts: list[Part]) -> bytes:
-    shown = {part.name: part for part in parts if isinstance(part, Table)}
+def _workbook(results: PageSources, parts: list[Part]) -> bytes:
+    shown = {part.name: part for part in parts if isinstance(part, PageTable)}
     tables = {name: part.rows for name, part in shown.items()} | results.tables
     return workbook_bytes(tables, {name: part.caption for name, part in shown.items()})
 

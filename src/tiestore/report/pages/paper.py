@@ -8,12 +8,12 @@ from tiestore.report.cells import chosen_columns
 from tiestore.report.numbers import amount, share
 from tiestore.report.pages.details import detail_parts, note_parts, price_parts
 from tiestore.report.pages.headline import plan_headline
-from tiestore.report.pages.parts import Fact, Part, Section, Text
-from tiestore.report.pages.results import Results
+from tiestore.report.pages.parts import Fact, PageSection, Part, Text
+from tiestore.report.pages.results import PageSources
 from tiestore.studies.sweeps import storage_caveat
 
 
-def plan_top(results: Results) -> list[Part]:
+def plan_top(results: PageSources) -> list[Part]:
     facts, texts = [], []
     if (beyond := results.tables.get("beyond_typical_days")) is not None:
         above = share(beyond["share_of_days_above"].iloc[0])
@@ -32,7 +32,7 @@ def plan_top(results: Results) -> list[Part]:
     return [*plan_headline(results.summary("plan"), results.config.confidence, facts), *texts]
 
 
-def plan_details(results: Results) -> list[Part]:
+def plan_details(results: PageSources) -> list[Part]:
     plan = results.plan("plan")
     if not plan.solved:
         return []
@@ -44,7 +44,7 @@ def plan_details(results: Results) -> list[Part]:
     return parts + note_parts(plan.summary) + results.pictures(PLAN_FIGURES)
 
 
-def study_sections(results: Results) -> list[Section]:
+def study_sections(results: PageSources) -> list[PageSection]:
     sections = []
     for name, study in STUDIES.items():
         if (table := results.tables.get(name)) is not None:
@@ -53,7 +53,7 @@ def study_sections(results: Results) -> list[Section]:
             if name == "scalability" and (caveat := storage_caveat(table)):
                 words = f"This study tests the solver, and says little of sizing: {caveat}."
                 parts.insert(0, Text(words, is_warning=True))
-            sections.append(Section(name, study.title, parts))
+            sections.append(PageSection(name, study.title, parts))
     return sections
 
 

@@ -49,7 +49,7 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     name: str
     """Of its sheet. A table that has a file of this name goes into the workbook whole."""
     rows: pd.DataFrame
@@ -73,11 +73,11 @@ class Listing:
     code: str = ""
 
 
-Part = Text | Panels | Strip | Picture | Table | Chart | Listing
+Part = Text | Panels | Strip | Picture | PageTable | Chart | Listing
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     name: str
     title: str
     parts: list[Part] = field(default_factory=list)

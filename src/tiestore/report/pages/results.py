@@ -10,15 +10,15 @@ import pandas as pd
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_csv, read_json
-from tiestore.formats.plan import Plan
-from tiestore.report.pages.parts import Part, Picture, Table
+from tiestore.report.pages.parts import PageTable, Part, Picture
+from tiestore.results.plan import Plan
 from tiestore.schema.config import Config
 
 _LONGEST_OPEN_TABLE = 12
 
 
 @dataclass(frozen=True)
-class Results:
+class PageSources:
     config: Config
     files: Mapping[str, list[Path]]
     """By the names of the page's inputs in report.smk. Any may be left out."""
@@ -56,4 +56,4 @@ class Results:
         rows = self.tables[name] if rows is None else rows
         is_long = len(rows) > _LONGEST_OPEN_TABLE and name not in ("findings", "scenarios")
         folded_as = f"Table: {name.replace('_', ' ')}" if is_long or is_folded else ""
-        return [Table(name, rows, caption, folded_as)] if len(rows) else []
+        return [PageTable(name, rows, caption, folded_as)] if len(rows) else []

@@ -1,11 +1,11 @@
 """The scenarios side by side, as parts of a page."""
 
-from tiestore.formats.plan import SOLVED
 from tiestore.report.catalogue import SCENARIO_FIGURES
 from tiestore.report.cells import chosen_columns
 from tiestore.report.pages.details import note_parts
 from tiestore.report.pages.parts import Listing, Part, Text
-from tiestore.report.pages.results import Results
+from tiestore.report.pages.results import PageSources
+from tiestore.results.plan import SOLVED
 
 _COLUMNS = (
     *("scenario_name", "status", "sizes", "storage_mw", "also_built", "cost", "cost_change"),
@@ -13,7 +13,7 @@ _COLUMNS = (
 )
 
 
-def scenario_parts(results: Results) -> list[Part]:
+def scenario_parts(results: PageSources) -> list[Part]:
     if (table := results.tables.get("scenarios")) is None:
         return []
     parts: list[Part] = []

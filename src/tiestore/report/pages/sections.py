@@ -4,8 +4,7 @@ from typing import Any
 
 import yaml
 
-from tiestore.formats.plan import SOLVED
-from tiestore.operate.outages.system import has_outages
+from tiestore.adequacy.system import has_outages
 from tiestore.report.adequacy import adequacy_rows, credit_rows, index_text
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
 from tiestore.report.catalogue import DATA_FIGURES
@@ -19,41 +18,42 @@ from tiestore.report.pages.details import (
 )
 from tiestore.report.pages.headline import sizing_headline
 from tiestore.report.pages.paper import plan_details, plan_top, study_sections
-from tiestore.report.pages.parts import Fact, Listing, Part, Section, Text
-from tiestore.report.pages.results import Results
+from tiestore.report.pages.parts import Fact, Listing, PageSection, Part, Text
+from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.scenarios import scenario_parts
 from tiestore.report.pages.year_chart import year_chart
 from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
+from tiestore.results.plan import SOLVED
 
 _INDICES = {"lole_days": ("LOLE", "days a year"), "eue_mwh": ("EUE", "MWh a year")}
 
 
-def outline(results: Results) -> tuple[str, list[Part], list[Section]]:
+def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
     """The title, the first screen, and the sections that have anything to show."""
     sections = []
     if "sizing" in results:
         title, headline = "Recommended storage", _recommendation(results)
         sections = [
             *_sizing_sections(results),
-            Section("outages", "With outages", _outage_parts(results)),
-            Section("scenarios", "Scenarios", scenario_parts(results)),
+            PageSection("outages", "With outages", _outage_parts(results)),
+            PageSection("scenarios", "Scenarios", scenario_parts(results)),
         ]
         if "plan" in results:
             parts = plan_top(results) + plan_details(results)
-            sections.append(Section("plan", "The paper's plan", parts))
+            sections.append(PageSection("plan", "The paper's plan", parts))
     elif "plan" in results:
         title, headline = "Storage plan on typical days", plan_top(results)
-        sections = [Section("plan", "The plan in detail", plan_details(results))]
+        sections = [PageSection("plan", "The plan in detail", plan_details(results))]
     else:
         title, headline = "Scenarios", scenario_parts(results)
-    sections += [*study_sections(results), Section("data", "Data and settings", _data(results))]
+    sections += [*study_sections(results), PageSection("data", "Data and settings", _data(results))]
     if warned := _data_warnings(results):
         words = f"{len(warned)} series of the history raised a warning."
         headline.append(Text(words, is_warning=True, link="data"))
     return title, headline, [section for section in sections if section.parts]
 
 
-def _recommendation(results: Results) -> list[Part]:
+def _recommendation(results: PageSources) -> list[Part]:
     summary, facts, note = results.summary("sizing"), [], ""
     assessed = results.summary("adequacy") if "adequacy" in results else {}
     if assessed.get("status") == "assessed":
@@ -90,7 +90,7 @@ def _index(assessed: dict[str, Any], key: str) -> Fact:
     return Fact(name, value, unit, how)
 
 
-def _sizing_sections(results: Results) -> list[Section]:
+def _sizing_sections(results: PageSources) -> list[PageSection]:
     if (summary := results.summary("sizing"))["status"] not in SOLVED:
         return []
     case = results.case("history_case")
@@ -104,13 +104,13 @@ def _sizing_sections(results: Results) -> list[Section]:
     for name, caption in SIZING_TABLES.items():
         why += results.table(name, caption, is_folded=name in ("sizing_replays", "sizing_curve"))
     return [
-        Section("year", "Hour by hour", [year_chart(case, results.plan("sizing"))]),
-        Section("recommendation", "The recommendation in detail", details),
-        Section("sizing", "Why these sizes", why),
+        PageSection("year", "Hour by hour", [year_chart(case, results.plan("sizing"))]),
+        PageSection("recommendation", "The recommendation in detail", details),
+        PageSection("sizing", "Why these sizes", why),
     ]
 
 
-def _outage_parts(results: Results) -> list[Part]:
+def _outage_parts(results: PageSources) -> list[Part]:
     if "adequacy" not in results or not (
         rows := adequacy_rows(summary := results.summary("adequacy"))
     ):
@@ -130,14 +130,14 @@ def _outage_parts(results: Results) -> list[Part]:
     return parts
 
 
-def _data_warnings(results: Results) -> list[str]:
+def _data_warnings(results: PageSources) -> list[str]:
     quality = results.tables["data_quality"].fillna({"warnings": ""}).to_dict("records")
     return [
         f"{row['region']}, {row['series']}: {row['warnings']}" for row in quality if row["warnings"]
     ]
 
 
-def _data(results: Results) -> list[Part]:
+def _data(results: PageSources) -> list[Part]:
     quality, config = results.tables["data_quality"], results.config
     readings = (f"{row.region}, {row.series}: {row.reading}" for row in quality.itertuples())
     settings = yaml.safe_dump(config.model_dump(mode="json"), sort_keys=False, allow_unicode=True)

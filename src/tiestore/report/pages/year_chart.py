@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tiestore.formats.case import Case
-from tiestore.formats.plan import Plan
-from tiestore.formats.sizes import Sizes
 from tiestore.report.pages.parts import Chart
+from tiestore.results.plan import Plan
+from tiestore.results.sizes import Sizes
 
 MOST_VALUES = 3_000_000
 """About 8 MB of the page. Beyond it, the years that lose least load are left out."""

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from tiestore.formats.case import Case
-from tiestore.formats.sizes import Sizes, StoreSize
 from tiestore.model.assets import make_stores
+from tiestore.results.sizes import Sizes, StoreSize
 from tiestore.schema.system import System
 
 Key = tuple[str, str]

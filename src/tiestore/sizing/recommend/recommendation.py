@@ -9,13 +9,13 @@ import xarray as xr
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.formats.plan import SOLVED, Plan
-from tiestore.formats.sizes import Sizes
-from tiestore.operate.operator.desk import Policy
+from tiestore.results.plan import SOLVED, Plan
+from tiestore.results.sizes import Sizes
 from tiestore.schema.sizing import Sizing
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.misses import is_nearly_met
 from tiestore.sizing.recommend.moves import total_mwh
-from tiestore.sizing.recommend.search import Search
+from tiestore.sizing.recommend.search import LocalSearch
 from tiestore.sizing.recommend.trials import Trial, trials_of
 from tiestore.sizing.recommend.years import year_spans
 from tiestore.verify.stamp import add_verified_figures
@@ -46,7 +46,7 @@ def recommend(
     known = inputs["level"].values.tolist()
     levels = sorted(set(settings.confidence) & set(known)) or [max(known)]
     with trials_of(case, inputs, threads, _outage_samples(proof)) as trials:
-        search = Search(trials, settings.replays, settings.least_saving)
+        search = LocalSearch(trials, settings.replays, settings.least_saving)
         best = search.run(start, levels)
 
     plan = replayed_plan(case, best, proof)

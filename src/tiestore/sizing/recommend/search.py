@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tiestore.formats.sizes import Sizes
-from tiestore.operate.operator.desk import Policy
+from tiestore.results.sizes import Sizes
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.moves import Move, Moves, same_sizes
 from tiestore.sizing.recommend.trials import Trial, Trials
 
@@ -17,7 +17,7 @@ _Line = dict[float, Trial]
 
 
 @dataclass
-class Search:
+class LocalSearch:
     trials: Trials
     most_replays: int
     least_saving: float

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiestore.formats.case import Case
-from tiestore.formats.sizes import Sizes, StoreSize
 from tiestore.model.assets import make_pools, make_stores
 from tiestore.model.supply import supply_profiles
-from tiestore.operate.operator.desk import Policy
-from tiestore.operate.operator.priorities import Priorities
+from tiestore.results.sizes import Sizes, StoreSize
 from tiestore.schema.unused import without_history_keys
+from tiestore.simulate.priorities import Priorities
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.recommend.moves import Moves, total_mwh
 from tiestore.sizing.recommend.trials import Trial, Trials

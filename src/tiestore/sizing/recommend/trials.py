@@ -19,13 +19,13 @@ from threadpoolctl import threadpool_limits
 from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.formats.sizes import Sizes
 from tiestore.model.assets import make_stores
-from tiestore.operate.operator.desk import Policy
-from tiestore.operate.operator.priorities import capacity_price, fade_share
-from tiestore.operate.operator.replay import Replay
+from tiestore.results.sizes import Sizes
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
+from tiestore.simulate.priorities import capacity_price, fade_share
+from tiestore.simulate.replay import Replay
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.misses import missed_mwh
 from tiestore.sizing.recommend.moves import Key, total_mwh
 from tiestore.verify import Verdict, verify

@@ -1,0 +1,92 @@
+"""What a fixed sample of outages loses at any sizes, and planes that lie under it."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tiestore.adequacy.sampling import counted_blocks, over_blocks
+from tiestore.adequacy.system import Key, OutageSystem
+from tiestore.adequacy.tally import ALL, COUNT, HOURS, MWH, mean_and_error
+from tiestore.adequacy.windows import Worths, bound_block
+from tiestore.formats.case import Case
+from tiestore.results.sizes import Sizes
+
+
+class Losses(NamedTuple):
+    """A year's, under the dispatch rule, as an assessment of the same samples gives them."""
+
+    eue_mwh: float
+    eue_mwh_se: float
+    lole_days: float
+    lole_days_se: float
+    lolh: float
+    lolh_se: float
+
+
+class Cut(NamedTuple):
+    """At any sizes x, every dispatch loses at least value + slope·(x − point) MWh a year."""
+
+    point: np.ndarray
+    value: float
+    slope: np.ndarray
+    value_se: float
+
+
+class OutageSample:
+    """Samples ``first`` to ``first + samples``, each one pass over the whole history."""
+
+    def __init__(
+        self, case: Case, samples: int, seed: int = 0, first: int = 0, cores: int = 1
+    ) -> None:
+        self.system = OutageSystem(case)
+        self.samples, self.seed, self.cores = range(first, first + samples), seed, cores
+        self.keys: list[Key] = self.system.keys
+        self.load_mwh = float(self.system.load_mwh.sum())
+
+    def point(self, sizes: Sizes) -> np.ndarray:
+        return self.system.point(sizes)
+
+    def losses(self, point: np.ndarray) -> Losses:
+        system, totals = self.system, np.zeros((2, 4))
+        for counts, _ in counted_blocks(system.fleet(point), self.seed, self.samples, self.cores):
+            totals += counts.sums[ALL], counts.squares[ALL]
+        figures = np.array(mean_and_error(totals[0], totals[1], len(self.samples))) * system.weight
+        figures[:, MWH] *= system.scale_mw
+        return Losses(*figures[:, [MWH, COUNT, HOURS]].T.ravel().tolist())
+
+    def cut(self, point: np.ndarray) -> Cut:
+        """Where a store has neither MW nor MWh the cut is valid but weak: it credits MW alone."""
+        point = np.asarray(point, float).clip(min=0)
+        fleet, weight = self.system.fleet(point), self.system.weight
+        worths, total, squares = Worths.zeros(fleet), 0.0, 0.0
+        for least, more in over_blocks(
+            fleet,
+            self.samples,
+            self.cores,
+            lambda run, block: bound_block(fleet, run, self.seed, block, self._is_candidate),
+        ):
+            total, squares = total + least.sum(), squares + least @ least
+            worths = Worths(*map(np.add, worths, more))
+        value, error = mean_and_error(total, squares, len(self.samples))
+        saved = self._by_key(worths, fleet.arcs.row - fleet.regions)
+        slope = -np.array([saved[key] for key in self.keys]) * weight / len(self.samples)
+        return Cut(point, float(value * weight), slope, float(error * weight))
+
+    @cached_property
+    def _is_candidate(self) -> np.ndarray:
+        return np.array([key in self.system.supply_of for key in self.system.part_keys], bool)
+
+    def _by_key(self, worths: Worths, link_of_arc: np.ndarray) -> dict[Key, float]:
+        system, saved = self.system, dict[Key, float]()
+        for index, (name, offer) in enumerate(system.stores):
+            saved["usable_mwh", name, offer.name] = worths.usable_mwh[index]
+            saved["power_mw", name, offer.name] = worths.part_mw[index] / offer.parts
+        for index, link in enumerate(system.links):
+            saved["link_mw", link.name] = worths.pole_mw[link_of_arc == index].sum() / link.poles
+        while_out = dict(zip(system.part_keys, worths.while_out, strict=True))
+        for key, (region, each_mw) in system.supply_of.items():
+            saved[key] = (worths.hourly[region] * each_mw).sum()
+            if key in while_out:
+                saved[key] = max(saved[key] - while_out[key] * each_mw, 0.0)
+        return saved

@@ -1,1 +1,0 @@
-"""Running a system whose sizes are fixed: dispatch, Monte Carlo, replay and outages."""

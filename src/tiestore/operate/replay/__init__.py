@@ -1,1 +1,0 @@
-"""Run real days against fixed storage sizes, and size storage to a reliability target."""

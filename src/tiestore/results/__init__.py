@@ -1,0 +1,1 @@
+"""What each question answers, as typed objects, and how they are stored."""

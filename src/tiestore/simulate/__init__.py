@@ -1,0 +1,1 @@
+"""Production-cost simulation: an operator runs given sizes through history, and sees no future."""

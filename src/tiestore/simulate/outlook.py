@@ -1,0 +1,146 @@
+"""What the operator expects of the coming hours, from what is known in each hour of a day.
+
+A day's forecast and named series are known from its midnight, and an hour's load, wind and PV as
+that hour is run. Tomorrow is expected to be like today's forecast.
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+import xarray as xr
+
+from tiestore.forecast.net_load import NET_LOAD_SIGNS
+from tiestore.formats.case import Case
+from tiestore.model.supply import supply_profiles
+from tiestore.results.sizes import Sizes
+
+_HOURS = np.arange(24)
+_NEXT_HOUR = np.minimum(_HOURS + 1, 23)
+_BACK_TO_USUAL = 0.6
+_WEATHER_KEPT_AN_HOUR = 0.92
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """All by (hour of the day, hours ahead, region or supply). At 0 hours ahead all is known."""
+
+    load_mw: np.ndarray
+    renewable_mw: np.ndarray
+    up_mw: np.ndarray
+    """By how much net load may be higher, before the operator can answer."""
+    down_mw: np.ndarray
+    supplies: dict[str, np.ndarray]
+    """``min_mw``, ``max_mw`` and ``price``."""
+
+
+class Outlooks:
+    def __init__(
+        self, case: Case, inputs: xr.Dataset, sizes: Sizes, level: float, hours: int, answer_h: int
+    ) -> None:
+        """``case`` is whole days, and ``answer_h`` how long it takes to bring more units online."""
+        dates = case.days["time"].values[::24].astype(inputs["day"].dtype)
+        inputs = inputs.sel(day=dates, level=level, series=list(NET_LOAD_SIGNS))
+        inputs = inputs.transpose(..., "day", "hour", "region")
+        actual = case.days.sortby("region").transpose("day", "hour", "region")
+
+        def by_day(hourly: np.ndarray) -> np.ndarray:
+            return hourly.reshape(len(dates), 24, hourly.shape[-1])
+
+        growth = np.array([sizes.growth(case.system, name) for name in ("wind", "pv")])
+        told = inputs["forecast_mw"].values
+        told_added = (told[1:] * growth[:, None, None]).sum(axis=0)
+        added = sum(
+            by_day(actual[f"{name}_mw"].values) * share
+            for name, share in zip(("wind", "pv"), growth, strict=True)
+            if share.any()
+        )
+        self._load, self._told_load = by_day(actual["load_mw"].values), told[0]
+        self._renewable = by_day(actual["renewable_mw"].values) + added
+        self._told_renewable = told[1:].sum(axis=0) + told_added
+        self._told_pv = told[2] * (1 + growth[1])
+        self._added_error = told_added - added
+        self._supplies = {
+            name: by_day(each.values) for name, each in supply_profiles(case.system, actual).items()
+        }
+
+        covariance = inputs["covariance"].values
+        signs = np.array(list(NET_LOAD_SIGNS.values()))[:, None] * np.ones(growth.shape[1])
+        before, after = (
+            np.einsum("sr,sor,or->r", each, covariance, each)
+            for each in (signs, signs * np.r_[signs[:1], 1 + growth])
+        )
+        widening = np.sqrt(np.divide(after, before, out=np.ones_like(before), where=before > 0))
+        self._median = inputs["median_mw"].values
+        self._hour_above = inputs["above_mw"].values[0] * widening
+        self._below = inputs["below_mw"].values * widening
+        self._load_above_mw = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(covariance[0, 0])
+        self._drop_share = inputs["drop_share"].transpose("series", "region").values[1:]
+
+        leads = np.arange(hours)
+        self._ahead = _HOURS[:, None] + leads
+        self._memory = np.pad(inputs["memory"].values, [(0, hours + 24), (0, 0)])
+        self._fade = (self._memory[leads] / self._memory[1].clip(min=1e-9)).clip(max=1)
+        self._fade[1] = 1
+        self._known = self._fade[np.minimum(leads, answer_h)] ** 2
+
+    def of_day(self, day: int) -> Outlook:
+        load, renewable, memory = self._load[day], self._renewable[day], self._memory
+        week = slice(max(day - 7, 0), day)
+        hour_median, day_median = self._median[:, day]
+        told_net = self._told_load[day] - self._told_renewable[day] + day_median
+        next_error = (hour_median - day_median)[_NEXT_HOUR] + memory[1] * self._added_error[day]
+        next_error[23] = memory[1] * (load - renewable - told_net)[23]
+        net = (
+            self._continued(told_net, self._load[week] - self._renewable[week])
+            + next_error[:, None] * self._fade
+        )
+
+        load_error = (load - self._told_load[day])[:, None] * memory[: len(self._fade)]
+        has_renewable = self._told_renewable[day].max(axis=0) + renewable > 0
+        later = (self._continued(self._told_load[day], self._load[week]) + load_error - net).clip(
+            min=0
+        )
+        later *= has_renewable[:, None]
+        later_load = net + later
+        later_load[:, 0], later[:, 0] = load, renewable
+
+        up, down = self._up_mw(day, later, next_error), self._down_mw(day)
+        supplies = {name: each[day][self._ahead % 24] for name, each in self._supplies.items()}
+        return Outlook(later_load, later, up, down, supplies)
+
+    def _continued(self, today: np.ndarray, past: np.ndarray) -> np.ndarray:
+        """Today's values, then partway back to the ``past`` days' mean, with no jump between."""
+        usual = past.mean(axis=0) if len(past) else today
+        tomorrow, step = today + _BACK_TO_USUAL * (usual - today), usual[0] - usual[23]
+        later = np.arange(self._ahead.max())
+        fading = _WEATHER_KEPT_AN_HOUR ** later[:, None]
+        joined = tomorrow[later % 24] + (today[23] + step - tomorrow[0]) * fading
+        return np.concatenate([today, joined])[self._ahead]
+
+    def _up_mw(self, day: int, renewable_mw: np.ndarray, next_error: np.ndarray) -> np.ndarray:
+        """The hour-ahead bound, and later also what the wind and PV that are expected may lose.
+
+        The day-ahead bound would not do: it is narrow when an unforeseen wind is about to drop.
+        """
+        pv_mw = np.minimum(self._told_pv[day][self._ahead % 24], renewable_mw)
+        wind_mw = renewable_mw - pv_mw
+        wind_mw = np.maximum(wind_mw, wind_mw[:, :1] * self._fade)
+        wind_share, pv_share = self._drop_share
+        drop_mw = np.hypot(self._load_above_mw, np.hypot(wind_share * wind_mw, pv_share * pv_mw))
+        # An error that is already large may not fade at all.
+        unfaded_mw = next_error[:, None].clip(min=0) * (1 - self._fade)
+        up_mw = self._hour_above[day][_NEXT_HOUR, None] + unfaded_mw
+        # Wind and PV cannot fall by more than there is.
+        later_mw = np.minimum(up_mw, renewable_mw + self._load_above_mw)
+        up_mw[:, 2:] = np.maximum(later_mw, drop_mw * np.sqrt(1 - self._known))[:, 2:]
+        up_mw[:, 0] = 0
+        return up_mw
+
+    def _down_mw(self, day: int) -> np.ndarray:
+        """From the hour-ahead bound to the day-ahead one, as the present error is forgotten."""
+        next_hour, day_ahead = self._below[:, day]
+        next_hour, day_ahead = next_hour[_NEXT_HOUR, None], day_ahead[self._ahead % 24]
+        down_mw = np.sqrt(self._known * next_hour**2 + (1 - self._known) * day_ahead**2)
+        down_mw[:, 0] = 0
+        return down_mw

@@ -1,0 +1,139 @@
+"""The whole history's LP, with each column and row placed in time."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from tiestore.solve.layout import Layout
+from tiestore.solve.presolve import presolve
+from tiestore.solve.program import Program
+
+_SHORTFALLS = ("energy_short", "export_short", "energy_surplus", "line_overload", "fade_over")
+_USUAL_SHARE_OF_PENALTY = 0.005
+_NUDGE = 0.005
+_SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv")
+
+
+class Timeline:
+    """The layout must be elastic. Then the LP always has an answer, which pays for its misses.
+
+    The layout's program is taken over, and keeps only its costs.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.hours = layout, layout.model.sizes["hour"]
+        hour, row_hour = layout.column_positions("hour"), layout.row_positions("hour")
+        kept_rows = row_hour < 0
+        kept_rows[layout.rows_of("balance_power")] = True
+        reduced = presolve(layout.program, hour < 0, kept_rows)
+        self.program = reduced.program
+        # Decades of hours leave no room for a second copy of the rows.
+        layout.program = _costs_alone(layout.program)
+        self.reduced = replace(reduced, program=_costs_alone(reduced.program))
+        del reduced
+        self.hour, self.row_hour = hour[self.reduced.columns], row_hour[self.reduced.rows]
+        self.integer = self.program.integer & (self.hour < 0)
+        """Integer sizes. Nothing else is integer in a bound."""
+        self.program = self.program.relaxed()
+        self.shared = np.flatnonzero(self.hour < 0)
+        is_hourly = abs(self.program.matrix[self.row_hour < 0]) @ (self.hour >= 0) > 0
+        self.yearly = np.flatnonzero(self.row_hour < 0)[is_hourly]
+        self._normalise_yearly_rows()
+        on_loss = layout.rows_of("yearly_lost_load", "outage_dispatch", "outage_counted")
+        self.is_on_loss = np.isin(self.yearly, self.rows(on_loss))
+        rules = {
+            f"{rule.name}_{way}" for rule in layout.model.yearly_rules for way in ("short", "over")
+        }
+        self.misses, self.sizes = self.of(*_SHORTFALLS, *sorted(rules)), self.of(*_SIZES)
+        self.shared_misses = self.misses[self.hour[self.misses] < 0]
+        self.plain_cost = self.program.cost
+        self.per_mwh = float(layout.model.given("weight").sum()) * layout.unit_mw
+        """A price per MWh, times this, is a cost of an hourly column."""
+        prices = np.abs(self.plain_cost[self.of("output", "supplied", "curtailed")])
+        self.usual_price = float(np.median(prices[prices > 0])) if prices.any() else 0.0
+        """Of an hourly column. Set with the penalty if no energy has a price."""
+        # Where curtailing is free, burning energy ties with it. A lower cost keeps the bound true.
+        curtailed = self.of("curtailed")
+        self.nudge = _NUDGE * layout.model.system.solver.gap * self.usual_price
+        self.nudge *= not self.plain_cost[curtailed].any()
+        self.plain_cost = self.plain_cost.copy()
+        self.plain_cost[curtailed] -= self.nudge
+
+    def _normalise_yearly_rows(self) -> None:
+        """From mean MW to MWh, so that a block's part of one is like its stored energy."""
+        program = self.program
+        self.row_scale = np.ones(len(self.row_hour))
+        if len(self.yearly):
+            hourly = abs(program.matrix[self.yearly]) * (self.hour >= 0)
+            self.row_scale[self.yearly] = 1 / hourly.max(axis=1).toarray()
+            for row in self.yearly:
+                first, last = program.matrix.indptr[row : row + 2]
+                program.matrix.data[first:last] *= self.row_scale[row]
+        row_upper = program.row_upper * self.row_scale
+        # To allow for more fade than the hours cause only wastes capacity.
+        fade_rows = self.rows(self.layout.rows_of("ageing_day_fade"))
+        row_upper[fade_rows], self.is_fade = np.inf, np.isin(self.yearly, fade_rows)
+        self.program = replace(
+            program, row_lower=program.row_lower * self.row_scale, row_upper=row_upper
+        )
+
+    def of(self, *names: str) -> np.ndarray:
+        """The columns of these variables that presolve left."""
+        found = self.columns(self.layout.of(*names))
+        return found[found >= 0]
+
+    def columns(self, original: np.ndarray) -> np.ndarray:
+        """−1 where a column is absent or gone."""
+        return _positions(self.reduced.columns, original)
+
+    def rows(self, original: np.ndarray) -> np.ndarray:
+        return _positions(self.reduced.rows, original)
+
+    def set_penalty(self, price_per_mwh: float, on_shortfalls: bool = True) -> None:
+        """A shared slack is in mean MW, so it stands for every hour."""
+        self.penalty = price_per_mwh * self.per_mwh
+        self.usual_price = self.usual_price or self.penalty * _USUAL_SHARE_OF_PENALTY
+        cost = self.plain_cost.copy()
+        cost[self.misses] += (
+            on_shortfalls * self.penalty * np.where(self.hour[self.misses] < 0, self.hours, 1)
+        )
+        self.program = replace(self.program, cost=cost)
+
+    def fade_worth(self) -> np.ndarray:
+        """For each yearly row: the cost of the capacity that a unit of its fade takes."""
+        model, modules = self.layout.model, self.of("modules")
+        module_mwh = np.array([each.offer.module_mwh for each in model.stores])
+        per_mwh = self.plain_cost[modules] / module_mwh
+        # Storage that is free is worth a daily cycle at a usual price.
+        free = 365 * self.usual_price / self.layout.unit_mw
+        ages = self.rows(self.layout.rows["ageing_day_fade"].values.ravel()) >= 0
+        worth = np.zeros(len(self.yearly))
+        worth[self.is_fade] = np.where(per_mwh > 0, per_mwh, free)[ages]
+        return worth * self.layout.unit_mw / self.row_scale[self.yearly]
+
+    @cached_property
+    def pattern(self) -> csc_array:
+        """Where the matrix has entries, by column."""
+        matrix = self.program.matrix
+        entries = np.ones(matrix.nnz, bool), matrix.indices, matrix.indptr
+        return csr_array(entries, matrix.shape).tocsc()
+
+    def penalty_paid(self, solution: np.ndarray) -> float:
+        return float(
+            (self.program.cost[self.misses] - self.plain_cost[self.misses]) @ solution[self.misses]
+        )
+
+    def cost(self, solution: np.ndarray) -> float:
+        return float(self.program.cost @ solution) + self.reduced.offset
+
+
+def _costs_alone(program: Program) -> Program:
+    none = np.empty(0)
+    return Program(program.cost, none, none, none, csr_array((0, 0)), none, none)
+
+
+def _positions(kept: np.ndarray, original: np.ndarray) -> np.ndarray:
+    at = np.searchsorted(kept, original).clip(max=len(kept) - 1)
+    return np.where(kept[at] == original, at, -1)

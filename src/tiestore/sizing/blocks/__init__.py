@@ -1,1 +1,0 @@
-"""Solving one LP over years of hours, a block of days at a time."""

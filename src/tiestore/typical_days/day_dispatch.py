@@ -1,0 +1,213 @@
+"""One day's dispatch with the sizes fixed, as an LP that is built once and solved many times.
+
+It is the planning model with one more hour in front. That hour holds the state that the day starts
+from and obeys no rule itself, so the day no longer wraps.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from tiestore.errors import TiestoreError
+from tiestore.formats.case import Case
+from tiestore.formats.days_table import VALUE_COLUMNS
+from tiestore.model import link, network, trajectories
+from tiestore.model.build import HOURLY, build_model
+from tiestore.model.builder import Builder, Formulation
+from tiestore.results.sizes import Sizes
+from tiestore.schema.system import Solver, System
+from tiestore.solve.backends.highs import WarmLp
+from tiestore.solve.layout import Layout
+from tiestore.solve.program import Program
+from tiestore.solve.tolerances import NO_POWER
+
+STATE = ("online", "output", "energy", "flow")
+RESERVES = (
+    "unit_reserve_up",
+    "unit_reserve_down",
+    "storage_reserve_up",
+    "storage_reserve_down",
+    "room_above",
+    "room_below",
+)
+Values = dict[str, np.ndarray]
+"""Variables by name, each by (hour, pool or store or link …), in MW."""
+_DAY = slice(1, None)
+
+
+def _add_aims(model: Builder) -> None:
+    """energy + below_target ≥ target, which is set before each solve
+
+    flow[t] − flow[t−1] = off_step⁺ − off_step⁻ within a block, since called reserve may break it
+
+    Σ supplied ≤ a day's share of a hydro plant's water, which is set if it is to hold
+    """
+    below = model.hourly("below_target", "store")
+    model.require("energy_target", model["energy"] + below, ">=")
+    held = link.held_hours(model)
+    change = model["flow"] - model["flow"].earlier()
+    off = model.hourly("step_rise", "link", where=held) - model.hourly(
+        "step_fall", "link", where=held
+    )
+    model.require("link_step", change - off, "=", where=held)
+    in_day = model.given("hour").to_base_variable() >= 0
+    model.require("day_water", (model["supplied"] * in_day).sum("day", "hour"), "<=", np.inf)
+
+
+_FAMILIES = (*HOURLY, trajectories.add_trajectory_limits, _add_aims)
+_COARSE = Formulation(regular_tolerance=0.01, deep_tolerance=0.05, elastic=True)
+
+
+class DayModel:
+    """Minimum times are left to the caller, who knows how long each unit has been in its state."""
+
+    def __init__(self, system: System, sizes: Sizes, peak_mw: float) -> None:
+        self.system = sizes.built_system(system)
+        free = self.system.with_thermal(
+            lambda kind: kind.model_copy(update={"min_up_h": 1, "min_down_h": 1})
+        )
+        self.model = build_model(Case(free, _blank_day(system, peak_mw)), _COARSE, _FAMILIES)
+        self.layout = layout = Layout(self.model)
+        self.regions, stores = self.model.regions, self.model.stores
+        self.floor_mwh = np.array(
+            [each.offer.min_level * each.offer.existing_mwh for each in stores]
+        )
+        left_mwh = [
+            sizes.storage[each.region, each.offer.name].capacity_left_mwh for each in stores
+        ]
+        self.capacity_mwh = np.maximum(left_mwh, self.floor_mwh)
+        program = layout.program.relaxed().fixed(
+            layout.of("capacity"), self.capacity_mwh / layout.unit_mw
+        )
+        for name in ("start", "stop", *RESERVES):
+            program = program.fixed(self.columns(name)[0], 0.0)
+        row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
+        unruled = layout.row_positions("hour") == 0
+        # Reserve that is called is simply dispatch here, so only the scheduled flows are limited.
+        for name in layout.rows:
+            if name.startswith(("network_up", "network_down")):
+                unruled[layout.rows_of(name)] = True
+        row_lower[unruled], row_upper[unruled] = -np.inf, np.inf
+        cost = program.cost * (layout.column_positions("hour") > 0)
+        self.program = replace(program, cost=cost, row_lower=row_lower, row_upper=row_upper)
+
+    def columns(self, name: str) -> np.ndarray:
+        """By (hour, …), where the first hour is the one before the day."""
+        return self.layout.columns[name].values[0]
+
+    def rows(self, name: str) -> np.ndarray:
+        """By (hour, …), for the day's own hours."""
+        return self.layout.rows[name].values[0, 1:]
+
+    def priced(self, prices: Mapping[str, float | np.ndarray], keep_costs: bool = True) -> Program:
+        """The program with these prices per MW added, each a number or a column of 24."""
+        cost = self.program.cost * keep_costs
+        for name, price in prices.items():
+            columns = self.columns(name)[1:]
+            present = columns[columns >= 0]
+            cost[present] += (
+                np.broadcast_to(price, columns.shape)[columns >= 0]
+                * self.layout.column_unit[present]
+            )
+        return replace(self.program, cost=cost)
+
+
+class DayDispatch:
+    """A day model with prices, in a solver that remembers its last solution."""
+
+    def __init__(self, day: DayModel, program: Program) -> None:
+        self.day, self.program = day, program
+        self.lp = WarmLp(program, Solver())
+        model = day.model
+        if model.lines:
+            self._rating_mw = network.ratings_mw(model, model.lines).values
+            self._per_renewable = network.renewable_factors(model, model.lines).values.T
+
+    def bound(
+        self, name: str, hours: int | slice, lower: np.ndarray | float, upper: np.ndarray | float
+    ) -> None:
+        """``hours`` counts the hour before the day as 0."""
+        columns = self.day.columns(name)[hours]
+        self.lp.bound_columns(*_in_units(columns, self.day.layout.column_unit, lower, upper))
+
+    def fix(self, name: str, hours: int | slice, values: np.ndarray | float) -> None:
+        self.bound(name, hours, values, values)
+
+    def release(self, name: str, hours: int | slice = slice(None)) -> None:
+        columns = self.day.columns(name)[hours]
+        columns = columns[columns >= 0]
+        self.lp.bound_columns(columns, self.program.lower[columns], self.program.upper[columns])
+
+    def require(self, name: str, lower: np.ndarray | float, upper: np.ndarray | float) -> None:
+        self.lp.bound_rows(*_in_units(self.day.rows(name), self.day.layout.row_unit, lower, upper))
+
+    def set_supplies(self, profiles: Mapping[str, np.ndarray], priced: bool = True) -> None:
+        """``min_mw``, ``max_mw`` and ``price``, by (hour, supply)."""
+        self.bound("supplied", _DAY, profiles["min_mw"], profiles["max_mw"])
+        self.require("supply_headroom", -np.inf, profiles["max_mw"])
+        self.require("supply_footroom", profiles["min_mw"], np.inf)
+        if priced:
+            columns = self.day.columns("supplied")[_DAY].ravel()
+            self.lp.price_columns(columns, profiles["price"].ravel() * self.day.layout.unit_mw)
+
+    def limit_water(self, most_mwh: np.ndarray) -> None:
+        rows, units = self.day.layout.rows["day_water"].values, self.day.layout.row_unit
+        self.lp.bound_rows(*_in_units(rows, units, -np.inf, most_mwh))
+
+    def set_day(self, load_mw: np.ndarray, renewable_mw: np.ndarray) -> None:
+        """Both by (hour, region)."""
+        self.require("balance_power", load_mw - renewable_mw, load_mw - renewable_mw)
+        self.bound("curtailed", _DAY, 0.0, renewable_mw)
+        self.bound("energy_short", _DAY, 0.0, load_mw.clip(min=0))
+        self.require("curtailment_limit", -np.inf, renewable_mw)
+        if self.day.model.lines:
+            given_mw = renewable_mw @ self._per_renewable
+            self.require("network_scheduled_forward", -np.inf, self._rating_mw - given_mw)
+            self.require("network_scheduled_backward", -self._rating_mw - given_mw, np.inf)
+
+    def solve(self) -> Values:
+        solution = self.lp.solve().solution
+        if solution is None:
+            raise TiestoreError(
+                "A day's dispatch has no solution even with load shed. Check the links' and the "
+                "units' ramp limits."
+            )
+        padded = np.append(solution * self.day.layout.column_unit, 0.0)
+        return {
+            name: padded[columns.values[0, 1:]]
+            for name, columns in self.day.layout.columns.items()
+            if "hour" in columns.dims
+        }
+
+    def burning(self, values: Values) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """By direction binary: where energy goes both ways, and whether 1 is the main way."""
+        back, exists = values["back_scheduled"], self.day.columns("back_scheduled")[_DAY] >= 0
+        pairs = {
+            "charging": (values["charge"], values["discharge"]),
+            "reverse_scheduled": (back, (back + values["flow"]) * exists),
+        }
+        no_mw = NO_POWER * self.day.layout.unit_mw
+        return {
+            name: (np.minimum(*pair) > no_mw, pair[0] > pair[1]) for name, pair in pairs.items()
+        }
+
+
+def _in_units(
+    places: np.ndarray, units: np.ndarray, *limits: np.ndarray | float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The columns or rows that exist, and their limits in the program's units."""
+    present = places >= 0
+    lower, upper = (
+        np.broadcast_to(each, places.shape)[present] / units[places[present]] for each in limits
+    )
+    return places[present], lower, upper
+
+
+def _blank_day(system: System, peak_mw: float) -> xr.Dataset:
+    """Its values are replaced before each solve. They only give the model its scale."""
+    coords = {"day": ["day"], "hour": np.arange(-1, 24), "region": sorted(system.regions)}
+    peak = xr.DataArray(np.full((1, 25, len(system.regions)), peak_mw), coords)
+    series = dict.fromkeys(system.series_needed, 0 * peak)
+    return xr.Dataset({**dict.fromkeys(VALUE_COLUMNS, peak), **series, "weight": ("day", [1.0])})
