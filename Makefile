@@ -54,7 +54,7 @@ test-slurm: .venv/.installed-dev
 	bash tests/slurm/run.sh
 
 docs: .venv/.installed
-	$(BIN)/python -m tiestore.schema.reference > docs/config.md
+	$(BIN)/python -m tiestore.schema.reference > docs/reference/config.md
 
 results/%: | .venv/.installed
 	$(BIN)/tiestore run --cores $(CORES) $@

@@ -1,5 +1,5 @@
 # The default study: a year of public test-system data, scaled to the paper's two-area system.
-# Every key is listed in docs/config.md.
+# Every key is listed in docs/reference/config.md.
 confidence: 0.9
 data_credit: >-
   RTS-GMLC test system time series for 2020, by DOE/NREL/ALLIANCE: real-time wind, PV and load of

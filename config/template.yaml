@@ -1,5 +1,5 @@
 # A Tiestore study. Edit it, then run in this folder: tiestore run plan sizing
-# Paths start from this file. Every key is listed in docs/config.md.
+# Paths start from this file. Every key is listed in docs/reference/config.md.
 confidence: 90% # Reserves cover this share of forecast errors.
 reliability: {target: 95%} # Share of real days to get through with no lost load.
 

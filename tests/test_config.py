@@ -68,6 +68,5 @@ def test_a_plan_that_several_studies_use_has_one_name(tmp_path):
 
 
 def test_the_reference_is_that_of_the_schema():
-    assert (ROOT / "docs" / "config.md").read_text(encoding="utf-8") == reference(), (
-        "run: make docs"
-    )
+    page = ROOT / "docs" / "reference" / "config.md"
+    assert page.read_text(encoding="utf-8") == reference(), "run: make docs"

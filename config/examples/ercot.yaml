@@ -1,6 +1,6 @@
 # Three years of measured Texas weather, wind, solar and load, scaled to the paper's system.
 # Set history.files.ercot, then: snakemake --cores 2 --configfile config/examples/ercot.yaml
-# docs/results.md describes the file's columns and where they come from.
+# docs/reference/results.md describes the file's columns and where they come from.
 name: ercot
 confidence: 0.9
 data_credit: >-

@@ -43,7 +43,9 @@ def inputs_if_replayed(wildcards):
 def compared(path):
     def files(wildcards):
         if not SCENARIOS:
-            stop("the config has no `scenarios`. Add some; docs/scenarios.md shows how.", 2)
+            stop(
+                "the config has no `scenarios`. Add some; docs/reference/scenarios.md shows how.", 2
+            )
         return [result(each.folder + path) for each in COMPARED]
 
     return files

@@ -60,7 +60,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if len(documents) > 1:
         raise InputError(f"{path}: a line of '---' splits it into several documents. Remove it.")
     if not documents or not isinstance(documents[0], dict):
-        raise InputError(f"{path}: expected lines of 'key: value'. See docs/formats.md.")
+        raise InputError(f"{path}: expected lines of 'key: value'. See docs/reference/formats.md.")
     _check_extent(documents[0], path)
     return documents[0]
 

@@ -14,7 +14,7 @@ _INTRODUCTION = """\
 
 Generated from the schema by `make docs`. A case has `days` or `hours`, and the sections
 `economics`, `planning`, `solver`, `regions`, `links` and `reliability`; a config has all the rest.
-[Formats](formats.md) explains how files are combined and how values may be written.
+[Input formats](formats.md) explains how files are combined and how values may be written.
 """
 
 

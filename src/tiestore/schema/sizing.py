@@ -7,7 +7,7 @@ from tiestore.schema.studies import Confidence
 
 
 class Sizing(Section):
-    """The search around the bound's sizes; see [the recommendation](recommendation.md)."""
+    """The [search](../explanation/recommendation.md) around the bound's sizes."""
 
     replays: Whole = Field(14, le=200)
     """Most replays of the whole history that the search may use; it stops when no move pays. `1`
