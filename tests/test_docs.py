@@ -25,7 +25,7 @@ def anchors(page):
 
 def relative_links(page):
     text = re.sub(r"`[^`]*`", "", prose(page))
-    targets = re.findall(r'(?:\]\(|(?:src|href)=")([^)"\s]+)', text)
+    targets = re.findall(r'(?m)(?:\]\(|^\[[^]^]+\]: +|(?:src|href)=")([^)"\s]+)', text)
     return [target for target in targets if not re.match(r"[a-z]+:", target)]
 
 
@@ -52,9 +52,9 @@ def test_broken_links_are_told_from_sound_ones(tmp_path):
         "# Top\n```sh\n# comment\n[code](gone.md)\n```\n"
         "[a](#top) [b](other.md#the-papers-plan) [c](other.md#limits-1) `x[t](gone.md)`\n"
         "[web](https://example.org) [d](#comment) [`e`](gone.md) [f](other.md#limits-2)\n"
-        '<img src="gone.png">\n'
+        '<img src="gone.png">\n[g]: lost.md\n'
     )
-    assert broken_links(page) == ["#comment", "gone.md", "other.md#limits-2", "gone.png"]
+    assert broken_links(page) == ["#comment", "gone.md", "other.md#limits-2", "gone.png", "lost.md"]
 
 
 def test_every_page_that_the_product_names_exists():
