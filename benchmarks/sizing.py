@@ -56,8 +56,7 @@ def undivided(file: Path, seconds: float) -> dict[str, Any]:
     case, started = Case.load(file), time.process_time()
     layout = history_layout(case)
     program = layout.program.relaxed()
-    slack = [name for name in layout.columns if name.endswith(("_short", "_over", "_surplus"))]
-    program.upper[layout.of(*slack, "line_overload")] = 0
+    program.upper[layout.of(*layout.model.slacks)] = 0
     solver, scale = highs.quiet_highs(1), cost_scale(program.cost)
     highs.load(solver, program, scale)
     for name, value in {"solver": "ipm", "run_crossover": "off", "time_limit": seconds}.items():

@@ -29,8 +29,7 @@ def undivided_optimum(case):
     layout = history_layout(case, deep_tolerance=1e-4)
     program, is_hourly = layout.program, layout.column_positions("hour") >= 0
     upper, scale = program.upper.copy(), np.abs(program.cost[is_hourly]).max() / 100 or 1
-    ends = ("_short", "_over", "_surplus", "_overload")
-    upper[layout.of(*(name for name in layout.columns if name.endswith(ends)))] = 0
+    upper[layout.of(*layout.model.slacks)] = 0
     found = milp(
         program.cost / scale,
         constraints=LinearConstraint(program.matrix, program.row_lower, program.row_upper),

@@ -1,6 +1,6 @@
 """Assemble the families of constraints into one model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from tiestore.formats.case import Case
 from tiestore.model import (
@@ -17,7 +17,7 @@ from tiestore.model import (
     trajectories,
     yearly,
 )
-from tiestore.model.builder import Builder, Formulation
+from tiestore.model.builder import Builder, Family, Formulation
 
 HOURLY = (
     candidates.add_candidates,
@@ -60,9 +60,7 @@ STRENGTHENING = (
 )
 
 
-def build_model(
-    case: Case, formulation: Formulation, families: Sequence[Callable[[Builder], None]] = ()
-) -> Builder:
+def build_model(case: Case, formulation: Formulation, families: Sequence[Family] = ()) -> Builder:
     model = Builder(case, formulation)
     for add in families or (RULES if formulation.plain else RULES + STRENGTHENING):
         add(model)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -66,9 +67,10 @@ class Rows:
 class YearlyRule:
     """One row, in mean MW."""
 
-    name: str
-    """Its family; the slack variables are ``{name}_short`` and ``{name}_over``."""
+    row: str
+    slacks: tuple[str, str]
     position: int
+    """Within ``row`` and each of ``slacks``."""
     key: str
     place: dict[str, str]
     limit: float
@@ -117,7 +119,15 @@ class Builder:
         self.implied_integers = np.empty(0, int)
         """Integer columns that come out whole even if the solver is not told."""
         self.yearly_rules: list[YearlyRule] = []
+        self.slacks: list[str] = []
+        """The variables by which an elastic model may miss its rows."""
         self._one: Terms | None = None
+
+    def without_blocks(self) -> Builder:
+        """A copy that only names things, so that the rows' memory can be freed with this one."""
+        names = copy(self)
+        del names.row_blocks, names.column_blocks
+        return names
 
     @property
     def hours_a_year(self) -> float:
@@ -176,6 +186,7 @@ class Builder:
 
     def slack(self, name: str, *dims: str, upper: Numbers = np.inf, where: Numbers = True) -> Terms:
         """A variable that exists only in an elastic model."""
+        self.slacks.append(name)
         return self.variable(name, *dims, upper=upper, where=self.formulation.elastic and where)
 
     def __getitem__(self, name: str) -> Terms:
@@ -215,6 +226,9 @@ class Builder:
         follows = self.days["gap_h"].values == 0
         steps = [np.roll(follows, lag) for lag in range(min(lags), max(lags))]
         return xr.Variable("hour", np.all(steps, axis=0))
+
+
+Family = Callable[[Builder], None]
 
 
 def _spread(numbers: Numbers, sizes: dict[str, int]) -> np.ndarray:

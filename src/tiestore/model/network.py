@@ -11,6 +11,12 @@ from tiestore.formats.grid import Grid
 from tiestore.model.builder import Builder, Line
 from tiestore.model.injections import Injection, injections
 
+RESERVE_LINE_ROWS = (
+    *("network_up_forward", "network_up_backward"),
+    *("network_down_forward", "network_down_backward"),
+)
+"""The line limits with reserve called, which a dispatch that really calls it does not need."""
+
 
 def ptdf(grid: Grid) -> np.ndarray:
     """Flow on each line per MW put in at each bus and taken out by the load.

@@ -123,11 +123,12 @@ def _require(
     given = model.by(dim, (limit is not None for limit in limits))
     if not given.values.any():
         return
-    short = model.slack(f"{name}_short", dim, where=given * (sign != "<="))
-    over = model.slack(f"{name}_over", dim, where=given * (sign != ">="))
-    model.require(f"yearly_{name}", model.mean(hourly) + short - over, sign, mean_mw, given)
+    row, slacks = f"yearly_{name}", (f"{name}_short", f"{name}_over")
+    short = model.slack(slacks[0], dim, where=given * (sign != "<="))
+    over = model.slack(slacks[1], dim, where=given * (sign != ">="))
+    model.require(row, model.mean(hourly) + short - over, sign, mean_mw, given)
     model.yearly_rules += [
-        YearlyRule(name, index, f"{section}.{key}", place, limit, sign)
+        YearlyRule(row, slacks, index, f"{section}.{key}", place, limit, sign)
         for index, ((section, place), limit) in enumerate(zip(places, limits, strict=True))
         if limit is not None
     ]

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
-from tiestore.formats.case import Case
-from tiestore.formats.days_table import VALUE_COLUMNS
 from tiestore.model import balance, link, storage, trajectories
-from tiestore.model.build import HOURLY, build_model
+from tiestore.model.build import HOURLY
 from tiestore.model.builder import Builder, Formulation, Line
+from tiestore.model.network import RESERVE_LINE_ROWS
+from tiestore.model.template import REFRESHED, build_template
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
 from tiestore.simulate import reserve_rows
@@ -26,8 +25,18 @@ _DOWN_COLUMNS = (
     *("shared_down", "back_down", "reverse_down", "reserve_down_short"),
 )
 _DOWN_ROWS = (
-    *("balance_reserve_down", "storage_power_down", "drift_down", "loss_down"),
-    *("supply_footroom", "curtailment_limit"),
+    *("balance_reserve_down", "storage_power_down", "supply_footroom", "curtailment_limit"),
+    *("drift_down_link_min", "drift_down_link_max"),
+    *("loss_down_back", "loss_down_reverse", "loss_down_forward"),
+)
+_COMMITMENT_ROWS = (
+    *("commitment_change", "commitment_min_up", "commitment_min_down"),
+    *("commitment_built", "commitment_must_run"),
+)
+# In a commitment, bounds and the rows for drift stand in for these.
+_REPLACED_ROWS = (
+    *("storage_floor", "storage_power", "link_max", "link_min"),
+    *("link_shared_up_out", "link_shared_up_in", "link_shared_down_out", "link_shared_down_in"),
 )
 
 
@@ -89,9 +98,9 @@ def build_layout(
     reserves = families.index(balance.add_reserve_balance)
     families[reserves] = reserve_rows.add_drift if commits else reserve_rows.add_next_hour
     families.append(trajectories.add_trajectory_limits if commits else _add_path)
-    return Layout(
-        build_model(Case(seen, _blank(system, hours + 1, peak_mw)), formulation, families)
-    )
+    refreshed = (*REFRESHED, families[reserves])
+    slots = np.arange(hours + 1)
+    return Layout(build_template(seen, slots, peak_mw, formulation, families, refreshed))
 
 
 def _add_steps(model: Builder) -> None:
@@ -123,7 +132,7 @@ def _add_path(model: Builder) -> None:
 
 def dispatching(layout: Layout, capacity_mwh: np.ndarray) -> Program:
     """Which units are online is given, so no row needs to count them."""
-    return _without(_sized(layout, capacity_mwh), _rows_named(layout, "commitment"))
+    return _without(_sized(layout, capacity_mwh), layout.rows_of(*_COMMITMENT_ROWS))
 
 
 def committing(
@@ -131,13 +140,10 @@ def committing(
 ) -> Program:
     """Reserve against drift needs no ramp. Downward reserve, if any, must last ``down_h`` hours."""
     program = _without(_sized(layout, capacity_mwh), _seldom_binding(layout, holds_down))
-    # Bounds, and the rows for drift, stand in for these.
-    replaced = ("storage_floor", "link_shared", "link_max", "link_min")
-    program = _without(program, _rows_named(layout, *replaced))
-    program = _without(program, layout.rows_of("storage_power"))
+    program = _without(program, layout.rows_of(*_REPLACED_ROWS))
     program = program.fixed(layout.of("room_above", "room_below"), 0.0)
     if not holds_down:
-        program = _without(program, _rows_named(layout, *_DOWN_ROWS))
+        program = _without(program, layout.rows_of(*_DOWN_ROWS))
         program = program.fixed(layout.of(*_DOWN_COLUMNS), 0.0)
     charge, discharge, refill = map(layout.of, ("charge", "discharge", "storage_reserve_up"))
     power_mw = storage.of_stores(layout.model, lambda offer: offer.existing_power_mw).values
@@ -147,7 +153,7 @@ def committing(
     entries = program.matrix.tocoo(copy=True)
     ramped = layout.of("unit_reserve_up", "unit_reserve_down")
     for rows, columns, factor in (
-        (_rows_named(layout, "thermal_ramp"), ramped, 0),
+        (layout.rows_of("thermal_ramp_up", "thermal_ramp_down"), ramped, 0),
         (layout.rows_of("storage_top"), layout.of("storage_reserve_down"), down_h),
     ):
         entries.data[np.isin(entries.row, rows) & np.isin(entries.col, columns)] *= factor
@@ -163,7 +169,7 @@ def committing(
 def _sized(layout: Layout, capacity_mwh: np.ndarray) -> Program:
     """Reserve that is called is plain dispatch here, so lines limit only the scheduled flows."""
     program = layout.program.relaxed().fixed(layout.of("capacity"), capacity_mwh / layout.unit_mw)
-    return _without(program, _rows_named(layout, "network_up", "network_down"))
+    return _without(program, layout.rows_of(*RESERVE_LINE_ROWS))
 
 
 def _seldom_binding(layout: Layout, holds_down: bool) -> np.ndarray:
@@ -184,19 +190,7 @@ def _seldom_binding(layout: Layout, holds_down: bool) -> np.ndarray:
     return np.concatenate([each.ravel() for each in dropped])
 
 
-def _rows_named(layout: Layout, *prefixes: str) -> np.ndarray:
-    return layout.rows_of(*(name for name in layout.rows if name.startswith(prefixes)))
-
-
 def _without(program: Program, rows: np.ndarray) -> Program:
     lower, upper = program.row_lower.copy(), program.row_upper.copy()
     lower[rows], upper[rows] = -np.inf, np.inf
     return replace(program, row_lower=lower, row_upper=upper)
-
-
-def _blank(system: System, hours: int, peak_mw: float) -> xr.Dataset:
-    """Its values are replaced before each solve. They only give the model its scale."""
-    coords = {"day": ["day"], "hour": np.arange(hours), "region": sorted(system.regions)}
-    peak = xr.DataArray(np.full((1, hours, len(system.regions)), peak_mw), coords)
-    series = dict.fromkeys(system.series_needed, 0 * peak)
-    return xr.Dataset({**dict.fromkeys(VALUE_COLUMNS, peak), **series, "weight": ("day", [1.0])})

@@ -2,7 +2,7 @@
 
 import ctypes
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,13 +10,12 @@ from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.model import losses, storage
 from tiestore.model.build import RULES, build_model
-from tiestore.model.builder import Builder, Formulation, Line
+from tiestore.model.builder import Family, Formulation, Line
 from tiestore.model.cost_curve import true_hull
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.solve.layout import Layout
 from tiestore.solve.tolerances import HULL_SHARE
 
-Family = Callable[[Builder], None]
 # A miss must cost more than any real remedy. If it does not, the search raises its price.
 _TIMES_LOST_LOAD = 3.0
 _TIMES_ORDINARY = 200.0

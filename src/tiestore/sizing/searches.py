@@ -89,8 +89,8 @@ class Searches:
         known, lines = self.lines, None
         while lines != self.lines:
             lines, found = self.lines, Found(bound=0.0)
-            layout = history_layout(self.case, lines, [price_shortfalls])
-            timeline = Timeline(layout)
+            timeline = Timeline(history_layout(self.case, lines, [price_shortfalls]))
+            layout = timeline.layout
             timeline.set_penalty(
                 _DIAGNOSIS_PENALTY * layout.unit_mw / timeline.per_mwh, on_shortfalls=False
             )

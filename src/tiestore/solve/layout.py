@@ -1,5 +1,8 @@
 """A built model as a program, and the way back from the program's columns to named values."""
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 import xarray as xr
 from scipy.sparse import csr_array
@@ -17,7 +20,7 @@ class Layout:
     """
 
     def __init__(self, model: Builder, unit_mw: float | None = None) -> None:
-        self.model, self.columns, self.rows = model, model.columns, model.rows
+        self.model, self.columns, self.rows = model.without_blocks(), model.columns, model.rows
         self.unit_mw = unit_mw or power_unit_mw(model.case.peak_mw)
         columns, rows = model.column_blocks.values(), model.row_blocks.values()
         widths = [len(block.lower) for block in columns]
@@ -53,7 +56,12 @@ class Layout:
                 np.repeat([block.sign == ">=" for block in rows], heights), np.inf, right
             ),
         )
-        model.row_blocks, model.column_blocks = {}, {}
+
+    def without_matrix(self) -> Self:
+        """A copy whose program has only its costs, for a caller that keeps the rows elsewhere."""
+        lighter = copy(self)
+        lighter.program = self.program.costs_alone()
+        return lighter
 
     def of(self, *names: str) -> np.ndarray:
         """The columns of these variables, as one flat array."""

@@ -14,7 +14,7 @@ def rule_prices(layout: Layout, row_prices: np.ndarray) -> dict[str, dict[str, f
     """What it costs to tighten each yearly rule by one MWh, or to raise a contract by one."""
     prices = {}
     for rule in layout.model.yearly_rules:
-        per_mean_mw = layout.prices(f"yearly_{rule.name}", row_prices).values[rule.position]
+        per_mean_mw = layout.prices(rule.row, row_prices).values[rule.position]
         per_mwh = per_mean_mw / layout.model.hours_a_year * (-1 if rule.sign == "<=" else 1)
         prices[rule.key] = {"price_per_mwh": float(per_mwh) + 0.0}
     return prices

@@ -77,6 +77,10 @@ class Program:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, len(columns))),
         )
 
+    def costs_alone(self) -> Program:
+        none = np.empty(0)
+        return Program(self.cost, none, none, none, csr_array((0, 0)), none, none)
+
     def with_only_rows(self, rows: np.ndarray) -> Program:
         """The columns' arrays are shared, not copied."""
         limits = self.row_lower[rows], self.row_upper[rows]

@@ -147,7 +147,7 @@ def _describe(
     where: dict[str, Any] = {}
     facts: dict[str, Any] = {}
     for rule in model.yearly_rules:
-        if name.rpartition("_")[0] == rule.name and [rule.position] == list(at.values()):
+        if name in rule.slacks and [rule.position] == list(at.values()):
             where, facts = dict(rule.place), {"key": rule.key}
     if name in ("curtailment_over", "renewable_short"):
         facts["share"] = _share_reached(model, values, name, at["region"])

@@ -8,14 +8,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
 from tiestore.errors import TiestoreError
-from tiestore.formats.case import Case
-from tiestore.formats.days_table import VALUE_COLUMNS
 from tiestore.model import link, network, trajectories
-from tiestore.model.build import HOURLY, build_model
+from tiestore.model.build import HOURLY
 from tiestore.model.builder import Builder, Formulation
+from tiestore.model.template import REFRESHED, build_template
 from tiestore.results.sizes import Sizes
 from tiestore.schema.system import Solver, System
 from tiestore.solve.backends.highs import WarmLp
@@ -57,6 +55,8 @@ def _add_aims(model: Builder) -> None:
 
 
 _FAMILIES = (*HOURLY, trajectories.add_trajectory_limits, _add_aims)
+# A day's clock is the real one, and that is all that its aims read.
+_REFRESHED = (*REFRESHED, _add_aims)
 _COARSE = Formulation(regular_tolerance=0.01, deep_tolerance=0.05, elastic=True)
 
 
@@ -68,8 +68,10 @@ class DayModel:
         free = self.system.with_thermal(
             lambda kind: kind.model_copy(update={"min_up_h": 1, "min_down_h": 1})
         )
-        self.model = build_model(Case(free, _blank_day(system, peak_mw)), _COARSE, _FAMILIES)
-        self.layout = layout = Layout(self.model)
+        self.layout = layout = Layout(
+            build_template(free, np.arange(-1, 24), peak_mw, _COARSE, _FAMILIES, _REFRESHED)
+        )
+        self.model = layout.model
         self.regions, stores = self.model.regions, self.model.stores
         self.floor_mwh = np.array(
             [each.offer.min_level * each.offer.existing_mwh for each in stores]
@@ -86,9 +88,7 @@ class DayModel:
         row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
         unruled = layout.row_positions("hour") == 0
         # Reserve that is called is simply dispatch here, so only the scheduled flows are limited.
-        for name in layout.rows:
-            if name.startswith(("network_up", "network_down")):
-                unruled[layout.rows_of(name)] = True
+        unruled[layout.rows_of(*network.RESERVE_LINE_ROWS)] = True
         row_lower[unruled], row_upper[unruled] = -np.inf, np.inf
         cost = program.cost * (layout.column_positions("hour") > 0)
         self.program = replace(program, cost=cost, row_lower=row_lower, row_upper=row_upper)
@@ -203,11 +203,3 @@ def _in_units(
         np.broadcast_to(each, places.shape)[present] / units[places[present]] for each in limits
     )
     return places[present], lower, upper
-
-
-def _blank_day(system: System, peak_mw: float) -> xr.Dataset:
-    """Its values are replaced before each solve. They only give the model its scale."""
-    coords = {"day": ["day"], "hour": np.arange(-1, 24), "region": sorted(system.regions)}
-    peak = xr.DataArray(np.full((1, 25, len(system.regions)), peak_mw), coords)
-    series = dict.fromkeys(system.series_needed, 0 * peak)
-    return xr.Dataset({**dict.fromkeys(VALUE_COLUMNS, peak), **series, "weight": ("day", [1.0])})

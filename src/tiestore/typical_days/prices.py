@@ -60,7 +60,7 @@ def _costs_of_rules(units: Layout, committed: Program, engine: Engine) -> dict[s
         return {}
     costs, row_prices = {}, lp.row_prices()
     for rule in units.model.yearly_rules:
-        row = units.rows[f"yearly_{rule.name}"].values[[rule.position]]
+        row = units.rows[rule.row].values[[rule.position]]
         saved = 0.0
         if row_prices[row].any():
             # From nothing, presolve takes out the fixed commitment; a warm start would keep it.

@@ -8,30 +8,24 @@ from scipy.sparse import csc_array, csr_array
 
 from tiestore.solve.layout import Layout
 from tiestore.solve.presolve import presolve
-from tiestore.solve.program import Program
 
-_SHORTFALLS = ("energy_short", "export_short", "energy_surplus", "line_overload", "fade_over")
 _USUAL_SHARE_OF_PENALTY = 0.005
 _NUDGE = 0.005
 _SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv")
 
 
 class Timeline:
-    """The layout must be elastic. Then the LP always has an answer, which pays for its misses.
-
-    The layout's program is taken over, and keeps only its costs.
-    """
+    """The layout must be elastic. Then the LP always has an answer, which pays for its misses."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.hours = layout, layout.model.sizes["hour"]
+        # Decades of hours leave no room for a second copy of the rows.
+        self.layout, self.hours = layout.without_matrix(), layout.model.sizes["hour"]
         hour, row_hour = layout.column_positions("hour"), layout.row_positions("hour")
         kept_rows = row_hour < 0
         kept_rows[layout.rows_of("balance_power")] = True
         reduced = presolve(layout.program, hour < 0, kept_rows)
         self.program = reduced.program
-        # Decades of hours leave no room for a second copy of the rows.
-        layout.program = _costs_alone(layout.program)
-        self.reduced = replace(reduced, program=_costs_alone(reduced.program))
+        self.reduced = replace(reduced, program=reduced.program.costs_alone())
         del reduced
         self.hour, self.row_hour = hour[self.reduced.columns], row_hour[self.reduced.rows]
         self.integer = self.program.integer & (self.hour < 0)
@@ -43,10 +37,7 @@ class Timeline:
         self._normalise_yearly_rows()
         on_loss = layout.rows_of("yearly_lost_load", "outage_dispatch", "outage_counted")
         self.is_on_loss = np.isin(self.yearly, self.rows(on_loss))
-        rules = {
-            f"{rule.name}_{way}" for rule in layout.model.yearly_rules for way in ("short", "over")
-        }
-        self.misses, self.sizes = self.of(*_SHORTFALLS, *sorted(rules)), self.of(*_SIZES)
+        self.misses, self.sizes = self.of(*layout.model.slacks), self.of(*_SIZES)
         self.shared_misses = self.misses[self.hour[self.misses] < 0]
         self.plain_cost = self.program.cost
         self.per_mwh = float(layout.model.given("weight").sum()) * layout.unit_mw
@@ -127,11 +118,6 @@ class Timeline:
 
     def cost(self, solution: np.ndarray) -> float:
         return float(self.program.cost @ solution) + self.reduced.offset
-
-
-def _costs_alone(program: Program) -> Program:
-    none = np.empty(0)
-    return Program(program.cost, none, none, none, csr_array((0, 0)), none, none)
 
 
 def _positions(kept: np.ndarray, original: np.ndarray) -> np.ndarray:
