@@ -118,7 +118,7 @@ def peak_memory_mb() -> float:
 def main() -> None:
     from tiestore import load_case
     from tiestore.adequacy.assess import Assessor
-    from tiestore.adequacy.given_sizes import read_summary
+    from tiestore.results.answer import load_answer
     from tiestore.schema.outages import Adequacy
 
     parser = argparse.ArgumentParser(description=__doc__)
@@ -127,7 +127,9 @@ def main() -> None:
     parser.add_argument("--assetra", help="the Python of an environment that has assetra")
     parser.add_argument("--samples", type=int, default=1000)
     given = parser.parse_args()
-    assessor = Assessor(load_case(given.case), given.plan and read_summary(given.plan), Adequacy())
+    assessor = Assessor(
+        load_case(given.case), given.plan and (load_answer(given.plan), str(given.plan)), Adequacy()
+    )
     merged, bus = on_one_bus(assessor.system, assessor.fleet)
     results, memory_mb = {}, []
     for times in (1, 10):

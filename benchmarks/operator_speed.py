@@ -14,8 +14,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_dataset, read_json
-from tiestore.results.sizes import Sizes
+from tiestore.formats.files import read_dataset
+from tiestore.results.answer import load_answer
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
 from tiestore.simulate.replay import Replay
@@ -59,8 +59,8 @@ def main() -> None:
     arguments = parser.parse_args()
     case = Case.load(arguments.results / "cases" / "history.yaml")
     inputs = read_dataset(arguments.results / "work" / "operator_inputs.nc")
-    bound = read_json(arguments.results / "sizing" / "bound" / "summary.json")
-    sizes, dates = Sizes.of_summary(case.system, bound), dates_of(case)
+    bound = load_answer(arguments.results / "sizing" / "bound")
+    sizes, dates = bound.sizes.for_system(case.system), dates_of(case)
     firsts = np.linspace(0, len(dates) - _WEEK, max(arguments.days // _WEEK, 1)).astype(int)
     case = on_days(case, dates[np.unique(firsts[:, None] + np.arange(_WEEK))])
     policy = Policy(float(inputs["level"][inputs.sizes["level"] // 2]))

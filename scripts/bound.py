@@ -20,4 +20,4 @@ with job(snakemake):
         snakemake.params.code,
     )
     plan.save(Path(snakemake.output[0]).parent)
-    log.info(describe_proof(plan.summary))
+    log.info(describe_proof(plan.optimised.proof))

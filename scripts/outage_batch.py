@@ -4,17 +4,16 @@ from job import job, paths
 from snakemake.iocontainers import Snakemake
 
 from tiestore.adequacy.assess import Assessor
-from tiestore.adequacy.given_sizes import read_summary
 from tiestore.formats.case import Case
 from tiestore.formats.files import write_json
-from tiestore.results.plan import SOLVED
+from tiestore.results.answer import load_answer
 from tiestore.schema.outages import Adequacy
 
 snakemake: Snakemake
 
 with job(snakemake):
-    plan, tally = read_summary(Path(snakemake.input.summary)), {}
-    if plan[0]["status"] in SOLVED:
+    plan, tally = (load_answer(Path(snakemake.input.summary)), snakemake.input.summary), {}
+    if plan[0].solved:
         case = Case.load(paths(snakemake.input.case)[0])
         settings = Adequacy.model_validate_json(snakemake.params.settings)
         assessor = Assessor(case, plan, settings, snakemake.params.seed, snakemake.threads)

@@ -4,7 +4,7 @@ from job import job, paths
 from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_dataset, write_csv
+from tiestore.formats.files import read_dataset
 from tiestore.results.plan import Plan
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing.recommend.recommendation import recommend
@@ -14,12 +14,11 @@ snakemake: Snakemake
 # The worker processes import this file too.
 if __name__ == "__main__":
     with job(snakemake):
-        plan, replays = recommend(
+        recommendation = recommend(
             Case.load(paths(snakemake.input.case)[0]),
             next(map(read_dataset, paths(snakemake.input.inputs)), None),
             Plan.load(paths(snakemake.input.bound)[0].parent),
             Sizing.model_validate_json(snakemake.params.settings),
             snakemake.threads,
         )
-        write_csv(Path(snakemake.output.replays), replays)
-        plan.save(Path(snakemake.output[0]).parent)
+        recommendation.save(Path(snakemake.output[0]).parent)

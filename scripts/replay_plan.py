@@ -5,9 +5,8 @@ from job import job, paths
 from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_dataset, read_json, write_dataset
-from tiestore.results.plan import SOLVED
-from tiestore.results.sizes import Sizes
+from tiestore.formats.files import read_dataset, write_dataset
+from tiestore.results.answer import load_answer
 from tiestore.typical_days.day_ahead.days import test_batch
 from tiestore.typical_days.day_ahead.record import replay
 
@@ -16,9 +15,9 @@ snakemake: Snakemake
 with job(snakemake):
     params = snakemake.params
     system = Case.load(paths(snakemake.input.case)[0]).system
-    summary = read_json(paths(snakemake.input.summary)[0])
+    answer = load_answer(paths(snakemake.input.summary)[0])
     days = test_batch(read_dataset(Path(snakemake.input.inputs)), params.batch, params.batches)
     record = xr.Dataset()
-    if summary["status"] in SOLVED:
-        record = replay(system, Sizes.of_summary(system, summary), days, params.with_reserve)
+    if answer.solved:
+        record = replay(system, answer.sizes.for_system(system), days, params.with_reserve)
     write_dataset(Path(snakemake.output[0]), record)

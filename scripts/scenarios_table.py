@@ -5,12 +5,15 @@ from job import job, paths
 from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.files import write_csv
+from tiestore.results.answer import load_answer
+from tiestore.results.assessment import Risk
 from tiestore.studies.scenarios import Point, scenarios_table
 
 snakemake: Snakemake
 
 with job(snakemake):
     points = [Point(*each) for each in json.loads(snakemake.params.points)]
-    sizings, assessments = paths(snakemake.input.sizings), paths(snakemake.input.assessments)
-    table = scenarios_table(points, sizings, assessments, snakemake.params.regions)
+    answers = [load_answer(file) for file in paths(snakemake.input.sizings)]
+    risks = [Risk.load(file) for file in paths(snakemake.input.assessments)]
+    table = scenarios_table(points, answers, risks, snakemake.params.regions)
     write_csv(Path(snakemake.output[0]), table)

@@ -4,7 +4,8 @@ from job import job, paths
 from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_json, write_csv
+from tiestore.formats.files import write_csv
+from tiestore.results.answer import Optimised
 from tiestore.studies.sizing import curve_table
 
 snakemake: Snakemake
@@ -12,4 +13,6 @@ snakemake: Snakemake
 with job(snakemake):
     case = Case.load(paths(snakemake.input.case)[0])
     case = Case(case.system.changed(solver={"threads": snakemake.threads}), case.days)
-    write_csv(Path(snakemake.output[0]), curve_table(case, read_json(Path(snakemake.input.bound))))
+    write_csv(
+        Path(snakemake.output[0]), curve_table(case, Optimised.load(Path(snakemake.input.bound)))
+    )

@@ -3,10 +3,9 @@
 import numpy as np
 import xarray as xr
 from scipy.signal import lfilter
-from systems import as_history, make_case
+from systems import as_history, make_case, sized
 
-from tiestore.model.assets import make_stores
-from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.proof import Proof
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.history_case import dates_of
 from tiestore.sizing.recommend.recommendation import replayed_plan
@@ -64,16 +63,11 @@ def with_hour_ahead(inputs, case):
     return inputs.assign(median_mw=median)
 
 
-def sized(case, modules=0):
-    stores = make_stores(case.system)
-    return Sizes({(s.region, s.offer.name): StoreSize.of(s.offer, modules) for s in stores})
-
-
 def operated(case, modules=0, inputs=None, **policy):
     """The verified plan, and the operator's log."""
     with trials_of(case, told(case) if inputs is None else inputs) as trials:
         trial = trials.settled(*trials.run([(sized(case, modules), Policy(0.9, **policy))]))
-    return replayed_plan(case, trial, {"bound": None}), trial.replay.log
+    return replayed_plan(case, trial, Proof(status="feasible")), trial.replay.log
 
 
 def alone(thermal, load, storage=None, renewable=0, **more):

@@ -9,6 +9,8 @@ import xarray as xr
 from tiestore import solve_case
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import hours_dataset
+from tiestore.results.investments import Size, candidate_offers, storage_offers
+from tiestore.results.sizes import Sizes
 from tiestore.schema.system import System
 
 
@@ -145,3 +147,17 @@ def random_case(seed, days=2, **sections):
         links=[link(max_mw=130, ramp_mw_per_h=40)],
         **sections,
     )
+
+
+def sized(case, modules=0, **amounts):
+    """Each store gets ``modules``, or its own of a list. Candidates' amounts are by kind."""
+    offers = storage_offers(case.system)
+    counts = np.broadcast_to(modules, len(offers)).tolist()
+    built = {
+        key: Size.of_storage(offer, count)
+        for (key, offer), count in zip(offers.items(), counts, strict=True)
+    }
+    for key, offer in candidate_offers(case.system).items():
+        if amount := amounts.get(key.kind, {}).get(key.place):
+            built[key] = offer.size(amount)
+    return Sizes.of(case.system, built)

@@ -7,6 +7,7 @@ import pytest
 
 import tiestore
 from tiestore.forecast.training.model_file import RegionModel
+from tiestore.results.assessment import Assessment
 from tiestore.schema.config import load_config
 
 
@@ -51,3 +52,15 @@ def test_a_stored_recommendation_is_assessed_as_it_was(folder):
     assert found.keys() >= stored.keys() - {"format_version"}
     assert (found["storage"], found["added"]) == (stored["storage"], stored["added"])
     assert found["regions"]["city"] == pytest.approx(stored["regions"]["city"])
+
+
+@pytest.mark.parametrize("name", ["plan", "sizing/bound", "sizing"])
+def test_the_typed_answer_holds_every_stored_field(folder, name):
+    plan = tiestore.load_plan(folder / name)
+    assert plan.answer.stored() | {"format_version": 1} == plan.summary
+
+
+def test_assessments(folder):
+    risk = Assessment.load(folder / "adequacy").risk
+    assert risk.regions["city"].lole_days == (0.9125, 0.9125, None)
+    assert risk.capacity_credit.links["dc"].target == "city"

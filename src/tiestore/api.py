@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tiestore.adequacy.assess import Assessment
     from tiestore.formats.case import Case
+    from tiestore.results.assessment import Assessment
     from tiestore.results.plan import Plan
     from tiestore.verify import Verdict
 
@@ -64,8 +64,8 @@ def assess_adequacy(
     ``precision`` (2%) of the indices. The result has a ``summary`` and ``tables``.
     """
     from tiestore.adequacy.assess import Assessor
-    from tiestore.adequacy.given_sizes import read_summary
     from tiestore.formats.files import check_writable
+    from tiestore.results.answer import load_answer, summary_file
     from tiestore.schema.outages import Sampling
     from tiestore.schema.reading import validate
 
@@ -74,12 +74,12 @@ def assess_adequacy(
     settings = validate(Sampling, given | {"capacity_credit": capacity_credit}, "adequacy")
     if out is not None:
         check_writable(Path(out))
-    summary = None
-    if plan is not None:
-        summary = (
-            read_summary(Path(plan)) if isinstance(plan, str | Path) else (plan.summary, "plan")
-        )
-    assessment = Assessor(case, summary, settings, settings.seed, settings.cores).assess()
+    planned = None
+    if isinstance(plan, str | Path):
+        planned = load_answer(Path(plan)), str(summary_file(Path(plan)))
+    elif plan is not None:
+        planned = plan.answer, "plan"
+    assessment = Assessor(case, planned, settings, settings.seed, settings.cores).assess()
     if out is not None:
         assessment.save(Path(out))
     return assessment

@@ -17,6 +17,7 @@ from tiestore.cli import main
 from tiestore.formats.case import Case
 from tiestore.formats.files import write_json
 from tiestore.report.adequacy import describe_adequacy
+from tiestore.results.assessment import Risk
 from tiestore.schema.outages import Adequacy
 
 SIZE = {"modules": 3, "energy_mwh": 30, "power_mw": 30, "capacity_left_mwh": 25}
@@ -71,7 +72,7 @@ def test_no_loss_seen_gives_an_upper_limit_that_holds():
     assert summary["lolh_upper"] == pytest.approx(8760 * (1 - 0.05 ** (1 / 3000)))
     assert summary["regions"]["a"]["eue_mwh_upper"] == pytest.approx(10 * summary["lolh_upper"])
     assert "lolh_upper" not in summary["regions"]["b"]
-    assert "LOLE below 0.36 days" in describe_adequacy(summary)
+    assert "LOLE below 0.36 days" in describe_adequacy(Risk.read(summary))
     assert summary["standard"]["max_lole_days"]["verdict"] == "undecided"
 
 

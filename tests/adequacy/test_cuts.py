@@ -3,15 +3,20 @@
 import numpy as np
 import pytest
 from outage_systems import case_of, least_lost_mwh, link, random_case, store, units
+from systems import sized
 
 from tiestore.adequacy.cuts import OutageSample
 from tiestore.adequacy.firm import missing_firm_mw
-from tiestore.results.sizes import Sizes, StoreSize
 
 
 def random_point(sample, rng):
     scale = sample.system.scale_mw / len(sample.system.regions)
-    most = {"usable_mwh": scale, "power_mw": scale / 4, "link_mw": scale / 5, "firm_mw": scale / 20}
+    most = {
+        "usable_mwh": scale,
+        "power_mw": scale / 4,
+        "added_mw": scale / 5,
+        "firm_mw": scale / 20,
+    }
     tops = np.array([most.get(key[0], 0.6) for key in sample.keys])
     return tops * rng.random(len(tops)) * (rng.random(len(tops)) < 0.75)
 
@@ -48,22 +53,17 @@ def test_a_cut_by_hand():
     )
     sample = OutageSample(case, 1)
     cut = sample.cut(np.array([40, 20, 0]))
-    assert sample.keys == [
-        ("usable_mwh", "a", "battery"),
-        ("power_mw", "a", "battery"),
-        ("firm_mw", "a"),
-    ]
+    assert [key.what for key in sample.keys] == ["usable_mwh", "power_mw", "firm_mw"]
     assert cut.value == pytest.approx(58 * 8760 / 3)
     assert cut.slope == pytest.approx(np.array([-0.8, 0, -3]) * 8760 / 3)
 
 
 def test_candidates_fail_alike_once_they_are_built_and_change_no_other_outage():
     case = random_case(3, regions=2, stores=1)
-    ((name, offer),) = OutageSample(case, 1).system.stores
-    added = {"units": {"a": {"unit": 1}}, "wind_mw": {"b": case.peak_mw / 10}}
-    sizes = Sizes({(name, offer.name): StoreSize.of(offer, 1)}, added)
+    sizes = sized(case, 1, units={"a": 1}, wind={"b": case.peak_mw / 10})
+    assert len(sizes.candidates) == 2
     offered, built = OutageSample(case, 50), OutageSample(sizes.built_case(case), 50)
-    nothing = Sizes({(name, offer.name): StoreSize(0, 0.0, offer.module_mwh)})
+    nothing = sized(sizes.built_case(case))
     assert offered.losses(offered.point(sizes)).eue_mwh > 0
     assert offered.losses(offered.point(sizes)) == pytest.approx(built.losses(built.point(nothing)))
 

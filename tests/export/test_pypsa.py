@@ -11,7 +11,7 @@ from tiestore import size_case, solve_case
 from tiestore.cli import main
 from tiestore.export.network import describe_left_out, optimise, to_pypsa
 from tiestore.export.storage import FREE_DURATION
-from tiestore.results.sizes import Sizes
+from tiestore.results.answer import read_answer
 
 pypsa = pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
@@ -107,7 +107,7 @@ def test_everything_else_that_pypsa_can_express_agrees_before_and_after_sizing()
     assert summary["binding_lines"]
     assert summary["lost_mwh_per_year"] > 0
     assert summary["added"]["units"]["b"]["gas"]
-    for sizes in (None, Sizes.of_summary(case.system, summary)):
+    for sizes in (None, read_answer(summary).sizes.for_system(case.system)):
         assert pypsa_cost(case, sizes) == pytest.approx(summary["objective"], rel=GAP)
 
 

@@ -10,6 +10,7 @@ from tiestore.formats.files import write_json
 from tiestore.report.adequacy import ending_lines, index_text
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
 from tiestore.report.style import Sources, house_style, save
+from tiestore.results.assessment import Estimate
 from tiestore.studies.adequacy import ASSESSED, adequacy_tables
 
 
@@ -44,5 +45,5 @@ def test_a_study_is_shown_without_the_papers_plan(tmp_path, rate, load_mw, drawn
 
 
 def test_a_figure_is_shown_to_the_second_digit_of_its_error():
-    assert index_text({"x": 0.10637, "x_se": 0.0104}, "x") == "0.106 ± 0.010"
-    assert index_text({"x": 12345.6, "x_se": 210.2}, "x") == "12,346 ± 210"
+    assert index_text(Estimate(0.10637, 0.0104)) == "0.106 ± 0.010"
+    assert index_text(Estimate(12345.6, 210.2)) == "12,346 ± 210"

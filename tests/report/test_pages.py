@@ -21,6 +21,8 @@ from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.workbook import workbook_bytes
 from tiestore.report.pages.year_chart import hourly_flows, year_chart
 from tiestore.report.style import Sources
+from tiestore.results.answer import read_answer
+from tiestore.results.evaluation import SampledOutages
 from tiestore.schema.config import load_config
 from tiestore.schema.system import System
 from tiestore.sizing.bound import size_history
@@ -128,7 +130,10 @@ def test_the_first_screen_says_what_the_sizes_were_not_tried_against(sized, tmp_
         "left out of sizing",
     ):
         assert part in top
-    write_json(summary, plan.summary | {"outages": {}})
+    write_json(
+        summary,
+        plan.summary | {"outages": dict.fromkeys(SampledOutages.model_fields, 0) | {"fresh": None}},
+    )
     assert "left out" not in page_text(
         tmp_path, CONFIG.model_copy(update={"regions": failing}), **files
     )
@@ -164,15 +169,15 @@ def test_the_tornado_ranks_by_swing_and_counts_what_has_no_answer(tmp_path):
         ("01", "2"): 120,
         ("01", "3"): 0,
     }
-    points, files = [], []
+    points, answers = [], []
     for (group, point), cost in costs.items():
-        solved = {"storage": {"a": {"energy_mwh": cost, "power_mw": 1}}, "lost_mwh_per_year": 0}
-        failed = {"status": "infeasible", "storage": {}, "shortfalls": [{"message": "9 MW short"}]}
-        summary = {"status": "optimal", "objective": None, "replayed_cost": cost or None}
-        files.append(tmp_path / f"{len(files)}.json")
-        write_json(files[-1], summary | (solved if cost else failed))
+        storage = {"a": {"modules": 1, "energy_mwh": cost, "power_mw": 1}}
+        solved = {"dispatch": "replay", "status": "optimal", "replayed_cost": cost}
+        short = {"kind": "energy_short", "mw": 9, "message": "9 MW short", "remedy": ""}
+        failed = {"status": "infeasible", "shortfalls": [short]}
+        answers.append(read_answer(solved | {"storage": storage} if cost else failed))
         points.append(Point(f"{group} {point}", group, point, "1" * bool(point), "", ""))
-    table = scenarios_table(points, files, [], ["a"])
+    table = scenarios_table(points, answers, [], ["a"])
     assert table["cost_change"].tolist()[:4] == pytest.approx([0, 0.03, -0.1, 0.2])
     assert table["note"].iloc[-1] == "no size meets every rule; 9 MW short"
     write_csv(tmp_path / "table.csv", table)

@@ -8,7 +8,6 @@ from operated import PRICED, alone, history, operated, sized, told, weather, wit
 from systems import battery, hours, link, unit
 
 from tiestore.formats.case import Case
-from tiestore.results.sizes import Sizes
 from tiestore.simulate.replay import Replay
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.foresight import cost_at
@@ -192,7 +191,7 @@ def test_added_wind_and_units_are_run():
         candidates=more,
     )
     case = Case(case.system, case.days.assign(wind_mw=case.days["renewable_mw"]))
-    sizes = Sizes({}, {"units": {"a": {"gas": 2}}, "wind_mw": {"a": 40.0}})
+    sizes = sized(case, units={"a": 2}, wind={"a": 40.0})
     log = Replay.run(case, told(case), sizes, Policy(0.9)).log
     assert log["unit_mw"] == pytest.approx(np.full((24, 2), 60))
 

@@ -4,11 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from histories import history, random_history, undivided_optimum
-from systems import battery, link, one_region, unit, with_solver
+from systems import battery, link, one_region, sized, unit, with_solver
 
 from tiestore import InputError, load_case, load_plan, size_case, verify_plan
 from tiestore.cli import main
-from tiestore.results.sizes import Sizes, StoreSize
 from tiestore.sizing.benders import search
 from tiestore.sizing.foresight import cost_at
 
@@ -180,8 +179,7 @@ def test_no_time_is_said_plainly():
 
 def test_given_sizes_cost_what_they_lose():
     case = peaky(economics={"lost_load_cost_per_mwh": 380})
-    (offer,) = case.system.regions["a"].technologies
-    choices = [Sizes({("a", offer.name): StoreSize.of(offer, modules)}) for modules in (0, 6)]
+    choices = [sized(case, modules) for modules in (0, 6)]
     none, ample = cost_at(case, choices)
     lost_mwh = 14 * 30 + 20
     assert none.lost_mwh_per_year == pytest.approx(A_YEAR * lost_mwh)

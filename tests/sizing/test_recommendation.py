@@ -1,17 +1,18 @@
 import numpy as np
 import pytest
 from operated import history, told
-from systems import battery, hours, unit
+from systems import battery, hours, sized, unit
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import hours_dataset
 from tiestore.report.recommendation import describe_recommendation
+from tiestore.results.answer import Optimised
 from tiestore.results.plan import Plan
-from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.proof import Proof
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.bound import size_history
-from tiestore.sizing.recommend.moves import Moves, total_mwh
+from tiestore.sizing.recommend.moves import Moves
 from tiestore.sizing.recommend.recommendation import on_the_same_terms, recommend
 from tiestore.sizing.recommend.targets import days_served, size_for_targets
 from tiestore.sizing.recommend.trials import trials_of
@@ -40,26 +41,27 @@ def surprised(most=30, idle_cost=0, **sections):
     return case, told(case, history({"a": region}, {"a": 40}), spread_mw=30, memory=1)
 
 
+def recommended(*arguments):
+    found = recommend(*arguments)
+    return found.plan, found.replays
+
+
 def modules(plan):
     return plan.summary["storage"]["a"]["modules"]
 
 
 def test_with_true_forecasts_the_bound_is_recommended_and_reached(tmp_path):
     case = peaky([20, 40], **PRICED)
-    plan, replays = recommend(case, told(case), size_history(case), ONE_LEVEL)
+    plan, replays = recommended(case, told(case), size_history(case), ONE_LEVEL)
     assert modules(plan) == 4
     assert plan.summary["replayed_cost"] == pytest.approx(plan.summary["bound"], rel=1e-5)
     assert replays["cost"].min() == pytest.approx(replays.query("is_recommended")["cost"].item())
     plan.save(tmp_path)
     assert verify(case, Plan.load(tmp_path)).ok
-    assert "2 days of weather are very thin" in describe_recommendation(
-        plan.summary, None, tmp_path
-    )
+    assert "2 days of weather are very thin" in describe_recommendation(plan.answer, None, tmp_path)
 
-    small = Sizes({("a", "battery"): StoreSize(1, 10, 10)}).summary(case.system)
-    beside = on_the_same_terms(
-        case, told(case), {"status": "optimal", "true_cost": 1, **small}, plan.summary
-    )
+    small = Optimised(proof=Proof(status="optimal"), sizes=sized(case, 1))
+    beside = on_the_same_terms(case, told(case), small, plan.answer)
     assert beside.summary["lost_mwh_per_year"] == pytest.approx((10 + 30) * 365 / 2)
 
 
@@ -67,7 +69,7 @@ def test_with_true_forecasts_the_bound_is_recommended_and_reached(tmp_path):
 def test_a_surprise_needs_more_storage_than_foresight_does(sections):
     case, inputs = surprised(**sections)
     bound = size_history(case)
-    plan, _ = recommend(case, inputs, bound, ONE_LEVEL)
+    plan, _ = recommended(case, inputs, bound, ONE_LEVEL)
     assert modules(bound) < modules(plan)
     assert plan.summary["meets_rules"] and plan.summary["lost_mwh_per_year"] == 0
     assert plan.summary["replayed_cost"] > plan.summary["bound"]
@@ -76,20 +78,20 @@ def test_a_surprise_needs_more_storage_than_foresight_does(sections):
 def test_a_large_cost_that_no_size_changes_hides_no_saving():
     # A module saves 3.65 million of lost load, which is a quarter of a percent of the whole cost.
     case, inputs = surprised(idle_cost=170_000, **PRICED)
-    plan, _ = recommend(case, inputs, size_history(case), ONE_LEVEL)
+    plan, _ = recommended(case, inputs, size_history(case), ONE_LEVEL)
     assert plan.summary["lost_mwh_per_year"] == 0
 
 
 def test_it_says_so_when_no_size_meets_the_cap(tmp_path):
     case, inputs = surprised(3, reliability={"max_lost_share": 0.001})
-    plan, _ = recommend(case, inputs, size_history(case), ONE_LEVEL)
+    plan, _ = recommended(case, inputs, size_history(case), ONE_LEVEL)
     assert (modules(plan), plan.summary["missed_rules"]) == (3, ["reliability.max_lost_share"])
-    assert describe_recommendation(plan.summary, None, tmp_path).startswith("NO SIZE")
+    assert describe_recommendation(plan.answer, None, tmp_path).startswith("NO SIZE")
 
 
 def test_no_replays_and_no_bound_each_leave_the_bound_as_it_is(tmp_path):
     case = peaky([20], **PRICED)
-    plan, replays = recommend(case, None, size_history(case), Sizing(replays=0))
+    plan, replays = recommended(case, None, size_history(case), Sizing(replays=0))
     assert (plan.kind, modules(plan), plan.summary["replayed_cost"], len(replays)) == (
         "bound",
         2,
@@ -97,16 +99,16 @@ def test_no_replays_and_no_bound_each_leave_the_bound_as_it_is(tmp_path):
         0,
     )
     case = peaky([500])
-    plan, _ = recommend(case, told(case), size_history(case), ONE_LEVEL)
+    plan, _ = recommended(case, told(case), size_history(case), ONE_LEVEL)
     assert "no recommendation.\nStatus  infeasible" in describe_recommendation(
-        plan.summary, None, tmp_path
+        plan.answer, None, tmp_path
     )
 
 
 def test_more_cores_give_the_same_answer():
     case = peaky([20, 40], **PRICED)
     bound, few = size_history(case), Sizing(confidence=[0.9], replays=4)
-    one, two = (recommend(case, told(case), bound, few, threads)[1] for threads in (1, 2))
+    one, two = (recommend(case, told(case), bound, few, threads).replays for threads in (1, 2))
     assert len(one) == 4 and one.equals(two)
 
 
@@ -116,20 +118,18 @@ def test_moves_keep_whole_modules_within_their_limits():
         battery(name="small", min_modules=1),
     ]
     case = peaky([0], offer=offers)
-    origin = Sizes({("a", "big"): StoreSize(1, 90, 90), ("a", "small"): StoreSize(9, 90, 90)})
+    origin = sized(case, [1, 9])
     moves = Moves(case, origin)
-    totals = [total_mwh(case.system, moves.with_total(mwh)) for mwh in (0, 230, 400, np.inf)]
+    totals = [moves.with_total(mwh).storage_mwh for mwh in (0, 230, 400, np.inf)]
     assert totals == [10, 230, 400, 480]
-    assert [total_mwh(case.system, move.at(1)) for move in moves.others(False)] == pytest.approx(
-        [180], abs=10
-    )
+    assert [move.at(1).storage_mwh for move in moves.others(False)] == pytest.approx([180], abs=10)
 
 
 def test_the_least_storage_for_each_share_of_days():
     case = peaky([0, 45, 5, 25, 75], offer=battery(max_modules=7))
     with trials_of(case, told(case)) as trials:
         found = size_for_targets(trials, [0.2, 0.6, 1.0], Policy(0.9, keeps_full=True))
-    assert [each.trial.sizes.storage["a", "battery"].modules for each in found] == [0, 3, 7]
+    assert [each.trial.sizes.storage["a", "battery"].count for each in found] == [0, 3, 7]
     assert [days_served(each.trial) for each in found] == [0.2, 0.6, 0.8]
     assert [each.is_reached for each in found] == [True, True, False]
 
@@ -162,7 +162,7 @@ def test_sizes_from_a_mild_year_fail_in_a_hard_one(monkeypatch):
     table = years_table(case, bound, by_year=True)
     assert (table["own_mwh"].tolist(), table["without_mwh"].tolist()) == ([20, 50], [50, 20])
     assert table["without_lost_mwh"].tolist() == pytest.approx([0, 30 * 365], abs=0.01)
-    curve = curve_table(case, bound.summary)
+    curve = curve_table(case, bound.optimised)
     assert curve["storage_mwh"][curve["cost"].idxmin()] == 50
 
 
@@ -172,7 +172,7 @@ def test_with_no_storage_on_offer_an_unseen_ramp_calls_for_a_unit():
     windy = {"a": np.r_[[60] * 12, [0] * 12]}
     case = history({"a": region}, {"a": 80}, windy, **PRICED)
     bound = size_history(case)
-    plan, _ = recommend(
+    plan, _ = recommended(
         case, told(case, history({"a": region}, {"a": 80}, {"a": 60})), bound, ONE_LEVEL
     )
     assert [each.summary["added"]["units"]["a"]["quick"] for each in (bound, plan)] == [0, 1]

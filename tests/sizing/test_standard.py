@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from histories import history
 from operated import told
-from systems import battery, unit
+from systems import battery, sized, unit
 
 from tiestore import assess_adequacy, load_plan, size_case, verify_plan
-from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.answer import Optimised
+from tiestore.results.proof import Proof
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing import outages
 from tiestore.sizing.outages import Outages
@@ -90,15 +91,15 @@ def test_missing_firm_mw_are_named(reliability):
 
 
 def recommended_and_with_no_spare(case):
-    plan, replays = recommend(case, told(case), size_case(case), Sizing(confidence=[0.9]))
-    bare = {"status": "optimal", "true_cost": FUEL, **Sizes({}).summary(case.system)}
-    return plan, on_the_same_terms(case, told(case), bare, plan.summary), replays
+    found = recommend(case, told(case), size_case(case), Sizing(confidence=[0.9]))
+    bare = Optimised(proof=Proof(status="optimal"), sizes=sized(case))
+    return found.plan, on_the_same_terms(case, told(case), bare, found.answer), found.replays
 
 
 def test_each_replay_counts_the_outages_of_its_own_sizes():
     case = flat(economics={"lost_load_cost_per_mwh": 50})
     *plans, replays = recommended_and_with_no_spare(case)
-    answers = answers_table(case, {"one": plans[0].summary, "none": plans[1].summary})
+    answers = answers_table({"one": plans[0].answer, "none": plans[1].answer})
     for spares, plan, row in zip((1, 0), plans, answers.itertuples(), strict=True):
         error = plan.summary["outages"]["eue_mwh_se"]
         assert row.lost_mwh_per_year == pytest.approx(lost_mwh(spares), abs=4 * error)
@@ -135,7 +136,7 @@ def test_storage_is_the_best_of_all_sizes(peak_mw):
     (offer,) = case.system.regions["a"].technologies
     costs = []
     for modules in range(13):
-        point = sampled.sample.point(Sizes({("a", offer.name): StoreSize.of(offer, modules)}))
+        point = sampled.sample.point(sized(case, modules))
         lost = sampled.sample.cut(point).value
         served = load.mean() * 8760 - lost * (peak_mw > 100)
         costs.append(1.2e6 * modules + 400 * lost + 10 * served)

@@ -3,9 +3,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 from scipy.stats import binomtest
-from systems import battery, hours, one_region, random_case, unit
+from systems import battery, hours, one_region, random_case, sized, unit
 
-from tiestore.results.sizes import Sizes, StoreSize
 from tiestore.typical_days.day_ahead import days as replay_days
 from tiestore.typical_days.day_ahead.record import replay
 from tiestore.typical_days.day_ahead.scheduling import DayAheadOperator
@@ -40,12 +39,8 @@ def inputs_of(forecast, actual=None, dates=None, reserve=0.0, is_test=False):
 
 
 def replayed(thermal, modules, *arguments, **keys):
-    system = one_region(thermal, 0, battery()).system
-    return replay(
-        system,
-        Sizes({("a", "battery"): StoreSize(modules, 10.0 * modules, 10.0 * modules)}),
-        inputs_of(*arguments, **keys),
-    )
+    case = one_region(thermal, 0, battery())
+    return replay(case.system, sized(case, modules), inputs_of(*arguments, **keys))
 
 
 def lost_by_day(record):
@@ -97,7 +92,7 @@ def noisy():
     case = random_case(1, days=3)
     forecast = case.days["load_mw"].values - case.days["renewable_mw"].values.clip(max=30)
     actual = (forecast + np.random.default_rng(0).normal(0, 25, forecast.shape)).clip(min=0)
-    fleet = Sizes({("a", "battery"): StoreSize(2, 30, 50), ("b", "battery"): StoreSize(1, 15, 25)})
+    fleet = sized(case, [2, 1]).with_capacity({("a", "battery"): 50, ("b", "battery"): 25})
 
     def run(actual):
         operator = DayAheadOperator(case.system, fleet, np.array([0.9, 0.9]), 200)

@@ -9,6 +9,7 @@ from systems import battery, hours, link, make_case, one_region, random_case, un
 from tiestore import InputError, VerificationError, solve_case
 from tiestore.formats.case import Case
 from tiestore.report.terminal import describe_plan
+from tiestore.results.answer import read_answer
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.export import write_model
 from tiestore.typical_days import planning
@@ -50,7 +51,7 @@ def test_a_contract_beyond_the_link_is_named():
 def test_a_time_limit_with_no_solution_gives_no_sizes(solver, tmp_path):
     plan = solve_case(random_case(0, solver={"time_limit_s": 1e-3, **solver}), tmp_path)
     assert (plan.status, plan.summary["storage"]) == ("no_solution", {})
-    assert "MWh" not in describe_plan(plan.summary, tmp_path)
+    assert "MWh" not in describe_plan(plan.answer, tmp_path)
 
 
 @pytest.mark.parametrize("formulation", ["fast", "plain"])
@@ -70,7 +71,7 @@ def test_a_solver_that_stops_early_leaves_a_plan_with_its_true_gap(
     assert summary["status"] == "feasible"
     assert summary["gap"] == pytest.approx(1 - summary["bound"] / summary["objective"])
     assert f"NOT proven optimal: it may cost up to {summary['gap']:.3%}" in describe_plan(
-        summary, tmp_path
+        read_answer(summary), tmp_path
     )
 
 

@@ -8,7 +8,6 @@ from parts import CHEAP, PARTS, YEAR, alone, linked, plan_of, spilling
 from systems import hours
 
 from tiestore import solve_case
-from tiestore.results.sizes import Sizes
 from tiestore.typical_days.day_ahead.record import replay
 from tiestore.typical_days.day_ahead.scores import replay_scores
 from tiestore.typical_days.monte_carlo import monte_carlo
@@ -63,9 +62,7 @@ def replayed(case, plan=None, count=2):
         season=("day", ["all"] * count),
         is_test=("day", np.ones(count, bool)),
     )
-    return replay(
-        case.system, Sizes.of_summary(case.system, (plan or solve_case(case)).summary), inputs
-    )
+    return replay(case.system, (plan or solve_case(case)).sizes, inputs)
 
 
 # The paper's operator sees one day at a time, so it keeps no rule that reaches past midnight.

@@ -10,6 +10,8 @@ from systems import with_solver
 from tiestore import solve_case
 from tiestore.model.build import build_model
 from tiestore.model.builder import Formulation
+from tiestore.results.answer import Optimised
+from tiestore.results.proof import Proof
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.layout import Layout
 from tiestore.solve.tables import to_plan
@@ -48,7 +50,7 @@ def test_a_drawn_system_gets_a_true_answer(seed, monkeypatch):
         assert plain.solution is None
         assert fast["shortfalls"]
         # The diagnosis's own schedule must pass as a plan, once what it names is given up.
-        schedule = to_plan(*diagnosed, {"status": "feasible"}, None)
+        schedule = to_plan(*diagnosed, Optimised(proof=Proof(status="feasible")), None)
         verdict = verify(given_up(case, fast["shortfalls"]), schedule)
         assert verdict.ok, verdict.describe()
         return
@@ -69,7 +71,9 @@ def accepted_costs(case, result):
     lp = Engine.start(case.system.solver).warm_lp(
         program.fixed(whole, result.solution[whole].round())
     )
-    verdict = verify(case, to_plan(layout, result.solution, {"status": "feasible"}, None))
+    verdict = verify(
+        case, to_plan(layout, result.solution, Optimised(proof=Proof(status="feasible")), None)
+    )
     assert verdict.ok, verdict.describe()
     yield "none", verdict.true_cost
     for family in layout.rows:
@@ -78,7 +82,10 @@ def accepted_costs(case, result):
         cheat = lp.solve()
         lp.bound_rows(rows, program.row_lower[rows], program.row_upper[rows])
         if cheat.objective < result.objective - GAP * abs(result.objective):
-            verdict = verify(case, to_plan(layout, cheat.solution, {"status": "feasible"}, None))
+            verdict = verify(
+                case,
+                to_plan(layout, cheat.solution, Optimised(proof=Proof(status="feasible")), None),
+            )
             if verdict.ok:
                 yield family, verdict.true_cost
 

@@ -14,6 +14,7 @@ from tiestore import VerificationError, progress, solve_case, verify_plan
 from tiestore.model.build import build_model
 from tiestore.model.builder import Formulation
 from tiestore.report.terminal import describe_plan
+from tiestore.results.answer import read_answer
 from tiestore.solve.backends import highs
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort, Outcome, Stop
@@ -150,7 +151,7 @@ def test_each_reason_to_stop_has_its_message_and_remedy(
     monkeypatch.setattr(highs, "solve_milp", lambda *_: failure)
     summary = solve_case(hard_case(formulation=formulation)).summary
     assert (summary["status"], summary["stopped_by"]) == ("no_solution", stop.value)
-    text = describe_plan(summary, tmp_path)
+    text = describe_plan(read_answer(summary), tmp_path)
     assert cause in text and remedy in text
     assert ("its own words" in text) == (stop != Stop.TIME)
 

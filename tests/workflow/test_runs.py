@@ -10,12 +10,12 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from tiestore.formats.files import write_json
 from tiestore.results.plan import Plan
+from tiestore.results.proof import Proof
 from tiestore.runs.__main__ import keeps_output
 from tiestore.runs.ending import cut_short, retry_command
 from tiestore.runs.kept_plans import best_so_far
 from tiestore.runs.logger_plugin import LogHandler
 from tiestore.runs.progress import Job, Progress
-from tiestore.runs.retries import is_cut_short
 
 
 def plan(objective, bound):
@@ -53,6 +53,7 @@ def test_only_plans_that_ran_out_of_time_are_named(tmp_path):
         "late": plan(100, 90).summary | {"time_limit_s": 50},
         "proven": plan(100, 100).summary,
         "stuck": plan(100, 90).summary | {"stopped_by": "numerical"},
+        "replayed": plan(100, 90).summary | {"dispatch": "replay"},
     }
     files = [tmp_path / name / "summary.json" for name in summaries]
     for file, summary in zip(files, summaries.values(), strict=True):
@@ -61,9 +62,8 @@ def test_only_plans_that_ran_out_of_time_are_named(tmp_path):
         *("--config", "retry_time_limit_s=200", "--forcerun", files[0].as_posix())
     ]
     assert cut_short(files[1:], ["tiestore", "run"], 10) == []
-    assert is_cut_short({"status": "no_solution"})
-    assert not is_cut_short({"status": "infeasible"})
-    assert not is_cut_short({"status": "feasible", "dispatch": "replay"})
+    assert Proof(status="no_solution").is_cut_short
+    assert not Proof(status="infeasible").is_cut_short
 
 
 @pytest.mark.parametrize(

@@ -144,7 +144,6 @@ rule replay_paper:
 rule sizing_table:
     """The bound, the recommendation and the paper's plan side by side, and every replay."""
     input:
-        case=history_case_files(""),
         summaries=[result(f"sizing/{each}summary.json") for each in ("bound/", "", "paper/")],
         replays=result("sizing/replays.csv"),
     output:

@@ -2,13 +2,10 @@
 
 import logging
 import time
-from dataclasses import dataclass, field
 from math import ceil
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from tiestore.adequacy.credit import capacity_credits
 from tiestore.adequacy.given_sizes import fixed_sizes, planned_sizes
@@ -18,7 +15,9 @@ from tiestore.adequacy.sampling import tally_samples
 from tiestore.adequacy.system import OutageSystem
 from tiestore.adequacy.tally import ALL, BLOCK, Tally, mean_and_error
 from tiestore.formats.case import Case
-from tiestore.formats.files import write_csv, write_json
+from tiestore.results.answer import Answer
+from tiestore.results.assessment import Assessment
+from tiestore.results.stored_sizes import stored_sizes
 from tiestore.schema.outages import Adequacy
 
 log = logging.getLogger(__name__)
@@ -30,29 +29,13 @@ _MOST_GROWTH, _MARGIN = 50, 1.1
 _CREDIT_PRECISION, _CREDIT_YEARS = 0.05, (200, 20_000)
 
 
-@dataclass
-class Assessment:
-    summary: dict[str, Any]
-    """The content of ``adequacy.json``."""
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """By the name of the CSV file."""
-
-    def save(self, folder: Path) -> None:
-        summary_path = folder / "adequacy.json"
-        if summary_path.is_file():
-            summary_path.unlink()
-        for name, table in self.tables.items():
-            write_csv(folder / f"{name}.csv", table)
-        write_json(summary_path, self.summary)
-
-
 class Assessor:
-    """``plan`` is the summary of a plan or sizing, and its file's name."""
+    """``plan`` is the answer of a plan or sizing, and its name for messages."""
 
     def __init__(
         self,
         case: Case,
-        plan: tuple[dict[str, Any], str] | None,
+        plan: tuple[Answer, str] | None,
         settings: Adequacy,
         seed: int = 0,
         cores: int = 1,
@@ -92,7 +75,7 @@ class Assessor:
             "requested_precision": None if self.settings.samples else self.settings.precision,
             **indices.summary(),
             "capacity_credit": self._credits(tally) if self.settings.capacity_credit else None,
-            **self.sizes.summary(self.system.case.system),
+            **stored_sizes(self.sizes),
             "notes": assessment_notes(self.system, self.is_planned),
         }
         if not self.settings.samples and self.settings.precision < reached < np.inf:

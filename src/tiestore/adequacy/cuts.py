@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiestore.adequacy.sampling import counted_blocks, over_blocks
-from tiestore.adequacy.system import Key, OutageSystem
+from tiestore.adequacy.system import Measure, OutageSystem
 from tiestore.adequacy.tally import ALL, COUNT, HOURS, MWH, mean_and_error
 from tiestore.adequacy.windows import Worths, bound_block
 from tiestore.formats.case import Case
@@ -41,7 +41,7 @@ class OutageSample:
     ) -> None:
         self.system = OutageSystem(case)
         self.samples, self.seed, self.cores = range(first, first + samples), seed, cores
-        self.keys: list[Key] = self.system.keys
+        self.keys: list[Measure] = self.system.keys
         self.load_mwh = float(self.system.load_mwh.sum())
 
     def point(self, sizes: Sizes) -> np.ndarray:
@@ -75,15 +75,15 @@ class OutageSample:
 
     @cached_property
     def _is_candidate(self) -> np.ndarray:
-        return np.array([key in self.system.supply_of for key in self.system.part_keys], bool)
+        return np.array([key is not None for key in self.system.part_keys], bool)
 
-    def _by_key(self, worths: Worths, link_of_arc: np.ndarray) -> dict[Key, float]:
-        system, saved = self.system, dict[Key, float]()
-        for index, (name, offer) in enumerate(system.stores):
-            saved["usable_mwh", name, offer.name] = worths.usable_mwh[index]
-            saved["power_mw", name, offer.name] = worths.part_mw[index] / offer.parts
+    def _by_key(self, worths: Worths, link_of_arc: np.ndarray) -> dict[Measure, float]:
+        system, saved = self.system, dict[Measure, float]()
+        for index, (_, offer) in enumerate(system.stores):
+            saved[system.usable_keys[index]] = worths.usable_mwh[index]
+            saved[system.power_keys[index]] = worths.part_mw[index] / offer.parts
         for index, link in enumerate(system.links):
-            saved["link_mw", link.name] = worths.pole_mw[link_of_arc == index].sum() / link.poles
+            saved[system.link_keys[index]] = worths.pole_mw[link_of_arc == index].sum() / link.poles
         while_out = dict(zip(system.part_keys, worths.while_out, strict=True))
         for key, (region, each_mw) in system.supply_of.items():
             saved[key] = (worths.hourly[region] * each_mw).sum()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tiestore.adequacy.cuts import OutageSample
+from tiestore.adequacy.system import Measure
 
 # Each step aims to save this share of the energy that is still lost.
 _STEP_SAVES = 0.5
@@ -22,7 +23,7 @@ def missing_firm_mw(
     0.5% of their total. Another split may need fewer.
     """
     system = sample.system
-    places = [sample.keys.index(("firm_mw", name)) for name in system.regions]
+    places = [sample.keys.index(Measure("firm_mw", name)) for name in system.regions]
 
     def with_firm(firm_mw: np.ndarray) -> np.ndarray:
         more = np.array(point, float)

@@ -1,16 +1,15 @@
 """The sizes to assess: those that a case fixes, or those of a plan or sizing."""
 
-from pathlib import Path
-from typing import Any
+from dataclasses import astuple
 
 import numpy as np
 
 from tiestore.adequacy.system import OutageSystem
 from tiestore.errors import InputError
-from tiestore.formats.files import read_json
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.results.plan import SOLVED
-from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.answer import Answer, sizing_proof
+from tiestore.results.investments import Investment, Kind, Size
+from tiestore.results.sizes import Sizes
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
 
@@ -32,8 +31,9 @@ def fixed_sizes(system: System) -> Sizes:
                     f"{key}.duration_h: a range leaves its MW open. Give one number, {_REMEDY}"
                 )
             left = _left_if_kept_full(offer, system.economics.years)
-            storage[name, offer.name] = StoreSize.of(offer, offer.min_modules, left=left)
-    return Sizes(storage)
+            store = Investment(Kind.STORAGE, name, offer.name)
+            storage[store] = Size.of_storage(offer, offer.min_modules, left=left)
+    return Sizes.of(system, storage)
 
 
 def _left_if_kept_full(offer: Storage, years: int) -> float:
@@ -48,36 +48,25 @@ def _left_if_kept_full(offer: Storage, years: int) -> float:
     return max(1 - periods * ageing.calendar_installed, 0) / (1 + periods * ageing.calendar_stored)
 
 
-def read_summary(path: Path) -> tuple[dict[str, Any], str]:
-    """Of a plan's folder or its summary.json; and the file's name, for messages."""
-    file = path if path.suffix == ".json" and not path.is_dir() else path / "summary.json"
-    return read_json(file), str(file)
-
-
-def planned_sizes(system: OutageSystem, summary: dict[str, Any], source: str) -> Sizes:
-    if summary.get("status") not in SOLVED:
+def planned_sizes(system: OutageSystem, answer: Answer, source: str) -> Sizes:
+    """``source`` names the answer in messages."""
+    if not answer.solved:
         raise InputError(
-            f"{source}: its status is {summary.get('status')}, so it has no sizes. Name a solved "
-            "plan or sizing."
+            f"{source}: its status is {sizing_proof(answer).status}, so it has no sizes. Name a "
+            "solved plan or sizing."
         )
-    sizes = Sizes.of_summary(system.case.system, summary, source)
-    try:
-        built_mwh = sum(size["energy_mwh"] for size in summary["storage"].values())
-        known_mwh = sum(
-            sizes.storage[at, it.name].modules * it.module_mwh for at, it in system.stores
-        )
-        point = system.point(sizes)
-        given = [*point, *(each for size in sizes.storage.values() for each in vars(size).values())]
-        is_sound = np.isfinite(given).all() and min(given) >= -1e-6 * system.scale_mw
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
-        is_sound = False
-    if not is_sound:
+    case = system.case
+    given = [each for size in answer.sizes.values() for each in astuple(size)]
+    if np.nanmin([0, *given]) < -1e-6 * case.peak_mw:
         raise InputError(
             f"{source}: `storage` and `added` must hold sizes of 0 or more. Build the plan again."
         )
-    if not built_mwh <= known_mwh * (1 + 1e-6):
+    sizes = answer.sizes.for_system(case.system, source)
+    try:
+        system.point(sizes)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    if answer.sizes.storage_mwh > sizes.storage_mwh * (1 + 1e-6):
         raise InputError(
             f"{source}: it builds storage that this case does not describe. Name a plan of this "
             "system."

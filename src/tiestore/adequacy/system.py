@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,30 +12,44 @@ from tiestore.adequacy.calendar import history_hours
 from tiestore.errors import InputError
 from tiestore.formats.case import Case, hourly_profile
 from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.results.investments import Investment, Kind, storage_offers
 from tiestore.results.sizes import Sizes
 from tiestore.schema.outages import Outage
 from tiestore.schema.supply import Hydro
 from tiestore.schema.system import System
 
-Key = tuple[str | int, ...]
-"""One of the sizes:
 
-("usable_mwh", region, technology)   capacity left after ageing, above the lowest level
-("power_mw", region, technology)     all that is installed
-("link_mw", link)                    added
-("wind", region), ("pv", region)     added, as a share of the series
-("unit", region, kind, number)       the share built of one candidate unit, counted from 0
-("firm_mw", region)                  capacity that never fails
-"""
+class Measure(NamedTuple):
+    """One number by which an investment changes what the samples lose.
+
+    ``usable_mwh``   capacity left after ageing, above the lowest level
+    ``power_mw``     all the storage that is installed
+    ``added_mw``     of a link
+    ``growth``       added wind or PV, as a share of the series
+    ``unit``         the share built of one candidate unit, whose ``number`` counts from 0
+    ``firm_mw``      capacity that never fails; it is ``of`` a region
+    """
+
+    what: Literal["usable_mwh", "power_mw", "added_mw", "growth", "unit", "firm_mw"]
+    of: Investment | str
+    number: int = 0
+
+
 # As shares of the peak load. A limit of 1e15 MW would swamp the load's digits.
 _TINY, _AMPLE = 1e-10, 1e4
 
 
 class _Part(NamedTuple):
-    name: Key
+    name: tuple[str | int, ...]
+    """It seeds the outages, so a candidate fails alike before it is built and once it exists."""
     row: int
     amount: float
     outage: Outage
+    candidate: Measure | None = None
+
+    @property
+    def identity(self) -> int:
+        return int.from_bytes(hashlib.sha256(json.dumps(self.name).encode()).digest()[:8])
 
 
 def has_outages(system: System) -> bool:
@@ -70,7 +84,7 @@ class OutageSystem:
         self.load_mwh = self.load_mw.clip(min=0).sum(axis=1) * self.weight
         self.scale_mw = float(self.load_mw.clip(min=0).sum(axis=0).max()) or 1.0
 
-        self.supply_of: dict[Key, tuple[int, np.ndarray | float]] = {}
+        self.supply_of: dict[Measure, tuple[int, np.ndarray | float]] = {}
         """For each size that adds supply: its region, and the MW of one of it while it works."""
         self._spare_mw = self._series("renewable_mw") - self.load_mw
         self._parts = [*self._add_units(), *self._poles_and_parts()]
@@ -88,42 +102,40 @@ class OutageSystem:
             )
             if exists
         ]
-        self.keys: list[Key] = [
-            *(
-                (what, name, offer.name)
-                for name, offer in self.stores
-                for what in ("usable_mwh", "power_mw")
-            ),
-            *(("link_mw", link.name) for link in self.links if link.candidate),
+        stores = [Investment(Kind.STORAGE, name, offer.name) for name, offer in self.stores]
+        self.usable_keys = [Measure("usable_mwh", store) for store in stores]
+        self.power_keys = [Measure("power_mw", store) for store in stores]
+        self.link_keys = [Measure("added_mw", Investment(Kind.LINK, it.name)) for it in self.links]
+        self.keys = [
+            *(key for pair in zip(self.usable_keys, self.power_keys, strict=True) for key in pair),
+            *(key for key, link in zip(self.link_keys, self.links, strict=True) if link.candidate),
             *self.supply_of,
         ]
-        self.part_keys = [part.name for part in self._parts]
-        """A candidate unit's is among ``keys``."""
+        self.part_keys = [part.candidate for part in self._parts]
         self._chains = self._as_chains()
 
     def point(self, sizes: Sizes) -> np.ndarray:
         """In the order of ``keys``."""
-        given: dict[Key, float] = {}
-        for name, offer in self.stores:
-            size = sizes.storage[name, offer.name]
-            floor_mwh = offer.min_level * (offer.existing_mwh + size.modules * offer.module_mwh)
-            given["usable_mwh", name, offer.name] = max(size.capacity_left_mwh - floor_mwh, 0.0)
-            given["power_mw", name, offer.name] = offer.existing_power_mw + size.power_mw
-        for link, added_mw in sizes.added.get("link_mw", {}).items():
-            given["link_mw", link] = added_mw
-        for name, kinds in sizes.added.get("units", {}).items():
-            for kind, count in kinds.items():
-                given |= {("unit", name, kind, number): 1.0 for number in range(round(count))}
-        for series in ("wind", "pv"):
-            growth = dict(zip(self.regions, sizes.growth(self.case.system, series), strict=True))
-            for name, added_mw in sizes.added.get(f"{series}_mw", {}).items():
-                given[series, name] = growth.get(name) or added_mw
-        for key in given.keys() - set(self.keys):
-            if given[key]:
+        given: dict[Measure, float] = {}
+        for key, offer in storage_offers(self.case.system).items():
+            size = sizes[key]
+            floor_mwh = offer.min_level * size.installed_mwh
+            given[Measure("usable_mwh", key)] = max(size.capacity_left_mwh - floor_mwh, 0.0)
+            given[Measure("power_mw", key)] = size.installed_mw
+        for key, size in sizes.candidates.items():
+            if key.kind == Kind.UNITS:
+                own = {Measure("unit", key, number): 1.0 for number in range(size.count)}
+            elif key.kind == Kind.LINK:
+                own = {Measure("added_mw", key): size.power_mw}
+            else:
+                growth = sizes.growth(self.case.system, key.kind)[self.regions.index(key.place)]
+                own = {Measure("growth", key): growth or size.power_mw}
+            if any(own[measure] for measure in own.keys() - set(self.keys)):
                 raise InputError(
-                    f"it adds {key[0]} for '{' '.join(map(str, key[1:3]))}', beyond what "
-                    "this case offers as a candidate. Name a sizing of this system."
+                    f"it adds {key.label} beyond what this case offers as a candidate. Name a "
+                    "sizing of this system."
                 )
+            given |= own
         return np.array([given.get(key, 0.0) for key in self.keys])
 
     def fleet(self, point: np.ndarray) -> SystemArrays:
@@ -133,13 +145,14 @@ class OutageSystem:
         for key, (region, each_mw) in self.supply_of.items():
             if size[key]:
                 working[region] += size[key] * each_mw
-        built = np.array([size.get(key, 1.0) for key in self.part_keys])
+        built = np.array([size[key] if key else 1.0 for key in self.part_keys])
         first_store = len(self.regions) + len(self.links)
         stores = Stores(
             region=np.array([self.regions.index(name) for name, _ in self.stores], np.int64),
             row=first_store + np.arange(len(self.stores), dtype=np.int64),
-            part_mw=np.array([size["power_mw", at, it.name] / it.parts for at, it in self.stores]),
-            usable_mwh=np.array([size["usable_mwh", at, it.name] for at, it in self.stores]),
+            part_mw=np.array([size[key] for key in self.power_keys])
+            / [it.parts for _, it in self.stores],
+            usable_mwh=np.array([size[key] for key in self.usable_keys]),
             efficiency=np.sqrt([offer.round_trip_efficiency for _, offer in self.stores]),
         )
         return SystemArrays(
@@ -149,7 +162,7 @@ class OutageSystem:
             scale_mw=self.scale_mw,
             tiny_mw=_TINY * self.scale_mw,
             parts=self._chains._replace(amount=self._chains.amount * built),
-            arcs=self._arcs([size.get(("link_mw", link.name), 0.0) for link in self.links]),
+            arcs=self._arcs([size.get(key, 0.0) for key in self.link_keys]),
             stores=stores,
             dams=self._dams,
             hours=self.hours,
@@ -167,15 +180,17 @@ class OutageSystem:
                 unit_mw = min(kind.max_mw, _AMPLE * self.scale_mw)
                 self._spare_mw[row] += kind.count * unit_mw
                 for number in range(-kind.count, kind.candidate.max_units if kind.candidate else 0):
-                    key = ("unit", name, kind.name, number)
+                    key = Measure("unit", Investment(Kind.UNITS, name, kind.name), number)
                     if number >= 0:
                         self.supply_of[key] = row, unit_mw
                     if kind.outage and kind.outage.rate > 0:
-                        yield _Part(key, row, unit_mw, kind.outage)
+                        unit = ("unit", name, kind.name, number + kind.count)
+                        yield _Part(unit, row, unit_mw, kind.outage, key if number >= 0 else None)
             for series, offer in region.candidates.offered.items():
                 if f"{series}_mw" in self.case.days and offer.installed_mw:
-                    self.supply_of[series, name] = row, self._series(f"{series}_mw")[row]
-            self.supply_of["firm_mw", name] = row, 1.0
+                    growth = Measure("growth", Investment(Kind(series), name))
+                    self.supply_of[growth] = row, self._series(f"{series}_mw")[row]
+            self.supply_of[Measure("firm_mw", name)] = row, 1.0
 
     def _poles_and_parts(self) -> Iterator[_Part]:
         owners = [
@@ -195,20 +210,13 @@ class OutageSystem:
         mends = np.array([(each.rate < 1) / each.repair_h for each in outages])
         with np.errstate(divide="ignore"):
             return Parts(
-                identity=np.array([self._identity(key) for key in self.part_keys], np.uint64),
+                identity=np.array([part.identity for part in self._parts], np.uint64),
                 row=np.array([part.row for part in self._parts], np.int64),
                 amount=np.array([part.amount for part in self._parts], float),
                 rate=np.array([each.rate for each in outages], float),
                 log_stays_up=np.log1p(-fails),
                 log_stays_out=np.log1p(-mends),
             )
-
-    def _identity(self, key: Key) -> int:
-        """A candidate unit fails alike before it is built and once it counts as existing."""
-        if key[0] == "unit":
-            kinds = self.case.system.regions[str(key[1])].thermal
-            key = (*key[:3], int(key[3]) + next(it.count for it in kinds if it.name == key[2]))
-        return int.from_bytes(hashlib.sha256(json.dumps(key).encode()).digest()[:8])
 
     def _add_supplies(self) -> Dams:
         dams = []

@@ -55,5 +55,5 @@ def run(arguments: argparse.Namespace) -> int:
             seed=arguments.seed,
             cores=case.system.solver.threads if arguments.cores is None else arguments.cores,
         )
-    print(describe_assessment(assessment.summary, arguments.out))
+    print(describe_assessment(assessment.risk, arguments.out))
     return 0

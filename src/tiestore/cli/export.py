@@ -37,9 +37,8 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from tiestore.export.network import describe_left_out, save, to_pypsa
     from tiestore.formats.case import Case
-    from tiestore.formats.files import check_writable, read_json
-    from tiestore.results.plan import SOLVED
-    from tiestore.results.sizes import Sizes
+    from tiestore.formats.files import check_writable
+    from tiestore.results.answer import load_answer, sizing_proof
 
     case_file, folder = _sources(arguments)
     out = arguments.out or folder or Path()
@@ -47,10 +46,11 @@ def run(arguments: argparse.Namespace) -> int:
     check_writable(out.parent)
     case, sizes = Case.load(case_file), None
     if folder:
-        summary = read_json(file := folder / "summary.json")
-        if (status := summary.get("status")) not in SOLVED:
+        answer = load_answer(file := folder / "summary.json")
+        if not answer.solved:
+            status = sizing_proof(answer).status
             raise InputError(f"{file}: its status is {status}, so it has no sizes. Name another.")
-        sizes = Sizes.of_summary(case.system, summary, str(file))
+        sizes = answer.sizes.for_system(case.system, str(file))
     logging.getLogger("pypsa").setLevel(logging.ERROR)
     # They are about PyPSA's own future, and its libraries'.
     with warnings.catch_warnings(action="ignore", category=FutureWarning):

@@ -37,5 +37,5 @@ def run(arguments: argparse.Namespace) -> int:
         case = Case(case.system.changed(solver={"threads": arguments.cores}), case.days)
     with interruptible():
         plan = size_history(case, arguments.out)
-    print(describe_plan(plan.summary, arguments.out))
+    print(describe_plan(plan.optimised, arguments.out))
     return EXIT_CODES[plan.status]

@@ -46,5 +46,5 @@ def run(arguments: argparse.Namespace) -> int:
     check_writable(arguments.out)
     with interruptible():
         plan = plan_case(case, arguments.out)
-    print(describe_plan(plan.summary, arguments.out))
+    print(describe_plan(plan.optimised, arguments.out))
     return EXIT_CODES[plan.status]

@@ -20,6 +20,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from tiestore.report.terminal import describe_proof
+    from tiestore.results.proof import Proof
 
     case, plan = load_case(arguments.case), load_plan(arguments.plan)
     verdict = verify_plan(case, plan)
@@ -27,5 +28,5 @@ def run(arguments: argparse.Namespace) -> int:
         raise VerificationError(f"{arguments.plan} fails the check:\n{verdict.describe()}")
     currency = case.system.economics.currency
     print(f"Every rule holds. True cost: {verdict.true_cost:,.0f} {currency} a year.")
-    print(f"The solver's own claim: {describe_proof(plan.summary)}.")
+    print(f"The solver's own claim: {describe_proof(Proof.read(plan.summary))}.")
     return 0

@@ -20,7 +20,7 @@ _OUTAGE_KEYS = ("outage", "poles", "parts", "max_lole_days")
 def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
     """With no sizes, whatever is on offer is extendable."""
     given, built = case.system, case
-    if sizes:
+    if sizes is not None:
         built = sizes.built_case(case)
     elif problem := case.is_history and case.candidates_problem():
         raise InputError(problem)
@@ -37,7 +37,7 @@ def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
     for index, link in enumerate(built.system.links):
         add_link(draft, f"links[{index}]", link)
     add_lost_load(draft)
-    draft.fixed_cost += sizes.added_cost(given) if sizes else 0.0
+    draft.fixed_cost += sizes.candidates_cost(given) if sizes else 0.0
     _note_rules(draft, case)
     draft.network.meta = {
         "tiestore": __version__,

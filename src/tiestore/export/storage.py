@@ -4,13 +4,15 @@ from typing import Any
 
 from tiestore.export.draft import Draft
 from tiestore.model.assets import most_mw
-from tiestore.results.sizes import StoreSize
+from tiestore.results.investments import (
+    Size,
+)
 from tiestore.schema.storage import Storage
 
 FREE_DURATION = "the range of duration_h, so that MW and MWh are sized with no tie"
 
 
-def add_storage(draft: Draft, region: str, offer: Storage, size: StoreSize | None) -> None:
+def add_storage(draft: Draft, region: str, offer: Storage, size: Size | None) -> None:
     name, key = f"{region} storage {offer.name}", f"{region} {offer.name}"
     bus = draft.bus(region, draft.system.regions[region].storage_bus(offer))
     draft.leave_out(
@@ -29,7 +31,7 @@ def add_storage(draft: Draft, region: str, offer: Storage, size: StoreSize | Non
         return
     hours = offer.durations_h[0]
     if offer.existing_mwh:
-        _add_sized(draft, f"{name} existing", bus, offer, StoreSize(0, 0.0, offer.existing_mwh))
+        _add_sized(draft, f"{name} existing", bus, offer, Size.of_storage(offer, 0))
         draft.leave_out(
             "existing and new storage sharing their power and energy",
             key,
@@ -47,9 +49,9 @@ def add_storage(draft: Draft, region: str, offer: Storage, size: StoreSize | Non
     )
 
 
-def _add_sized(draft: Draft, name: str, bus: str, offer: Storage, size: StoreSize) -> None:
+def _add_sized(draft: Draft, name: str, bus: str, offer: Storage, size: Size) -> None:
     """A StorageUnit holds only the energy above the floor."""
-    built_mwh, power_mw = size.modules * offer.module_mwh, size.power_mw + offer.existing_power_mw
+    built_mwh, power_mw = size.energy_mwh, size.installed_mw
     installed_mwh = built_mwh + offer.existing_mwh
     per_mwh, per_mw = _yearly_prices(draft, offer)
     faded_mwh = installed_mwh - size.capacity_left_mwh

@@ -8,7 +8,7 @@ import xarray as xr
 from tiestore.model.builder import Builder
 from tiestore.model.link import most_added_mw
 from tiestore.model.terms import Terms, total
-from tiestore.schema.candidates import Investment
+from tiestore.schema.candidates import Candidate
 
 RENEWABLES = ("wind", "pv")
 
@@ -24,7 +24,7 @@ def most_added_units(model: Builder) -> xr.Variable:
 def add_candidates(model: Builder) -> None:
     """0 ≤ added ≤ its limit, and cost = (annuity + fixed_om_share)·cost_per_mw·added MW"""
 
-    def offer(name: str, dim: str, offers: Sequence[Investment | None], most: xr.Variable) -> Terms:
+    def offer(name: str, dim: str, offers: Sequence[Candidate | None], most: xr.Variable) -> Terms:
         economics = model.system.economics
         price = model.by(dim, (economics.yearly_per_mw(each) if each else 0 for each in offers))
         return model.variable(name, dim, upper=most, integer=dim == "pool", where=most > 0) * price

@@ -2,11 +2,10 @@
 
 from math import floor, log10
 from pathlib import Path
-from typing import Any
 
-from tiestore.formats.files import read_json
 from tiestore.report.numbers import amount, share
-from tiestore.report.terminal import section
+from tiestore.report.terminal import files_line, section
+from tiestore.results.assessment import Credit, Credits, Estimate, LossIndices, Risk
 from tiestore.studies.adequacy import ASSESSED
 
 _STANDARDS = {
@@ -15,94 +14,89 @@ _STANDARDS = {
 }
 
 
-def index_text(figures: dict[str, Any], name: str, times: float = 1.0) -> str:
+def index_text(estimate: Estimate, times: float = 1.0) -> str:
     """A figure to the second digit of its standard error; its upper limit if no loss was seen."""
-    if (upper := figures.get(f"{name}_upper")) is not None:
+    value, error, upper = estimate
+    if upper is not None:
         return f"below {amount(float(f'{upper * times:.2g}'), 2)}"
-    value, error = figures[name], figures[f"{name}_se"]
     if value is None or not error:
         return amount(value and round(value * times, 12))
     places = max(1 - floor(log10(error * times)), 0)
     return f"{value * times:,.{places}f} ± {error * times:,.{places}f}"
 
 
-def describe_adequacy(figures: dict[str, Any]) -> str:
-    """Of a whole summary, or of one of its regions."""
-    if figures.get("status") == "no_plan":
+def describe_adequacy(indices: LossIndices) -> str:
+    if indices.lolh.value is None:
         return "no sizes to assess"
-    seen = "no loss seen; with 95% confidence, " * ("lolh_upper" in figures)
+    seen = "no loss seen; with 95% confidence, " * (indices.lolh.upper is not None)
     return (
-        f"{seen}LOLE {index_text(figures, 'lole_days')} days, LOLH {index_text(figures, 'lolh')} "
-        f"hours, EUE {index_text(figures, 'eue_mwh')} MWh"
+        f"{seen}LOLE {index_text(indices.lole_days)} days, LOLH {index_text(indices.lolh)} "
+        f"hours, EUE {index_text(indices.eue_mwh)} MWh"
     )
 
 
-def credit_rows(summary: dict[str, Any]) -> dict[str, str]:
-    credits = summary.get("capacity_credit") or {"storage": {}, "links": {}}
-    named = {f"Storage in {name}": each for name, each in credits["storage"].items()} | {
-        f"{each['from']} through {name}": each for name, each in credits["links"].items()
+def credit_rows(risk: Risk) -> dict[str, str]:
+    credits = risk.capacity_credit or Credits()
+    named = {f"Storage in {name}": each for name, each in credits.storage.items()} | {
+        f"{each.source} through {name}": each for name, each in credits.links.items()
     }
     return {label: _describe_credit(each) for label, each in named.items()}
 
 
-def _describe_credit(credit: dict[str, Any]) -> str:
-    if credit["mw"] is None:
-        return f"not measurable: {credit['note']}"
-    where = f" in {credit['to']}" if "to" in credit else ""
-    note = f" ({credit['note']})" if "note" in credit else ""
-    return f"{index_text(credit, 'mw')} firm MW{where}, for its {amount(credit['of_mw'])} MW{note}"
+def _describe_credit(credit: Credit) -> str:
+    if credit.mw.value is None:
+        return f"not measurable: {credit.note}"
+    where = f" in {credit.target}" if credit.target else ""
+    note = f" ({credit.note})" if credit.note else ""
+    return f"{index_text(credit.mw)} firm MW{where}, for its {amount(credit.of_mw)} MW{note}"
 
 
-def standard_rows(summary: dict[str, Any]) -> dict[str, str]:
+def standard_rows(risk: Risk) -> dict[str, str]:
     words = {"met": "met", "missed": "MISSED", "undecided": "undecided within sampling error"}
     return {
-        _STANDARDS[key].format(each["limit"]): words[each["verdict"]]
-        for key, each in summary.get("standard", {}).items()
+        _STANDARDS[key].format(each.limit): words[each.verdict]
+        for key, each in risk.standard.items()
     }
 
 
-def adequacy_rows(summary: dict[str, Any]) -> dict[str, str]:
+def adequacy_rows(risk: Risk) -> dict[str, str]:
     """The yearly figures."""
-    if summary["status"] == "no_plan":
+    if not risk.is_assessed:
         return {}
-    rows = {"All regions": describe_adequacy(summary)}
-    if len(summary["regions"]) > 1:
-        rows |= {f"In {name}": describe_adequacy(each) for name, each in summary["regions"].items()}
-    rows["Share of load lost"] = f"{index_text(summary, 'eue_share', 100)}%"
-    if summary["lolh"]:
-        events, pole_out = summary["events"], summary["pole_out"]
+    rows = {"All regions": describe_adequacy(risk)}
+    if len(risk.regions) > 1:
+        rows |= {f"In {name}": describe_adequacy(each) for name, each in risk.regions.items()}
+    rows["Share of load lost"] = f"{index_text(risk.eue_share, 100)}%"
+    if risk.lolh.value and (events := risk.events) and risk.worst_years:
         rows["Events"] = (
-            f"{index_text(events, 'per_year')}, on average {index_text(events, 'mean_length_h')} "
-            f"hours long and {index_text(events, 'mean_depth_mw')} MW deep"
+            f"{index_text(events.per_year)}, on average {index_text(events.mean_length_h)} "
+            f"hours long and {index_text(events.mean_depth_mw)} MW deep"
         )
-        rows["Worst 5% of years"] = describe_adequacy(summary["worst_years"])
-        if pole_out["share_of_time"]:
+        rows["Worst 5% of years"] = describe_adequacy(risk.worst_years)
+        if risk.pole_out and risk.pole_out.share_of_time:
             rows["With a pole out"] = (
-                f"{index_text(pole_out, 'share_of_eue', 100)}% of EUE, in "
-                f"{share(pole_out['share_of_time'])} of the time"
+                f"{index_text(risk.pole_out.share_of_eue, 100)}% of EUE, in "
+                f"{share(risk.pole_out.share_of_time)} of the time"
             )
-    return rows | standard_rows(summary)
+    return rows | standard_rows(risk)
 
 
-def describe_assessment(summary: dict[str, Any], folder: Path) -> str:
-    title = f"A year, from {summary['samples']:,} sample(s) of the history (± one standard error)"
-    lines = section(title, adequacy_rows(summary)) + section(
-        "Capacity credit (ELCC)", credit_rows(summary)
-    )
-    lines += [f"Note    {note}" for note in summary["notes"]]
-    return "\n".join([*lines, f"Files   {folder}"])
+def describe_assessment(risk: Risk, folder: Path | None = None) -> str:
+    title = f"A year, from {amount(risk.samples)} sample(s) of the history (± one standard error)"
+    lines = section(title, adequacy_rows(risk))
+    lines += section("Capacity credit (equivalent firm capacity)", credit_rows(risk))
+    lines += [f"Note    {note}" for note in risk.notes]
+    return "\n".join(lines + files_line(folder))
 
 
 def ending_lines(results: Path) -> list[str]:
-    """Of whichever assessments a study has; the standard and credits are the first one's."""
-    files = {
-        label: results / "adequacy" / name / "adequacy.json" for name, label in ASSESSED.items()
+    """Of the recommendation and the paper's plan; the standard and credits are the first one's."""
+    risks = {
+        label: Risk.load(results / "adequacy" / name / "adequacy.json")
+        for name, label in ASSESSED.items()
     }
-    summaries = {label: read_json(file) for label, file in files.items() if file.is_file()}
-    first = next(iter(summaries.values()), {})
-    rows = [(label, describe_adequacy(summary)) for label, summary in summaries.items()]
-    rows[1:1] = [(f"  {label}", text) for label, text in standard_rows(first).items()]
+    label, first = next(iter(risks.items()))
+    rows = [(each, describe_adequacy(risk)) for each, risk in risks.items()]
+    rows[1:1] = [(f"  {each}", text) for each, text in standard_rows(first).items()]
     lines = section("With outages, a year (± one standard error)", dict(rows))
-    return lines + section(
-        f"Capacity credit ({next(iter(summaries), '').lower()})", credit_rows(first)
-    )
+    return lines + section(f"Capacity credit ({label.lower()})", credit_rows(first))

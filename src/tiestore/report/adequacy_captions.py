@@ -4,7 +4,7 @@ ADEQUACY_TABLES = {
     "adequacy": "A year with outages sampled. LOLE counts days with any lost load, LOLH hours, and "
     "EUE is the energy. Each has its standard error (se), and a 95% upper limit where no loss was "
     "seen.",
-    "adequacy_credits": "Capacity credit (ELCC): the MW that never fail which would leave as "
+    "adequacy_credits": "Capacity credit (EFC): the MW that never fail which would leave as "
     "little energy unserved, in place of a region's storage or of all that a link brings.",
     "adequacy_events": "Events a year, by their length and by their deepest shortfall. An event is "
     "a run of hours with lost load.",

@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_csv, read_json
+from tiestore.formats.files import read_csv
 from tiestore.report import style
 from tiestore.report.style import Sources
+from tiestore.results.answer import load_answer, sizing_proof
 from tiestore.results.plan import Plan
-from tiestore.results.sizes import Sizes
 
 NO_SIZES = "The sizing has no solution."
 
@@ -19,7 +19,7 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
     curve, replays, answers = (read_csv(sources[name]) for name in ("curve", "replays", "answers"))
     if curve.empty:
         return style.notice(NO_SIZES)
-    summary = read_json(sources["summary"])
+    bound = sizing_proof(load_answer(sources["summary"])).bound
     scale, unit = _cost_unit(curve["cost"].abs().max())
     figure, grid = style.panels(row_height=2.6)
     axes = grid[0, 0]
@@ -48,10 +48,8 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
         plot(replays[on_line], f"replayed at {100 * chosen['confidence']:g}%", "o-", style.BLUE)
         plot(answers.iloc[2:].dropna(subset="cost"), "the paper's plan", "s", style.ORANGE, 5)
         plot(answers.iloc[1:2], "recommended", "*", style.RED, 10)
-    if with_lost_load and summary["bound"] is not None:
-        axes.axhline(
-            summary["bound"] / scale, color=style.BLACK, linestyle=":", linewidth=0.9, label="bound"
-        )
+    if with_lost_load and bound is not None:
+        axes.axhline(bound / scale, color=style.BLACK, linestyle=":", linewidth=0.9, label="bound")
     what = "Cost" if with_lost_load else "Cost without lost load"
     axes.set(xlabel=across_label, ylabel=f"{what} ({unit}{sources.currency}/yr)")
     axes.locator_params(axis="x", nbins=5)
@@ -65,7 +63,7 @@ def hourly_totals(sources: Sources) -> pd.DataFrame | None:
     if not plan.solved:
         return None
     case = Case.load(sources["case"])
-    hours = Sizes.of_summary(case.system, plan.summary).built_case(case).days.sum(["day", "region"])
+    hours = plan.sizes.for_system(case.system).built_case(case).days.sum(["day", "region"])
     totals = plan.regions.drop(columns="region").groupby("time").sum()
     for name, table in (("thermal_mw", plan.units), ("supplied_mw", plan.supplies)):
         totals[name] = table.groupby("time")["output_mw"].sum().reindex(totals.index, fill_value=0)

@@ -1,9 +1,13 @@
 """A plan in a few lines of text."""
 
 from pathlib import Path
-from typing import Any
 
 from tiestore.report.numbers import amount, share
+from tiestore.results.answer import Answer, Optimised
+from tiestore.results.evaluation import Evaluation, RuleOutcome
+from tiestore.results.investments import Size
+from tiestore.results.proof import Proof, Shortfall
+from tiestore.results.sizes import Sizes
 
 _SHOWN_SHORTFALLS = 12
 _SETBACKS = {
@@ -32,120 +36,114 @@ _SETBACKS = {
 }
 
 
-def describe_proof(summary: dict[str, Any]) -> str:
+def describe_proof(proof: Proof) -> str:
     """The status in words, with the gap; shown wherever a plan is."""
-    status, gap = summary["status"], summary.get("gap")
-    if status == "infeasible":
+    if proof.status == "infeasible":
         return "infeasible: no storage size meets every rule"
-    if status == "optimal":
-        return f"optimal: proven within {gap:.3%} of the best possible"
-    cause = _setback(summary)[0] + (f" ({said})" if (said := summary.get("solver_said")) else "")
-    if status == "no_solution":
+    if proof.status == "optimal":
+        return f"optimal: proven within {proof.gap or 0:.3%} of the best possible"
+    cause = _setback(proof)[0] + (f" ({proof.solver_said})" if proof.solver_said else "")
+    if proof.status == "no_solution":
         return f"no_solution: {cause} before any plan was found"
-    if gap is None:
+    if proof.gap is None:
         return f"feasible, NOT proven: {cause} before there was a bound"
-    risk = f"it may cost up to {gap:.3%} more than the best possible"
+    risk = f"it may cost up to {proof.gap:.3%} more than the best possible"
     return f"feasible, NOT proven optimal: {risk}; {cause}"
 
 
-def size_warnings(summary: dict[str, Any]) -> list[str]:
+def size_warnings(sizes: Sizes) -> list[str]:
     return [
-        f"{name} is at max_modules ({size['modules']}); a higher limit may give a cheaper plan"
-        for name, size in storage_rows(summary).items()
-        if size.get("at_max_modules")
+        f"{name} is at max_modules ({size.count}); a higher limit may give a cheaper plan"
+        for name, size in storage_rows(sizes).items()
+        if size.is_at_limit
     ]
 
 
-def storage_rows(summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """One for each region, or for each of its technologies if it has several."""
+def storage_rows(sizes: Sizes) -> dict[str, Size]:
+    """One for each region that has storage, or for each of its technologies if it has several."""
+    return {sizes.storage_label(*key): size for key, size in sizes.storage.items()}
+
+
+def candidate_rows(sizes: Sizes) -> dict[str, str]:
+    """Built or not."""
     return {
-        f"{region} {name}".strip(): part
-        for region, size in summary["storage"].items()
-        for name, part in size.get("technologies", {"": size}).items()
+        key.label: f"{size.count} unit{'s' * (size.count != 1)}"
+        if key.is_counted
+        else f"{amount(size.power_mw)} MW"
+        for key, size in sizes.candidates.items()
     }
 
 
-def added_rows(summary: dict[str, Any]) -> dict[str, str]:
-    """The candidates, built or not."""
-    added = summary.get("added", {})
-    rows = {
-        f"{region} {kind}": f"{count} unit{'s' * (count != 1)}"
-        for region, kinds in added.get("units", {}).items()
-        for kind, count in kinds.items()
-    }
-    for key, label in (("wind_mw", "{} wind"), ("pv_mw", "{} PV"), ("link_mw", "link {}")):
-        rows |= {label.format(name): f"{amount(mw)} MW" for name, mw in added.get(key, {}).items()}
-    return rows
-
-
-def approval_rows(summary: dict[str, Any]) -> dict[str, str]:
+def approval_rows(answer: Answer) -> dict[str, str]:
     """What an approval asks for, a year."""
-    if not (figures := summary.get("approval")):
+    if not (approval := answer.evaluation.approval):
         return {}
     rows = {
-        f"Link {name}": f"{amount(link['delivered_mwh'])} MWh delivered, "
-        f"{amount(link['link_hours'])} hours, {amount(link['loss_mwh'])} MWh lost on the way"
-        for name, link in figures["links"].items()
+        f"Link {name}": f"{amount(link.delivered_mwh)} MWh delivered, "
+        f"{amount(link.link_hours)} hours, {amount(link.loss_mwh)} MWh lost on the way"
+        for name, link in approval.links.items()
     }
-    for name, region in figures["regions"].items():
-        parts = [f"{share(region['curtailed_share'])} curtailed"] * (
-            region["curtailed_share"] is not None
-        )
-        parts += [f"{share(region['renewable_share'])} renewable"] * bool(region["renewable_share"])
-        parts += [f"{amount(region['co2_t'])} t of CO2"] * bool(region["co2_t"])
+    for name, year in approval.regions.items():
+        parts = [f"{share(year.curtailed_share)} curtailed"] * (year.curtailed_share is not None)
+        parts += [f"{share(year.renewable_share)} renewable"] * bool(year.renewable_share)
+        parts += [f"{amount(year.co2_t)} t of CO2"] * bool(year.co2_t)
         parts += [
             f"{cycles:,.0f} {each} cycles"
-            for each, cycles in region["storage_cycles"].items()
+            for each, cycles in year.storage_cycles.items()
             if cycles is not None
         ]
         rows |= {f"Region {name}": ", ".join(parts)} if parts else {}
-    if (per_mwh := figures["cost_per_delivered_mwh"]) is not None:
+    if (per_mwh := approval.cost_per_delivered_mwh) is not None:
         rows["Cost per MWh"] = (
-            f"{amount(per_mwh, 4)} {summary['currency']}, of what "
-            f"{' and '.join(figures['bases'])} delivers"
+            f"{amount(per_mwh, 4)} {answer.currency}, of what "
+            f"{' and '.join(approval.bases)} delivers"
         )
     return rows
 
 
-def rule_rows(summary: dict[str, Any]) -> dict[str, str]:
+def rule_state(rule: RuleOutcome) -> str:
+    return "MISSED" if rule.missed_mwh else "binds" if rule.binding else "has room"
+
+
+def rule_rows(evaluation: Evaluation) -> dict[str, str]:
     rows = {}
-    for rule in summary.get("rules", []):
-        shown = share if rule["key"].endswith("_share") else amount
-        state = "MISSED" if rule["missed_mwh"] else "binds" if rule["binding"] else "has room"
-        text = f"{shown(rule['value'])} against {shown(rule['limit'])}: {state}"
-        if rule["binding"] and rule.get("price_per_mwh"):
-            text += f", at {amount(rule['price_per_mwh'], 3)} a MWh"
-        if rule.get("cost_per_year"):
-            text += f", and costs {amount(rule['cost_per_year'])} a year"
-        rows[rule["key"]] = text
+    for rule in evaluation.rules:
+        shown = share if rule.is_share else amount
+        text = f"{shown(rule.value)} against {shown(rule.limit)}: {rule_state(rule)}"
+        if rule.binding and rule.price_per_mwh:
+            text += f", at {amount(rule.price_per_mwh, 3)} a MWh"
+        if rule.cost_per_year:
+            text += f", and costs {amount(rule.cost_per_year)} a year"
+        rows[rule.key] = text
     return rows
 
 
-def describe_plan(summary: dict[str, Any], folder: Path) -> str:
-    lines = [f"Status  {describe_proof(summary)}"]
-    if summary["status"] in ("feasible", "no_solution"):
-        lines.append(_setback(summary)[1])
-    if summary["status"] == "infeasible":
-        lines += _describe_shortfalls(summary.get("shortfalls", []))
-    elif summary["status"] != "no_solution":
-        lines += _describe_sizes_and_costs(summary)
-    lines += [f"Note    {note}" for note in summary.get("notes", [])]
-    return "\n".join([*lines, f"Files   {folder}"])
+def describe_plan(answer: Optimised, folder: Path | None = None) -> str:
+    proof = answer.proof
+    lines = [f"Status  {describe_proof(proof)}"]
+    if proof.status in ("feasible", "no_solution"):
+        lines.append(_setback(proof)[1])
+    if proof.status == "infeasible":
+        lines += _describe_shortfalls(answer.shortfalls)
+    elif answer.solved:
+        lines += _describe_sizes_and_costs(answer)
+    lines += [f"Note    {note}" for note in answer.notes]
+    return "\n".join(lines + files_line(folder))
 
 
-def describe_sizes(summary: dict[str, Any]) -> list[str]:
-    sizes = {
-        name: f"{amount(size['energy_mwh']):>8} MWh {amount(size['power_mw']):>8} MW  "
-        f"({size['modules']} modules"
-        + (
-            f", beside {amount(size['existing_mwh'])} MWh that exist)"
-            if size.get("existing_mwh")
-            else ")"
-        )
-        for name, size in storage_rows(summary).items()
+def files_line(folder: Path | None) -> list[str]:
+    return [f"Files   {folder}"] if folder else []
+
+
+def describe_sizes(sizes: Sizes) -> list[str]:
+    rows = {
+        name: f"{amount(size.energy_mwh):>8} MWh {amount(size.power_mw):>8} MW  "
+        f"({size.count} modules"
+        + (f", beside {amount(size.existing_mwh)} MWh that exist)" if size.existing_mwh else ")")
+        for name, size in storage_rows(sizes).items()
     }
-    notes = [f"  Note: {warning}" for warning in size_warnings(summary)]
-    return section("Storage", sizes) + notes + section("Also built", added_rows(summary))
+    notes = [f"  Note: {warning}" for warning in size_warnings(sizes)]
+    return section("Storage", rows) + notes + section("Also built", candidate_rows(sizes))
 
 
 def section(title: str, rows: dict[str, str]) -> list[str]:
@@ -153,38 +151,36 @@ def section(title: str, rows: dict[str, str]) -> list[str]:
     return [title, *(f"  {label:<{width}}  {text}" for label, text in rows.items())] if rows else []
 
 
-def _setback(summary: dict[str, Any]) -> tuple[str, str]:
-    return _SETBACKS.get(summary.get("stopped_by", "time"), _SETBACKS["time"])
+def _setback(proof: Proof) -> tuple[str, str]:
+    return _SETBACKS.get(proof.stopped_by, _SETBACKS["time"])
 
 
-def _describe_sizes_and_costs(summary: dict[str, Any]) -> list[str]:
-    costs = {kind: cost for kind, cost in summary["costs"].items() if cost} | {
-        "total": summary["true_cost"]
-    }
+def _describe_sizes_and_costs(answer: Optimised) -> list[str]:
+    evaluation, proof = answer.evaluation, answer.proof
+    costs = {kind: cost for kind, cost in evaluation.costs.items() if cost} | {"total": answer.cost}
     rows = {
         kind.replace("_", " ").replace(" om", " O&M").replace("co2", "CO2"): f"{amount(cost):>16}"
         for kind, cost in costs.items()
     }
-    lines = describe_sizes(summary)
-    lines += section(
-        f"Cost a year, in {summary['currency']}, verified on the true cost curve", rows
-    )
-    lines += section("A year", approval_rows(summary)) + section("Rules", rule_rows(summary))
-    if "lost_mwh_per_year" in summary:
-        lines.append(f"Lost    {amount(summary['lost_mwh_per_year'])} MWh of load a year")
-    objective, bound = (amount(summary[key], 6) for key in ("objective", "bound"))
-    return [*lines, f"Proof   objective {objective}, bound {bound}, {summary['seconds']:.1f} s"]
+    lines = describe_sizes(answer.sizes)
+    lines += section(f"Cost a year, in {answer.currency}, verified on the true cost curve", rows)
+    lines += section("A year", approval_rows(answer)) + section("Rules", rule_rows(evaluation))
+    if evaluation.lost_mwh_per_year is not None:
+        lines.append(f"Lost    {amount(evaluation.lost_mwh_per_year)} MWh of load a year")
+    objective, bound = amount(proof.objective, 6), amount(proof.bound, 6)
+    seconds = answer.usage.seconds or 0
+    return [*lines, f"Proof   objective {objective}, bound {bound}, {seconds:.1f} s"]
 
 
-def _describe_shortfalls(shortfalls: list[dict[str, Any]]) -> list[str]:
+def _describe_shortfalls(shortfalls: list[Shortfall]) -> list[str]:
     if not shortfalls:
         return ["No cause was found in the time allowed for it. Try the case on one day at a time."]
     # They come in order of gravity by kind; within a kind, the largest are shown.
-    kinds = list(dict.fromkeys(each["kind"] for each in shortfalls))
-    worst = sorted(shortfalls, key=lambda each: (kinds.index(each["kind"]), -each["mw"]))
+    kinds = list(dict.fromkeys(each.kind for each in shortfalls))
+    worst = sorted(shortfalls, key=lambda each: (kinds.index(each.kind), -each.mw))
     lines = ["The least that would have to be given up:"]
-    lines += [f"  {each['message']}" for each in worst[:_SHOWN_SHORTFALLS]]
+    lines += [f"  {each.message}" for each in worst[:_SHOWN_SHORTFALLS]]
     if len(worst) > _SHOWN_SHORTFALLS:
         lines.append(f"  … and {len(worst) - _SHOWN_SHORTFALLS} more, listed in summary.json")
     lines.append("What might help:")
-    return lines + [f"  {remedy}" for remedy in dict.fromkeys(each["remedy"] for each in worst)]
+    return lines + [f"  {remedy}" for remedy in dict.fromkeys(each.remedy for each in worst)]

@@ -6,15 +6,28 @@ dispatch with foresight, by kind of unit; ``replay`` is what the operator did, u
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from tiestore.errors import InputError
+from tiestore.formats.case import Case
 from tiestore.formats.files import NAME_COLUMNS, read_json, write_csv, write_json
 from tiestore.formats.saved_table import read_saved_table
+from tiestore.results.answer import (
+    Answer,
+    Optimised,
+    Replayed,
+    read_answer,
+)
+from tiestore.results.evaluation import (
+    Evaluation,
+    Operation,
+)
+from tiestore.results.proof import SOLVED, Proof
+from tiestore.results.sizes import Sizes
 
 ITEM_COLUMNS = {
     "units": ["region", "unit"],
@@ -50,7 +63,6 @@ VALUE_COLUMNS = {
 CURTAILMENT_RESERVE = "curtailment_reserve_down_mw"
 """A further column of ``regions``, only where curtailment counts as reserve."""
 _ALWAYS_THERE = ("units", "regions", "links")
-SOLVED = ("optimal", "feasible")
 
 
 def table_columns(kind: str, name: str) -> list[str]:
@@ -61,7 +73,7 @@ def table_columns(kind: str, name: str) -> list[str]:
 @dataclass
 class Plan:
     summary: dict[str, Any]
-    """The content of ``summary.json``."""
+    """The content of ``summary.json``. The library reads it only as ``answer``."""
     units: pd.DataFrame = field(default_factory=pd.DataFrame)
     regions: pd.DataFrame = field(default_factory=pd.DataFrame)
     links: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -69,11 +81,49 @@ class Plan:
     """By technology, for the regions that have several. ``regions`` has their sums."""
     supplies: pd.DataFrame = field(default_factory=pd.DataFrame)
     prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    case: Case | None = field(default=None, compare=False)
+    """What it was made for. It is not stored."""
 
     def __post_init__(self) -> None:
         for name in ITEM_COLUMNS:
             if getattr(self, name).columns.empty:
                 setattr(self, name, pd.DataFrame(columns=table_columns(self.kind, name)))
+
+    def with_answer(self, answer: Answer) -> Plan:
+        return replace(self, summary=answer.stored())
+
+    @property
+    def answer(self) -> Answer:
+        return read_answer(self.summary)
+
+    @property
+    def optimised(self) -> Optimised:
+        """The answer of a plan that is no replay."""
+        return Optimised.read(self.summary)
+
+    @property
+    def sizes(self) -> Sizes:
+        sizes = self.answer.sizes
+        return sizes.for_system(self.case.system) if self.case and self.solved else sizes
+
+    @property
+    def cost(self) -> float | None:
+        """A year's, with all that was counted."""
+        return self.answer.cost
+
+    @property
+    def evaluation(self) -> Evaluation:
+        return self.answer.evaluation
+
+    @property
+    def proof(self) -> Proof | None:
+        """None for a replay, which proves nothing."""
+        return answer.proof if isinstance(answer := self.answer, Optimised) else None
+
+    @property
+    def operation(self) -> Operation | None:
+        """None unless it is a replay."""
+        return answer.operation if isinstance(answer := self.answer, Replayed) else None
 
     @property
     def kind(self) -> str:
@@ -90,7 +140,7 @@ class Plan:
 
     @property
     def modules(self) -> dict[str, int]:
-        return {region: size["modules"] for region, size in self.summary["storage"].items()}
+        return {region: size.count for region, size in self.sizes.storage_by_region.items()}
 
     def save(self, folder: Path) -> None:
         # A folder counts as a plan once it has a summary, so the old one goes first and the new

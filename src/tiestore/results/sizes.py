@@ -2,140 +2,199 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from functools import cached_property
+from math import isnan
+
+import pandas as pd
 
 from tiestore.errors import InputError
 from tiestore.formats.case import Case
-from tiestore.schema.candidates import Candidates, Investment
+from tiestore.results.investments import (
+    Investment,
+    Kind,
+    Size,
+    candidate_offers,
+    storage_offers,
+)
+from tiestore.schema.candidates import Candidates
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
 
 
-@dataclass(frozen=True)
-class StoreSize:
-    modules: int
-    power_mw: float
-    """Built, on top of what exists."""
-    capacity_left_mwh: float
-    """What ageing leaves of all that is installed."""
+@dataclass(frozen=True, repr=False)
+class Sizes(Mapping[Investment, Size]):
+    """Every storage technology has a size. A candidate that has none is not built."""
+
+    built: Mapping[Investment, Size] = field(default_factory=dict)
+    regions: tuple[str, ...] = ()
+    """All of the system's, since those with no storage are reported too."""
 
     @classmethod
-    def of(
-        cls, offer: Storage, modules: int, duration_h: float | None = None, left: float = 1.0
-    ) -> Self:
-        """``left`` is the share of the installed energy that ageing leaves."""
-        built_mwh = modules * offer.module_mwh
-        duration_h = min(max(duration_h or 0.0, offer.durations_h[0]), offer.durations_h[1])
-        return cls(modules, built_mwh / duration_h, left * (built_mwh + offer.existing_mwh))
+    def of(cls, system: System, given: Mapping[Investment, Size] | None = None) -> Sizes:
+        """Storage that is not given gets no module."""
+        none = {key: Size.of_storage(offer, 0) for key, offer in storage_offers(system).items()}
+        return cls({**none, **(given or {})}, tuple(system.regions))
 
+    def __getitem__(self, key: Investment) -> Size:
+        return self.built[key]
 
-@dataclass(frozen=True)
-class Sizes:
-    storage: dict[tuple[str, str], StoreSize]
-    """By region and technology."""
-    added: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """Candidates: ``units`` by region and kind, ``link_mw`` by link, ``wind_mw`` and ``pv_mw`` by
-    region."""
+    def __iter__(self) -> Iterator[Investment]:
+        return iter(self.built)
 
-    @classmethod
-    def of_summary(
-        cls, system: System, summary: dict[str, Any], source: str = "summary.json"
-    ) -> Self:
-        storage = {}
-        for name, region in system.regions.items():
-            for offer in region.technologies:
-                try:
-                    size = summary["storage"][name]
-                    if len(region.technologies) > 1 or "technologies" in size:
-                        size = size["technologies"][offer.name]
-                    installed_mwh = size["modules"] * offer.module_mwh + offer.existing_mwh
-                    left_mwh = float(size.get("capacity_left_mwh", installed_mwh))
-                    storage[name, offer.name] = StoreSize(
-                        int(size["modules"]), float(size["power_mw"]), left_mwh
-                    )
-                    fits = (
-                        abs(size["energy_mwh"] - size["modules"] * offer.module_mwh)
-                        <= 1e-6 * installed_mwh
-                    )
-                except (KeyError, TypeError, ValueError):
-                    fits = False
-                if not fits:
-                    raise InputError(
-                        f"{source}: it has no size in modules of {offer.module_mwh:g} MWh for "
-                        f"'{offer.name}' in region '{name}'. Name a solved plan of this system."
-                    )
-        sizes = cls(storage, summary.get("added", {}))
-        try:
-            sizes.added_cost(system)
-        except (AttributeError, KeyError, TypeError):
-            raise InputError(
-                f"{source}: `added` builds what this system does not offer. Name the case that "
-                "it was sized for."
-            ) from None
-        return sizes
+    def __len__(self) -> int:
+        return len(self.built)
 
-    def added_cost(self, system: System) -> float:
-        """A year's cost of the candidates that are built."""
-        cost, regions = 0.0, system.regions
-        links = {link.name: link.candidate for link in system.links}
-        for name, counts in self.added.get("units", {}).items():
-            for kind_name, count in counts.items():
-                if count:
-                    kind = {each.name: each for each in regions[name].thermal}[kind_name]
-                    cost += _yearly(system, kind.candidate, count * kind.max_mw)
-        for name, added_mw in self.added.get("link_mw", {}).items():
-            cost += added_mw and _yearly(system, links[name], added_mw)
-        for series in ("wind", "pv"):
-            for name, added_mw in self.added.get(f"{series}_mw", {}).items():
-                offered = regions[name].candidates.offered
-                cost += added_mw and _yearly(system, offered[series], added_mw)
-        return cost
+    def __repr__(self) -> str:
+        return f"<Sizes: {self.describe() or 'nothing'}>"
 
-    def summary(self, system: System) -> dict[str, Any]:
-        """The fields ``storage`` and, if any candidate is on offer, ``added``."""
-        storage = {}
-        for name, region in system.regions.items():
-            parts = {
-                each.name: _describe(each, self.storage[name, each.name])
-                for each in region.technologies
+    def _repr_html_(self) -> str:
+        return str(self.table().to_html(index=False, na_rep=""))
+
+    def standing(self, kind: Kind, place: str | None = None, name: str | None = None) -> Size:
+        """Summed over vintages, and over places and names unless one is given."""
+        parts = (
+            size
+            for key, size in self.items()
+            if key.kind == kind and place in (None, key.place) and name in (None, key.name)
+        )
+        return sum(parts, Size())
+
+    def amount(self, key: Investment) -> float:
+        """In modules or units, or else in MW."""
+        size = self.get(key, Size())
+        return size.count if key.is_counted else size.power_mw
+
+    @cached_property
+    def storage(self) -> dict[tuple[str, str], Size]:
+        """By region and technology."""
+        stores = ((key.place, key.name) for key in self if key.kind == Kind.STORAGE)
+        return {store: self.standing(Kind.STORAGE, *store) for store in stores}
+
+    @property
+    def storage_by_region(self) -> dict[str, Size]:
+        return {name: self.standing(Kind.STORAGE, name) for name in self.regions}
+
+    @property
+    def storage_mwh(self) -> float:
+        """All that is built."""
+        return self.standing(Kind.STORAGE).energy_mwh
+
+    @property
+    def storage_mw(self) -> float:
+        return self.standing(Kind.STORAGE).power_mw
+
+    @property
+    def candidates(self) -> dict[Investment, Size]:
+        kinds = [kind for kind in Kind if kind != Kind.STORAGE]
+        return {key: size for kind in kinds for key, size in self.items() if key.kind == kind}
+
+    def technologies(self, region: str) -> dict[str, Size]:
+        return {name: size for (place, name), size in self.storage.items() if place == region}
+
+    def storage_label(self, region: str, technology: str) -> str:
+        return f"{region} {technology}" if len(self.technologies(region)) > 1 else region
+
+    def describe(self) -> str:
+        """In one table cell."""
+        stores = sorted(self.storage.items(), key=lambda each: each[0][0])
+        parts = [f"{self.storage_label(*key)} {size.energy_mwh:.10g} MWh" for key, size in stores]
+        parts += [
+            f"{key.label} " + (f"{size.count} units" if key.is_counted else f"{amount:.4g} MW")
+            for key, size in self.candidates.items()
+            if (amount := self.amount(key))
+        ]
+        return "; ".join(parts)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each investment."""
+        rows = [
+            (
+                key.kind.value,
+                key.place,
+                key.name,
+                size.count if key.is_counted else None,
+                size.power_mw,
+                size.energy_mwh if key.kind == Kind.STORAGE else None,
+            )
+            for key, size in self.items()
+        ]
+        columns = ["kind", "place", "name", "count", "power_mw", "energy_mwh"]
+        return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[3:], float))
+
+    def changed(self, sizes: Mapping[Investment, Size]) -> Sizes:
+        return replace(self, built={**self.built, **sizes})
+
+    def with_capacity(self, left_mwh: Mapping[tuple[str, str], float]) -> Sizes:
+        """``left_mwh`` is by region and technology."""
+        return self.changed(
+            {
+                key: replace(size, capacity_left_mwh=float(left_mwh[key.place, key.name]))
+                for key, size in self.items()
+                if key.kind == Kind.STORAGE
             }
-            keys = dict.fromkeys(["modules", "energy_mwh", "power_mw", "capacity_left_mwh"])
-            keys |= dict.fromkeys(key for part in parts.values() for key in part)
-            storage[name] = {key: sum(part.get(key, 0) for part in parts.values()) for key in keys}
-            storage[name]["at_max_modules"] = bool(storage[name].get("at_max_modules"))
-            if len(parts) > 1:
-                storage[name]["technologies"] = parts
-        return {"storage": storage} | ({"added": self.added} if self.added else {})
+        )
+
+    def for_system(self, system: System, source: str = "summary.json") -> Sizes:
+        """The same sizes on this system's offers, which must be able to build them."""
+        built = {
+            key: self._on_offer(system, key.place, offer, source)
+            for key, offer in storage_offers(system).items()
+        }
+        offers = candidate_offers(system)
+        for key in self.candidates:
+            if key in offers:
+                built[key] = offers[key].size(self.amount(key))
+            elif self.amount(key):
+                raise InputError(
+                    f"{source}: `added` builds what this system does not offer ({key.label}). "
+                    "Name the case that it was sized for."
+                )
+        return Sizes.of(system, built)
+
+    def _on_offer(self, system: System, region: str, offer: Storage, source: str) -> Size:
+        own = self.technologies(region)
+        size = own.get(offer.name)
+        # A region's only technology is stored without its name.
+        if len(own) <= 1 == len(system.regions[region].technologies) and region in self.regions:
+            size = self.standing(Kind.STORAGE, region) if own else Size.of_storage(offer, 0)
+        fresh = Size.of_storage(offer, size.count if size else 0)
+        if size is None or abs(size.energy_mwh - fresh.energy_mwh) > 1e-6 * fresh.installed_mwh:
+            raise InputError(
+                f"{source}: it has no size in modules of {offer.module_mwh:g} MWh for "
+                f"'{offer.name}' in region '{region}'. Name a solved plan of this system."
+            )
+        left_mwh = fresh.installed_mwh if isnan(size.capacity_left_mwh) else size.capacity_left_mwh
+        return replace(fresh, power_mw=size.power_mw, capacity_left_mwh=left_mwh)
+
+    def candidates_cost(self, system: System) -> float:
+        """A year's."""
+        offers = candidate_offers(system)
+        return sum(
+            system.economics.yearly_per_mw(offers[key].terms) * size.power_mw
+            for key, size in self.candidates.items()
+        )
 
     def built_system(self, system: System) -> System:
         """With everything that is built counted as existing, and nothing left on offer."""
 
         def installed(region: str, offer: Storage) -> Storage:
             size = self.storage[region, offer.name]
-            return offer.model_copy(
-                update={
-                    "existing_mwh": offer.existing_mwh + size.modules * offer.module_mwh,
-                    "existing_mw": offer.existing_power_mw + size.power_mw,
-                    "min_modules": 0,
-                    "max_modules": 0,
-                }
-            )
+            existing = {"existing_mwh": size.installed_mwh, "existing_mw": size.installed_mw}
+            return offer.model_copy(update=existing | {"min_modules": 0, "max_modules": 0})
 
         system, regions, links = system.with_storage(installed), {}, []
         for name, region in system.regions.items():
-            more = self.added.get("units", {}).get(name, {})
-            thermal = [
-                kind.model_copy(
-                    update={"count": kind.count + more.get(kind.name, 0), "candidate": None}
-                )
-                for kind in region.thermal
-            ]
+            thermal = []
+            for kind in region.thermal:
+                count = kind.count + self.standing(Kind.UNITS, name, kind.name).count
+                thermal.append(kind.model_copy(update={"count": count, "candidate": None}))
             regions[name] = region.model_copy(
                 update={"thermal": thermal, "candidates": Candidates()}
             )
         for link in system.links:
-            more_mw = self.added.get("link_mw", {}).get(link.name, 0.0)
+            more_mw = self.standing(Kind.LINK, link.name).power_mw
             limits = {
                 "max_mw": link.max_mw + more_mw,
                 "min_mw": link.min_mw - more_mw * (link.min_mw < 0),
@@ -145,18 +204,19 @@ class Sizes:
 
     def growth(self, system: System, series: str) -> list[float]:
         """By sorted region: added ``wind`` or ``pv`` as a share of what is there."""
-        added_mw = self.added.get(f"{series}_mw", {})
         offers = {
             name: region.candidates.offered.get(series) for name, region in system.regions.items()
         }
         return [
-            added_mw.get(name, 0.0) / offer.installed_mw if offer and offer.installed_mw else 0.0
+            self.standing(Kind(series), name).power_mw / offer.installed_mw
+            if offer and offer.installed_mw
+            else 0.0
             for name, offer in sorted(offers.items())
         ]
 
     def built_case(self, case: Case) -> Case:
         days = case.days.sortby("region")
-        grows = any(mw for key in ("wind_mw", "pv_mw") for mw in self.added.get(key, {}).values())
+        grows = self.standing(Kind.WIND).power_mw or self.standing(Kind.PV).power_mw
         if problem := grows and case.candidates_problem():
             raise InputError(problem)
         for series in ("wind", "pv"):
@@ -166,27 +226,3 @@ class Sizes:
                     {name: days[name] + more_mw for name in ("renewable_mw", f"{series}_mw")}
                 )
         return Case(self.built_system(case.system), days)
-
-    def with_capacity(self, left_mwh: dict[tuple[str, str], float]) -> Self:
-        storage = {
-            key: replace(size, capacity_left_mwh=left_mwh[key])
-            for key, size in self.storage.items()
-        }
-        return replace(self, storage=storage)
-
-
-def _yearly(system: System, offer: Investment | None, added_mw: float) -> float:
-    if offer is None:
-        raise KeyError
-    return system.economics.yearly_per_mw(offer) * added_mw
-
-
-def _describe(offer: Storage, size: StoreSize) -> dict[str, Any]:
-    existing = {"existing_mwh": offer.existing_mwh, "existing_mw": offer.existing_power_mw}
-    return {
-        "modules": size.modules,
-        "energy_mwh": size.modules * offer.module_mwh,
-        "power_mw": size.power_mw,
-        "capacity_left_mwh": size.capacity_left_mwh,
-        "at_max_modules": offer.min_modules < size.modules == offer.max_modules,
-    } | (existing if offer.existing_mwh else {})

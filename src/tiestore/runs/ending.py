@@ -6,13 +6,15 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from textwrap import fill
 
-from tiestore.formats.files import read_csv, read_json
+from tiestore.formats.files import read_csv
 from tiestore.report.adequacy import describe_adequacy, ending_lines
 from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.recommendation import describe_recommendation
 from tiestore.report.scenario_lines import describe_scenarios
 from tiestore.report.terminal import describe_plan, describe_proof
-from tiestore.runs.retries import RETRY_KEY, is_cut_short
+from tiestore.results.answer import Optimised, Replayed, load_answer
+from tiestore.results.assessment import Risk
+from tiestore.runs.retries import RETRY_KEY
 
 _MORE_TIME = 4
 _PAGES = ("plan", "sizing", "adequacy", "scenarios", "report")
@@ -28,11 +30,11 @@ def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = (
     planned, recommended, paper = (
         results / folder / "summary.json" for folder in ("plans/base", "sizing", "sizing/paper")
     )
-    beside = read_json(paper) if paper in current else None
+    beside = Replayed.load(paper) if paper in current else None
     lines = []
     # Once it stands beside the recommendation, the paper's plan is no answer of its own.
-    if planned in current and not (beside and beside.get("replayed_cost") is not None):
-        lines.append(describe_plan(read_json(planned), planned.parent))
+    if planned in current and not (beside and beside.solved):
+        lines.append(describe_plan(Optimised.load(planned), planned.parent))
         if (beyond := results / "tables" / "beyond_typical_days.csv") in current:
             words = describe_beyond(read_csv(beyond))
             lines.append(fill(words, 100, initial_indent="Note    ", subsequent_indent=" " * 8))
@@ -43,16 +45,16 @@ def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = (
             )
     if recommended in current or beside:
         lines += [""] * bool(lines)
-        lines.append(describe_recommendation(read_json(recommended), beside, recommended.parent))
+        lines.append(describe_recommendation(load_answer(recommended), beside, recommended.parent))
     assessed = [
         results / "adequacy" / name / "adequacy.json" for name in ("recommendation", "plan")
     ]
     if all(file in current for file in assessed):
         lines += ending_lines(results)
-    elif assessed[0] in current and (figures := read_json(assessed[0]))["status"] == "assessed":
-        lines.append(f"Outages {describe_adequacy(figures)} a year (± one standard error)")
+    elif assessed[0] in current and (risk := Risk.load(assessed[0])).is_assessed:
+        lines.append(f"Outages {describe_adequacy(risk)} a year (± one standard error)")
     if (compared := results / "tables" / "scenarios.csv") in current:
-        lines += ["", *describe_scenarios(compared, read_json(recommended)["currency"])]
+        lines += ["", *describe_scenarios(compared, load_answer(recommended).currency)]
     pages = [results / f"{name}.html" for name in _PAGES]
     return lines + [f"Page    {page}" for page in pages if page in current]
 
@@ -65,10 +67,14 @@ def cut_short(current: Collection[Path], command: list[str], time_limit_s: float
         for file in current
         if file.name == "summary.json" and file.with_name("bound") / file.name not in current
     )
-    short = {file: summary for file in files if is_cut_short(summary := read_json(file))}
+    short = {
+        file: found.proof
+        for file in files
+        if isinstance(found := load_answer(file), Optimised) and found.proof.is_cut_short
+    }
     if not short:
         return []
-    longest_s = max(time_limit_s, *(each.get("time_limit_s", 0) for each in short.values()))
+    longest_s = max(time_limit_s, *(each.time_limit_s or 0 for each in short.values()))
     width = max(len(_label(file)) for file in short)
     return [
         "Cut short by the time limit:",

@@ -3,14 +3,13 @@
 import math
 import shutil
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from tiestore.errors import InputError
 from tiestore.fingerprint import digest_of
 from tiestore.formats.case import Case
 from tiestore.results.plan import Plan
-from tiestore.runs.retries import is_cut_short
+from tiestore.results.proof import Proof
 from tiestore.solve.tolerances import relative_gap
 
 
@@ -27,7 +26,7 @@ def solve_and_keep(
     time_limit_s = float(retry_limit_s or case.system.solver.time_limit_s)
     granted = {"threads": threads, "time_limit_s": time_limit_s}
     plan = solve(Case(case.system.changed(solver=granted), case.days))
-    plan.summary["time_limit_s"] = time_limit_s
+    plan = _with_proof(plan, plan.optimised.proof.changed(time_limit_s=time_limit_s))
     problem = digest_of(
         case.system.model_dump_json(exclude={"solver": {"time_limit_s", "threads", "options"}}),
         *(file.read_text(encoding="utf-8") for file in files[1:]),
@@ -46,7 +45,7 @@ def best_so_far(plan: Plan, store: Path, problem: str) -> Plan:
         best = better_of(plan, Plan.load(folder))
     except InputError:
         shutil.rmtree(store, ignore_errors=True)
-        if not is_cut_short(plan.summary):
+        if not plan.optimised.proof.is_cut_short:
             return plan
         best = plan
     best.save(folder)
@@ -57,19 +56,21 @@ def better_of(new: Plan, old: Plan) -> Plan:
     """The cheaper plan with the higher bound: both bounds hold, since the problem is the same."""
     if not old.solved:
         return new
-    cheaper = new if new.solved and new.summary["objective"] <= old.summary["objective"] else old
-    attempt = {
-        key: new.summary[key] for key in ("stopped_by", "time_limit_s") if key in new.summary
-    }
-    summary = cheaper.summary | attempt
-    bounds = [each.summary["bound"] for each in (new, old) if each.summary["bound"] is not None]
-    if bounds and max(bounds) != summary["bound"]:
-        gap = relative_gap(summary["objective"], max(bounds))
+    latest, earlier = new.optimised.proof, old.optimised.proof
+    is_cheaper = new.solved and (latest.objective or 0) <= (earlier.objective or 0)
+    cheaper, proof = (new, latest) if is_cheaper else (old, earlier)
+    proof = proof.changed(stopped_by=latest.stopped_by, time_limit_s=latest.time_limit_s)
+    bounds = [each.bound for each in (latest, earlier) if each.bound is not None]
+    if bounds and max(bounds) != proof.bound:
+        gap = relative_gap(proof.objective or 0, max(bounds))
         # A bound above the cost, by the solver's tolerances, is no use; the plan keeps its own.
         if 0 <= gap < math.inf:
-            summary |= {"bound": max(bounds), "gap": gap}
-            if gap <= summary["requested_gap"]:
-                summary["status"] = "optimal"
-    if summary["status"] == "optimal" and "stopped_by" in summary:
-        summary["stopped_by"] = "gap"
-    return replace(cheaper, summary=summary)
+            status = "optimal" if gap <= proof.requested_gap else proof.status
+            proof = proof.changed(bound=max(bounds), gap=gap, status=status)
+    if proof.status == "optimal":
+        proof = proof.changed(stopped_by="gap")
+    return _with_proof(cheaper, proof)
+
+
+def _with_proof(plan: Plan, proof: Proof) -> Plan:
+    return plan.with_answer(plan.optimised.changed(proof=proof))

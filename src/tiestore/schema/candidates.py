@@ -5,7 +5,7 @@ from pydantic import Field
 from tiestore.schema.base import Count, Fraction, NonNegative, Positive, Section, Whole
 
 
-class Investment(Section):
+class Candidate(Section):
     cost_per_mw: NonNegative
     """Price of a MW built."""
     life_years: Count | None = Field(None, le=200)
@@ -14,21 +14,21 @@ class Investment(Section):
     """Yearly operation and maintenance, as a share of the price."""
 
 
-class MoreUnits(Investment):
+class MoreUnits(Candidate):
     """Further units of this kind that `size` may build."""
 
     max_units: Whole
     """Most units to add to `count`."""
 
 
-class MoreLink(Investment):
+class MoreLink(Candidate):
     """Further MW of this link that `size` may build. They widen each way that it can flow."""
 
     max_mw: NonNegative
     """Most MW to add."""
 
 
-class MoreRenewable(Investment):
+class MoreRenewable(Candidate):
     """Further wind or PV that `size` may build, with the same output per MW as what is there."""
 
     max_mw: NonNegative

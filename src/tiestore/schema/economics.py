@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from tiestore.schema.base import Count, Fraction, Name, NonNegative, Positive, Section
-from tiestore.schema.candidates import Investment
+from tiestore.schema.candidates import Candidate
 
 
 class Economics(Section):
@@ -32,5 +32,5 @@ class Economics(Section):
         growth = (1 + self.discount_rate) ** years
         return self.discount_rate * growth / (growth - 1) if growth > 1 else 1 / years
 
-    def yearly_per_mw(self, offer: Investment) -> float:
+    def yearly_per_mw(self, offer: Candidate) -> float:
         return offer.cost_per_mw * (self.annuity_over(offer.life_years) + offer.fixed_om_share)

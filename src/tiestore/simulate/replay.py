@@ -8,7 +8,9 @@ import xarray as xr
 
 from tiestore.formats.case import Case
 from tiestore.model.assets import make_pools, make_stores, make_supplies
+from tiestore.results.answer import Replayed
 from tiestore.results.plan import Plan
+from tiestore.results.proof import Proof
 from tiestore.results.sizes import Sizes
 from tiestore.results.tables import hourly_tables
 from tiestore.simulate.rolling_horizon import simulate
@@ -68,5 +70,5 @@ class Replay:
             table: {column: self.log[name][None] for column, name in names.items()}
             for table, names in _LOGGED.items()
         }
-        summary = {"dispatch": "replay", "status": "feasible", **self.sizes.summary(case.system)}
-        return Plan(summary, **hourly_tables(case, "replay", items, arrays))
+        answer = Replayed(sizes=self.sizes, bound_proof=Proof(status="feasible"))
+        return Plan(answer.stored(), **hourly_tables(case, "replay", items, arrays))

@@ -2,16 +2,18 @@
 
 import logging
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from tiestore.formats.case import Case
 from tiestore.progress import heartbeat, peak_memory_mb
+from tiestore.results.answer import Optimised
+from tiestore.results.evaluation import Evaluation, RuleOutcome, SampledOutages
 from tiestore.results.plan import Plan
-from tiestore.results.sizes import Sizes
+from tiestore.results.proof import Proof, Shortfall, Usage
 from tiestore.sizing.benders.search import Found
 from tiestore.sizing.notes import UNSETTLED_PRICES, outage_notes, sizing_notes
 from tiestore.sizing.problem import exact_cost
@@ -24,7 +26,7 @@ from tiestore.solve.proof import claims
 from tiestore.solve.tables import to_plan
 from tiestore.solve.tolerances import HULL_SHARE, relative_gap
 from tiestore.verify import verify
-from tiestore.verify.stamp import add_verified_figures
+from tiestore.verify.stamp import with_verified_figures
 
 log = logging.getLogger(__name__)
 
@@ -42,11 +44,12 @@ def size_history(case: Case, out: Path | None = None) -> Plan:
         )
         with heartbeat(lambda: sizing.found.describe(), settings.time_limit_s):
             plan = sizing.run()
-    plan.summary |= {
-        "seconds": round(time.monotonic() - started, 3),
-        "cpu_seconds": round(time.process_time() - cpu_started, 3),
-        "peak_memory_mb": peak_memory_mb(),
-    }
+    usage = Usage(
+        seconds=round(time.monotonic() - started, 3),
+        cpu_seconds=round(time.process_time() - cpu_started, 3),
+        peak_memory_mb=peak_memory_mb(),
+    )
+    plan = plan.with_answer(plan.optimised.changed(usage=usage))
     if out is not None:
         plan.save(out)
     return plan
@@ -98,62 +101,64 @@ class _Sizing:
         self.searches.deep_tolerance = max(self.searches.deep_tolerance / 30, fine)
         return True
 
-    def _no_plan(self, shortfalls: list[dict[str, Any]]) -> Plan:
-        summary = self._summary(np.inf, np.inf if shortfalls else self.found.bound, 0.0)
-        return Plan(summary | ({"shortfalls": shortfalls} if shortfalls else {}))
+    def _no_plan(self, shortfalls: list[Shortfall]) -> Plan:
+        answer = self._answer(self._proof(np.inf, np.inf if shortfalls else self.found.bound, 0.0))
+        answer = answer.changed(shortfalls=shortfalls) if shortfalls else answer
+        return Plan(answer.stored(), case=self.case)
 
     def _plan(self, layout: Layout, found: Found) -> Plan:
         assert found.solution is not None
         objective, prices = exact_cost(layout, found.solution), found.row_prices
         hourly = None if prices is None else hourly_prices(layout, prices)
-        plan = to_plan(layout, found.solution, self._summary(objective, -np.inf, 0.0), hourly)
+        unproven = self._answer(self._proof(objective, -np.inf, 0.0))
+        plan = to_plan(layout, found.solution, unproven, hourly)
+        answer = plan.optimised
+        evaluation, notes = answer.evaluation, answer.notes
         if self.outages:
+            outages = self._sampled_outages(plan, found)
             objective -= layout.coefficients(layout.model.costs["outages"]) @ found.solution
-            objective += self._add_outages(plan, found)
+            objective += outages.beyond_dispatch_mwh_per_year * self.outages.price
+            evaluation = evaluation.changed(outages=outages)
+            notes = notes + outage_notes(outages, answer.currency)
         bound = self.found.bound
         if relative_gap(objective, bound) > self.gap:
             bound = max(bound, found.integer_bound, self.found.integer_bound)
         turnover = float(np.abs(layout.program.cost) @ np.abs(found.solution))
-        plan.summary.pop("solver_said", None)
-        plan.summary |= claims(objective, bound, turnover, self.searches.engine)
-        if plan.summary["stopped_by"] == "numerical" and found.burnt:
-            plan.summary["stopped_by"] = "relaxation"
+        proof = self._proof(objective, bound, turnover)
+        if proof.stopped_by == "numerical" and found.burnt:
+            proof = proof.changed(stopped_by="relaxation")
+
         by_rule = {} if prices is None else rule_prices(layout, prices)
-        plan.summary["rules"] = [{"key": key, **price} for key, price in by_rule.items()]
+        priced = [RuleOutcome(key=key, **price) for key, price in by_rule.items()]
+        answer = answer.changed(proof=proof, evaluation=evaluation, notes=notes)
+        plan = plan.with_answer(answer.changed(evaluation=evaluation.changed(rules=priced)))
         if relative_gap(bound, found.priced_cost) > self.gap and not verify(self.case, plan).ok:
             # The search ended on cuts that know less than the bound does. The plan is still good.
-            plan.prices, plan.summary["rules"], by_rule = plan.prices[:0], [], {}
-            plan.summary["notes"].append(UNSETTLED_PRICES)
-        verdict = add_verified_figures(self.case, plan, by_rule)
-        plan.summary["lost_mwh_per_year"] = verdict.lost_mwh_per_year
-        return plan
+            plan = plan.with_answer(answer.changed(notes=[*notes, UNSETTLED_PRICES]))
+            plan, by_rule = replace(plan, prices=plan.prices[:0]), {}
+        return with_verified_figures(self.case, plan, by_rule)
 
-    def _add_outages(self, plan: Plan, found: Found) -> float:
-        """Returns what the loss that the dispatch does not show costs."""
+    def _sampled_outages(self, plan: Plan, found: Found) -> SampledOutages:
         assert self.outages
-        system, verdict = self.case.system, verify(self.case, plan)
-        sizes = Sizes.of_summary(system, plan.summary)
+        verdict, sizes = verify(self.case, plan), plan.sizes.for_system(self.case.system)
         if verdict.capacity_by_technology_mwh:
             sizes = sizes.with_capacity(verdict.capacity_by_technology_mwh)
         beyond_mwh = self.outages.beyond(sizes, verdict.lost_mwh_per_year)
-        plan.summary["outages"] = self.outages.summary(sizes) | {
-            "beyond_dispatch_mwh_per_year": beyond_mwh,
-            "bound_for_lole": found.untightened_bound,
-        }
-        plan.summary["notes"] += outage_notes(plan.summary["outages"], system.economics.currency)
-        return beyond_mwh * self.outages.price
+        return self.outages.checked_afresh(sizes).changed(
+            beyond_dispatch_mwh_per_year=beyond_mwh, bound_for_lole=found.untightened_bound
+        )
 
-    def _summary(self, objective: float, bound: float, turnover: float) -> dict[str, Any]:
-        return {
-            "dispatch": "bound",
-            **claims(objective, bound, turnover, self.searches.engine),
-            "continuous_bound": self.found.bound if np.isfinite(self.found.bound) else None,
-            "true_cost": None,
-            "costs": {},
-            "storage": {},
-            "lost_mwh_per_year": None,
-            "hours": self.case.days.sizes["hour"],
-            "currency": self.case.system.economics.currency,
-            "requested_gap": self.gap,
-            "notes": sizing_notes(self.case),
-        }
+    def _proof(self, objective: float, bound: float, turnover: float) -> Proof:
+        continuous = self.found.bound if np.isfinite(self.found.bound) else None
+        proof = claims(objective, bound, turnover, self.searches.engine)
+        return proof.changed(continuous_bound=continuous)
+
+    def _answer(self, proof: Proof) -> Optimised:
+        return Optimised(
+            dispatch="bound",
+            proof=proof,
+            evaluation=Evaluation(true_cost=None, costs={}, lost_mwh_per_year=None),
+            hours=self.case.days.sizes["hour"],
+            currency=self.case.system.economics.currency,
+            notes=sizing_notes(self.case),
+        )

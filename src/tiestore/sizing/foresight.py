@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tiestore.formats.case import Case
+from tiestore.model.investments import size_values
 from tiestore.results.sizes import Sizes
 from tiestore.sizing.benders.search import BendersSearch
 from tiestore.sizing.searches import Searches, workers
-from tiestore.solve.layout import Layout
 
 
 class ForesightCost(NamedTuple):
@@ -31,7 +31,7 @@ def cost_at(case: Case, choices: Sequence[Sizes]) -> list[ForesightCost]:
     if not (outages := searches.outages):
         return results
     outages.draw()
-    added_mwh = (outages.at_sizes(sizes)["added_lost_mwh_per_year"] for sizes in choices)
+    added_mwh = (outages.at_sizes(sizes).added_lost_mwh_per_year for sizes in choices)
     return [
         ForesightCost(
             each.cost + outages.price * mwh, each.lost_mwh_per_year + mwh, each.meets_rules
@@ -44,7 +44,8 @@ def _cost(searches: Searches, search: BendersSearch, sizes: Sizes) -> ForesightC
     """None if the search lacks the limits of some lines."""
     timeline, layout = search.timeline, search.timeline.layout
     search.restart_clock()
-    iterate = search.at_sizes(size_columns(layout, sizes)[timeline.reduced.columns[timeline.sizes]])
+    values = size_values(layout.model, sizes) / layout.column_unit
+    iterate = search.at_sizes(values[timeline.reduced.columns[timeline.sizes]])
     if iterate is None:
         return ForesightCost(np.nan, np.nan, False)
     if searches.adds_lines(layout, timeline.reduced.restored(iterate.solution)):
@@ -52,23 +53,3 @@ def _cost(searches: Searches, search: BendersSearch, sizes: Sizes) -> ForesightC
     lost_mwh = iterate.solution[timeline.of("lost", "energy_short")].sum() * timeline.per_mwh
     meets_rules = iterate.penalty <= search.gap * abs(iterate.cost)
     return ForesightCost(iterate.cost - iterate.penalty, float(lost_mwh), bool(meets_rules))
-
-
-def size_columns(layout: Layout, sizes: Sizes) -> np.ndarray:
-    """A solution that is zero but for these sizes."""
-    model, added = layout.model, sizes.added
-    stores = [sizes.storage[store.region, store.offer.name] for store in model.stores]
-    units = added.get("units", {})
-    values: dict[str, Sequence[float]] = {
-        "modules": [size.modules for size in stores],
-        "free_power": [size.power_mw for size in stores],
-        "added_units": [units.get(pool.region, {}).get(pool.kind.name, 0) for pool in model.pools],
-        "added_link": [added.get("link_mw", {}).get(link.name, 0) for link in model.links],
-    }
-    for name in ("wind", "pv"):
-        by_region = added.get(f"{name}_mw", {})
-        values[f"added_{name}"] = [by_region.get(region, 0) for region in model.regions]
-    solution = np.zeros(model.width + 1)
-    for name, own in values.items():
-        solution[layout.columns[name].values] = own
-    return solution[:-1] / layout.column_unit

@@ -1,9 +1,8 @@
 """What a sizing's bound leaves out, said with the result."""
 
-from typing import Any
-
 from tiestore.adequacy.system import has_outages
 from tiestore.formats.case import Case
+from tiestore.results.evaluation import SampledOutages
 from tiestore.schema.system import Planning
 
 UNSETTLED_PRICES = (
@@ -46,31 +45,33 @@ def sizing_notes(case: Case) -> list[str]:
     return notes
 
 
-def outage_notes(outages: dict[str, Any], currency: str) -> list[str]:
-    fresh = outages["fresh"]
+def outage_notes(outages: SampledOutages, currency: str) -> list[str]:
+    fresh = outages.fresh
+    assert fresh
     verdict = {True: ": the standard holds", False: ": the standard does not hold", None: ""}
-    limits = [("lole_days", outages["max_lole_days"]), ("eue_mwh", outages["max_eue_mwh"])]
-    is_near = fresh["holds"] is False and all(
-        limit is None or fresh[key] - 2 * fresh[f"{key}_se"] <= limit for key, limit in limits
-    )
+    least = [
+        (fresh.lole_days - 2 * fresh.lole_days_se, outages.max_lole_days),
+        (fresh.eue_mwh - 2 * fresh.eue_mwh_se, outages.max_eue_mwh),
+    ]
+    is_near = fresh.holds is False and all(limit is None or low <= limit for low, limit in least)
     found = (
-        f"load is lost on {fresh['lole_days']:.3g} ± {fresh['lole_days_se']:.2g} days a year, "
-        f"{_mwh(fresh['eue_mwh'])} ± {_mwh(fresh['eue_mwh_se'])} MWh"
-        if fresh["eue_mwh"]
+        f"load is lost on {fresh.lole_days:.3g} ± {fresh.lole_days_se:.2g} days a year, "
+        f"{_mwh(fresh.eue_mwh)} ± {_mwh(fresh.eue_mwh_se)} MWh"
+        if fresh.eue_mwh
         else "no load is lost"
     )
     notes = [
-        f"The bound holds for the {outages['samples']:,} samples of outages that were sized on. On "
-        f"{fresh['samples']:,} fresh ones {found}{verdict[fresh['holds']]}"
+        f"The bound holds for the {outages.samples:,} samples of outages that were sized on. On "
+        f"{fresh.samples:,} fresh ones {found}{verdict[fresh.holds]}"
         f"{', by under two standard errors' * is_near}."
     ]
-    if outages["holds"] is False:
+    if outages.holds is False:
         notes.append("Without foresight, the sizes miss the standard on their own samples too.")
-    if outages["tightened_cap_mwh"] is not None:
+    if outages.tightened_cap_mwh is not None:
         notes.append(
-            f"max_lole_days was met by capping lost load at {_mwh(outages['tightened_cap_mwh'])} "
+            f"max_lole_days was met by capping lost load at {_mwh(outages.tightened_cap_mwh)} "
             "MWh a year, and the bound and gap hold for that cap. Other sizes might meet the days "
-            f"for less, but not for under {outages['bound_for_lole']:,.0f} {currency} a year."
+            f"for less, but not for under {outages.bound_for_lole:,.0f} {currency} a year."
         )
     return notes
 

@@ -1,9 +1,10 @@
 """The cuts from sampled outages, in the columns that all blocks share."""
 
 import numpy as np
-import xarray as xr
 
+from tiestore.adequacy.system import Measure
 from tiestore.model import storage
+from tiestore.model.investments import AMOUNTS, slots
 from tiestore.model.terms import Terms
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.outages import Outages
@@ -62,30 +63,21 @@ class OutageCuts:
     def tighten(self, shared: np.ndarray, slack: float) -> bool:
         return self.outages.tighten(self.point(shared), slack)
 
-    def _size(self, key: tuple) -> Terms:
-        model, (what, *names) = self.timeline.layout.model, key
-
-        def only(dim: str, items: list) -> xr.Variable:
-            return model.by(dim, (list(item) == names[:2] for item in items))
-
-        if what in ("usable_mwh", "power_mw"):
-            floor = storage.installed_mwh(model) * storage.of_stores(model, lambda o: o.min_level)
-            size = (
-                model["capacity"] - floor if what == "usable_mwh" else storage.installed_mw(model)
-            )
-            return size * only("store", [(each.region, each.offer.name) for each in model.stores])
-        if what == "link_mw":
-            return model["added_link"] * only("link", [[link.name] for link in model.links])
-        if what == "unit":
-            pool = only("pool", [(each.region, each.kind.name) for each in model.pools])
-            number = model.by("unit", (each == names[2] for each in range(model.sizes["unit"])))
-            return model["unit_built"] * pool * number
-        if what == "firm_mw":
+    def _size(self, measure: Measure) -> Terms:
+        model, key = self.timeline.layout.model, measure.of
+        if isinstance(key, str):
             return Terms()
-        installed_mw = model.system.regions[names[0]].candidates.offered[what].installed_mw
-        assert installed_mw is not None
-        return (
-            model[f"added_{what}"]
-            * only("region", [[each] for each in model.regions])
-            * (1 / installed_mw)
-        )
+        size = model[AMOUNTS[key.kind]]
+        if measure.what == "usable_mwh":
+            floor = storage.installed_mwh(model) * storage.of_stores(model, lambda o: o.min_level)
+            size = model["capacity"] - floor
+        elif measure.what == "power_mw":
+            size = storage.installed_mw(model)
+        elif measure.what == "unit":
+            is_unit = model.by("unit", np.arange(model.sizes["unit"]) == measure.number)
+            size = model["unit_built"] * is_unit
+        elif measure.what == "growth":
+            installed_mw = model.system.regions[key.place].candidates.offered[key.kind].installed_mw
+            assert installed_mw is not None
+            size = size * (1 / installed_mw)
+        return slots(model)[key].of(model, size)

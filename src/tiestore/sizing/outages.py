@@ -14,7 +14,10 @@ from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.builder import Builder
 from tiestore.model.candidates import most_added_units
-from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.evaluation import SampledLosses, SampledOutages
+from tiestore.results.investments import Size, storage_offers
+from tiestore.results.proof import Shortfall
+from tiestore.results.sizes import Sizes
 from tiestore.schema.system import System
 
 log = logging.getLogger(__name__)
@@ -162,7 +165,7 @@ class Outages:
             days is None or self.sample.losses(largest).lole_days <= days
         )
 
-    def shortfalls(self, largest: np.ndarray) -> list[dict[str, Any]]:
+    def shortfalls(self, largest: np.ndarray) -> list[Shortfall]:
         losses = self.sample.losses(largest)
         is_days = self.max_lole_days is not None and losses.lole_days > self.max_lole_days
         key = (
@@ -173,16 +176,16 @@ class Outages:
         missing = missing_firm_mw(self.sample, largest, self.max_lole_days, self.max_eue_mwh)
         wanted = key if self.case.system.may_lose_load else "losing no load at all"
         return [
-            {
-                "kind": "firm_mw_short",
-                "region": region,
-                "key": key,
-                "mw": mw,
-                "message": f"region {region}: {mw:,.4g} firm MW are missing for {wanted}. With all "
+            Shortfall(
+                kind="firm_mw_short",
+                region=region,
+                key=key,
+                mw=mw,
+                message=f"region {region}: {mw:,.4g} firm MW are missing for {wanted}. With all "
                 f"that is on offer built, {losses.eue_mwh:,.4g} ± {losses.eue_mwh_se:,.2g} MWh are "
                 f"lost on {losses.lole_days:.3g} ± {losses.lole_days_se:.2g} days a year",
-                "remedy": f"offer firm units there as a `candidate`, or allow more in {key}",
-            }
+                remedy=f"offer firm units there as a `candidate`, or allow more in {key}",
+            )
             for region, mw in missing.items()
             if mw > 0 or not any(missing.values())
         ]
@@ -192,28 +195,28 @@ class Outages:
         loss = self.least_loss(self.sample.point(sizes))
         return max(loss - dispatch_lost_mwh * self.may_overlap, 0.0)
 
-    def at_sizes(self, sizes: Sizes) -> dict[str, Any]:
+    def at_sizes(self, sizes: Sizes) -> SampledOutages:
         """What the samples lose, and how much of that is over a system in which nothing fails."""
         point = self.sample.point(sizes)
         losses, intact = self.sample.losses(point), self.intact.losses(point)
         added_mwh = max(losses.eue_mwh - intact.eue_mwh, 0.0)
-        return {
-            "samples": len(self.sample.samples),
+        return SampledOutages(
+            samples=len(self.sample.samples),
             **self._judged(losses),
-            "max_lole_days": self.max_lole_days,
-            "max_eue_mwh": self.max_eue_mwh,
-            "added_lost_mwh_per_year": added_mwh,
-            "added_lost_days_per_year": max(losses.lole_days - intact.lole_days, 0.0),
-            "added_cost": added_mwh * self.price,
-        }
+            max_lole_days=self.max_lole_days,
+            max_eue_mwh=self.max_eue_mwh,
+            added_lost_mwh_per_year=added_mwh,
+            added_lost_days_per_year=max(losses.lole_days - intact.lole_days, 0.0),
+            added_cost=added_mwh * self.price,
+        )
 
-    def summary(self, sizes: Sizes) -> dict[str, Any]:
+    def checked_afresh(self, sizes: Sizes) -> SampledOutages:
         fresh = self._sample(_TIMES_FRESH * len(self.sample.samples), _FIRST_FRESH)
         losses = fresh.losses(self.sample.point(sizes))
-        return self.at_sizes(sizes) | {
-            "fresh": {"samples": len(fresh.samples), **self._judged(losses)},
-            "tightened_cap_mwh": self.cap_mwh if self.is_tightened else None,
-        }
+        return self.at_sizes(sizes).changed(
+            fresh=SampledLosses(samples=len(fresh.samples), **self._judged(losses)),
+            tightened_cap_mwh=self.cap_mwh if self.is_tightened else None,
+        )
 
     def _judged(self, losses: Losses) -> dict[str, Any]:
         limits = ((losses.lole_days, self.max_lole_days), (losses.eue_mwh, self.max_eue_mwh))
@@ -223,13 +226,10 @@ class Outages:
     def _modest_sizes(self) -> Sizes:
         """Storage for half an hour of the peak."""
         storage = {}
-        for name, region in self.case.system.regions.items():
-            for offer in region.technologies:
-                modules = round(self.case.peak_mw / 2 / offer.module_mwh)
-                storage[name, offer.name] = StoreSize.of(
-                    offer, min(max(modules, offer.min_modules), offer.max_modules)
-                )
-        return Sizes(storage)
+        for key, offer in storage_offers(self.case.system).items():
+            modules = max(round(self.case.peak_mw / 2 / offer.module_mwh), offer.min_modules)
+            storage[key] = Size.of_storage(offer, min(modules, offer.max_modules))
+        return Sizes.of(self.case.system, storage)
 
     def _implied_cap(self) -> float:
         """No day can lose more than its load."""

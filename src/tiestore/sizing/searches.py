@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from tiestore.adequacy.system import has_outages
 from tiestore.formats.case import Case
 from tiestore.model.builder import Line
+from tiestore.results.proof import Shortfall
 from tiestore.sizing.benders.iteration import Start
 from tiestore.sizing.benders.search import BendersSearch, Found
 from tiestore.sizing.benders.timeline import Timeline
@@ -82,7 +83,7 @@ class Searches:
         return bool(lines)
 
     @cached_property
-    def shortfalls(self) -> list[dict[str, Any]]:
+    def shortfalls(self) -> list[Shortfall]:
         """Empty unless a bound shows that something must be given up."""
         log.info("Checking that some size meets every rule")
         engine = Engine.start(self.engine.settings.model_copy(update={"gap": _DIAGNOSIS_GAP}))

@@ -1,16 +1,15 @@
 """What a finished solve may claim: its status, why it stopped, its bound and its gap."""
 
-from typing import Any
-
 import numpy as np
 
 from tiestore.errors import VerificationError
+from tiestore.results.proof import Proof
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Stop
 from tiestore.solve.tolerances import BOUND_NOISE, ROUNDING, relative_gap
 
 
-def claims(objective: float, bound: float, turnover: float, engine: Engine) -> dict[str, Any]:
+def claims(objective: float, bound: float, turnover: float, engine: Engine) -> Proof:
     """``turnover`` sums the plan's costs without their signs; rounding scales with it."""
     if objective < np.inf and bound > objective + BOUND_NOISE * turnover:
         claim = "that no plan exists" if bound == np.inf else f"a bound of {bound:.10g}"
@@ -30,11 +29,8 @@ def claims(objective: float, bound: float, turnover: float, engine: Engine) -> d
     else:
         status, why = "feasible" if objective < np.inf else "no_solution", _why_unfinished(engine)
     numbers = {"objective": objective, "bound": bound, "gap": gap}
-    return {
-        "status": status,
-        **why,
-        **{key: float(n) if np.isfinite(n) else None for key, n in numbers.items()},
-    }
+    known = {key: float(n) if np.isfinite(n) else None for key, n in numbers.items()}
+    return Proof(status=status, **why, **known, requested_gap=engine.settings.gap)
 
 
 def _why_unfinished(engine: Engine) -> dict[str, str]:

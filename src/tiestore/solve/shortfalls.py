@@ -9,6 +9,7 @@ import xarray as xr
 from tiestore.model.builder import Builder
 from tiestore.model.injections import injections
 from tiestore.model.terms import total
+from tiestore.results.proof import Shortfall
 from tiestore.solve.layout import Layout
 from tiestore.solve.remedies import local_remedies
 from tiestore.solve.tolerances import FEASIBLE
@@ -114,7 +115,7 @@ def price_shortfalls(model: Builder) -> None:
     model.costs = {"shortfalls": total(parts)}
 
 
-def shortfalls(layout: Layout, solution: np.ndarray) -> list[dict[str, Any]]:
+def shortfalls(layout: Layout, solution: np.ndarray) -> list[Shortfall]:
     values = layout.values(solution)
     return [
         _describe(
@@ -142,7 +143,7 @@ def _blame_weights(model: Builder) -> xr.Variable:
 
 def _describe(
     layout: Layout, values: dict[str, xr.Variable], name: str, at: dict[str, int], missed_mw: float
-) -> dict[str, Any]:
+) -> Shortfall:
     model = layout.model
     where: dict[str, Any] = {}
     facts: dict[str, Any] = {}
@@ -175,14 +176,14 @@ def _describe(
     if name in ("energy_short", "export_short", "energy_surplus"):
         remedies[:0] = local_remedies(model.system, where["region"], name == "energy_surplus")
     place = ", ".join(f"{key} {value}" for key, value in where.items() if key != "line")
-    return {
-        "kind": name,
+    return Shortfall(
+        kind=name,
         **where,
         **facts,
-        "mw": round(float(missed_mw), 9 - int(np.log10(layout.unit_mw))),
-        "message": f"{place}: {problem}" if place else problem,
-        "remedy": ", ".join(remedies),
-    }
+        mw=round(float(missed_mw), 9 - int(np.log10(layout.unit_mw))),
+        message=f"{place}: {problem}" if place else problem,
+        remedy=", ".join(remedies),
+    )
 
 
 def _share_reached(model: Builder, values: dict[str, xr.Variable], name: str, region: int) -> float:

@@ -1,10 +1,12 @@
 """The recommendation and the paper's plan under outages, side by side."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from tiestore.formats.files import read_csv, read_json
+from tiestore.formats.files import read_csv
+from tiestore.results.assessment import Credit, Credits, Risk
 
 ASSESSED = {"recommendation": "Recommendation", "plan": "The paper's plan"}
 """Label by folder."""
@@ -30,21 +32,13 @@ def batch_files(batches: int) -> list[str]:
 def adequacy_tables(folders: list[Path]) -> dict[str, pd.DataFrame]:
     indices, credits = [], []
     for folder in folders:
-        summary, plan = read_json(folder / "adequacy.json"), {"plan": ASSESSED[folder.name]}
-        places = [(ALL_REGIONS, summary), *summary.get("regions", {}).items()]
-        known = plan | {"status": summary["status"], "samples": summary.get("samples")}
-        indices += [figures | known | {"region": name} for name, figures in places]
-        found = summary.get("capacity_credit") or {"storage": {}, "links": {}}
-        credits += [
-            *(
-                plan | it | {"of": "storage", "region": name}
-                for name, it in found["storage"].items()
-            ),
-            *(
-                plan | it | {"of": "link", "region": it["to"], "link": name}
-                for name, it in found["links"].items()
-            ),
-        ]
+        risk, plan = Risk.load(folder / "adequacy.json"), {"plan": ASSESSED[folder.name]}
+        known = plan | {"status": risk.status, "samples": risk.samples}
+        places = {ALL_REGIONS: risk, **risk.regions}
+        indices += [known | {"region": name} | each.columns() for name, each in places.items()]
+        found = risk.capacity_credit or Credits()
+        credits += [plan | _credit(it, "storage", name) for name, it in found.storage.items()]
+        credits += [plan | _credit(it, "link", it.target, name) for name, it in found.links.items()]
     columns = ["plan", "region", "status", "samples", *_INDICES]
     return {
         "adequacy": pd.DataFrame(indices, columns=columns),
@@ -56,12 +50,17 @@ def adequacy_tables(folders: list[Path]) -> dict[str, pd.DataFrame]:
     }
 
 
+def _credit(credit: Credit, of: str, region: str, link: str = "") -> dict[str, Any]:
+    figures = {"of_mw": credit.of_mw, "mw": credit.mw.value, "mw_se": credit.mw.standard_error}
+    return {"of": of, "region": region, "link": link, "note": credit.note} | figures
+
+
 def stacked(folders: list[Path], table: str) -> pd.DataFrame:
     """That table of each plan that has sizes."""
     parts = {
         ASSESSED[folder.name]: read_csv(folder / f"{table}.csv")
         for folder in folders
-        if read_json(folder / "adequacy.json")["status"] == "assessed"
+        if Risk.load(folder / "adequacy.json").is_assessed
     }
     if not parts:
         return pd.DataFrame(columns=["plan", *_YEARLY])

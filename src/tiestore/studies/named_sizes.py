@@ -4,8 +4,9 @@ from pathlib import Path
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, write_csv, write_json
-from tiestore.model.assets import make_stores
-from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.investments import Size, storage_offers
+from tiestore.results.sizes import Sizes
+from tiestore.results.stored_sizes import stored_sizes
 from tiestore.studies.reliability import on_test_days
 from tiestore.typical_days.day_ahead.scores import replay_scores
 
@@ -18,8 +19,13 @@ def replay_named_sizes(
     """Returns the result in a few lines of text. A free duration is taken at its shortest."""
     history = Case.load(case)
     system = history.system
-    offers = {(store.region, store.offer.name): store.offer for store in make_stores(system)}
-    named = Sizes({key: StoreSize.of(offer, modules.get(key, 0)) for key, offer in offers.items()})
+    named = Sizes.of(
+        system,
+        {
+            key: Size.of_storage(offer, modules.get((key.place, key.name), 0))
+            for key, offer in storage_offers(system).items()
+        },
+    )
     sizes, record = on_test_days(history, read_dataset(inputs), read_dataset(days), named)
     scores = replay_scores(record)
     if out:
@@ -27,7 +33,7 @@ def replay_named_sizes(
         write_csv(
             out / "hours.csv", record[hourly].to_dataframe().reset_index().drop(columns="is_test")
         )
-        storage = sizes.summary(system)["storage"]
+        storage = stored_sizes(sizes)["storage"]
         totals = {name: size["modules"] for name, size in storage.items()}
         write_json(out / "scores.json", {"modules": totals, "storage": storage, **scores})
 

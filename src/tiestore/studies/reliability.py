@@ -11,7 +11,6 @@ from tiestore.schema.outages import Standard
 from tiestore.simulate.replay import Replay
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.history_case import dates_of, on_days
-from tiestore.sizing.recommend.moves import total_mwh
 from tiestore.sizing.recommend.targets import days_served, size_for_targets
 from tiestore.sizing.recommend.trials import Trial, trials_of
 from tiestore.studies.rows import size_columns
@@ -43,17 +42,14 @@ def reliability_table(
         found = size_for_targets(trials, targets, _careful(inputs), threads)
     rows, scores = [], {}
     for sized in found:
-        sizes, mwh = sized.trial.sizes, total_mwh(case.system, sized.trial.sizes)
+        sizes, mwh = sized.trial.sizes, sized.trial.sizes.storage_mwh
         if mwh not in scores:
             scores[mwh] = replay_scores(on_test_days(case, inputs, days, sizes)[1])
-        by_region = sizes.summary(case.system)["storage"]
         rows.append(
             {
                 "target": sized.target,
                 "is_main_target": sized.target == main_target,
-                **size_columns(
-                    {name: float(size["energy_mwh"]) for name, size in by_region.items()}
-                ),
+                **size_columns(sizes, list(case.system.regions)),
                 "training_days": training.sizes["day"],
                 "training_days_served": days_served(sized.trial),
                 "reached_in_training": sized.is_reached,

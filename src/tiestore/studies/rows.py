@@ -5,31 +5,44 @@ from typing import Any
 
 import pandas as pd
 
-from tiestore.formats.files import read_csv, read_json
+from tiestore.formats.files import read_csv
+from tiestore.results.answer import (
+    Optimised,
+)
+from tiestore.results.investments import Kind
+from tiestore.results.sizes import Sizes
 
 
 def plan_row(folder: Path, regions: list[str]) -> dict[str, Any]:
     """A plan with no solution keeps its row, with its status and empty figures."""
-    summary = read_json(folder / "summary.json")
-    sizes = {name: summary["storage"].get(name, {}).get("energy_mwh") for name in regions}
-    shortfalls = summary.get("shortfalls", [])
-    at_limit = [name for name, size in summary["storage"].items() if size.get("at_max_modules")]
-    notes = [f"{name} is at max_modules" for name in at_limit]
+    answer = Optimised.load(folder / "summary.json")
+    proof, usage = answer.proof, answer.usage
+    notes = limit_notes(answer.sizes) + [each.message for each in answer.shortfalls[:1]]
     return {
         "plan": folder.name,
-        "status": summary["status"],
-        **size_columns(sizes),
-        "cost": summary["true_cost"],
-        **{key: summary[key] for key in ("objective", "bound", "gap", "seconds")},
-        "cpu_seconds": summary.get("cpu_seconds"),
-        "note": "; ".join(notes + [each["message"] for each in shortfalls[:1]]),
+        "status": proof.status,
+        **size_columns(answer.sizes if answer.solved else None, regions),
+        "cost": answer.cost,
+        "objective": proof.objective,
+        "bound": proof.bound,
+        "gap": proof.gap,
+        "seconds": usage.seconds,
+        "cpu_seconds": usage.cpu_seconds,
+        "note": "; ".join(notes),
     }
 
 
-def size_columns(sizes_mwh: dict[str, Any]) -> dict[str, Any]:
-    known = None not in sizes_mwh.values()
-    by_region = {f"storage_mwh[{name}]": size for name, size in sizes_mwh.items()}
-    return {**by_region, "storage_mwh": sum(sizes_mwh.values()) if known else None}
+def limit_notes(sizes: Sizes) -> list[str]:
+    by_region = sizes.storage_by_region.items()
+    return [f"{name} is at max_modules" for name, size in by_region if size.is_at_limit]
+
+
+def size_columns(sizes: Sizes | None, regions: list[str]) -> dict[str, float | None]:
+    if sizes is None:
+        return dict.fromkeys(size_columns(Sizes(), regions))
+    by_region = {name: sizes.standing(Kind.STORAGE, name).energy_mwh for name in regions}
+    columns = {f"storage_mwh[{name}]": mwh for name, mwh in by_region.items()}
+    return {**columns, "storage_mwh": sum(by_region.values())}
 
 
 def sweep_table(key: str, plans: dict[Any, Path], regions: list[str]) -> pd.DataFrame:

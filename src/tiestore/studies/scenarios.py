@@ -1,18 +1,15 @@
 """The table of scenarios: each one's recommendation, cost and reliability."""
 
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tiestore.formats.files import read_json
-from tiestore.results.plan import SOLVED
-from tiestore.studies.rows import size_columns
+from tiestore.results.answer import Answer, Replayed, sizing_proof
+from tiestore.results.assessment import Assessment, Risk
+from tiestore.results.sizes import Sizes
+from tiestore.studies.rows import limit_notes, size_columns
 
 STUDY_ROW = "the study"
-_INDICES = [
-    f"{index}{part}" for index in ("lole_days", "eue_mwh") for part in ("", "_se", "_upper")
-]
 _SETBACKS = {
     "infeasible": "no size meets every rule",
     "no_solution": "no sizes were found in time",
@@ -33,20 +30,24 @@ class Point(NamedTuple):
 
 
 def scenarios_table(
-    points: list[Point], sizings: list[Path], assessments: list[Path], regions: list[str]
+    points: list[Point], answers: list[Answer], risks: list[Risk], regions: list[str]
 ) -> pd.DataFrame:
-    """The first point is the study itself. A scenario with no solution keeps its row."""
+    """The first point is the study itself. A scenario with no solution keeps its row.
+
+    ``risks`` is empty if nothing has outages.
+    """
     rows = []
-    for index, (point, sizing) in enumerate(zip(points, sizings, strict=True)):
-        summary = read_json(sizing)
-        assessed = read_json(assessments[index]) if assessments else {}
+    unassessed = Assessment.of_no_plan().risk
+    for point, answer, risk in zip(
+        points, answers, risks or [unassessed] * len(points), strict=True
+    ):
         rows.append(
             {
                 "scenario_name": point.label,
-                "status": summary["status"],
-                **_figures(summary, regions),
-                **{key: assessed.get(key) for key in _INDICES},
-                "note": "; ".join(filter(None, [*_notes(summary), point.note])),
+                "status": sizing_proof(answer).status,
+                **_figures(answer, regions),
+                **risk.columns("lole_days", "eue_mwh"),
+                "note": "; ".join(filter(None, [*_notes(answer), point.note])),
                 **{key: getattr(point, key) for key in Point._fields[1:-1]},
             }
         )
@@ -56,48 +57,35 @@ def scenarios_table(
     return table
 
 
-def _figures(summary: dict[str, Any], regions: list[str]) -> dict[str, Any]:
-    sizes, is_solved = summary["storage"], summary["status"] in SOLVED
-    replayed = summary.get("replayed_cost")
+def _figures(answer: Answer, regions: list[str]) -> dict[str, Any]:
+    proof, replayed = sizing_proof(answer), answer if isinstance(answer, Replayed) else None
     return {
-        **size_columns(
-            {
-                name: sizes.get(name, {}).get("energy_mwh", 0) if is_solved else None
-                for name in regions
-            }
-        ),
-        "storage_mw": sum(size["power_mw"] for size in sizes.values()) if is_solved else None,
-        "also_built": "; ".join(_also_built(summary.get("added", {}))),
-        "cost": summary["objective"] if replayed is None else replayed,
-        **{key: summary.get(key) for key in ("bound", "gap", "lost_mwh_per_year", "confidence")},
+        **size_columns(answer.sizes if answer.solved else None, regions),
+        "storage_mw": answer.sizes.storage_mw if answer.solved else None,
+        "also_built": "; ".join(_also_built(answer.sizes)),
+        "cost": replayed.cost if replayed else proof.objective,
+        "bound": proof.bound,
+        "gap": proof.gap,
+        "lost_mwh_per_year": answer.evaluation.lost_mwh_per_year,
+        "confidence": replayed.operation.confidence if replayed else None,
     }
 
 
-def _also_built(added: dict[str, dict[str, Any]]) -> list[str]:
-    built = [
-        f"{count} × {region} {kind}"
-        for region, kinds in added.get("units", {}).items()
-        for kind, count in kinds.items()
-        if count
+def _also_built(sizes: Sizes) -> list[str]:
+    return [
+        f"{size.count} × {key.label}"
+        if key.is_counted
+        else f"{float(f'{size.power_mw:.4g}'):,.10g} MW {key.label}"
+        for key, size in sizes.candidates.items()
+        if sizes.amount(key)
     ]
-    for key, label in (("wind_mw", "{} wind"), ("pv_mw", "{} PV"), ("link_mw", "link {}")):
-        built += [
-            f"{float(f'{mw:.4g}'):,.10g} MW {label.format(name)}"
-            for name, mw in added.get(key, {}).items()
-            if mw
-        ]
-    return built
 
 
-def _notes(summary: dict[str, Any]) -> list[str]:
-    notes = [_SETBACKS[summary["status"]]] if summary["status"] in _SETBACKS else []
-    notes += [each["message"] for each in summary.get("shortfalls", [])[:1]]
-    notes += [f"misses {rule}" for rule in summary.get("missed_rules", [])]
-    notes += [
-        f"{name} is at max_modules"
-        for name, size in summary["storage"].items()
-        if size.get("at_max_modules")
-    ]
-    if summary["status"] in SOLVED and summary.get("replayed_cost") is None:
-        notes.append("with foresight, not replayed")
-    return notes
+def _notes(answer: Answer) -> list[str]:
+    status = sizing_proof(answer).status
+    notes = [_SETBACKS[status]] if status in _SETBACKS else []
+    if isinstance(answer, Replayed):
+        notes += [f"misses {rule}" for rule in answer.operation.missed_rules]
+        return notes + limit_notes(answer.sizes)
+    notes += [each.message for each in answer.shortfalls[:1]] + limit_notes(answer.sizes)
+    return notes + ["with foresight, not replayed"] * answer.solved

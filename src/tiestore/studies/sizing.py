@@ -8,13 +8,12 @@ import pandas as pd
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.results.plan import SOLVED, Plan
-from tiestore.results.sizes import Sizes
+from tiestore.results.answer import Answer, Optimised, sizing_proof
+from tiestore.results.plan import Plan
 from tiestore.sizing.bound import size_history
-from tiestore.sizing.foresight import cost_at
+from tiestore.sizing.foresight import ForesightCost, cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days
-from tiestore.sizing.recommend.moves import Moves, total_mwh
-from tiestore.sizing.recommend.recommendation import describe_sizes
+from tiestore.sizing.recommend.moves import Moves
 from tiestore.sizing.recommend.years import year_spans
 
 log = logging.getLogger(__name__)
@@ -28,38 +27,9 @@ _INVESTMENT = ("storage", "salvage", "candidates")
 _PARTS = (_INVESTMENT, ("lost_load", "outages"), ("breaches",))
 
 
-def answers_table(case: Case, summaries: dict[str, dict[str, Any]]) -> pd.DataFrame:
+def answers_table(answers: dict[str, Answer]) -> pd.DataFrame:
     """A row for each answer, with its cost a year in four parts."""
-    rows = []
-    for label, summary in summaries.items():
-        row: dict[str, Any] = {"answer": label}
-        if summary["status"] in SOLVED:
-            costs, sizes = summary["costs"], Sizes.of_summary(case.system, summary)
-            investment, lost, breaches = (
-                sum(costs.get(kind, 0.0) for kind in kinds) for kinds in _PARTS
-            )
-            row |= {
-                "run_with": "forecasts" if summary["dispatch"] == "replay" else "foresight",
-                "sizes": describe_sizes(case, sizes),
-                "storage_mwh": total_mwh(case.system, sizes),
-                "investment_cost": investment,
-                "running_cost": sum(costs.values()) - investment - lost - breaches,
-                "lost_load_cost": lost,
-                "breach_cost": breaches,
-                "cost": sum(costs.values()),
-                "over_bound": sum(costs.values()) / summary["bound"] - 1
-                if summary["bound"]
-                else None,
-                "curtailed_share": summary["approval"]["curtailed_share"],
-                "missed": ", ".join(summary.get("missed_rules", [])),
-                **{
-                    key: summary.get(key)
-                    for key in ("lost_mwh_per_year", "lost_days_per_year", "starts_per_year")
-                },
-            }
-            if summary["dispatch"] == "replay" and (outages := summary.get("outages")):
-                row["lost_mwh_per_year"] += outages["added_lost_mwh_per_year"]
-        rows.append(row)
+    rows = [{"answer": label, **answer_row(answer)} for label, answer in answers.items()]
     columns = [
         *("answer", "run_with", "sizes", "storage_mwh", "investment_cost", "running_cost"),
         *("lost_load_cost", "breach_cost", "cost", "over_bound", "lost_mwh_per_year"),
@@ -68,19 +38,50 @@ def answers_table(case: Case, summaries: dict[str, dict[str, Any]]) -> pd.DataFr
     return pd.DataFrame(rows, columns=columns)
 
 
-def curve_table(case: Case, bound: dict[str, Any]) -> pd.DataFrame:
+def answer_row(answer: Answer) -> dict[str, Any]:
+    if not answer.solved:
+        return {}
+    evaluation, bound = answer.evaluation, sizing_proof(answer).bound
+    costs, cost = evaluation.costs, sum(evaluation.costs.values())
+    investment, lost, breaches = (sum(costs.get(kind, 0.0) for kind in kinds) for kinds in _PARTS)
+    row = {
+        "run_with": "foresight",
+        "sizes": answer.sizes.describe(),
+        "storage_mwh": answer.sizes.storage_mwh,
+        "investment_cost": investment,
+        "running_cost": cost - investment - lost - breaches,
+        "lost_load_cost": lost,
+        "breach_cost": breaches,
+        "cost": cost,
+        "over_bound": (cost - bound) / abs(bound) if bound else None,
+        "curtailed_share": evaluation.approval and evaluation.approval.curtailed_share,
+        "lost_mwh_per_year": evaluation.lost_mwh_per_year,
+        "missed": "",
+    }
+    if isinstance(answer, Optimised):
+        return row
+    return row | {
+        "run_with": "forecasts",
+        "missed": ", ".join(answer.operation.missed_rules),
+        "lost_mwh_per_year": answer.lost_mwh_per_year,
+        "lost_days_per_year": answer.operation.lost_days_per_year,
+        "starts_per_year": answer.operation.starts_per_year,
+    }
+
+
+def curve_table(case: Case, bound: Optimised) -> pd.DataFrame:
     """The cost with foresight of more and less storage, split as the bound splits it."""
-    if bound["status"] not in SOLVED:
+    if not bound.solved:
         return pd.DataFrame(columns=[*CURVE_COLUMNS, "lost_load_cost"])
-    system, best = case.system, Sizes.of_summary(case.system, bound)
+    system, best = case.system, bound.sizes.for_system(case.system)
     moved = (Moves(case, best).total.at(steps) for steps in _CURVE_STEPS)
-    by_total = {total_mwh(system, sizes): sizes for sizes in moved}
-    by_total.pop(total_mwh(system, best), None)
+    by_total = {sizes.storage_mwh: sizes for sizes in moved}
+    by_total.pop(best.storage_mwh, None)
     others = list(by_total.values())
     rough = Case(system.changed(solver={"gap": max(system.solver.gap, _CURVE_GAP)}), case.days)
-    found = [(bound["objective"], bound["lost_mwh_per_year"], True), *cost_at(rough, others)]
+    found = [_as_sized(bound), *cost_at(rough, others)]
     rows = [
-        (total_mwh(system, sizes), describe_sizes(case, sizes), *figures[:3])
+        (sizes.storage_mwh, sizes.describe(), *figures)
         for sizes, figures in zip([best, *others], found, strict=True)
     ]
     table = pd.DataFrame(sorted(rows), columns=CURVE_COLUMNS)
@@ -99,7 +100,7 @@ def years_table(case: Case, recommended: Plan, by_year: bool) -> pd.DataFrame:
                 "Sizing without the days from %s to %s", spans[group[0]][0], spans[group[-1]][-1]
             )
             held_out = np.concatenate([spans[index] for index in group])
-            without = size_history(on_days(case, np.setdiff1d(dates, held_out))).summary
+            without = size_history(on_days(case, np.setdiff1d(dates, held_out))).optimised
         for span in (spans[index] for index in group):
             row = {"first_day": str(span[0]), "last_day": str(span[-1]), "days": len(span)}
             if recommended.solved:
@@ -112,22 +113,24 @@ def years_table(case: Case, recommended: Plan, by_year: bool) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _compared(year: Case, without: dict[str, Any]) -> dict[str, Any]:
-    own = size_history(year).summary
-    row: dict[str, Any] = {"own_status": own["status"], "without_status": without["status"]}
-    for prefix, summary in (("own", own), ("without", without)):
-        if summary["status"] not in SOLVED:
+def _compared(year: Case, without: Optimised) -> dict[str, Any]:
+    own = size_history(year).optimised
+    row: dict[str, Any] = {"own_status": own.proof.status, "without_status": without.proof.status}
+    for prefix, answer in (("own", own), ("without", without)):
+        if not answer.solved:
             continue
-        sizes = Sizes.of_summary(year.system, summary)
-        figures = (
-            (own["objective"], own["lost_mwh_per_year"], True)
-            if summary is own
-            else cost_at(year, [sizes])[0]
-        )
+        sizes = answer.sizes.for_system(year.system)
+        found = _as_sized(own) if answer is own else cost_at(year, [sizes])[0]
         row |= {
-            f"{prefix}_sizes": describe_sizes(year, sizes),
-            f"{prefix}_mwh": total_mwh(year.system, sizes),
-            f"{prefix}_cost": figures[0],
-            f"{prefix}_lost_mwh": figures[1],
-        } | ({} if summary is own else {"without_meets_rules": figures[2]})
+            f"{prefix}_sizes": sizes.describe(),
+            f"{prefix}_mwh": sizes.storage_mwh,
+            f"{prefix}_cost": found.cost,
+            f"{prefix}_lost_mwh": found.lost_mwh_per_year,
+        } | ({} if answer is own else {"without_meets_rules": found.meets_rules})
     return row
+
+
+def _as_sized(bound: Optimised) -> ForesightCost:
+    return ForesightCost(
+        bound.proof.objective or 0.0, bound.evaluation.lost_mwh_per_year or 0.0, True
+    )

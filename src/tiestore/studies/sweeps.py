@@ -1,11 +1,10 @@
 """The tables of the sweeps over confidence and segments, and of the large case."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from tiestore.formats.files import read_json
+from tiestore.results.answer import Optimised
 from tiestore.studies.rows import sweep_table
 
 NEXT_TO_NO_STORAGE_H = 0.1
@@ -29,15 +28,15 @@ def scalability_table(plans: dict[bool, Path], regions: list[str]) -> pd.DataFra
         return pd.DataFrame(columns=["line_limits", "plan", "status", "seconds", "cost", "note"])
     rows = []
     for folder in plans.values():
-        summary = read_json(folder / "summary.json")
-        lines = summary.get("binding_lines", [])
+        answer = Optimised.load(folder / "summary.json")
+        lines = answer.evaluation.binding_lines
         rows.append(
             {
-                **summary["model_size"],
-                "peak_memory_mb": summary["peak_memory_mb"],
+                **answer.usage.model_size,
+                "peak_memory_mb": answer.usage.peak_memory_mb,
                 "binding_lines": len(lines),
                 "binding_line_names": "; ".join(lines),
-                "storage_h_of_load": _hours_of_load(summary),
+                "storage_h_of_load": _hours_of_load(answer),
             }
         )
     table = pd.concat([sweep_table("line_limits", plans, regions), pd.DataFrame(rows)], axis=1)
@@ -59,8 +58,6 @@ def storage_caveat(scalability: pd.DataFrame) -> str:
     return f"it builds next to no storage ({most_mwh:,.6g} MWh, {minutes:.2g} min of the mean load)"
 
 
-def _hours_of_load(summary: dict[str, Any]) -> float | None:
-    regions = summary.get("approval", {}).get("regions", {})
-    mean_load_mw = sum(region["load_mwh"] for region in regions.values()) / 8760
-    built_mwh = sum(size["energy_mwh"] for size in summary["storage"].values())
-    return built_mwh / mean_load_mw if mean_load_mw else None
+def _hours_of_load(answer: Optimised) -> float | None:
+    load_mwh = approval.load_mwh if (approval := answer.evaluation.approval) else 0.0
+    return answer.sizes.storage_mwh / (load_mwh / 8760) if load_mwh else None

@@ -1,8 +1,7 @@
 """What an infeasible case of typical days must give up."""
 
-from typing import Any
-
 from tiestore.formats.case import Case
+from tiestore.results.proof import Shortfall
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.shortfalls import price_shortfalls, shortfalls
 from tiestore.typical_days.certify.result import Incumbent
@@ -12,7 +11,7 @@ _GAP = 0.01
 _SECONDS = 60.0
 
 
-def diagnose(case: Case) -> list[dict[str, Any]]:
+def diagnose(case: Case) -> list[Shortfall]:
     """It comes with an exact schedule, so giving up what it names makes the case feasible."""
     settings = case.system.solver.model_copy(update={"gap": _GAP, "time_limit_s": _SECONDS})
     result = Incumbent()

@@ -9,7 +9,6 @@ import xarray as xr
 from tiestore.formats.case import Case
 from tiestore.model.supply import supply_profiles
 from tiestore.results.plan import CURTAILMENT_RESERVE, Plan
-from tiestore.results.sizes import Sizes
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort
 from tiestore.typical_days.day_dispatch import STATE, DayDispatch, DayModel, Values
@@ -33,7 +32,7 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
     """
     if not plan.solved:
         return pd.DataFrame(columns=["scenario", *_MISSED])
-    day = DayModel(case.system, Sizes.of_summary(case.system, plan.summary), case.peak_mw)
+    day = DayModel(case.system, plan.sizes.for_system(case.system), case.peak_mw)
     # Or a surplus would be sent over a lossy link, so that less of it is left to count.
     per_sent = 1.01 * _PRICES["energy_surplus"] * np.array([each.loss for each in day.model.links])
     prices = {**_PRICES, "flow": per_sent, "back_scheduled": 2 * per_sent}

@@ -3,7 +3,6 @@
 import logging
 import time
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,7 +13,10 @@ from tiestore.model.builder import Builder
 from tiestore.model.cost_curve import most_overshoot
 from tiestore.model.thermal import segments_of
 from tiestore.progress import cpu_seconds, heartbeat, peak_memory_mb
+from tiestore.results.answer import Optimised
+from tiestore.results.evaluation import Evaluation
 from tiestore.results.plan import Plan
+from tiestore.results.proof import Usage
 from tiestore.schema.unused import keys_for_history_only, without_history_keys
 from tiestore.solve.backends.engine import Engine, check_solver
 from tiestore.solve.proof import claims
@@ -24,7 +26,7 @@ from tiestore.typical_days.certify.result import Incumbent
 from tiestore.typical_days.certify.rounds import Rounds
 from tiestore.typical_days.diagnosis import diagnose
 from tiestore.typical_days.prices import marginal_prices
-from tiestore.verify.stamp import add_verified_figures
+from tiestore.verify.stamp import with_verified_figures
 
 log = logging.getLogger(__name__)
 
@@ -56,12 +58,14 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
         else:
             Rounds(case, engine, result).run()
         plan = _as_plan(case, result, engine)
-    plan.summary |= {"keys_not_used": unused} if unused else {}
-    plan.summary |= {
-        "seconds": round(time.monotonic() - started, 3),
-        "cpu_seconds": round(cpu_seconds() - cpu_started, 3),
-        "peak_memory_mb": peak_memory_mb(),
-    }
+    answer = plan.optimised
+    usage = answer.usage.changed(
+        seconds=round(time.monotonic() - started, 3),
+        cpu_seconds=round(cpu_seconds() - cpu_started, 3),
+        peak_memory_mb=peak_memory_mb(),
+    )
+    answer = answer.changed(usage=usage, **({"keys_not_used": unused} if unused else {}))
+    plan = plan.with_answer(answer)
     if out is not None:
         plan.save(out)
     return plan
@@ -74,30 +78,25 @@ def _as_plan(case: Case, result: Incumbent, engine: Engine) -> Plan:
         if layout and solution is not None
         else 0.0
     )
-    summary: dict[str, Any] = {
-        **claims(result.objective, result.bound, turnover, engine),
-        "true_cost": None,
-        "costs": {},
-        "storage": {},
-        "currency": case.system.economics.currency,
-        "requested_gap": engine.settings.gap,
-        "solver": engine.settings.name,
-        "rounds": result.rounds,
-        "model_size": result.size,
-    }
+    proof = claims(result.objective, result.bound, turnover, engine)
+    answer = Optimised(
+        proof=proof,
+        evaluation=Evaluation(true_cost=None, costs={}),
+        currency=case.system.economics.currency,
+        usage=Usage(solver=engine.settings.name, rounds=result.rounds, model_size=result.size),
+    )
     if result.infeasible:
         log.info("The case is infeasible; looking for the cause")
-        summary["shortfalls"] = diagnose(case)
+        answer = answer.changed(shortfalls=diagnose(case))
     if layout is None or solution is None:
-        return Plan(summary)
-    if summary["bound"] is not None:
-        summary["true_bound"] = _true_bound(layout.model, summary["bound"])
+        return Plan(answer.stored(), case=case)
+    if proof.bound is not None:
+        proof = proof.changed(true_bound=_true_bound(layout.model, proof.bound))
     prices = marginal_prices(layout, solution, engine.with_at_least(_PRICE_SECONDS))
     if prices.per_mwh is None:
         log.warning("warning: the LP that sets the prices did not finish, so prices.csv is empty.")
-    plan = to_plan(layout, solution, summary, prices.per_mwh)
-    add_verified_figures(case, plan, prices.rules)
-    return plan
+    plan = to_plan(layout, solution, answer.changed(proof=proof), prices.per_mwh)
+    return with_verified_figures(case, plan, prices.rules)
 
 
 def _true_bound(model: Builder, bound: float) -> float:

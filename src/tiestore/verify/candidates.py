@@ -1,12 +1,12 @@
 """What a sizing adds besides storage: its limits and its cost."""
 
-from tiestore.schema.candidates import Investment
+from tiestore.schema.candidates import Candidate
 from tiestore.verify.audit import Audit
 
 
 def check_candidates(audit: Audit) -> None:
     def check(
-        region: str, keys: tuple[str, ...], offer: Investment | None, mw_each: float = 1.0
+        region: str, keys: tuple[str, ...], offer: Candidate | None, mw_each: float = 1.0
     ) -> None:
         added, counted = audit.added(*keys), keys[0] == "units"
         limit = getattr(offer, "max_units" if counted else "max_mw", 0)

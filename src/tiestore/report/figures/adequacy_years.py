@@ -3,29 +3,29 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_json
 from tiestore.report import style
 from tiestore.report.style import Sources
+from tiestore.results.assessment import Risk
 from tiestore.studies.adequacy import ASSESSED, stacked
 
 
 def draw(sources: Sources) -> Figure:
     files = sources.files["summaries"]
     table = stacked([file.parent for file in files], "years")
-    summaries = {ASSESSED[file.parent.name]: read_json(file) for file in files}
-    if all(each["status"] != "assessed" for each in summaries.values()):
+    risks = {ASSESSED[file.parent.name]: Risk.load(file) for file in files}
+    if not any(each.is_assessed for each in risks.values()):
         return style.notice("No plan has sizes.")
     if table.empty:
         return style.notice("No sample lost any load.")
-    if all(each.get("samples", 1) == 1 for each in summaries.values()):
+    if all(each.samples in (None, 1) for each in risks.values()):
         return style.notice("Nothing fails, so every sample of a year is the same.")
     figure, grid = style.panels(row_height=2.0)
     axes = grid[0, 0]
-    for (plan, summary), colour in zip(summaries.items(), style.COLOURS, strict=False):
+    for (plan, risk), colour in zip(risks.items(), style.COLOURS, strict=False):
         if (own := table[table["plan"] == plan]).empty:
             continue
         lost, years = own["lost_mwh"].to_numpy(float), 100 * own["share_of_years"].to_numpy(float)
-        margin, mean = 200 * own["share_of_years_se"].to_numpy(float), summary["eue_mwh"]
+        margin, mean = 200 * own["share_of_years_se"].to_numpy(float), risk.eue_mwh.value or 0
         axes.plot(lost, years, color=colour, label=plan)
         axes.fill_between(lost, years - margin, years + margin, color=colour, alpha=0.2, lw=0)
         axes.plot(mean, np.interp(mean, lost, years), "o", color=colour)

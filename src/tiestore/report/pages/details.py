@@ -7,17 +7,15 @@ import pandas as pd
 from tiestore.formats.case import Case
 from tiestore.report.numbers import amount, share
 from tiestore.report.pages.parts import PageTable, Part, Text
-from tiestore.report.terminal import added_rows
+from tiestore.report.terminal import candidate_rows, rule_state
+from tiestore.results.answer import Answer, Optimised
+from tiestore.results.evaluation import Evaluation
 from tiestore.results.plan import Plan
 
-Summary = dict[str, Any]
 _COST_NAMES = {"storage_om": "storage O&M", "co2": "CO2", "start_up": "start-up"}
 _RULE_PRICES = (
     " A rule's price is what its last MWh costs; its cost is what dropping it would save, with the "
     "commitment held and the sizes free."
-)
-_SIZE_KEYS = (
-    *("modules", "energy_mwh", "power_mw", "existing_mwh", "existing_mw", "capacity_left_mwh"),
 )
 _REGION_KEYS = (
     *("load_mwh", "lost_mwh", "wind_and_pv_mwh", "curtailed_share", "renewable_share", "co2_t"),
@@ -25,27 +23,33 @@ _REGION_KEYS = (
 )
 
 
-def detail_parts(name: str, summary: Summary) -> list[Part]:
+def detail_parts(name: str, answer: Answer) -> list[Part]:
     """``name`` starts the name of each table's sheet."""
-    approval = summary.get("approval", {"links": {}, "regions": {}})
+    evaluation, approval = answer.evaluation, answer.evaluation.approval
+    is_on_days = isinstance(answer, Optimised) and answer.dispatch == "days"
     regions = [
-        {"region": region, **{key: year[key] for key in _REGION_KEYS}}
-        for region, year in approval["regions"].items()
+        {"region": region, **{key: getattr(year, key) for key in _REGION_KEYS}}
+        for region, year in (approval.regions if approval else {}).items()
     ]
-    links = [{"link": link, **year} for link, year in approval["links"].items()]
-    added = [{"candidate": each, "built": text} for each, text in added_rows(summary).items()]
+    links = [
+        {"link": link, **year.stored()}
+        for link, year in (approval.links if approval else {}).items()
+    ]
+    added = [
+        {"candidate": each, "built": text} for each, text in candidate_rows(answer.sizes).items()
+    ]
     tables = {
         "storage": (
-            _storage(summary),
+            _storage(answer),
             "Storage. Capacity left is what ageing leaves of all of it.",
         ),
         "candidates": (added, "What else was on offer."),
-        "costs": (_costs(summary), "Cost a year, rechecked on the true cost curve."),
+        "costs": (_costs(evaluation), "Cost a year, rechecked on the true cost curve."),
         "regions": (regions, "A year in each region."),
         "links": (links, "A year on each link. Its hours are the energy sent over its rating."),
         "rules": (
-            _rules(summary),
-            "Yearly rules." + (_RULE_PRICES if summary.get("dispatch", "days") == "days" else ""),
+            _rules(evaluation),
+            "Yearly rules." + _RULE_PRICES * is_on_days,
         ),
     }
     return [
@@ -55,14 +59,16 @@ def detail_parts(name: str, summary: Summary) -> list[Part]:
     ]
 
 
-def note_parts(summary: Summary) -> list[Part]:
-    notes = list(summary.get("notes", []))
-    if lines := summary.get("binding_lines"):
-        notes.append(f"Lines at their limit: {', '.join(lines)}.")
+def answer_notes(answer: Answer) -> list[Part]:
+    lines = answer.evaluation.binding_lines
+    return note_parts(answer.notes + [f"Lines at their limit: {', '.join(lines)}."] * bool(lines))
+
+
+def note_parts(notes: list[str]) -> list[Part]:
     return [Text("", "Notes", items=tuple(notes))] if notes else []
 
 
-def bound_rule_parts(bound: Summary) -> list[Part]:
+def bound_rule_parts(bound: Evaluation) -> list[Part]:
     """Only the bound has prices; a replay has none."""
     rows = [row for row in _rules(bound) if row["price_per_mwh"]]
     caption = "The rules that bind with foresight, and what the last MWh of each costs."
@@ -93,28 +99,27 @@ def price_parts(name: str, case: Case, plan: Plan, caption: str) -> list[Part]:
     return [PageTable(f"{name} prices", pd.DataFrame(rows), caption)]
 
 
-def _storage(summary: Summary) -> list[dict[str, Any]]:
-    rows = []
-    for region, whole in summary["storage"].items():
-        cycles = summary["approval"]["regions"][region]["storage_cycles"]
-        for technology, count in cycles.items():
-            size = whole.get("technologies", {}).get(technology, whole)
-            rows.append(
-                {
-                    "region": region,
-                    "technology": technology,
-                    **{key: size.get(key) for key in _SIZE_KEYS},
-                    "duration_h": size["energy_mwh"] / size["power_mw"]
-                    if size["power_mw"]
-                    else None,
-                    "cycles_a_year": count,
-                }
-            )
-    return rows
+def _storage(answer: Answer) -> list[dict[str, Any]]:
+    approval = answer.evaluation.approval
+    return [
+        {
+            "region": region,
+            "technology": technology,
+            "modules": size.count,
+            "energy_mwh": size.energy_mwh,
+            "power_mw": size.power_mw,
+            "existing_mwh": size.existing_mwh or None,
+            "existing_mw": size.existing_mw if size.existing_mwh else None,
+            "capacity_left_mwh": size.capacity_left_mwh,
+            "duration_h": size.energy_mwh / size.power_mw if size.power_mw else None,
+            "cycles_a_year": approval and approval.regions[region].storage_cycles[technology],
+        }
+        for (region, technology), size in answer.sizes.storage.items()
+    ]
 
 
-def _costs(summary: Summary) -> list[dict[str, Any]]:
-    costs = {kind: cost for kind, cost in summary["costs"].items() if cost}
+def _costs(evaluation: Evaluation) -> list[dict[str, Any]]:
+    costs = {kind: cost for kind, cost in evaluation.costs.items() if cost}
     total = sum(costs.values())
     return [
         {
@@ -126,19 +131,18 @@ def _costs(summary: Summary) -> list[dict[str, Any]]:
     ]
 
 
-def _rules(summary: Summary) -> list[dict[str, Any]]:
+def _rules(evaluation: Evaluation) -> list[dict[str, Any]]:
     rows = []
-    for rule in summary.get("rules", []):
-        shown = share if rule["key"].endswith("_share") else amount
-        state = "MISSED" if rule["missed_mwh"] else "binds" if rule["binding"] else "has room"
+    for rule in evaluation.rules:
+        shown = share if rule.is_share else amount
         rows.append(
             {
-                "rule": rule["key"],
-                "limit": shown(rule["limit"]),
-                "reached": shown(rule["value"]),
-                "state": state,
-                "price_per_mwh": rule.get("price_per_mwh") if rule["binding"] else None,
-                "cost": rule.get("cost_per_year") if rule["binding"] else None,
+                "rule": rule.key,
+                "limit": shown(rule.limit),
+                "reached": shown(rule.value),
+                "state": rule_state(rule),
+                "price_per_mwh": rule.price_per_mwh if rule.binding else None,
+                "cost": rule.cost_per_year if rule.binding else None,
             }
         )
     return rows

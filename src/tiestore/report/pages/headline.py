@@ -1,148 +1,144 @@
 """The first screen: what to build, what it costs, how reliable it is, and the approval figures."""
 
-from typing import Any
-
 from tiestore.report.numbers import amount, in_large_units, share
 from tiestore.report.pages.parts import Fact, Panels, Part, Strip, Text
-from tiestore.report.terminal import added_rows, describe_proof, size_warnings, storage_rows
-from tiestore.results.plan import SOLVED
+from tiestore.report.terminal import candidate_rows, describe_proof, size_warnings, storage_rows
+from tiestore.results.answer import Answer, Optimised, Replayed, sizing_proof
+from tiestore.results.evaluation import Operation
+from tiestore.results.investments import Size
+from tiestore.results.sizes import Sizes
 
-Summary = dict[str, Any]
 _MOST_SIZES = 6
 _MOST_SHORTFALLS = 20
 
 
-def plan_headline(summary: Summary, confidence: float, history: list[Fact]) -> list[Part]:
+def plan_headline(answer: Optimised, confidence: float, history: list[Fact]) -> list[Part]:
     """The paper's plan. ``history`` says how it stands against real days."""
-    if summary["status"] not in SOLVED:
-        return [_no_answer("There is no plan.", summary)]
+    if not answer.solved:
+        return [_no_answer("There is no plan.", answer)]
+    proof = answer.proof
     cost = [
-        _money("Cost a year", summary["true_cost"], summary, "on the typical days"),
-        _money("Bound", summary["bound"], summary, f"gap {share(summary['gap'])}"),
+        _money("Cost a year", answer.cost, answer, "on the typical days"),
+        _money("Bound", proof.bound, answer, f"gap {share(proof.gap)}"),
     ]
     covered = Fact("Forecast errors covered", share(confidence), note="on the typical days")
-    proof = f"The plan is {describe_proof(summary)}, and every rule has been rechecked."
+    words = f"The plan is {describe_proof(proof)}, and every rule has been rechecked."
     return [
-        Panels({"Build": _built(summary), "Cost": cost, "Reliability": [covered, *history]}),
-        *_approval(summary),
-        Text(proof, is_warning=summary["status"] != "optimal"),
-        *_warnings(summary),
+        Panels({"Build": _built(answer.sizes), "Cost": cost, "Reliability": [covered, *history]}),
+        *_approval(answer),
+        Text(words, is_warning=proof.status != "optimal"),
+        *_warnings(answer.sizes),
     ]
 
 
-def sizing_headline(summary: Summary, adequacy: list[Fact], outage_note: str) -> list[Part]:
-    if summary["status"] not in SOLVED:
-        return [_no_answer("There is no recommendation.", summary)]
-    is_replayed = summary.get("replayed_cost") is not None
-    how = "as replayed" if is_replayed else "with foresight"
-    cost = summary["replayed_cost"] if is_replayed else summary["objective"]
-    over = summary.get("replayed_gap") if is_replayed else summary["gap"]
+def sizing_headline(answer: Answer, adequacy: list[Fact], outage_note: str) -> list[Part]:
+    proof, evaluation = sizing_proof(answer), answer.evaluation
+    if isinstance(answer, Replayed):
+        operation, how = answer.operation, "as replayed"
+        cost, over = answer.cost, operation.replayed_gap
+    elif answer.solved:
+        operation, how = Operation(), "with foresight"
+        cost, over = proof.objective, proof.gap
+    else:
+        return [_no_answer("There is no recommendation.", answer)]
     above = "" if over is None else f", {share(over)} above the bound"
-    outages = " plus outages" * ("outages" in summary)
     costs = [
-        _money("Cost a year", cost, summary, how + outages + above),
-        _money("Bound", summary["bound"], summary, "no operator can beat it"),
+        _money(
+            "Cost a year", cost, answer, how + " plus outages" * bool(evaluation.outages) + above
+        ),
+        _money("Bound", proof.bound, answer, "no operator can beat it"),
     ]
-    days = summary.get("lost_days_per_year")
-    lost = amount(summary["lost_mwh_per_year"])
+    days, lost = operation.lost_days_per_year, amount(evaluation.lost_mwh_per_year)
     on_days = f", on {amount(round(days, 1), 2)} days" if days else ""
     reliability = [Fact("Lost load", lost, "MWh a year", f"{how}, no outages{on_days}"), *adequacy]
     parts: list[Part] = [
-        Panels({"Build": _built(summary), "Cost": costs, "Reliability": reliability}),
-        *_approval(summary),
+        Panels({"Build": _built(answer.sizes), "Cost": costs, "Reliability": reliability}),
+        *_approval(answer),
     ]
-    if not summary.get("meets_rules", True):
-        missed = summary["missed_rules"]
-        lead = "No size that was replayed met every rule."
+    if not operation.meets_rules:
+        lead, missed = "No size that was replayed met every rule.", operation.missed_rules
         words = f"These sizes miss {', '.join(missed)}." if missed else ""
         parts.append(Text(words, lead, is_warning=True, link="recommendation"))
-    if summary["status"] != "optimal":
-        parts.append(Text(f"The bound's sizing is {describe_proof(summary)}.", is_warning=True))
+    if proof.status != "optimal":
+        parts.append(Text(f"The bound's sizing is {describe_proof(proof)}.", is_warning=True))
     if outage_note:
         parts.append(Text(outage_note, is_warning=True))
-    if not is_replayed:
+    if isinstance(answer, Optimised):
         words = "These sizes were not replayed. Foresight flatters small storage."
         parts.append(Text(words, is_warning=True))
-    return parts + _warnings(summary)
+    return parts + _warnings(answer.sizes)
 
 
-def _no_answer(lead: str, summary: Summary) -> Text:
+def _no_answer(lead: str, answer: Optimised) -> Text:
     causes = tuple(
-        f"{each['message']}. What might help: {each['remedy']}."
-        for each in summary.get("shortfalls", [])[:_MOST_SHORTFALLS]
+        f"{each.message}. What might help: {each.remedy}."
+        for each in answer.shortfalls[:_MOST_SHORTFALLS]
     )
-    return Text(f"The case is {describe_proof(summary)}.", lead, True, causes)
+    return Text(f"The case is {describe_proof(answer.proof)}.", lead, True, causes)
 
 
-def _warnings(summary: Summary) -> list[Part]:
-    return [Text(f"{warning}.", is_warning=True) for warning in size_warnings(summary)]
+def _warnings(sizes: Sizes) -> list[Part]:
+    return [Text(f"{warning}.", is_warning=True) for warning in size_warnings(sizes)]
 
 
-def _money(label: str, value: float | None, summary: Summary, note: str = "") -> Fact:
+def _money(label: str, value: float | None, answer: Answer, note: str = "") -> Fact:
     number, unit = in_large_units(value, ("", "thousand", "million"))
-    return Fact(label, number, f"{unit} {summary['currency']}".strip(), note)
+    return Fact(label, number, f"{unit} {answer.currency}".strip(), note)
 
 
 def _energy(label: str, mwh: float) -> Fact:
     return Fact(label, *in_large_units(mwh, ("MWh", "GWh", "TWh"), 3))
 
 
-def _built(summary: Summary) -> list[Fact]:
-    regions = summary["approval"]["regions"]
-    on_offer = {
-        name: size for name, size in summary["storage"].items() if regions[name]["storage_cycles"]
-    }
-    sizes = storage_rows({"storage": on_offer})
-    if len(sizes) > _MOST_SIZES:
-        sizes = {name: size for name, size in sizes.items() if size["energy_mwh"]}
-    if len(sizes) > _MOST_SIZES:
-        keys = ("energy_mwh", "power_mw", "existing_mwh")
-        total = {key: sum(size.get(key, 0) for size in sizes.values()) for key in keys}
-        sizes = {f"Storage in {len(sizes)} places": total}
+def _built(sizes: Sizes) -> list[Fact]:
+    rows = storage_rows(sizes)
+    if len(rows) > _MOST_SIZES:
+        rows = {name: size for name, size in rows.items() if size.energy_mwh}
+    if len(rows) > _MOST_SIZES:
+        rows = {f"Storage in {len(rows)} places": sum(rows.values(), Size())}
     facts = []
-    for name, size in sizes.items():
-        notes = [f"{amount(size['power_mw'])} MW"]
-        if size.get("existing_mwh"):
-            notes.append(f"beside {amount(size['existing_mwh'])} MWh that exist")
-        facts.append(Fact(name, amount(size["energy_mwh"]), "MWh", ", ".join(notes)))
-    added = (Fact(name, *text.split(" ", 1)) for name, text in added_rows(summary).items())
+    for name, size in rows.items():
+        notes = [f"{amount(size.power_mw)} MW"]
+        if size.existing_mwh:
+            notes.append(f"beside {amount(size.existing_mwh)} MWh that exist")
+        facts.append(Fact(name, amount(size.energy_mwh), "MWh", ", ".join(notes)))
+    added = (Fact(name, *text.split(" ", 1)) for name, text in candidate_rows(sizes).items())
     built = [fact for fact in added if fact.value != "0"]
     if len(built) > _MOST_SIZES:
         built = [Fact("Also built", str(len(built)), "candidates", "listed below")]
     return (facts or [Fact("Storage", "none")]) + built
 
 
-def _approval(summary: Summary) -> list[Part]:
+def _approval(answer: Answer) -> list[Part]:
     """Shares are of the regions that export, since those are what an approval judges."""
-    if not (approval := summary.get("approval")):
+    if not (approval := answer.evaluation.approval):
         return []
-    bases = [approval["regions"][name] for name in approval["bases"]]
-
-    def total(key: str) -> float:
-        return float(sum(region[key] for region in bases))
-
+    bases = [approval.regions[name] for name in approval.bases]
     facts, caveat = [], ""
-    if links := approval["links"].values():
-        hours = sorted(round(link["link_hours"] or 0) for link in links)
-        span = " to ".join(map(amount, dict.fromkeys([hours[0], hours[-1]])))
+    if links := approval.links.values():
         facts += [
-            _energy("Delivered", approval["delivered_mwh"]),
-            Fact("Link hours", span, "h"),
-            _energy("Link losses", approval["loss_mwh"]),
+            _energy("Delivered", approval.delivered_mwh),
+            Fact("Link hours", _span([link.link_hours or 0 for link in links]), "h"),
+            _energy("Link losses", approval.loss_mwh),
         ]
-    if total("wind_and_pv_mwh"):
-        facts.append(Fact("Curtailed", share(total("curtailed_mwh") / total("wind_and_pv_mwh"))))
-    if total("generated_mwh"):
-        facts.append(Fact("Renewable", share(total("renewable_mwh") / total("generated_mwh"))))
-    if total("co2_t"):
-        facts.append(Fact("CO2", *in_large_units(total("co2_t"), ("t", "kt", "Mt"), 3)))
-    cycles = [each for region in bases for each in region["storage_cycles"].values()]
-    if known := sorted(round(each) for each in cycles if each is not None):
-        span = " to ".join(map(amount, dict.fromkeys([known[0], known[-1]])))
-        facts.append(Fact("Storage cycles", span))
-    if (per_mwh := approval["cost_per_delivered_mwh"]) is not None:
-        facts.append(Fact("Cost per MWh", amount(per_mwh, 4), summary["currency"]))
+    if offered_mwh := sum(year.wind_and_pv_mwh for year in bases):
+        curtailed_mwh = sum(year.curtailed_mwh for year in bases)
+        facts.append(Fact("Curtailed", share(curtailed_mwh / offered_mwh)))
+    if generated_mwh := sum(year.generated_mwh for year in bases):
+        renewable_mwh = sum(year.renewable_mwh for year in bases)
+        facts.append(Fact("Renewable", share(renewable_mwh / generated_mwh)))
+    if co2_t := sum(year.co2_t for year in bases):
+        facts.append(Fact("CO2", *in_large_units(co2_t, ("t", "kt", "Mt"), 3)))
+    cycles = [each for year in bases for each in year.storage_cycles.values() if each is not None]
+    if cycles:
+        facts.append(Fact("Storage cycles", _span(cycles)))
+    if (per_mwh := approval.cost_per_delivered_mwh) is not None:
+        facts.append(Fact("Cost per MWh", amount(per_mwh, 4), answer.currency))
         caveat = "Cost per MWh leaves out the capital of what exists."
-    names = approval["bases"]
+    names = approval.bases
     place = " and ".join(names) if len(names) < 3 else f"{len(names)} regions"
     return [Strip(f"For approval: a year at {place}", facts, caveat)]
+
+
+def _span(numbers: list[float]) -> str:
+    return " to ".join(map(amount, dict.fromkeys([round(min(numbers)), round(max(numbers))])))

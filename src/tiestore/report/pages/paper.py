@@ -6,10 +6,11 @@ from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.catalogue import PLAN_FIGURES, STUDIES
 from tiestore.report.cells import chosen_columns
 from tiestore.report.numbers import amount, share
-from tiestore.report.pages.details import detail_parts, note_parts, price_parts
+from tiestore.report.pages.details import answer_notes, detail_parts, price_parts
 from tiestore.report.pages.headline import plan_headline
 from tiestore.report.pages.parts import Fact, PageSection, Part, Text
 from tiestore.report.pages.results import PageSources
+from tiestore.results.answer import Optimised
 from tiestore.studies.sweeps import storage_caveat
 
 
@@ -29,7 +30,10 @@ def plan_top(results: PageSources) -> list[Part]:
     elif "sizing" not in results:
         words = "It has not been tried on real days here. For that, run: tiestore run sizing"
         texts.append(Text(words))
-    return [*plan_headline(results.summary("plan"), results.config.confidence, facts), *texts]
+    return [
+        *plan_headline(Optimised.load(results.files["plan"][0]), results.config.confidence, facts),
+        *texts,
+    ]
 
 
 def plan_details(results: PageSources) -> list[Part]:
@@ -37,11 +41,11 @@ def plan_details(results: PageSources) -> list[Part]:
     if not plan.solved:
         return []
     caption = "Marginal prices on the typical days, with sizes and commitment fixed."
-    parts = detail_parts("plan", plan.summary)
+    parts = detail_parts("plan", plan.answer)
     parts += price_parts("plan", results.case("plan_case"), plan, caption)
     caption = "Net load on the typical days and in the history, and the real days that pass it."
     parts += results.table("beyond_typical_days", caption)
-    return parts + note_parts(plan.summary) + results.pictures(PLAN_FIGURES)
+    return parts + answer_notes(plan.answer) + results.pictures(PLAN_FIGURES)
 
 
 def study_sections(results: PageSources) -> list[PageSection]:

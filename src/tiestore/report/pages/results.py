@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_csv, read_json
+from tiestore.formats.files import read_csv
 from tiestore.report.pages.parts import PageTable, Part, Picture
+from tiestore.results.answer import Answer, load_answer
+from tiestore.results.assessment import Risk
 from tiestore.results.plan import Plan
 from tiestore.schema.config import Config
 
@@ -26,8 +27,14 @@ class PageSources:
     def __contains__(self, name: str) -> bool:
         return bool(self.files.get(name))
 
-    def summary(self, name: str) -> dict[str, Any]:
-        return read_json(self.files[name][0])
+    def answer(self, name: str) -> Answer:
+        return load_answer(self.files[name][0])
+
+    @cached_property
+    def risk(self) -> Risk | None:
+        """The recommendation's, if it was assessed."""
+        risk = Risk.load(self.files["adequacy"][0]) if "adequacy" in self else None
+        return risk if risk and risk.is_assessed else None
 
     def plan(self, name: str) -> Plan:
         return Plan.load(self.files[name][0].parent)

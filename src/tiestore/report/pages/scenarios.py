@@ -5,7 +5,7 @@ from tiestore.report.cells import chosen_columns
 from tiestore.report.pages.details import note_parts
 from tiestore.report.pages.parts import Listing, Part, Text
 from tiestore.report.pages.results import PageSources
-from tiestore.results.plan import SOLVED
+from tiestore.results.proof import SOLVED
 
 _COLUMNS = (
     *("scenario_name", "status", "sizes", "storage_mw", "also_built", "cost", "cost_change"),
@@ -35,7 +35,7 @@ def scenario_parts(results: PageSources) -> list[Part]:
         *parts,
         *tornado,
         *results.table("scenarios", caption, chosen_columns(table, _COLUMNS)),
-        *note_parts({"notes": notes}),
+        *note_parts(notes),
         Listing("What each scenario changes", tuple(changes)),
         *(picture for pictures in others for picture in pictures),
     ]

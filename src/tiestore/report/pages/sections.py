@@ -1,7 +1,5 @@
 """A page's outline: the answer first, then how it was found, then the paper's studies."""
 
-from typing import Any
-
 import yaml
 
 from tiestore.adequacy.system import has_outages
@@ -10,6 +8,7 @@ from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
 from tiestore.report.catalogue import DATA_FIGURES
 from tiestore.report.numbers import amount, share
 from tiestore.report.pages.details import (
+    answer_notes,
     bound_rule_parts,
     detail_parts,
     note_parts,
@@ -23,9 +22,8 @@ from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.scenarios import scenario_parts
 from tiestore.report.pages.year_chart import year_chart
 from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
-from tiestore.results.plan import SOLVED
-
-_INDICES = {"lole_days": ("LOLE", "days a year"), "eue_mwh": ("EUE", "MWh a year")}
+from tiestore.results.answer import Replayed
+from tiestore.results.assessment import Estimate
 
 
 def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
@@ -54,35 +52,36 @@ def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
 
 
 def _recommendation(results: PageSources) -> list[Part]:
-    summary, facts, note = results.summary("sizing"), [], ""
-    assessed = results.summary("adequacy") if "adequacy" in results else {}
-    if assessed.get("status") == "assessed":
-        facts = [_index(assessed, key) for key in _INDICES]
-    if has_outages(results.config) and "outages" not in summary:
+    answer, risk, facts, note = results.answer("sizing"), results.risk, [], ""
+    if risk:
+        facts = [
+            _index("LOLE", risk.lole_days, "days a year"),
+            _index("EUE", risk.eue_mwh, "MWh a year"),
+        ]
+    if has_outages(results.config) and not answer.evaluation.outages:
         note = "Outages were left out of sizing; only LOLE and EUE count them."
-    parts = sizing_headline(summary, facts, note)
-    for key, each in assessed.get("standard", {}).items():
-        if each["verdict"] != "met":
-            verdict = "is missed" if each["verdict"] == "missed" else "is within sampling error"
-            words = f"With outages sampled, reliability.{key} ({each['limit']:g}) {verdict}."
+    parts = sizing_headline(answer, facts, note)
+    for key, each in risk.standard.items() if risk else ():
+        if each.verdict != "met":
+            verdict = "is missed" if each.verdict == "missed" else "is within sampling error"
+            words = f"With outages sampled, reliability.{key} ({each.limit:g}) {verdict}."
             parts.append(Text(words, is_warning=True, link="outages"))
-    paper = results.summary("paper") if "paper" in results else {}
-    if summary.get("replayed_cost") and paper.get("replayed_cost"):
-        built_mwh = sum(size["energy_mwh"] for size in paper["storage"].values())
-        more = paper["replayed_cost"] / summary["replayed_cost"] - 1
+    paper = results.answer("paper") if "paper" in results else None
+    if isinstance(paper, Replayed) and paper.cost and answer.cost:
+        more, missed = paper.cost / answer.cost - 1, paper.operation.missed_rules
         words = (
-            f"Sized on typical days, the paper's plan builds {amount(built_mwh)} MWh. Replayed the "
-            f"same way, it costs {share(abs(more))} {'more' if more >= 0 else 'less'} and loses "
-            f"{amount(paper['lost_mwh_per_year'])} MWh of load a year."
+            f"Sized on typical days, the paper's plan builds {amount(paper.sizes.storage_mwh)} "
+            f"MWh. Replayed the same way, it costs {share(abs(more))} "
+            f"{'more' if more >= 0 else 'less'} and loses "
+            f"{amount(paper.evaluation.lost_mwh_per_year)} MWh of load a year."
         )
-        words += f" It misses {', '.join(missed)}." if (missed := paper["missed_rules"]) else ""
-        parts.append(Text(words))
+        parts.append(Text(words + f" It misses {', '.join(missed)}." * bool(missed)))
     return parts
 
 
-def _index(assessed: dict[str, Any], key: str) -> Fact:
-    (name, unit), (value, _, error) = _INDICES[key], index_text(assessed, key).partition(" ± ")
-    if f"{key}_upper" in assessed:
+def _index(name: str, estimate: Estimate, unit: str) -> Fact:
+    value, _, error = index_text(estimate).partition(" ± ")
+    if estimate.upper is not None:
         return Fact(name, value, unit, "no loss seen; a 95% limit")
     how = (
         f"± {error} (standard error), with outages" if error else "with storage kept for shortfalls"
@@ -91,15 +90,15 @@ def _index(assessed: dict[str, Any], key: str) -> Fact:
 
 
 def _sizing_sections(results: PageSources) -> list[PageSection]:
-    if (summary := results.summary("sizing"))["status"] not in SOLVED:
+    if not (answer := results.answer("sizing")).solved:
         return []
     case = results.case("history_case")
     caption = "Marginal prices in the bound's dispatch, with foresight."
-    details = detail_parts("sizing", summary)
-    if summary["dispatch"] == "replay":
-        details += bound_rule_parts(results.summary("bound"))
+    details = detail_parts("sizing", answer)
+    if isinstance(answer, Replayed):
+        details += bound_rule_parts(results.answer("bound").evaluation)
     details += price_parts("sizing", case, results.plan("bound"), caption)
-    details += note_parts(summary)
+    details += answer_notes(answer)
     why = results.pictures(SIZING_FIGURES)
     for name, caption in SIZING_TABLES.items():
         why += results.table(name, caption, is_folded=name in ("sizing_replays", "sizing_curve"))
@@ -111,18 +110,16 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
 
 
 def _outage_parts(results: PageSources) -> list[Part]:
-    if "adequacy" not in results or not (
-        rows := adequacy_rows(summary := results.summary("adequacy"))
-    ):
+    if not (risk := results.risk):
         return []
     caption = (
-        f"The recommendation in a year, from {summary['samples']:,} sample(s) of the history; ± is "
+        f"The recommendation in a year, from {risk.samples:,} sample(s) of the history; ± is "
         "one standard error. LOLE counts days with lost load, LOLH hours, and EUE is the energy."
     )
-    credits = {f"Capacity credit: {label}": text for label, text in credit_rows(summary).items()}
+    credits = {f"Capacity credit: {label}": text for label, text in credit_rows(risk).items()}
     parts: list[Part] = [
-        rows_table("outages", rows | credits, caption),
-        *note_parts(summary),
+        rows_table("outages", adequacy_rows(risk) | credits, caption),
+        *note_parts(risk.notes),
         *results.pictures(ADEQUACY_FIGURES),
     ]
     for name, caption in ADEQUACY_TABLES.items():

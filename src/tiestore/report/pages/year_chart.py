@@ -9,7 +9,6 @@ import pandas as pd
 from tiestore.formats.case import Case
 from tiestore.report.pages.parts import Chart
 from tiestore.results.plan import Plan
-from tiestore.results.sizes import Sizes
 
 MOST_VALUES = 3_000_000
 """About 8 MB of the page. Beyond it, the years that lose least load are left out."""
@@ -20,7 +19,7 @@ _LEAP_YEAR_H = 8784
 
 def hourly_flows(case: Case, plan: Plan) -> dict[str, np.ndarray]:
     """By (hour, sorted region), in MW. Those before ``load`` add up to it."""
-    case = Sizes.of_summary(case.system, plan.summary).built_case(case)
+    case = plan.sizes.for_system(case.system).built_case(case)
     regions, stamps = case.days["region"].values.tolist(), case.days["stamp"].values
 
     def summed(table: pd.DataFrame, column: str, by: str = "region") -> np.ndarray:

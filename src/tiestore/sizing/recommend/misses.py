@@ -6,6 +6,7 @@ import numpy as np
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.results.evaluation import SampledOutages
 from tiestore.verify import Verdict
 from tiestore.verify.audit import tolerance_mw
 
@@ -22,12 +23,13 @@ def is_nearly_met(rule: dict[str, Any]) -> bool:
 
 
 def missed_mwh(
-    case: Case, verdict: Verdict, daily_mwh: np.ndarray, outages: dict[str, Any]
+    case: Case, verdict: Verdict, daily_mwh: np.ndarray, outages: SampledOutages | None
 ) -> dict[str, float]:
     """A year. ``daily_mwh`` is what the replay lost, and ``outages`` what failures add to it."""
     system, per_year = case.system, HOURS_A_YEAR / 24 / len(daily_mwh)
     missed = {rule["key"]: rule["missed_mwh"] * (not is_nearly_met(rule)) for rule in verdict.rules}
-    outage_mwh, outage_days = (outages.get(f"added_lost_{u}_per_year", 0) for u in ("mwh", "days"))
+    outage_mwh = outages.added_lost_mwh_per_year if outages else 0.0
+    outage_days = outages.added_lost_days_per_year if outages else 0.0
     lost_mwh, standard = float(daily_mwh.sum() * per_year) + outage_mwh, system.reliability
     if standard.max_lost_share is not None:
         load_mwh = sum(region["load_mwh"] for region in verdict.approval["regions"].values())

@@ -1,20 +1,16 @@
 """The ways in which sizes can be changed: each is a line through them, measured in steps."""
 
 from collections.abc import Callable
-from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from tiestore.formats.case import Case
 from tiestore.model.assets import make_stores
-from tiestore.results.sizes import Sizes, StoreSize
-from tiestore.schema.system import System
+from tiestore.results.investments import CandidateOffer, Investment, Kind, Size, candidate_offers
+from tiestore.results.sizes import Sizes
 
-Key = tuple[str, str]
-"""A region and a technology."""
 # Wide, so that the difference between two replays is more than chance.
 STEP_SHARE = 0.25
 # Of the peak: the storage that a step is a share of, at least, and a step of anything in MW.
@@ -29,17 +25,9 @@ class Move:
     """Whether going forward builds more, and so may help to meet a rule."""
 
 
-def total_mwh(system: System, sizes: Sizes) -> float:
-    return sum(
-        sizes.storage[store.region, store.offer.name].modules * store.offer.module_mwh
-        for store in make_stores(system)
-    )
-
-
 def same_sizes(one: Sizes, other: Sizes) -> bool:
-    return one.added == other.added and all(
-        size.modules == other.storage[key].modules
-        and np.isclose(size.power_mw, other.storage[key].power_mw, atol=0)
+    return all(one.amount(key) == other.amount(key) for key in {*one, *other}) and all(
+        np.isclose(size.power_mw, other.storage[key].power_mw, atol=0)
         for key, size in one.storage.items()
     )
 
@@ -48,12 +36,12 @@ class Moves:
     def __init__(self, case: Case, origin: Sizes) -> None:
         self.system, self.origin, self.peak_mw = case.system, origin, case.peak_mw
         stores = make_stores(case.system)
-        self.keys = [(store.region, store.offer.name) for store in stores]
+        self.keys = [Investment(Kind.STORAGE, store.region, store.offer.name) for store in stores]
         self.offers = [store.offer for store in stores]
         self.module_mwh = np.array([offer.module_mwh for offer in self.offers])
         self.most = np.array([offer.max_modules for offer in self.offers])
         self.fewest = np.array([offer.min_modules for offer in self.offers])
-        self.energy_mwh = self.module_mwh * [origin.storage[key].modules for key in self.keys]
+        self.energy_mwh = np.array([origin[key].energy_mwh for key in self.keys])
         self.is_free = self.most > self.fewest
         smallest_mwh = min(self.module_mwh[self.is_free], default=0.0)
         usual_mwh = max(self.energy_mwh.sum(), _LEAST_TOTAL_H * case.peak_mw)
@@ -68,28 +56,18 @@ class Moves:
     def others(self, for_rules: bool) -> list[Move]:
         """The likeliest first. Wind, PV and links gain nothing from forecast errors, only rules."""
         moves = []
-        for name, region in sorted(self.system.regions.items()):
-            for kind in region.thermal:
-                if kind.candidate:
-                    units = max(1, round(_MW_SHARE * self.peak_mw / 2 / kind.max_mw))
-                    path = ("units", name, kind.name)
-                    more = partial(self._added, path, units, kind.candidate.max_units)
-                    moves.append(Move(f"more {name} {kind.name}", more))
-        step_mw = _MW_SHARE * self.peak_mw
-        for name, region in sorted(self.system.regions.items()) if for_rules else ():
-            for series, offer in region.candidates.offered.items():
-                more = partial(self._added, (f"{series}_mw", name), step_mw, offer.max_mw)
-                moves.append(Move(f"more {name} {series}", more))
-        for link in self.system.links if for_rules else ():
-            if link.candidate:
-                more = partial(self._added, ("link_mw", link.name), step_mw, link.candidate.max_mw)
-                moves.append(Move(f"more link {link.name}", more))
+        for key, candidate in candidate_offers(self.system).items():
+            step = _MW_SHARE * self.peak_mw
+            if key.is_counted:
+                step = max(1, round(step / 2 / candidate.mw_each))
+            if key.is_counted or for_rules:
+                moves.append(Move(f"more {key.label}", partial(self._added, candidate, step)))
         if any(offer.has_free_duration for offer in self.offers):
             moves.append(Move("more power", self._with_power))
         # The largest store has had its turn as the total grew.
         by_size = np.argsort(self.energy_mwh, kind="stable")
         for index in by_size[self.is_free[by_size]][:-1]:
-            name = " ".join(self.keys[index])
+            name = self.keys[index].label
             shift = partial(self._towards, index, not for_rules)
             moves.append(Move(f"{'more' if for_rules else 'shift to'} {name}", shift, for_rules))
         return moves
@@ -110,7 +88,7 @@ class Moves:
             else np.inf
             for each, free in zip(self.offers, self.is_free, strict=True)
         ]
-        regions = np.array([region for region, _ in self.keys])
+        regions = np.array([key.place for key in self.keys])
         lowest = [np.array(prices)[regions == region].min() for region in regions]
         return np.where(np.equal(prices, lowest), 1.0, 1e-6)
 
@@ -130,7 +108,7 @@ class Moves:
             key, offer, before = (
                 self.keys[index],
                 self.offers[index],
-                self.origin.storage[self.keys[index]],
+                self.origin[self.keys[index]],
             )
             wanted_mwh = energy_mwh[index] + carried_mwh
             modules = int(
@@ -143,12 +121,12 @@ class Moves:
             carried_mwh = wanted_mwh - modules * offer.module_mwh
             duration_h = float(np.sqrt(np.prod(offer.durations_h)))
             if before.power_mw:
-                duration_h = before.modules * offer.module_mwh / before.power_mw
+                duration_h = before.energy_mwh / before.power_mw
             power_mw = modules * offer.module_mwh / duration_h * power_factor
-            storage[key] = StoreSize.of(
+            storage[key] = Size.of_storage(
                 offer, modules, modules * offer.module_mwh / (power_mw or 1)
             )
-        return Sizes({key: storage[key] for key in self.keys}, self.origin.added)
+        return self.origin.changed(storage)
 
     def _with_power(self, steps: float) -> Sizes:
         return self._with_energy(self.energy_mwh, (1 + STEP_SHARE) ** steps)
@@ -166,11 +144,6 @@ class Moves:
         energy_mwh[index] += moved_mwh
         return self._with_energy(energy_mwh)
 
-    def _added(self, path: tuple[str, ...], step: float, most: float, steps: float) -> Sizes:
-        added = deepcopy(self.origin.added)
-        place: dict[str, Any] = added
-        for key in path[:-1]:
-            place = place.setdefault(key, {})
-        size = min(place.get(path[-1], 0) + max(steps, 0) * step, most)
-        place[path[-1]] = round(size) if path[0] == "units" else size
-        return replace(self.origin, added=added)
+    def _added(self, offer: CandidateOffer, step: float, steps: float) -> Sizes:
+        amount = min(self.origin.amount(offer.investment) + max(steps, 0) * step, offer.most)
+        return self.origin.changed({offer.investment: offer.size(amount)})

@@ -7,12 +7,12 @@ import numpy as np
 from tiestore.formats.case import Case
 from tiestore.model.assets import make_pools, make_stores
 from tiestore.model.supply import supply_profiles
-from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.sizes import Sizes
 from tiestore.schema.unused import without_history_keys
 from tiestore.simulate.priorities import Priorities
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.bound import size_history
-from tiestore.sizing.recommend.moves import Moves, total_mwh
+from tiestore.sizing.recommend.moves import Moves
 from tiestore.sizing.recommend.trials import Trial, Trials
 
 # The bound only suggests a split and a size to start from.
@@ -39,14 +39,13 @@ def size_for_targets(
     trials: Trials, targets: list[float], policy: Policy, threads: int = 1
 ) -> list[Sized]:
     """Every target narrows its own bracket on one ladder of totals, so they share replays."""
-    case = trials.case
     moves, first = _best_split(trials, policy, threads)
-    ends = [total_mwh(case.system, moves.with_total(mwh)) for mwh in (0, np.inf)]
-    ladder = {total_mwh(case.system, first.sizes): first}
+    ends = [moves.with_total(mwh).storage_mwh for mwh in (0, np.inf)]
+    ladder = {first.sizes.storage_mwh: first}
     while True:
         wanted = (_next_total(ladder, target, ends, moves) for target in targets)
         sizes = [moves.with_total(mwh) for mwh in wanted if mwh is not None]
-        new = {mwh: each for each in sizes if (mwh := total_mwh(case.system, each)) not in ladder}
+        new = {mwh: each for each in sizes if (mwh := each.storage_mwh) not in ladder}
         if not new:
             break
         ladder |= zip(
@@ -84,11 +83,11 @@ def _best_split(trials: Trials, policy: Policy, threads: int) -> tuple[Moves, Tr
     """Of the bound's split and an even one, that which serves more days at the bound's total."""
     case = trials.case
     stores = make_stores(case.system)
-    even = Moves(case, Sizes({(s.region, s.offer.name): StoreSize.of(s.offer, 0) for s in stores}))
+    even = Moves(case, Sizes.of(case.system))
     splits, mwh = [even], 4 * even.step_mwh
     if stores and (bound := size_history(_priced(case, threads))).solved:
-        sizes = Sizes.of_summary(case.system, bound.summary)
-        splits, mwh = [Moves(case, sizes), even], max(total_mwh(case.system, sizes), even.step_mwh)
+        sizes = bound.sizes.for_system(case.system)
+        splits, mwh = [Moves(case, sizes), even], max(sizes.storage_mwh, even.step_mwh)
     found = trials.run([(each.with_total(mwh), policy) for each in splits])
     # The bound's wins a tie, as the two costs differ by less than a replay's noise.
     return max(zip(splits, found, strict=True), key=lambda each: days_served(each[1]))

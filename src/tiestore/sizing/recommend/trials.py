@@ -10,7 +10,6 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from multiprocessing import get_context
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -20,6 +19,7 @@ from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.assets import make_stores
+from tiestore.results.evaluation import SampledOutages
 from tiestore.results.sizes import Sizes
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
@@ -27,7 +27,6 @@ from tiestore.simulate.priorities import capacity_price, fade_share
 from tiestore.simulate.replay import Replay
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.misses import missed_mwh
-from tiestore.sizing.recommend.moves import Key, total_mwh
 from tiestore.verify import Verdict, verify
 from tiestore.verify.audit import tolerance_mw
 
@@ -51,8 +50,8 @@ class Trial:
     cost: float
     """As verified, plus outages. Capacity that was used but is not left, or the reverse, is
     counted at its price."""
-    outages: dict[str, Any]
-    """What sampled outages lose at these sizes; empty if they are not counted."""
+    outages: SampledOutages | None
+    """What sampled outages lose at these sizes; None if they are not counted."""
     short_mwh: np.ndarray
     """By day: lost, or not sent."""
     lost_days_per_year: float
@@ -70,18 +69,23 @@ class Trial:
         return self.holds and not self.wastes_capacity
 
     @property
+    def outage_cost(self) -> float:
+        return self.outages.added_cost if self.outages else 0.0
+
+    @property
     def replayed_cost(self) -> float:
-        return self.verdict.true_cost + self.outages.get("added_cost", 0.0)
+        return self.verdict.true_cost + self.outage_cost
 
     @property
     def cost_at_stake(self) -> float:
         """What sizes decide. Fuel and purchases may be far more, but they hardly change."""
         decided = sum(self.verdict.costs.get(kind, 0.0) for kind in _AT_STAKE)
-        return max(decided + self.outages.get("added_cost", 0.0), _LEAST_AT_STAKE * abs(self.cost))
+        return max(decided + self.outage_cost, _LEAST_AT_STAKE * abs(self.cost))
 
     @property
     def lost_mwh_per_year(self) -> float:
-        return self.verdict.lost_mwh_per_year + self.outages.get("added_lost_mwh_per_year", 0.0)
+        added_mwh = self.outages.added_lost_mwh_per_year if self.outages else 0.0
+        return self.verdict.lost_mwh_per_year + added_mwh
 
     @property
     def miss(self) -> float:
@@ -124,7 +128,7 @@ class Trials:
             log.info(
                 "Replay %d: %s MWh at %g%% costs %s and loses %s MWh a year%s",
                 len(self.done),
-                f"{total_mwh(self.case.system, trial.sizes):,.6g}",
+                f"{trial.sizes.storage_mwh:,.6g}",
                 100 * trial.replay.policy.confidence,
                 f"{trial.cost:,.6g}",
                 f"{trial.lost_mwh_per_year:,.6g}",
@@ -136,11 +140,11 @@ class Trials:
         system, left_mwh, level = self.case.system, {}, _FIRST_MEAN_LEVEL[policy.keeps_full]
         for key, offer in _offers(system).items():
             share = 1 - fade_share(offer, system.economics, level, _FIRST_LIFE_A_YEAR)
-            if like and offer.ageing and (known_mwh := _installed_mwh(offer, like.sizes, key)):
+            if like and offer.ageing and (known_mwh := like.sizes.storage[key].installed_mwh):
                 found = like.verdict.capacity_by_technology_mwh[key] / known_mwh
                 unused = max(found - like.sizes.storage[key].capacity_left_mwh / known_mwh, 0)
                 share = found - _FEEDBACK * unused - margin
-            left_mwh[key] = max(share, offer.min_level) * _installed_mwh(offer, sizes, key)
+            left_mwh[key] = max(share, offer.min_level) * sizes.storage[key].installed_mwh
         return sizes.with_capacity(left_mwh)
 
 
@@ -162,14 +166,14 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, int]) -> Trial:
         replay = Replay.run(case, inputs, sizes, policy)
         verdict = verify(case, replay.plan(case))
     aged = sizes.with_capacity(verdict.capacity_by_technology_mwh)
-    outages = _outages_at(case, aged, outage_samples) if outage_samples else {}
-    cost, holds, wastes = verdict.true_cost + outages.get("added_cost", 0.0), True, False
+    outages = _outages_at(case, aged, outage_samples) if outage_samples else None
+    cost, holds, wastes = verdict.true_cost + (outages.added_cost if outages else 0.0), True, False
     for index, (key, offer) in enumerate(_offers(case.system).items()):
         given_mwh, left_mwh = (
             sizes.storage[key].capacity_left_mwh,
             verdict.capacity_by_technology_mwh[key],
         )
-        installed_mwh = _installed_mwh(offer, sizes, key)
+        installed_mwh = sizes.storage[key].installed_mwh
         used_mwh = max(replay.log["energy"][:, index].max(), replay.log["first_mwh"][0, index])
         holds &= bool(used_mwh <= left_mwh + tolerance_mw(case.peak_mw) / 2)
         if used_mwh >= given_mwh - tolerance_mw(case.peak_mw):
@@ -181,7 +185,7 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, int]) -> Trial:
     return Trial(replay, verdict, cost, outages, short_mwh, lost_days, missed, holds, wastes)
 
 
-def _outages_at(case: Case, sizes: Sizes, samples: int) -> dict[str, Any]:
+def _outages_at(case: Case, sizes: Sizes, samples: int) -> SampledOutages:
     # The samplers take a while to import, and most cases need none.
     from tiestore.sizing.outages import Outages
 
@@ -190,9 +194,5 @@ def _outages_at(case: Case, sizes: Sizes, samples: int) -> dict[str, Any]:
     return outages.at_sizes(sizes)
 
 
-def _offers(system: System) -> dict[Key, Storage]:
+def _offers(system: System) -> dict[tuple[str, str], Storage]:
     return {(store.region, store.offer.name): store.offer for store in make_stores(system)}
-
-
-def _installed_mwh(offer: Storage, sizes: Sizes, key: Key) -> float:
-    return offer.existing_mwh + sizes.storage[key].modules * offer.module_mwh

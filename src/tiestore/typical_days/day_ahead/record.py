@@ -117,10 +117,11 @@ def storage_cost(system: System, sizes: Sizes) -> float:
     total = 0.0
     for store in make_stores(system):
         offer, size = store.offer, sizes.storage[store.region, store.offer.name]
-        built_mwh = size.modules * offer.module_mwh
-        price = offer.energy_cost_per_mwh * built_mwh + offer.power_cost_per_mw * size.power_mw
+        price = (
+            offer.energy_cost_per_mwh * size.energy_mwh + offer.power_cost_per_mw * size.power_mw
+        )
         salvage = offer.salvage_per_mwh * (size.capacity_left_mwh - offer.existing_mwh)
         total += (price - salvage) * system.economics.annuity_over(offer.life_years)
-        total += offer.fixed_om_per_mwh * (built_mwh + offer.existing_mwh)
-        total += offer.fixed_om_per_mw * (size.power_mw + offer.existing_power_mw)
+        total += offer.fixed_om_per_mwh * size.installed_mwh
+        total += offer.fixed_om_per_mw * size.installed_mw
     return total

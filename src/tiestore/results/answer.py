@@ -1,0 +1,119 @@
+"""The content of a ``summary.json``, typed. Its flat fields are sorted into parts here alone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import InstanceOf
+
+from tiestore.formats.files import read_json
+from tiestore.results.evaluation import Evaluation, Operation
+from tiestore.results.proof import SOLVED, Proof, Shortfall, Usage
+from tiestore.results.record import Record
+from tiestore.results.sizes import Sizes
+from tiestore.results.stored_sizes import read_sizes, stored_sizes
+
+_PARTS = ("proof", "bound_proof", "operation", "evaluation", "usage")
+
+
+class _Answer(Record):
+    sizes: InstanceOf[Sizes] = Sizes()
+    evaluation: Evaluation = Evaluation()
+    usage: Usage = Usage()
+    currency: str = ""
+    hours: int | None = None
+    years: float | None = None
+    notes: list[str] = []
+
+    @classmethod
+    def read(cls, content: Mapping[str, Any], source: str = "summary.json") -> Self:
+        typed: dict[str, Any] = dict.fromkeys(_PARTS, content)
+        typed["sizes"] = read_sizes(content, source)
+        if "bound_sizes" in content:
+            named = {**content["bound_sizes"], "approval": content.get("approval")}
+            typed["bound_sizes"] = read_sizes(named, source)
+        return super().read({**content, **typed}, source)
+
+    @classmethod
+    def load(cls, file: Path) -> Self:
+        return cls.read(read_json(file), str(file))
+
+    def stored(self) -> dict[str, Any]:
+        own = self.model_dump(exclude_unset=True, exclude={*_PARTS, "sizes", "bound_sizes"})
+        first, *others = (getattr(self, name).stored() for name in _PARTS if hasattr(self, name))
+        content = first | stored_sizes(self.sizes)
+        for part in (*others, own):
+            content |= part
+        return content
+
+
+class Optimised(_Answer):
+    """Sizes and a schedule that a solver chose with foresight, on typical days or on a history."""
+
+    dispatch: Literal["days", "bound"] = "days"
+    proof: Proof
+    shortfalls: list[Shortfall] = []
+    keys_not_used: list[str] = []
+
+    @property
+    def solved(self) -> bool:
+        return self.proof.status in SOLVED
+
+    @property
+    def cost(self) -> float | None:
+        return self.evaluation.true_cost
+
+
+class Replayed(_Answer):
+    """Given sizes, as an operator with forecasts ran them. It proves nothing itself."""
+
+    operation: Operation = Operation()
+    bound_proof: Proof
+    """Of the sizing that it is measured against."""
+    bound_sizes: InstanceOf[Sizes] | None = None
+    replays: int | None = None
+    """How many the search made."""
+    planned_cost: float | None = None
+    """What the paper's plan expected these sizes to cost."""
+
+    @property
+    def solved(self) -> bool:
+        return self.bound_proof.status in SOLVED
+
+    @property
+    def cost(self) -> float | None:
+        return self.operation.replayed_cost
+
+    @property
+    def lost_mwh_per_year(self) -> float:
+        """With what sampled outages add."""
+        lost_mwh, outages = self.evaluation.lost_mwh_per_year or 0.0, self.evaluation.outages
+        return lost_mwh + (outages.added_lost_mwh_per_year if outages else 0.0)
+
+    def stored(self) -> dict[str, Any]:
+        bound = {} if self.bound_sizes is None else {"bound_sizes": stored_sizes(self.bound_sizes)}
+        return {"dispatch": "replay"} | super().stored() | bound
+
+
+Answer = Optimised | Replayed
+
+
+def read_answer(content: Mapping[str, Any], source: str = "summary.json") -> Answer:
+    return (Replayed if content.get("dispatch") == "replay" else Optimised).read(content, source)
+
+
+def load_answer(path: Path) -> Answer:
+    """From a result's folder, or from its ``summary.json``."""
+    file = summary_file(path)
+    return read_answer(read_json(file), str(file))
+
+
+def summary_file(path: Path) -> Path:
+    return path if path.suffix == ".json" and not path.is_dir() else path / "summary.json"
+
+
+def sizing_proof(answer: Answer) -> Proof:
+    """An optimised answer's own proof, or that of a replay's bound."""
+    return answer.proof if isinstance(answer, Optimised) else answer.bound_proof

@@ -1,0 +1,114 @@
+"""What a schedule costs and how it fares, as the verifier found. All figures are a year's."""
+
+from tiestore.results.record import Record
+
+
+class LinkYear(Record):
+    sent_mwh: float
+    delivered_mwh: float
+    loss_mwh: float
+    link_hours: float | None
+
+
+class RegionYear(Record):
+    load_mwh: float
+    lost_mwh: float
+    wind_and_pv_mwh: float
+    curtailed_mwh: float
+    generated_mwh: float
+    renewable_mwh: float
+    co2_t: float
+    curtailed_share: float | None
+    renewable_share: float | None
+    cost: float
+    storage_cycles: dict[str, float | None]
+    """By technology."""
+
+
+class Approval(Record):
+    delivered_mwh: float
+    loss_mwh: float
+    curtailed_share: float | None
+    renewable_share: float | None
+    co2_t: float
+    bases: list[str]
+    """The regions that export."""
+    cost_per_delivered_mwh: float | None
+    links: dict[str, LinkYear]
+    regions: dict[str, RegionYear]
+
+    @property
+    def load_mwh(self) -> float:
+        return sum(region.load_mwh for region in self.regions.values())
+
+
+class RuleOutcome(Record):
+    key: str
+    limit: float = 0.0
+    value: float | None = None
+    missed_mwh: float = 0.0
+    binding: bool = False
+    price_per_mwh: float | None = None
+    cost_per_year: float | None = None
+
+    @property
+    def is_share(self) -> bool:
+        return self.key.endswith("_share")
+
+
+class SampledLosses(Record):
+    samples: int
+    eue_mwh: float
+    eue_mwh_se: float
+    lole_days: float
+    lole_days_se: float
+    lolh: float
+    lolh_se: float
+    holds: bool | None
+    """Whether the standard is met; None if there is none."""
+
+
+class SampledOutages(SampledLosses):
+    """On the samples that a sizing drew."""
+
+    max_lole_days: float | None
+    max_eue_mwh: float | None
+    added_lost_mwh_per_year: float
+    """Over a system in which nothing fails, as are the next two."""
+    added_lost_days_per_year: float
+    added_cost: float
+    fresh: SampledLosses | None = None
+    """This and the rest belong to a bound."""
+    tightened_cap_mwh: float | None = None
+    beyond_dispatch_mwh_per_year: float = 0.0
+    bound_for_lole: float | None = None
+
+
+class Evaluation(Record):
+    true_cost: float | None = None
+    """Of the schedule in the tables, on the true cost curve."""
+    costs: dict[str, float] = {}
+    lost_mwh_per_year: float | None = None
+    """None on typical days, where no load may be lost."""
+    binding_lines: list[str] = []
+    approval: Approval | None = None
+    rules: list[RuleOutcome] = []
+    outages: SampledOutages | None = None
+
+
+class Operation(Record):
+    """What only a replay has."""
+
+    replayed_cost: float | None = None
+    """With the load that sampled outages lose."""
+    replayed_gap: float | None = None
+    """Its share above the bound."""
+    confidence: float = 0.0
+    keeps_storage_full: bool = False
+    lost_days_per_year: float = 0.0
+    starts_per_year: float = 0.0
+    breaches_mwh: dict[str, float] = {}
+    meets_rules: bool = True
+    missed_mwh: dict[str, float] = {}
+    missed_rules: list[str] = []
+    """Also those that are missed by too little to count."""

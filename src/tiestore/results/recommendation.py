@@ -1,0 +1,53 @@
+"""The sizes that are cheapest as operated, beside the bound and every replay that was tried."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from tiestore.formats.files import write_csv
+from tiestore.results.answer import Answer, Optimised
+from tiestore.results.evaluation import Evaluation, Operation
+from tiestore.results.plan import Plan
+from tiestore.results.sizes import Sizes
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """It has no status or gap of its own: only ``bound.proof`` is proven."""
+
+    plan: Plan
+    """Its schedule. With no replay, that is the bound's."""
+    bound: Plan
+    replays: pd.DataFrame
+
+    @classmethod
+    def unreplayed(cls, bound: Plan, answer: Optimised, replays: pd.DataFrame) -> Recommendation:
+        summary = answer.stored() | {"replayed_cost": None, "confidence": None}
+        return cls(replace(bound, summary=summary), bound, replays)
+
+    @property
+    def answer(self) -> Answer:
+        return self.plan.answer
+
+    @property
+    def sizes(self) -> Sizes:
+        return self.plan.sizes
+
+    @property
+    def cost(self) -> float | None:
+        return self.plan.cost
+
+    @property
+    def evaluation(self) -> Evaluation:
+        return self.plan.evaluation
+
+    @property
+    def operation(self) -> Operation | None:
+        return self.plan.operation
+
+    def save(self, folder: Path) -> None:
+        write_csv(folder / "replays.csv", self.replays)
+        self.plan.save(folder)
