@@ -1,8 +1,11 @@
 import json
 
+import pandas as pd
 import pytest
 
 from tiestore.cli import main
+from tiestore.history.inspection import inspect_file
+from tiestore.schema.history import Reading
 
 
 @pytest.fixture
@@ -52,5 +55,19 @@ def refusal(capsys):
         printed = capsys.readouterr()
         assert printed.out == ""
         return printed.err
+
+    return run
+
+
+@pytest.fixture
+def counted(write):
+    """The first hour in UTC and the warnings of a file whose values count its hours from 100."""
+
+    def run(lines, column="load", zone="UTC", hours=24, name="export.csv", **keys):
+        found = inspect_file(write(lines, name), [column], zone, Reading(**keys))
+        (values,) = found.columns.values()
+        assert list(values) == [100 + hour for hour in range(hours)]
+        assert list(values.index) == list(pd.date_range(values.index[0], periods=hours, freq="h"))
+        return f"{values.index[0]:%F %H:%M}", " ".join(found.notes.warnings)
 
     return run

@@ -18,6 +18,7 @@ _OVERRIDES = {
     "separator": "a character, tab or space",
     "decimal": "'.' or ','",
     "header_row": "line of the column names; 0 for none",
+    "data_row": "line of the first row of data",
     "sheet": "one sheet, or one file of an archive",
     "missing": "a word or number that means no value (repeatable)",
     "time": "a column of the time (repeatable, largest unit first)",
@@ -49,6 +50,9 @@ def register(commands: Any) -> None:
     for key, text in _OVERRIDES.items():
         action = "append" if "repeatable" in text else "store"
         overrides.add_argument(f"--{key.replace('_', '-')}", action=action, help=text)
+    overrides.add_argument(
+        "--file-timezone", metavar="ZONE", help="the file's `timezone`, whatever zone it names"
+    )
     parser.set_defaults(handler=_run)
 
 
@@ -58,7 +62,8 @@ def _run(arguments: argparse.Namespace) -> int:
     from tiestore.schema.reading import validate
 
     validate(Reading, {"timezone": arguments.timezone}, "inspect")
-    reading = validate(Reading, {key: getattr(arguments, key) for key in _OVERRIDES}, "inspect")
+    overrides = {key: getattr(arguments, key) for key in _OVERRIDES}
+    reading = validate(Reading, overrides | {"timezone": arguments.file_timezone}, "inspect")
     where = _row_filter(arguments.where)
     bounds = arguments.valid_range and [
         None if at == "null" else at for at in arguments.valid_range

@@ -22,7 +22,7 @@ from tiestore.formats.long_table import (
 )
 from tiestore.formats.saved_table import read_as_written
 from tiestore.reading.notes import Notes
-from tiestore.reading.time_columns import read_stamps
+from tiestore.reading.time_parts import read_stamps
 
 COLUMNS = ["time", "region", "load_mw"]
 RENEWABLE_COLUMNS = ["renewable_mw", "wind_mw", "pv_mw"]

@@ -1,7 +1,7 @@
 """One series from its files: rows filtered, stretches joined and parts summed."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from itertools import product
 from pathlib import Path
@@ -19,11 +19,14 @@ from tiestore.reading.notes import Notes
 from tiestore.reading.numbers import read_numbers, without_sentinels
 from tiestore.reading.shapes.arrange import by_time
 from tiestore.reading.stated_units import stated_unit
+from tiestore.reading.stated_zones import is_utc
 from tiestore.reading.table import NoSuchColumnError, Table, best_tables, plain, quoted, read_tables
 from tiestore.reading.time_columns import find_time_columns
 from tiestore.reading.timeline import RowTimes, read_timelines
 from tiestore.reading.units import Unit
+from tiestore.reading.weather import is_weather
 from tiestore.reading.wild_values import warn_of_wild_values
+from tiestore.reading.zones import Clock, skipped_rows
 from tiestore.schema.history import NamedSeries, Power, Reading, Series
 
 Files = list[tuple[Path, Reading]]
@@ -95,7 +98,9 @@ class SeriesReader:
             if wanted and plain(names[0]) != plain(wanted):
                 notes.tell(f"'{wanted}' is {quoted(names, 4)}")
             rows = timeline.clock.stamps.wall.index
+            table = _without_excuses(table, names, skipped_rows(timeline.clock))
             values = {name: _valid_numbers(table, name, rows, series, notes) for name in names}
+            _warn_of_unzoned_weather(table, names, timeline.clock, notes)
             stretches.append(TimedColumns(table, timeline, pd.DataFrame(values)))
         # A unit that the config gives makes the file's word on it moot.
         unit_notes = (
@@ -188,6 +193,27 @@ def _only_column(table: Table, where: Filter) -> list[str]:
             f"{quoted(names or table.names, 30)}."
         )
     return names
+
+
+def _without_excuses(table: Table, names: list[str], skipped: pd.Index) -> Table:
+    """In an hour that the clocks skipped, any words mean that there is no value."""
+    cells = table.cells.copy(deep=False)
+    for name in names:
+        if worded := [row for row in skipped if cell_kind(cells.at[row, name]) == "text"]:
+            cells.loc[worded, name] = ""
+    return replace(table, cells=cells)
+
+
+def _warn_of_unzoned_weather(table: Table, names: list[str], clock: Clock, notes: Notes) -> None:
+    if not (clock.is_zone_assumed and clock.zone) or is_utc(clock.zone):
+        return
+    described = [" ".join([name, *table.above.get(name, ())]) for name in names]
+    # One column of temperatures beside a load does not make a file of weather.
+    if any(map(is_weather, described)) or sum(map(is_weather, table.names)) > 1:
+        notes.warn(
+            f"The file holds weather and names no zone, so its times are read in {clock.zone}. "
+            "Weather is often in UTC; the file's `timezone` settles it."
+        )
 
 
 def _valid_numbers(

@@ -39,6 +39,7 @@ class CellGrid:
     """Set where the format itself tells."""
     aliases: dict[str, list[str]] = field(default_factory=dict)
     is_typical_year: bool = False
+    lacks_leap_day: bool = False
 
 
 def read_grids(path: Path, reading: Options) -> list[CellGrid]:

@@ -19,7 +19,8 @@ _MONTH_NAMES = (
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _ORDERS = ("day_first", "month_first", "year_first")
 _DATE = re.compile(
-    r"(?<![\d.:/])(\d{4} ?[-/.年] ?\d\d? ?[-/.月] ?\d\d?|\d\d?([-/.])\d\d?\2(\d{4}|\d\d)"
+    r"(?<!\d)(?<!\d[.:/])"
+    r"(\d{4} ?[-/.年] ?\d\d? ?[-/.月] ?\d\d?|\d\d?([-/.])\d\d?\2(\d{4}|\d\d)"
     r"|(19|20)\d\d[01]\d[0-3]\d|\d\d?\.?[- ][^\W\d]{3,9}[- ,]+\d{4}|[^\W\d]{3,9}\.? \d\d?,? \d{4})"
     r"(?![\d:]|\.\d)"
 )
@@ -28,10 +29,16 @@ _NO_YEAR = re.compile(r"\d\d?[-/.]\d\d?\.?|[^\W\d]{3,9}\.?[- ]\d\d?,?|\d\d?\.?[-
 
 def date_in(text: str) -> str | None:
     """The first date in a title or heading, as it is written."""
-    for found in _DATE.finditer(unicodedata.normalize("NFKC", text[:500])):
-        if any(_as_date(_date_fields(found[0]), order) for order in _ORDERS):
-            return found[0]
-    return None
+    return next((found[0] for found in dates_in(unicodedata.normalize("NFKC", text))), None)
+
+
+def dates_in(text: str) -> list[re.Match[str]]:
+    return [found for found in _DATE.finditer(text[:500]) if possible_dates(found[0])]
+
+
+def possible_dates(text: str) -> set[date]:
+    """What a written date is in each order that it allows."""
+    return {day for order in _ORDERS if (day := _as_date(_date_fields(text), order))}
 
 
 def parse_dates(text: pd.Series, table: Table, notes: Notes, hint: str = "") -> pd.Series:

@@ -54,6 +54,13 @@ def _check_repeats(
             "If the clocks changed then, set `timezone`."
         )
         return
+    wall = timeline.clock.stamps.wall
+    if (wall == wall.dt.normalize()).all():
+        raise InputError(
+            f"{table.source}: {clash}, as no time of day was found beside "
+            f"{quoted(timeline.columns)}. Name the columns of the date and the hour under `time`, "
+            "and write hours like 7, 07:00 or 07-08."
+        )
     fix = suggest_filter(table, values, instants, [*values, *timeline.columns])
     fix = fix or "Remove the extra rows, or name all of the time's columns under `time`."
     raise InputError(f"{table.source}: {clash}. {fix}")

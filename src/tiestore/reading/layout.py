@@ -3,8 +3,11 @@
 import re
 import unicodedata
 from collections import Counter
+from itertools import pairwise
 
 import pandas as pd
+
+from tiestore.reading.notes import Notes
 
 SAMPLE_ROWS = 400
 MISSING_WORDS = frozenset(
@@ -42,7 +45,7 @@ def has_number(cells: pd.DataFrame) -> pd.Series:
     return found
 
 
-def find_header(rows: list[list[str]]) -> tuple[int | None, int, int] | None:
+def find_header(rows: list[list[str]], notes: Notes) -> tuple[int | None, int, int] | None:
     """Positions of the last full row of names, of the first data row, and of the column that leads
     the data; None if there is no data."""
     kinds = {
@@ -56,14 +59,13 @@ def find_header(rows: list[list[str]]) -> tuple[int | None, int, int] | None:
     key = next((column for column, kind in usual.items() if kind == "time"), min(usual))
     positions = list(kinds)
     is_data = [
-        _is_data(kinds[at], usual, key) and not _counts_a_day(rows[at], kinds[at])
+        _is_data(kinds[at], usual, key) and not _counts_a_day(rows[at], kinds[at], usual)
         for at in positions
     ]
-    # Buses and plants may be named by number, beside a time that has a name or none.
-    if kinds[positions[0]][key] != usual[key] and _are_distinct_numbers(
-        rows[positions[0]][key + 1 :]
-    ):
-        is_data[0] = False
+    # A row that takes its turn in the count is data, whatever words stand in for its values.
+    for index, (at, following) in enumerate(pairwise(positions)):
+        if is_data[index] != is_data[index + 1] and _follows(rows[at][key], rows[following][key]):
+            is_data[index] = is_data[index + 1] = True
     runs = [index for index in range(len(positions)) if all(is_data[index : index + 3])]
     if not any(is_data):
         return None
@@ -79,20 +81,50 @@ def find_header(rows: list[list[str]]) -> tuple[int | None, int, int] | None:
     ]
     # Nor is a day's heading, such as "Date:, 2024-01-31".
     wide = [at for at in wide if _filled(rows[at]) > 2 or "time" not in kinds[at]] or wide
+    first, *below = positions[start:]
+    is_named = bool(wide) and _filled(rows[wide[-1]]) >= _filled(rows[first])
+    if below and not is_named and _are_numbered_names([rows[at] for at in (first, *below)], key):
+        if kinds[first][key] == usual[key] and "text" not in kinds[first]:
+            notes.warn(
+                f"The whole numbers on line {first + 1} are read as the columns' names, unlike "
+                "the rows below; `header_row` settles it."
+            )
+        return first, below[0], key
     return wide[-1] if wide else None, positions[is_data.index(True)], key
 
 
-def _are_distinct_numbers(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return all(map(str.isdigit, filled)) and len(set(filled)) == len(filled)
+def _follows(cell: str, following: str) -> bool:
+    return cell.isdecimal() and following.isdecimal() and int(following[:9]) == int(cell[:9]) + 1
 
 
-def _counts_a_day(row: list[str], kinds: list[str]) -> bool:
+def _are_numbered_names(rows: list[list[str]], key: int) -> bool:
+    """Whether the first row names buses or plants, some or all of them by number."""
+    names, *below = (row[:60] for row in rows[:25])
+    filled = [cell for cell in names[key + 1 :] if cell]
+    if not filled or len(set(filled)) < len(filled):
+        return False
+    if not all(cell.isdecimal() or cell_kind(cell) == "text" for cell in filled):
+        return False
+    if cell_kind(names[key]) != cell_kind(below[0][key]):
+        return True
+    if not names[key].isdecimal() or _follows(names[key], below[0][key]):
+        return False
+    has_word = any(
+        cell_kind(name) == "text" and all(cell_kind(row[column]) == "number" for row in below)
+        for column, name in enumerate(names)
+    )
+    cells = [cell for row in below for cell in row[key + 1 :] if cell.strip("0")]
+    return has_word or sum(map(str.isdecimal, cells)) < len(cells) / 5
+
+
+def _counts_a_day(row: list[str], kinds: list[str], usual: dict[int, str]) -> bool:
     """Whether the row numbers a day's hours after a name for the date, as a header does."""
     first = next((column for column, kind in enumerate(kinds) if kind == "number"), 0)
-    if not first or "time" in kinds[:first] or row[first] not in ("0", "1"):
+    is_dated = any(kinds[column] == usual.get(column) == "time" for column in range(first))
+    if not first or is_dated or row[first] not in ("0", "1"):
         return False
-    return row[first : first + 24] == [str(int(row[first]) + step) for step in range(24)]
+    # The day on which spring skips an hour has 23.
+    return row[first : first + 23] == [str(int(row[first]) + step) for step in range(23)]
 
 
 def _filled(row: list[str]) -> int:

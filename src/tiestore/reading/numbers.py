@@ -41,7 +41,7 @@ def read_numbers(table: Table, name: str, rows: pd.Index, notes: Notes) -> pd.Se
     if not is_number.all():
         line = is_number.idxmin()
         raise UnclearNumberError(
-            f"{table.source}, line {table.line(line)}: '{cells[line][:40]}' in column "
+            f"{table.source}, line {table.line(line, name)}: '{cells[line][:40]}' in column "
             f"'{name}' is not a number with '{decimal}' as its decimal mark.",
             "Correct it, list it under `missing`, or set `decimal`.",
         )
@@ -106,7 +106,7 @@ def _find_decimal(table: Table, name: str, text: pd.Series, notes: Notes) -> str
         notes.tell(f"'{example}' read with a decimal point (`decimal` settles it)")
         return "."
     raise UnclearNumberError(
-        f"{table.source}, line {table.line(unclear.index[0])}: '{example}' in column "
+        f"{table.source}, line {table.line(unclear.index[0], name)}: '{example}' in column "
         f"'{name}' may hold a decimal mark or a thousands mark.",
         "Set `decimal` to '.' or ','.",
     )

@@ -61,6 +61,8 @@ class Options(BaseModel):
     """The decimal mark; the other one then marks thousands."""
     header_row: int | None = None
     """Line of the column names, counted from 1; 0 if there are none."""
+    data_row: int | None = Field(None, ge=1)
+    """Line of the first row of data; rows between the header and it are left out."""
     sheet: str | None = None
     """The one sheet of a workbook, or file of a zip archive, to read; all if left out."""
     missing: Annotated[list[str], BeforeValidator(listed)] | None = None

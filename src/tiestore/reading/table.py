@@ -43,13 +43,16 @@ class Table:
     titles: dict[str, str] = field(default_factory=dict)
     """For a column that has no name of its own, the text that says what it holds."""
     is_typical_year: bool = False
+    lacks_leap_day: bool = False
     rows_per_line: int = 1
     """Above 1 where columns were turned into rows; `line` then gives a row's line."""
     value_names: list[str] | None = None
     """The columns that were made so."""
+    column_lines: dict[str, int] = field(default_factory=dict)
+    """Where rows were turned into columns, each one's line; the header's is under ''."""
 
-    def line(self, row: Hashable) -> int:
-        return int(str(row)) // self.rows_per_line
+    def line(self, row: Hashable, name: str = "") -> int:
+        return self.column_lines.get(name) or int(str(row)) // self.rows_per_line
 
     @property
     def remarks(self) -> list[str]:
@@ -79,6 +82,11 @@ class Table:
             )
         if not found:
             raise self._no_such_column(wanted)
+        if found[0] == f"column {wanted}" and self.reading.header_row is None:
+            self.notes.warn(
+                f"No header was found, so '{wanted}' is read as a place among the columns. If it "
+                "is a name, set `header_row`; `header_row: 0` says that there is none."
+            )
         return found[0]
 
     def closest(self, wanted: str) -> tuple[int, list[str]]:
@@ -96,9 +104,15 @@ class Table:
             lambda name: all(_has_word(self._described(name), word) for word in words),
         )
         for looseness, test in enumerate(tests if key else ()):
-            if found := [name for name in self.names if test(name)]:
+            if found := [name for name in self._reachable(key) if test(name)]:
                 return max(looseness - 2, 0), found
         return len(tests), []
+
+    def _reachable(self, key: str) -> list[str]:
+        """A number is a bus or a plant, and means a place only in a table with no names."""
+        if not key.isdigit():
+            return self.names
+        return [name for name in self.names if not re.fullmatch(r"column \d+", name)] or self.names
 
     def _described(self, name: str) -> str:
         return " ".join([self.titles.get(name, ""), *self.above.get(name, [])[::-1], name])
@@ -226,7 +240,7 @@ def _cut_out(grid: CellGrid, reading: Options, header_has: Sequence[str]) -> Tab
         )
         stated = next(named, stated)
     if stated is None:
-        layout = find_header(top)
+        layout = find_header(top, grid.notes)
     else:
         layout = (stated - 1 if stated else None, stated, 0) if stated <= len(cells) else None
     if layout is None:
@@ -238,7 +252,7 @@ def _cut_out(grid: CellGrid, reading: Options, header_has: Sequence[str]) -> Tab
         headings = read_headings(top, line, key, may_grow=stated is None)
         start = headings.rows[-1] + 1
     header, names = headings.rows, headings.names
-    body = cells.iloc[start:]
+    body = cells.iloc[start:].loc[reading.data_row :]
     is_filled = body != ""
     is_comment = body[0].str.startswith("#") & (body[0].str.upper() != "#N/A")
     if known:
@@ -259,20 +273,22 @@ def _cut_out(grid: CellGrid, reading: Options, header_has: Sequence[str]) -> Tab
         grid.notes.tell("no header, so the columns are named 'column 1', 'column 2' and so on")
     used = [column for column, name in enumerate(names) if name or is_filled[column][keep].any()]
     body = body.loc[keep, used]
-    body.columns = pd.Index(_distinct([names[column] or f"column {column + 1}" for column in used]))
+    body.columns = pd.Index(
+        distinct_names([names[column] or f"column {column + 1}" for column in used])
+    )
     preamble = top[: header[0] if header else start]
     table = Table(
         grid.source, body, preamble, grid.separator, reading, grid.notes, grid.is_encoding_guessed
     )
     # A name may also be given as it is in the header's last row alone.
-    last = _distinct(
+    last = distinct_names(
         [(headings.parts[column] or [""])[-1] or f"column {column + 1}" for column in used]
     )
     for name, column, short in zip(table.names, used, last, strict=True):
         others = [short, *headings.parts[column]] if len(header) > 1 else []
         table.aliases[name] = [*filter(None, others), *grid.aliases.get(name, ())]
         table.above[name] = headings.above[column]
-    table.is_typical_year = grid.is_typical_year
+    table.is_typical_year, table.lacks_leap_day = grid.is_typical_year, grid.lacks_leap_day
     return table
 
 
@@ -289,7 +305,7 @@ def _check_row_lengths(source: str, body: pd.DataFrame, names: list[str]) -> Non
                 )
 
 
-def _distinct(names: list[str]) -> list[str]:
+def distinct_names(names: list[str]) -> list[str]:
     """Repeated names are numbered, the first too, so that the bare name is seen as ambiguous."""
     totals, seen = Counter(names), Counter[str]()
     distinct = []

@@ -1,4 +1,4 @@
-"""Find the columns that hold a table's time, and put them together."""
+"""Find the columns that hold a table's time."""
 
 import re
 import unicodedata
@@ -7,13 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tiestore.errors import InputError
 from tiestore.reading import undated
-from tiestore.reading.dates import parse_dates
+from tiestore.reading.dates import date_in, possible_dates
+from tiestore.reading.issue_dates import Subject, subject_of
 from tiestore.reading.layout import cell_kind
-from tiestore.reading.notes import Notes
-from tiestore.reading.periods import numbered
-from tiestore.reading.stamps import Stamps, parse_stamps, whole_numbers, with_clock_times
+from tiestore.reading.stamps import whole_numbers
 from tiestore.reading.table import Table
 
 _PART_NAMES = {
@@ -39,7 +37,6 @@ _COUNTER = re.compile(
     r"(time ?)?(index|steps?|id)|snapshots?|name|[tn]|no|column 1|序号|unnamed 0|"
 )
 _CLOCK = re.compile(r"\d{1,2}[:：时時点]\d\d?\b|\d{1,2}[时時点]\d\d?分")
-_CLOCK_CELL = r"[:：]|[AaPp][Mm]$|[时時点]\d"
 
 
 def words(name: str) -> str:
@@ -68,7 +65,7 @@ def find_time_columns(table: Table) -> list[str]:
 
 def time_columns(table: Table) -> TimeColumns:
     if table.reading.time:
-        return _roles(table, [table.find(name) for name in table.reading.time])
+        return roles(table, [table.find(name) for name in table.reading.time])
     dated: list[str] = []
     clocks: list[str] = []
     for name in dict.fromkeys([*table.names[:60], *table.names[-5:]]):
@@ -77,20 +74,76 @@ def time_columns(table: Table) -> TimeColumns:
         if len(times) > len(cells) / 2 and cells[0] not in ("0", "1"):
             are_clocks = sum(bool(_CLOCK.match(cell)) for cell in times) > len(times) / 4
             (clocks if are_clocks else dated).append(name)
+    dated = _about_data(dated)
     distinct = {name: table.cells[name].nunique() for name in dated}
     timed = [name for name in dated if _has_time_of_day(table.cells[name])]
-    if timed:
-        # A column that says when a forecast was made changes far less often than the time.
-        most = max(distinct[name] for name in timed)
-        timed = [name for name in timed if distinct[name] > 0.8 * most]
-        return TimeColumns([min(timed, key=lambda n: (not _is_utc(n), says_end(n)))], [], True)
-    parts = {part: _named(table, part, dated) for part in _PART_NAMES}
-    day = [max(dated, key=distinct.__getitem__)] if dated else []
+    by_parts = None
+    if len(timed) < len(dated) or not timed:
+        by_parts = _in_parts(table, [name for name in dated if name not in timed], clocks, dated)
+    # A column that says when a forecast was made changes far less often than the time.
+    most = max((distinct[name] for name in timed), default=0)
+    if by_parts and (not timed or most < _distinct_rows(table, by_parts) / 2):
+        found, rivals = by_parts, [name for name in dated if name not in timed]
+    else:
+        rivals = [name for name in timed if distinct[name] > 0.8 * most]
+        found = TimeColumns([min(rivals, key=_preference)], [], True)
+    if len(found.day) == 1:
+        _warn_of_other_dates(table, found.day[0], rivals)
+    return found
+
+
+def _subject(name: str) -> Subject:
+    return subject_of(words(name))
+
+
+def _about_data(names: list[str]) -> list[str]:
+    """Without the columns that say when the data was issued, unless there are no others."""
+    return [name for name in names if _subject(name) != Subject.ISSUE] or names
+
+
+def _preference(name: str) -> tuple[bool, ...]:
+    subject = _subject(name)
+    return subject > Subject.UNSAID, not _is_utc(name), says_end(name), subject != Subject.DATA
+
+
+def _distinct_rows(table: Table, found: TimeColumns) -> int:
+    return len(table.cells[found.day + found.of_day].drop_duplicates()) if found.day else 0
+
+
+def _warn_of_other_dates(table: Table, chosen: str, rivals: list[str]) -> None:
+    if _subject(chosen) == Subject.ISSUE:
+        table.notes.warn(
+            f"The time is taken from '{chosen}', which may be when the data was issued and not "
+            "what it is for; `time` settles it, and the series' `shift_h` moves it."
+        )
+    for other in rivals:
+        if other == chosen or says_end(other) or _subject(chosen) == Subject.DATA < _subject(other):
+            continue
+        pairs = table.cells[[chosen, other]].head(96).to_numpy().tolist()
+        days = [[possible_dates(date_in(cell) or "") for cell in pair] for pair in pairs]
+        # The same instant in two zones has one date for much of the day.
+        if all(own and theirs and not own & theirs for own, theirs in days):
+            table.notes.warn(
+                f"The time is taken from '{chosen}', but '{other}' gives other dates; `time` "
+                "settles it."
+            )
+
+
+def _in_parts(table: Table, dates: list[str], clocks: list[str], taken: list[str]) -> TimeColumns:
+    """A time that is spread over several columns."""
+    parts = {part: _named(table, part, taken) for part in _PART_NAMES}
+    distinct = {name: table.cells[name].nunique() for name in dates}
+    changing = [name for name in dates if distinct[name] >= max(distinct.values()) / 2]
+    day = [min(changing, key=lambda n: (says_end(n), _subject(n), -distinct[n]))] if dates else []
+    if day and _subject(day[0]) == Subject.ISSUE and all(map(parts.get, _DAY_PARTS[0])):
+        day = []
+    if not (day and _subject(day[0]) == Subject.ISSUE):
+        clocks = [name for name in clocks if _subject(name) != Subject.ISSUE]
     for wanted in _DAY_PARTS:
         if not day and all(parts[part] for part in wanted):
             day = [own for part in wanted if (own := parts[part])]
     of_day = (
-        sorted(clocks, key=says_end)[:1]
+        sorted(clocks, key=lambda name: (says_end(name), _subject(name)))[:1]
         or [own for part in ("hour", "minute", "period") if (own := parts[part])][:2]
         or _counting_column(table, day)
     )
@@ -105,11 +158,11 @@ def _sample(column: pd.Series) -> list[str]:
     return cells if len(cells) > 10 else column[column != ""].head(50).tolist()
 
 
-def _roles(table: Table, names: list[str]) -> TimeColumns:
+def roles(table: Table, names: list[str]) -> TimeColumns:
     """What each of the named columns is."""
     for wanted in _DAY_PARTS[:3]:
         pairs = list(zip(wanted, names, strict=False))
-        if len(pairs) == len(wanted) and all(_is_named(name, part) for part, name in pairs):
+        if len(pairs) == len(wanted) and all(is_named(name, part) for part, name in pairs):
             return TimeColumns(names[: len(wanted)], names[len(wanted) :])
     first, *rest = (pd.Series(_sample(table.cells[name]), dtype="str") for name in names)
     numbers = whole_numbers(first).astype(float)
@@ -117,7 +170,7 @@ def _roles(table: Table, names: list[str]) -> TimeColumns:
     if is_split and numbers.between(0, 2200).mean() > 0.5:
         return TimeColumns(names[:3], names[3:])
     is_count = numbers.notna().mean() > 0.5 and numbers.min() < 20_000
-    is_day = _is_named(names[0], "day") or _is_named(names[0], "day of year")
+    is_day = is_named(names[0], "day") or is_named(names[0], "day of year")
     if first.str.match(_CLOCK.pattern).mean() > 0.5 or (is_count and not is_day):
         return TimeColumns([], names)
     return TimeColumns(names[:1], names[1:], not rest and _has_time_of_day(table.cells[names[0]]))
@@ -165,14 +218,15 @@ def _has_time_of_day(column: pd.Series) -> bool:
     return clocks.isna().all() and bool(cells.str.contains(pattern).mean() > 0.5)
 
 
-def _is_named(name: str, part: str) -> bool:
+def is_named(name: str, part: str) -> bool:
     return bool(re.fullmatch(_PART_NAMES[part], words(name)))
 
 
 def _named(table: Table, part: str, taken: list[str]) -> str | None:
-    for name in table.names:
-        is_own = part == "hour" or not _is_named(name, "hour")
-        if name not in taken and is_own and _is_named(name, part):
+    named = [name for name in table.names if name not in taken and is_named(name, part)]
+    for name in sorted(named, key=_subject):
+        is_own = part == "hour" or not is_named(name, "hour")
+        if is_own and _subject(name) != Subject.ISSUE:
             cells = table.cells[name].head(500)
             if whole_numbers(cells).notna().sum() > (cells != "").sum() / 2:
                 return name
@@ -185,96 +239,3 @@ def _is_utc(name: str) -> bool:
 
 def says_end(name: str) -> bool:
     return bool(_END_WORD.search(words(name))) and not re.search(r"\b(from|start)\b", words(name))
-
-
-def read_stamps(table: Table, names: list[str], rows: pd.Index, notes: Notes) -> Stamps:
-    columns = [table.cells[name].loc[rows] for name in names]
-    # In a table that was unfolded, the format is that of the date alone.
-    if table.reading.time_format and columns and table.rows_per_line == 1:
-        return _formatted(_joined(columns, " "), table)
-    found = _roles(table, names) if names else TimeColumns([], [])
-    day, of_day = columns[: len(found.day)], columns[len(found.day) :]
-    if len(day) == 1 and not of_day:
-        return _counted(day[0], notes) or parse_stamps(day[0], table, notes)
-    is_clock = bool(of_day) and of_day[0].head(2000).str.contains(_CLOCK_CELL).mean() > 0.4
-    if day:
-        dates = _dates(day, table, notes)
-    elif (position := _place_in_day(of_day, is_clock)) is not None:
-        dates = undated.days_from_start(position, table)
-        notes.tell("days counted from `start`")
-        undated.warn_of_labels(table, rows, notes)
-    else:
-        return undated.counted_rows(table, names[0] if names else None, rows, notes)
-    if not of_day:
-        return Stamps(dates)
-    if is_clock:
-        return with_clock_times(dates, of_day[0].where(of_day[0] != "", "?"))
-    return numbered(dates, of_day, _is_named(found.of_day[0], "hour"), table, notes)
-
-
-def _dates(day: list[pd.Series], table: Table, notes: Notes) -> pd.Series:
-    if table.reading.time_format:
-        return _formatted(_joined(day, " "), table).wall.dt.as_unit("s")
-    if len(day) == 1:
-        if whole_numbers(day[0].head(2000)).astype(float).lt(20_000).mean() > 0.5:
-            notes.tell("days counted from `start`")
-            return undated.numbered_days(whole_numbers(day[0]), table)
-        # Workbooks give a date as its midnight.
-        text = day[0].str.replace(r"[T ]0?0:00(:00(\.0+)?)?$| 12:00(:00)? AM$", "", regex=True)
-        return parse_dates(text, table, notes, str(day[0].name))
-    numbers = [whole_numbers(part) for part in day]
-    if len(day) == 2 and _is_named(str(day[0].name), "year"):
-        new_year = parse_dates((numbers[0].astype("str") + "-1-1").fillna(""), table, notes)
-        return new_year + pd.to_timedelta(numbers[1].astype(float) - 1, unit="D")
-    text = _joined([part.astype("str") for part in numbers], "-")
-    return parse_dates((text if len(day) == 3 else "--" + text).fillna(""), table, notes)
-
-
-def _place_in_day(of_day: list[pd.Series], is_clock: bool) -> pd.Series | None:
-    """A number that starts again each day; None if the column counts on, or there is none."""
-    if not of_day:
-        return None
-    if is_clock:
-        any_day = pd.Series(pd.Timestamp("2000-01-01"), of_day[0].index)
-        return (with_clock_times(any_day, of_day[0]).wall - any_day).dt.total_seconds()
-    numbers = whole_numbers(of_day[0]).astype(float)
-    restarts = numbers.diff().min() < 0 or _is_named(str(of_day[0].name), "period")
-    is_day = restarts and numbers.nunique() in (24, 48, 96, 144, 288)
-    return numbers if is_day or len(of_day) > 1 else None
-
-
-def _joined(columns: list[pd.Series], mark: str) -> pd.Series:
-    text = columns[0]
-    for column in columns[1:]:
-        text = text + mark + column
-    return text
-
-
-def _formatted(text: pd.Series, table: Table) -> Stamps:
-    form = table.reading.time_format or ""
-    has_offset = "%z" in form.lower()
-    try:
-        times = pd.to_datetime(text, format=form, errors="coerce", utc=has_offset)
-    except (ValueError, re.error) as error:
-        raise InputError(f"{table.source}: `time_format` is not usable ({error}).") from None
-    offset_s = pd.Series(0.0, text.index) if has_offset else None
-    return Stamps(times.dt.tz_localize(None), offset_s)
-
-
-def _counted(column: pd.Series, notes: Notes) -> Stamps | None:
-    """Times given as a count of seconds since 1970 or of a spreadsheet's days."""
-    if pd.to_numeric(column.head(50).str.replace(",", "."), errors="coerce").isna().mean() > 0.5:
-        return None
-    counts = pd.to_numeric(column.str.replace(",", "."), errors="coerce").astype(float)
-    middle = counts.median()
-    if 2e4 < middle < 8e4:
-        notes.tell("times as a spreadsheet's day numbers")
-        minutes = (counts.where(counts.between(2e4, 8e4)) * 1440).round()
-        return Stamps(pd.Timestamp("1899-12-30") + pd.to_timedelta(minutes, unit="min"))
-    for per_second in (1, 1000):
-        # Later than this, ten digits are a date and an hour: 1980010100.
-        if 1e8 < middle / per_second < 1.95e9:
-            notes.tell("Unix time")
-            seconds = (counts / per_second).where(lambda count: count.between(0, 4e9))
-            return Stamps(pd.to_datetime(seconds, unit="s"), pd.Series(0.0, column.index))
-    return None

@@ -12,9 +12,11 @@ from tiestore.reading.layout import cell_kind, has_number
 from tiestore.reading.notes import Notes
 from tiestore.reading.options import parse_zone
 from tiestore.reading.stamps import Stamps, distinct_dates
-from tiestore.reading.statements import says_standard_time, stated_side, stated_zone
+from tiestore.reading.stated_zones import says_standard_time, stated_zone
+from tiestore.reading.statements import stated_side
 from tiestore.reading.table import Table, plain, quoted
-from tiestore.reading.time_columns import find_time_columns, read_stamps, says_end
+from tiestore.reading.time_columns import find_time_columns, says_end
+from tiestore.reading.time_parts import read_stamps
 from tiestore.reading.zones import Clock, standard_time
 
 MAX_YEARS = 100
@@ -188,11 +190,18 @@ def _span_shows(wall: pd.Series, offset_s: pd.Series | None) -> str | None:
     return "end" if lead == step and last == last.normalize() and not is_utc_day else None
 
 
+def _has_offsets(line: RowTimes) -> bool:
+    offset_s = line.clock.stamps.offset_s
+    return offset_s is not None and bool(offset_s.notna().all())
+
+
 def _settle_zone(group: list[tuple[Table, RowTimes]], study_zone: tzinfo | None) -> None:
     stated = [
         parse_zone(table.reading.timezone)
         if table.reading.timezone
-        else stated_zone(table, line.columns, line.clock.stamps, line.notes)
+        else stated_zone(
+            table, line.columns, line.clock.stamps, Notes() if _has_offsets(line) else line.notes
+        )
         for table, line in group
     ]
     named = list(dict.fromkeys(filter(None, stated)))
@@ -200,7 +209,8 @@ def _settle_zone(group: list[tuple[Table, RowTimes]], study_zone: tzinfo | None)
     for (table, line), own in zip(group, stated, strict=True):
         stamps, notes = line.clock.stamps, line.notes
         zone = own or (named[0] if len(named) == 1 else None)
-        if stamps.offset_s is not None and stamps.offset_s.notna().all():
+        line.clock.is_zone_assumed = not (_has_offsets(line) or zone)
+        if _has_offsets(line):
             notes.tell("times carry their UTC offset")
             zone = UTC
         elif zone:

@@ -36,6 +36,7 @@ class Clock:
     is_end: bool = False
     may_be_end: bool = False
     """Whether the times are starts only for want of evidence."""
+    is_zone_assumed: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,9 +118,9 @@ def _lacks_repeated_hour(clocks: list[Clock], instants: list[pd.Series]) -> bool
 def _rules(clocks: list[Clock]) -> Iterator[_Rule]:
     """Each way to read the times, the likeliest first."""
     zone, year = clocks[0].zone, clocks[0].stamps.wall.iloc[0].year
-    ways = ["clock"]
+    ways = ["counted"] if any(clock.stamps.midnight is not None for clock in clocks) else []
+    ways += ["clock"]
     ways += ["later", "either"] if any(clock.is_end for clock in clocks) else []
-    ways += ["counted"] if any(clock.stamps.midnight is not None for clock in clocks) else []
     may_be_end = any(clock.may_be_end for clock in clocks)
     as_ends = (
         "The times are read as the ends of their intervals, because only so do they fit the "
@@ -148,6 +149,13 @@ def _rules(clocks: list[Clock]) -> Iterator[_Rule]:
         f"standard time, {standard}. If they are UTC or another zone's, set the file's "
         "`timezone`.",
     )
+
+
+def skipped_rows(clock: Clock) -> pd.Index:
+    """The rows whose time the zone's clocks never showed."""
+    wall = clock.stamps.wall - int(clock.is_end) * _TICK
+    local = wall.dt.tz_localize(clock.zone, ambiguous=np.ones(len(wall), bool), nonexistent="NaT")
+    return wall.index[local.isna()]
 
 
 def standard_time(zone: tzinfo, year: int) -> timezone:

@@ -52,6 +52,7 @@ class Reading(Section, Options):
     header_row: Whole | None = Field(
         None, description=Options.model_fields["header_row"].description
     )
+    data_row: Count | None = Field(None, description=Options.model_fields["data_row"].description)
 
 
 class File(Reading):

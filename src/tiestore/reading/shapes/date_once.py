@@ -7,15 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiestore.reading.dates import date_in
+from tiestore.errors import InputError
+from tiestore.reading.dates import date_in, possible_dates
+from tiestore.reading.issue_dates import Subject, subject_of, title_dates
 from tiestore.reading.stamps import whole_numbers
 from tiestore.reading.table import Table
 from tiestore.reading.time_columns import TimeColumns, time_columns
-
-_MADE_ON = re.compile(
-    r"creat|generated|export|download|print|updat|publish|issued|erstellt|[导導]出|打印|生成|更新|制表",
-    re.IGNORECASE,
-)
 
 
 def with_dates_on_every_row(table: Table) -> Table:
@@ -84,7 +81,7 @@ def _from_headings(table: Table, found: TimeColumns) -> Table:
 
 def _titles(table: Table) -> list[str]:
     lines = (unicodedata.normalize("NFKC", " ".join(row)) for row in table.preamble)
-    return [line for line in lines if not _MADE_ON.search(line)]
+    return [line for line in lines if subject_of(line) != Subject.ISSUE]
 
 
 def _own_name(table: Table) -> str:
@@ -93,14 +90,37 @@ def _own_name(table: Table) -> str:
 
 
 def _title_date(table: Table, is_one_of_many: bool) -> str | None:
-    dates = list(dict.fromkeys(filter(None, map(date_in, _titles(table)))))
-    if dates and is_one_of_many:
-        return dates[-1]
-    if len(dates) > 1:
-        table.notes.warn(f"Of the dates above the table, {dates[0]} is used; `start` settles it.")
-    if dates:
+    """The day that the title gives for the data; else the file's name; else a doubtful date."""
+    found = title_dates(table.preamble)
+    subject = min((date.subject for date in found), default=None)
+    dates = list(dict.fromkeys(date.text for date in found if date.subject == subject))
+    named = date_in(re.sub(r"(?<=\d)_(?=\d\d?(?!\d))", "-", _own_name(table)).replace("_", " "))
+    if subject in (Subject.DATA, Subject.UNSAID):
+        if is_one_of_many:
+            return dates[-1]
+        if others := [
+            other
+            for other in [*dates[1:], *[named] * (subject == Subject.UNSAID)]
+            if other and not possible_dates(other) & possible_dates(dates[0])
+        ]:
+            table.notes.warn(
+                f"The date is taken from the title, {dates[0]}, although the file also names "
+                f"{others[0]}; `start` settles it."
+            )
         table.notes.tell("the date from the title")
         return dates[0]
-    if named := date_in(_own_name(table).replace("_", " ")):
+    if named:
         table.notes.warn("The date is taken from the file's or sheet's name; `start` settles it.")
-    return named
+        return named
+    if subject == Subject.ISSUE and not is_one_of_many:
+        raise InputError(
+            f"{table.source}: its only date, {dates[0]}, is that of its issue. Give the day of its "
+            "data as `start`, or put it in the file's name."
+        )
+    if subject == Subject.REPORT:
+        table.notes.warn(
+            f"The date is taken from the title, but {dates[0]} may be that of the report's issue; "
+            "`start` settles it."
+        )
+        return dates[0]
+    return None

@@ -31,7 +31,7 @@ Slot = tuple[str, re.Match[str]]
 
 def from_day_rows(table: Table) -> Table | None:
     """The table with a row for each time; None if it has another shape."""
-    groups = _day_groups(table)
+    groups = day_groups(table)
     if not groups:
         return None
     labels = next(iter(groups.values()))
@@ -58,7 +58,7 @@ def from_day_rows(table: Table) -> Table | None:
         table.free_name(_value_name(quantity, len(groups))): stacked(table.cells[list(own)])
         for quantity, own in groups.items()
     }
-    time_name = table.free_name("time" if is_clock else "hour" if per_day == 24 else "period")
+    time_name = table.free_name(slot_name(list(labels.values())[:per_day]))
     long = unfolded(table, slots, {time_name: list(labels.values())}, values)
     is_unused = np.tile(_is_spare(list(labels.values()), per_day), len(table.cells))
     is_unused &= (long.cells[list(values)] == "").all(axis=1).to_numpy()
@@ -68,8 +68,14 @@ def from_day_rows(table: Table) -> Table | None:
     return replace(long, titles=dict.fromkeys(values, " ".join(above)))
 
 
-def _day_groups(table: Table) -> dict[str, dict[str, str]]:
-    """For each quantity, the time of day that each of its columns stands for."""
+def slot_name(labels: list[str]) -> str:
+    """A name for the column of a day's times that says how to read them."""
+    return "time" if ":" in labels[0] else "hour" if len(labels) <= 25 else "period"
+
+
+def day_groups(table: Table, may_be_short: bool = False) -> dict[str, dict[str, str]]:
+    """For each quantity, the time of day that each of its columns stands for. A table of one day
+    ``may_be_short`` of the hour that spring skips."""
     if len(table.names) < 24:
         return {}
     kinds = dict(zip(table.names, map(cell_kind, table.cells.iloc[0].tolist()), strict=True))
@@ -84,7 +90,8 @@ def _day_groups(table: Table) -> dict[str, dict[str, str]]:
         groups = {
             quantity: labels
             for quantity, slots in _slots_by_quantity(texts).items()
-            if (labels := _labels(slots)) and not all(kinds[name] == "text" for name in labels)
+            if (labels := _labels(slots, may_be_short))
+            and not all(kinds[name] == "text" for name in labels)
         }
         if groups:
             return groups
@@ -106,9 +113,10 @@ def _slots_by_quantity(texts: dict[str, str]) -> dict[str, list[Slot]]:
     return groups
 
 
-def _labels(slots: list[Slot]) -> dict[str, str] | None:
+def _labels(slots: list[Slot], may_be_short: bool) -> dict[str, str] | None:
     """Each column's number or clock time, if together they make up a day."""
-    if len(slots) < 24:
+    lengths_h = (23, 24, 25) if may_be_short else (24, 25)
+    if len(slots) < lengths_h[0]:
         return None
     names, found = zip(*slots, strict=True)
     numbers = [int(match[1]) for match in found]
@@ -124,7 +132,7 @@ def _labels(slots: list[Slot]) -> dict[str, str] | None:
         if numbers[0] == 1 and numbers[-1] == 0:
             numbers[-1] = numbers[-2] + 1
         distinct = sorted(set(numbers))
-        is_day = any(len(distinct) in (count, count * 25 // 24) for count in _PER_DAY)
+        is_day = len(distinct) in (count * hours // 24 for count in _PER_DAY for hours in lengths_h)
         if not is_day or distinct[0] > 1 or distinct[-1] - distinct[0] >= len(distinct):
             return None
         return dict(zip(names, map(str, numbers), strict=True))

@@ -40,7 +40,8 @@ _EPW_FIELDS: tuple[tuple[str, float | None, str], ...] = (
     ("Liquid precipitation depth (mm)", 999, ""),
     ("Liquid precipitation period", 99, ""),
 )
-_SRW_FIELDS = {"temperature", "pressure", "speed", "direction"}
+_SRW_SPEEDS = {"speed", "velocity"}
+_SRW_FIELDS = {"temperature", "temp", "pressure", "pres", "direction", "dir", *_SRW_SPEEDS}
 
 
 def with_named_columns(grid: CellGrid) -> CellGrid:
@@ -67,14 +68,26 @@ def _epw(grid: CellGrid, top: list[list[str]]) -> CellGrid | None:
 
 def _srw(grid: CellGrid, top: list[list[str]]) -> CellGrid | None:
     """Two lines about the site, then rows of quantities, units and heights."""
-    fields = {cell.lower() for row in top[2:3] for cell in row if cell}
-    if len(top) < 6 or not {"speed"} < fields <= _SRW_FIELDS or cell_kind(top[3][0]) != "text":
+    for line in range(2, len(top) - 3):
+        quantities, units, heights = top[line : line + 3]
+        fields = {cell.lower() for cell in quantities if cell}
+        is_named = fields & _SRW_SPEEDS and len(fields) > 1 and fields <= _SRW_FIELDS
+        is_placed = line == 2 and grid.source.lower().endswith(".srw")
+        if (is_named or is_placed) and {"text"} <= _kinds(units) <= {"text", "empty"}:
+            break
+    else:
         return None
     cells = grid.cells.copy()
     names = [
         f"{field} at {height}m ({unit})" if field else ""
-        for field, unit, height in zip(*top[2:5], strict=True)
+        for field, unit, height in zip(quantities, units, heights, strict=True)
     ]
-    cells.iloc[2:4], cells.iloc[4] = "", names
+    cells.iloc[line : line + 2], cells.iloc[line + 2] = "", names
     grid.notes.tell("SRW wind resource")
-    return replace(grid, cells=cells, header_row=5)
+    speeds = [name for name in names if name.lower().startswith(tuple(_SRW_SPEEDS))]
+    aliases = {name: ["speed", "wind speed"] for name in speeds}
+    return replace(grid, cells=cells, header_row=line + 3, aliases=aliases, lacks_leap_day=True)
+
+
+def _kinds(row: list[str]) -> set[str]:
+    return set(map(cell_kind, row))
