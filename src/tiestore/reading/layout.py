@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from itertools import pairwise
 
 import pandas as pd
@@ -62,10 +63,9 @@ def find_header(rows: list[list[str]], notes: Notes) -> tuple[int | None, int, i
         _is_data(kinds[at], usual, key) and not _counts_a_day(rows[at], kinds[at], usual)
         for at in positions
     ]
-    # A row that takes its turn in the count is data, whatever words stand in for its values.
-    for index, (at, following) in enumerate(pairwise(positions)):
-        if is_data[index] != is_data[index + 1] and _follows(rows[at][key], rows[following][key]):
-            is_data[index] = is_data[index + 1] = True
+    # A row that takes its turn in a count is data, whatever words stand in for its values.
+    for index in _counted_on([rows[at] for at in positions[:60]], usual):
+        is_data[index] = is_data[index + 1] = any(is_data[index : index + 2])
     runs = [index for index in range(len(positions)) if all(is_data[index : index + 3])]
     if not any(is_data):
         return None
@@ -93,8 +93,23 @@ def find_header(rows: list[list[str]], notes: Notes) -> tuple[int | None, int, i
     return wide[-1] if wide else None, positions[is_data.index(True)], key
 
 
+def _whole(cell: str) -> int | None:
+    found = re.fullmatch(r"(\d{1,12})([.,]0+)?", cell)
+    return int(found[1]) if found else None
+
+
 def _follows(cell: str, following: str) -> bool:
-    return cell.isdecimal() and following.isdecimal() and int(following[:9]) == int(cell[:9]) + 1
+    return (number := _whole(cell)) is not None and _whole(following) == number + 1
+
+
+def _counted_on(rows: list[list[str]], columns: Iterable[int]) -> list[int]:
+    """In the first column that counts the rows, those whose next row has the next number."""
+    for column in columns:
+        cells = pairwise(row[column] for row in rows)
+        found = [index for index, pair in enumerate(cells) if _follows(*pair)]
+        if len(found) > len(rows) / 2:
+            return found
+    return []
 
 
 def _are_numbered_names(rows: list[list[str]], key: int) -> bool:
@@ -103,7 +118,7 @@ def _are_numbered_names(rows: list[list[str]], key: int) -> bool:
     filled = [cell for cell in names[key + 1 :] if cell]
     if not filled or len(set(filled)) < len(filled):
         return False
-    if not all(cell.isdecimal() or cell_kind(cell) == "text" for cell in filled):
+    if sum(_whole(cell) is None and cell_kind(cell) != "text" for cell in filled) > len(filled) / 4:
         return False
     if cell_kind(names[key]) != cell_kind(below[0][key]):
         return True
@@ -114,7 +129,8 @@ def _are_numbered_names(rows: list[list[str]], key: int) -> bool:
         for column, name in enumerate(names)
     )
     cells = [cell for row in below for cell in row[key + 1 :] if cell.strip("0")]
-    return has_word or sum(map(str.isdecimal, cells)) < len(cells) / 5
+    is_whole = all(map(str.isdecimal, filled))
+    return has_word or (is_whole and sum(map(str.isdecimal, cells)) < len(cells) / 5)
 
 
 def _counts_a_day(row: list[str], kinds: list[str], usual: dict[int, str]) -> bool:

@@ -52,7 +52,8 @@ def numbered(
 def _periods_per_day(lengths: pd.Series, name: str, table: Table) -> int:
     usual = int(lengths.mode().max()) if lengths.notna().any() else 24
     # A file of one day may be of a day on which the clocks change.
-    usual = {hours * n: 24 * n for n in (1, 2, 4, 12) for hours in (23, 25)}.get(usual, usual)
+    if lengths.count() >= usual:
+        usual = {hours * n: 24 * n for n in (1, 2, 4, 12) for hours in (23, 25)}.get(usual, usual)
     if usual % 24 or 1440 % usual:
         raise InputError(
             f"{table.source}: '{name}' counts {usual} periods a day, which do not divide into "

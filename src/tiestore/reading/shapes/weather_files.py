@@ -68,12 +68,13 @@ def _epw(grid: CellGrid, top: list[list[str]]) -> CellGrid | None:
 
 def _srw(grid: CellGrid, top: list[list[str]]) -> CellGrid | None:
     """Two lines about the site, then rows of quantities, units and heights."""
-    for line in range(2, len(top) - 3):
-        quantities, units, heights = top[line : line + 3]
+    filled = [line for line, row in enumerate(top) if any(row)]
+    for lines in zip(filled[1:], filled[2:], filled[3:-1], strict=False):
+        quantities, units, heights = (top[line] for line in lines)
         fields = {cell.lower() for cell in quantities if cell}
-        is_named = fields & _SRW_SPEEDS and len(fields) > 1 and fields <= _SRW_FIELDS
-        is_placed = line == 2 and grid.source.lower().endswith(".srw")
-        if (is_named or is_placed) and {"text"} <= _kinds(units) <= {"text", "empty"}:
+        is_known = fields <= _SRW_FIELDS or grid.source.lower().endswith(".srw")
+        is_placed = lines[0] >= 2 and {"text"} <= set(map(cell_kind, units)) <= {"text", "empty"}
+        if fields & _SRW_SPEEDS and len(fields) > 1 and is_known and is_placed:
             break
     else:
         return None
@@ -82,12 +83,8 @@ def _srw(grid: CellGrid, top: list[list[str]]) -> CellGrid | None:
         f"{field} at {height}m ({unit})" if field else ""
         for field, unit, height in zip(quantities, units, heights, strict=True)
     ]
-    cells.iloc[line : line + 2], cells.iloc[line + 2] = "", names
+    cells.iloc[lines[0] : lines[2]], cells.iloc[lines[2]] = "", names
     grid.notes.tell("SRW wind resource")
     speeds = [name for name in names if name.lower().startswith(tuple(_SRW_SPEEDS))]
     aliases = {name: ["speed", "wind speed"] for name in speeds}
-    return replace(grid, cells=cells, header_row=line + 3, aliases=aliases, lacks_leap_day=True)
-
-
-def _kinds(row: list[str]) -> set[str]:
-    return set(map(cell_kind, row))
+    return replace(grid, cells=cells, header_row=lines[2] + 1, aliases=aliases, lacks_leap_day=True)
