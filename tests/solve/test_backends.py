@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -262,3 +263,19 @@ def test_an_untested_solver_warns_once_and_claims_no_bound_of_its_own(monkeypatc
     with pytest.raises(InputError, match="limits/nodez"):
         check_solver(settings("xpress", **{"limits/nodez": 1}))
     capfd.readouterr()  # linopy lets SCIP speak as it reads the model.
+
+
+def test_two_python_threads_solve_with_pools_of_changing_sizes():
+    model, best = knapsack()
+    with ThreadPoolExecutor(1) as first, ThreadPoolExecutor(1) as second:
+        for caller, threads in [(first, 1), (second, 2), (first, 2), (second, 1)]:
+            solved = caller.submit(highs.solve_milp, model, Effort(), Solver(threads=threads), 60)
+            assert solved.result().objective == pytest.approx(best)
+
+
+def test_a_warm_lp_outlives_the_pool_that_it_started_with():
+    lp = highs.WarmLp(program([1], [0], [9], [0], [[1]], [2], [INF]), Solver(threads=1))
+    assert lp.solve().objective == pytest.approx(2)
+    highs.solve_milp(knapsack()[0], Effort(), Solver(threads=2), 60)
+    lp.bound_rows(np.array([0]), np.array([5.0]), np.array([INF]))
+    assert lp.solve().objective == pytest.approx(5)

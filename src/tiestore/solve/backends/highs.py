@@ -54,7 +54,6 @@ _LIGHT = {
 _INTERIOR_POINT_ROWS = 5000
 # The same for a day whose commitment is free, even from another day's basis.
 _WARM_DAY_ROWS = 3500
-_pool_threads: int | None = None
 
 
 def check_options(options: Options) -> None:
@@ -86,7 +85,7 @@ def solve_milp(program: Program, effort: Effort, settings: Solver, seconds: floa
         highs.setSolution(
             len(effort.start), np.arange(len(effort.start), dtype=np.int32), effort.start
         )
-    highs.run()
+    _run(highs)
     if not is_mip:
         return _lp_outcome(highs, scale)
 
@@ -173,12 +172,12 @@ def run_warm(highs: highspy.Highs, seconds: float, scale: float) -> Outcome:
     """Solve an LP from the basis that it has, if any."""
     # An instance's clock keeps running across solves.
     highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-    highs.run()
+    _run(highs)
     if _why_stopped(highs)[0] in (Stop.NUMERICAL, Stop.MAYBE_UNBOUNDED):
         # An old basis can be numerically unusable; a cold start rarely is.
         highs.clearSolver()
         highs.setOptionValue("solver", "simplex")
-        highs.run()
+        _run(highs)
     outcome = _lp_outcome(highs, scale)
     return (
         replace(outcome, stop=Stop.NUMERICAL) if outcome.stop == Stop.MAYBE_UNBOUNDED else outcome
@@ -223,16 +222,20 @@ def load(highs: highspy.Highs, program: Program, scale: float) -> Outcome | None
 
 
 def quiet_highs(threads: int | None = None) -> highspy.Highs:
-    global _pool_threads
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     if threads:
-        if threads != _pool_threads:
-            # HiGHS keeps one thread pool, and refuses to run if asked for another size.
-            highspy.Highs.resetGlobalScheduler(True)
-            _pool_threads = threads
         highs.setOptionValue("threads", threads)
     return highs
+
+
+def _run(highs: highspy.Highs) -> None:
+    """HiGHS keeps a pool for each calling thread, which any library may have sized. Asked for
+    another size, it fails without starting, and leaves its last status standing."""
+    before = highs.getModelStatus()
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == before:
+        highspy.Highs.resetGlobalScheduler(True)
+        highs.run()
 
 
 def _why_stopped(highs: highspy.Highs) -> tuple[Stop, str]:
