@@ -1,17 +1,23 @@
 """Compile with numba, and keep the machine code wherever it can be written."""
 
 import hashlib
+import logging
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_CACHE_ERRORS = (OSError, EOFError, pickle.UnpicklingError)
+log = logging.getLogger(__name__)
 
 
 def inner(function: Function) -> Function:
@@ -20,17 +26,42 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(function, **options, **_OPTIONS))
 
 
+class _OptionalCache(FunctionCache):
+    """A cache only saves time, so a full disk or a damaged file must not stop the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except _CACHE_ERRORS:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except _CACHE_ERRORS as error:
+            log.warning(
+                "warning: %s: the compiled sampler cannot be kept there (%s), so the next run "
+                "compiles it again. Free some space, or set NUMBA_CACHE_DIR to another folder.",
+                self.cache_path,
+                getattr(error, "strerror", None) or error,
+            )
+
+
 def entry(function: Function) -> Function:
     """For what Python calls. The cache holds all that it calls in turn."""
-    folder = cache_folder()
-    if folder is None:
-        return cast(Function, numba.njit(function, **_OPTIONS))
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
-        return cast(Function, numba.njit(function, cache=True, **_OPTIONS))
-    finally:
-        config.CACHE_DIR = usual
+    compiled: Any = numba.njit(function, **_OPTIONS)
+    if folder := cache_folder():
+        config: Any = numba.config
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            # numba raises RuntimeError if it can make no folder of its own.
+            with suppress(RuntimeError):
+                compiled._cache = _OptionalCache(function)
+        finally:
+            config.CACHE_DIR = usual
+    return cast(Function, compiled)
 
 
 def needs_compiling(function: Any) -> bool:
