@@ -53,6 +53,16 @@ def test_the_shipped_configs_are_valid(file):
             r"conservatism_h\[0\]: must be less than or equal to 24",
         ),
         ("regions: {sending: {storage: {salvage_per_mwh: 4e6}}}", "above the price"),
+        (
+            f"regions: {{{', '.join(f'r{n}: {{}}' for n in range(49))}}}",
+            r"regions: has 51 entries, and the limit is 50\. Remove at least 1\.$",
+        ),
+        (f"name: {'x' * 61}", "name: has 61 characters, and the limit is 60"),
+        (f"regions: {{{'x' * 101}: {{}}}}", "x…: this name has 101 characters"),
+        ("sizing: {confidence: []}", "confidence: is empty, and needs at least 1 entry"),
+        ("studies: {segments: 10}", "segments: expected a list in square brackets, not 10"),
+        ("solver: {threads: 1.5}", "threads: expected a whole number, not 1.5"),
+        ("solver: {options: {a: [1]}}", r"options\.a: expected true or false or .* text, not \[1"),
     ],
 )
 def test_impossible_values_are_named(tmp_path, text, message):

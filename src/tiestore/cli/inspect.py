@@ -69,7 +69,7 @@ def _run(arguments: argparse.Namespace) -> int:
         None if at == "null" else at for at in arguments.valid_range
     ]
     keys = {"file": str(arguments.file), "unit": arguments.unit, "valid_range": bounds}
-    series = validate(Power, keys, "inspect")
+    series = validate(Power, keys | {"column": arguments.column, "where": where}, "inspect")
     found = inspect_file(
         arguments.file,
         arguments.column,

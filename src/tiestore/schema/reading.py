@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Sized
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +19,17 @@ _ODD_TEXT = re.compile(
     r"""(?<![^\s\[{,])(?:(?P<quoted>"(?:[^"\\]|\\.)*"|'[^']*')"""
     r"|[“„‘](?P<curly>[^“”‘’]*)[”“’](?=\s*(?:$|[,:#\]}])))|[\t\u00a0\u202f\u3000]"
 )
+# What pydantic adds to a key to say which form of a value it tried.
+_FORM = re.compile(r"\[key\]|bool|int|float|str")
+_WANTED = {
+    "model_type|model_attributes_type|dict_type": "keys and values under it",
+    "list_type|tuple_type": "a list in square brackets",
+    "int_.*": "a whole number",
+    "float_.*": "a number",
+    "finite_number": "a finite number",
+    "bool_.*": "true or false",
+    "string_type": "text",
+}
 logger = logging.getLogger(__name__)
 
 
@@ -151,18 +163,67 @@ def validate(model: type[Model], content: Any, source: str | Path) -> Model:
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        problems = dict.fromkeys(_describe(problem) for problem in error.errors())
-        raise InputError("\n".join(f"{source}: {problem}" for problem in problems)) from None
+        by_key: dict[str, list[Any]] = {}
+        for problem in error.errors():
+            by_key.setdefault(_key(problem["loc"]), []).append(problem)
+        lines = (
+            ": ".join(filter(None, [str(source), key, cause]))
+            for key, problems in by_key.items()
+            for cause in _causes(problems)
+        )
+        raise InputError("\n".join(lines)) from None
 
 
-def _describe(problem: Any) -> str:
-    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
-    if problem["type"] == "missing":
-        cause = "this key is required. Add it."
-    elif problem["type"] == "value_error":
-        cause = str(problem["ctx"]["error"])
-    elif problem["type"] in {"model_type", "dict_type"}:
-        cause = f"expected keys and values under it, not {problem['input']!r:.60}."
-    else:
-        cause = f"{problem['msg'].replace('Input should', 'must')}, not {problem['input']!r:.60}."
-    return f"{key.lstrip('.')}: {cause}" if key else cause
+def _key(place: tuple[int | str, ...]) -> str:
+    if place and _FORM.fullmatch(str(place[-1])):
+        place = place[:-1]
+    parts = (f"[{part}]" if isinstance(part, int) else f".{_shortened(part)}" for part in place)
+    return "".join(parts).removeprefix(".")
+
+
+def _causes(problems: list[Any]) -> list[str]:
+    """A value that may have several forms fails once for each."""
+    wanted = [
+        next((form for kinds, form in _WANTED.items() if re.fullmatch(kinds, each["type"])), None)
+        for each in problems
+    ]
+    causes = [
+        ("this name " if "[key]" in problem["loc"] else "") + _cause(problem)
+        for problem, form in zip(problems, wanted, strict=True)
+        if not form
+    ]
+    if forms := " or ".join(dict.fromkeys(filter(None, wanted))):
+        causes.append(f"expected {forms}, not {_shown(problems[-1]['input'])}.")
+    return list(dict.fromkeys(causes))
+
+
+def _shown(given: Any) -> str:
+    if given is None or isinstance(given, bool):
+        return "an empty value" if given is None else str(given).lower()
+    return _shortened(repr(given))
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= 60 else f"{text[:59]}…"
+
+
+def _cause(problem: Any) -> str:
+    kind, given, limits = problem["type"], problem["input"], problem.get("ctx", {})
+    if kind == "missing":
+        return "this key is required. Add it."
+    if kind == "value_error":
+        return str(limits["error"])
+    if kind.endswith(("too_long", "too_short")):
+        return _wrong_length(given, limits)
+    return f"{problem['msg'].replace('Input should', 'must')}, not {_shown(given)}."
+
+
+def _wrong_length(given: Any, limits: dict[str, Any]) -> str:
+    one, many = ("character", "characters") if isinstance(given, str) else ("entry", "entries")
+    count = limits.get("actual_length") or (len(given) if isinstance(given, Sized) else 1)
+    found = f"has {count:,} {one if count == 1 else many}" if count else "is empty"
+    if "max_length" in limits:
+        most = limits["max_length"]
+        return f"{found}, and the limit is {most:,}. Remove at least {count - most:,}."
+    fewest = limits["min_length"]
+    return f"{found}, and needs at least {fewest} {one if fewest == 1 else many}. Fill it in."
