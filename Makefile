@@ -60,7 +60,7 @@ results/%: | .venv/.installed
 	$(BIN)/tiestore run --cores $(CORES) $@
 
 .venv/.installed: envs/requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tiestore needs Python 3.11 or newer. Try: make PYTHON=python3.11")'
+	@$(PYTHON) envs/check_platform.py
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r envs/requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
