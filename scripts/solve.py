@@ -6,13 +6,13 @@ from snakemake.iocontainers import Snakemake
 from tiestore.report.terminal import describe_proof
 from tiestore.runs.kept_plans import solve_and_keep
 from tiestore.runs.retries import RETRY_KEY
-from tiestore.typical_days.planning import plan_case
+from tiestore.typical_days.planning import plan_for_study
 
 snakemake: Snakemake
 
 with job(snakemake):
     plan = solve_and_keep(
-        plan_case,
+        plan_for_study,
         paths(snakemake.input),
         snakemake.threads,
         snakemake.config.get(RETRY_KEY),

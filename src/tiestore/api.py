@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tiestore.formats.case import Case
+    from tiestore.formats.case import Case, Functionality
     from tiestore.results.assessment import Assessment
     from tiestore.results.plan import Plan
     from tiestore.verify import Verdict
@@ -26,23 +26,29 @@ def load_plan(folder: str | Path) -> Plan:
     return Plan.load(Path(folder))
 
 
-def solve_case(case: Case, out: str | Path | None = None) -> Plan:
+def solve_case(
+    case: Case, out: str | Path | None = None, *, extra_functionality: Functionality = None
+) -> Plan:
     """Size the storage, verify the plan, and save it in ``out`` if that is given.
 
     An infeasible case is no exception: look at ``plan.status``.
     """
     from tiestore.typical_days.planning import plan_case
 
+    case = case.with_functionality(extra_functionality)
     return plan_case(case, None if out is None else Path(out))
 
 
-def size_case(case: Case, out: str | Path | None = None) -> Plan:
+def size_case(
+    case: Case, out: str | Path | None = None, *, extra_functionality: Functionality = None
+) -> Plan:
     """Size storage and candidates on every hour of a case's history, with a bound.
 
     The result is verified, and saved in ``out`` if that is given. Look at its ``status``.
     """
     from tiestore.sizing.bound import size_history
 
+    case = case.with_functionality(extra_functionality)
     return size_history(case, None if out is None else Path(out))
 
 
@@ -85,8 +91,8 @@ def assess_adequacy(
     return assessment
 
 
-def verify_plan(case: Case, plan: Plan) -> Verdict:
+def verify_plan(case: Case, plan: Plan, *, extra_functionality: Functionality = None) -> Verdict:
     """Recheck every rule and recompute the cost, with no code of the model."""
     from tiestore.verify import verify
 
-    return verify(case, plan)
+    return verify(case.with_functionality(extra_functionality), plan)

@@ -16,6 +16,10 @@ class InputError(TiestoreError):
     exit_code = 2
 
 
+class FunctionalityError(InputError):
+    """A user's ``extra_functionality`` fails, or asks for what cannot be honoured."""
+
+
 class VerificationError(TiestoreError):
     """A plan breaks a rule of its case."""
 

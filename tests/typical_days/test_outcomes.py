@@ -8,10 +8,10 @@ from systems import battery, hours, link, make_case, one_region, random_case, un
 
 from tiestore import InputError, VerificationError, solve_case
 from tiestore.formats.case import Case
+from tiestore.model.model_file import write_model
 from tiestore.report.terminal import describe_plan
 from tiestore.results.answer import read_answer
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.export import write_model
 from tiestore.typical_days import planning
 
 

@@ -18,6 +18,7 @@ def assessment_notes(sampled: OutageSystem, is_planned: bool) -> list[str]:
         f"links' {key}" for key in _LINK_TERMS if any(getattr(it, key) for it in system.links)
     ]
     ignored += ["links' least flow"] * any(it.min_mw > 0 or it.max_mw < 0 for it in system.links)
+    ignored += ["extra_functionality"] * bool(system.functions)
     notes = [
         f"Left out: {', '.join(ignored)}. Storage is kept full for shortfalls. A real operator "
         "can lose more."

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from tiestore.cli.solve import EXIT_CODES
+from tiestore.cli.solve import EXIT_CODES, add_outputs, load_and_write_model
 from tiestore.errors import InputError
 from tiestore.progress import interruptible
 
@@ -15,9 +15,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         epilog="Exit codes: 0 verified sizes, 2 bad input, 3 infeasible, 4 no solution.",
     )
     parser.add_argument("case", type=Path, metavar="CASE.yaml")
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", required=True, help="folder for the result"
-    )
+    add_outputs(parser)
     parser.add_argument("--cores", type=int, metavar="N", help="default: the case's solver.threads")
     # xarray and pandas import these wherever they are installed.
     parser.set_defaults(handler=run, unused_libraries=("dask", "numexpr", "bottleneck"))
@@ -31,8 +29,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.cores is not None and arguments.cores < 1:
         raise InputError(f"--cores {arguments.cores}: give 1 or more.")
+    case = load_and_write_model(arguments)
+    if not arguments.out:
+        return 0
     check_writable(arguments.out)
-    case = Case.load(arguments.case)
     if arguments.cores:
         case = Case(case.system.changed(solver={"threads": arguments.cores}), case.days)
     with interruptible():

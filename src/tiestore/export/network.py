@@ -96,5 +96,6 @@ def _note_rules(draft: Draft, case: Case) -> None:
             draft.leave_out("notice times, since PyPSA sees the future", key)
         else:
             draft.leave_out("what only a case of hours uses", key, not case.is_history)
+    draft.leave_out("custom constraints and costs", "extra_functionality", bool(system.functions))
     has_gaps = case.is_history and days["gap_h"].any()
     draft.leave_out("gaps in history; the hours on either side are joined", when=has_gaps)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from os.path import relpath
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import xarray as xr
@@ -21,6 +24,12 @@ from tiestore.schema.case_file import CaseFile
 from tiestore.schema.reading import read_yaml, validate
 from tiestore.schema.supply import Profile
 from tiestore.schema.system import System
+
+if TYPE_CHECKING:
+    from tiestore.formats.additions import Additions
+
+Functionality = Callable[..., Any] | str | Path | None
+"""``f(model)`` or ``f(model, case)``, or a file that defines ``extra_functionality``."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,49 @@ class Case:
         if problem := system.size_problem(case.days.sizes["day"]) or case.series_problem():
             raise InputError(f"{path}: {problem}")
         return case
+
+    def to_linopy(self, extra_functionality: Functionality = None) -> Any:
+        """The whole ``linopy.Model`` in MW, MWh and currency a year, with any custom rules."""
+        # The model lies in a later layer, which reading a case must not load.
+        module = import_module("tiestore.model.linopy_model")
+        return module.to_linopy(self._with_function(extra_functionality))
+
+    def with_functionality(self, extra_functionality: Functionality) -> Case:
+        """A copy that also has the constraints and costs which this adds to its linopy model.
+
+        The function runs now, and again for any changed copy of the result.
+        """
+        case = self._with_function(extra_functionality)
+        if case is not self:
+            _ = case.additions
+        return case
+
+    def without_functionality(self) -> Case:
+        return Case(self.system.with_functions(), self.days)
+
+    def with_same_additions(self, system: System) -> Case:
+        """For a change that the user's function need not see. It does not run again."""
+        case = Case(system, self.days)
+        vars(case)["additions"] = self.additions
+        return case
+
+    @cached_property
+    def additions(self) -> Additions | None:
+        """What ``extra_functionality`` adds, if there is any."""
+        if not self.system.functions:
+            return None
+        return cast("Additions", import_module("tiestore.model.extraction").extract(self))
+
+    def _with_function(self, function: Functionality) -> Case:
+        added = str(Path(function).resolve()) if isinstance(function, str | Path) else function
+        if added is None or added in self.system.functions:
+            return self
+        try:
+            return Case(self.system.with_functions(*self.system.functions, added), self.days)
+        except ValueError:
+            raise InputError(
+                f"extra_functionality: give a function of the model or a .py file, not {added!r}."
+            ) from None
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
@@ -99,6 +151,11 @@ class Case:
 
     def save(self, path: Path) -> None:
         """Write the YAML file, and its table beside it as ``<stem>-days.csv`` or ``-hours.csv``."""
+        if self.system.functions and not isinstance(self.system.extra_functionality, str):
+            raise InputError(
+                f"{path}: a case file can name one Python file, but cannot hold a function. Put "
+                "it in a file as `extra_functionality`, and pass that file's path instead."
+            )
         key, write = ("hours", write_hours) if self.is_history else ("days", write_days)
         table_path = path.with_name(f"{path.stem}-{key}.csv")
         write(table_path, self.days, self.system.series_needed)

@@ -1,9 +1,11 @@
 """The case's units, storage and other supply, in an order that does not depend on the file's."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tiestore.formats.additions import OF_UNITS, Additions
 from tiestore.formats.case import Case
 from tiestore.schema.storage import Storage
 from tiestore.schema.supply import Supply
@@ -49,6 +51,22 @@ def make_pools(
     if pooled:
         return [pool for pool in pools.values() if pool.units or (by_name and pool.kind.candidate)]
     return [replace(pool, units=(unit,)) for pool in pools.values() for unit in pool.units]
+
+
+def split_pools(pools: list[Pool], additions: Additions) -> list[Pool]:
+    """Units that a user's rule or cost tells apart are not identical any more."""
+    terms: dict[tuple[str, ...], list[tuple]] = defaultdict(list)
+    matrix = additions.matrix.tocsc()
+    for series in additions.of(*OF_UNITS):
+        at, own = series.columns, matrix[:, series.columns]
+        arrays = (additions.day[at], additions.hour[at], additions.cost[at], own.data, own.indices)
+        terms[series.label].append((series.variable, *(a.tolist() for a in (*arrays, own.indptr))))
+    split = []
+    for pool in pools:
+        first, *others = (terms[pool.region, unit] for unit in pool.units)
+        are_alike = all(each == first for each in others)
+        split += [pool] if are_alike else [replace(pool, units=(unit,)) for unit in pool.units]
+    return split
 
 
 def make_stores(system: System) -> list[Store]:

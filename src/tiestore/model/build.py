@@ -8,6 +8,7 @@ from tiestore.model import (
     balance,
     candidates,
     commitment,
+    custom,
     link,
     losses,
     network,
@@ -49,7 +50,10 @@ RULES = (
     yearly.add_curtailment_rule,
     yearly.add_renewable_rule,
     yearly.add_lost_load_cap,
+    custom.add_custom,
 )
+HISTORY = (*RULES, storage.add_gaps, losses.add_absorption)
+HISTORY_FORMULATION = Formulation(pooled=True, convex=True, reserves=False, sizing=True)
 STRENGTHENING = (
     commitment.add_fleets,
     commitment.add_day_starts,

@@ -12,7 +12,7 @@ import xarray as xr
 from scipy.sparse import csr_array
 
 from tiestore.formats.case import Case
-from tiestore.model.assets import make_pools, make_stores, make_supplies, reach_mw
+from tiestore.model.assets import make_pools, make_stores, make_supplies, reach_mw, split_pools
 from tiestore.model.terms import Numbers, Terms, as_array
 
 Sign = Literal["<=", ">=", "="]
@@ -43,6 +43,8 @@ class Formulation:
     reserves: bool = True
     sizing: bool = False
     """Candidates may be built, and load may be lost as the case allows."""
+    idlers_stay_on: bool = True
+    """In an LP, never stop a unit that can idle at 0 MW for nothing."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,8 @@ class Builder:
         self.regions = sorted(case.system.regions)
         self.links = sorted(case.system.links, key=lambda link: link.name)
         self.pools = make_pools(case.system, formulation.pooled, formulation.sizing, reach_mw(case))
+        if formulation.pooled and not formulation.sizing and case.additions:
+            self.pools = split_pools(self.pools, case.additions)
         self.stores = make_stores(case.system)
         self.supplies = make_supplies(case.system)
         self.days = case.days.sortby(["day", "hour"]).sel(region=self.regions)
@@ -119,6 +123,7 @@ class Builder:
         self.implied_integers = np.empty(0, int)
         """Integer columns that come out whole even if the solver is not told."""
         self.yearly_rules: list[YearlyRule] = []
+        self.places: dict[str, dict[str, np.ndarray]] = {}
         self.slacks: list[str] = []
         """The variables by which an elastic model may miss its rows."""
         self._one: Terms | None = None
@@ -161,6 +166,11 @@ class Builder:
         matrix = [[region == name for name in self.regions] for region in regions]
         shape = (self.sizes[dim], len(self.regions))
         return xr.Variable((dim, "region"), np.array(matrix, dtype=float).reshape(shape))
+
+    def add_dimension(self, dim: str, **places: np.ndarray) -> None:
+        """One whose items each lie on some ``day`` and ``hour``, or on none (−1)."""
+        self.sizes[dim] = len(places["day"])
+        self.places[dim] = places
 
     def hourly(self, name: str, *dims: str, **keys: Any) -> Terms:
         """A variable for each day, hour and ``dims``."""
@@ -205,18 +215,29 @@ class Builder:
         present = _spread(where, sizes).astype(bool)
         if "hour" in sizes and len(terms.lags) > 1:
             present = present & _spread(self._unbroken(terms.lags), sizes)
-        self.rows[name] = _numbered(present, sizes, self.height)
         if not present.any():
+            self.rows[name] = _numbered(present, sizes, self.height)
             return
         rows, columns, coefficients = terms.entries(sizes)
         matrix = csr_array(
             (coefficients, (rows.astype(np.int32), columns.astype(np.int32))),
             (present.size, self.width),
         )
+        where = xr.Variable(tuple(sizes), present)
+        self.require_rows(name, matrix, sign, _spread(right, sizes), where)
+
+    def require_rows(
+        self, name: str, matrix: csr_array, sign: Sign, right: np.ndarray, where: xr.Variable
+    ) -> None:
+        """``matrix`` has a row for each place of ``where``, and ``right`` a number."""
+        present = where.values
+        self.rows[name] = _numbered(present, dict(where.sizes), self.height)  # type: ignore[arg-type]
+        if not present.any():
+            return
         matrix = matrix[np.flatnonzero(present)]
         matrix.eliminate_zeros()
         self.height += matrix.shape[0]
-        limits = _spread(right, sizes)[present].astype(float)
+        limits = right[present].astype(float)
         self.row_blocks[name] = Rows(matrix.indptr, matrix.indices, matrix.data, sign, limits)
 
     def _unbroken(self, lags: frozenset[int]) -> Numbers:

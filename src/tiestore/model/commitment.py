@@ -22,9 +22,8 @@ def add_commitment(model: Builder) -> None:
     kinds, formulation = [pool.kind for pool in model.pools], model.formulation
     count = model.by("pool", (len(pool.units) for pool in model.pools))
     most = count + most_added_units(model)
-    always_on = model.by(
-        "pool", (k.must_run or (formulation.convex and idles_freely(k)) for k in kinds)
-    )
+    keeps_idlers = formulation.convex and formulation.idlers_stay_on
+    always_on = model.by("pool", (k.must_run or (keeps_idlers and idles_freely(k)) for k in kinds))
     # A unit whose minimum times do not fit in one cycle is on or off throughout.
     can_cycle = (1 - always_on) * model.by(
         "pool",

@@ -43,6 +43,7 @@ def build_template(
     refreshed: Collection[Family],
 ) -> Builder:
     """Only the families in ``refreshed`` may read hourly data."""
+    system = system.with_functions()
     model = Builder(Case(system, _stand_ins(system, hours, peak_mw)), formulation)
     case, days = model.case, model.days
     for add in families:

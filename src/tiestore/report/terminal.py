@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tiestore.report.numbers import amount, share
 from tiestore.results.answer import Answer, Optimised
-from tiestore.results.evaluation import Evaluation, RuleOutcome
+from tiestore.results.evaluation import CustomOutcome, Evaluation, RuleOutcome
 from tiestore.results.investments import Size
 from tiestore.results.proof import Proof, Shortfall
 from tiestore.results.sizes import Sizes
@@ -105,6 +105,17 @@ def rule_state(rule: RuleOutcome) -> str:
     return "MISSED" if rule.missed_mwh else "binds" if rule.binding else "has room"
 
 
+def custom_limit(rule: CustomOutcome) -> str:
+    words = {"<=": "at most", ">=": "at least", "=": "exactly"}
+    return f"{words[rule.sign]} {amount(rule.limit)}"
+
+
+def custom_state(rule: CustomOutcome) -> str:
+    if rule.status == "missed":
+        return "MISSED" + f" in {rule.missed_rows:,} rows, most at {rule.at}" * (rule.rows > 1)
+    return rule.status.replace("_", " ") + f", tightest at {rule.at}" * (rule.rows > 1)
+
+
 def rule_rows(evaluation: Evaluation) -> dict[str, str]:
     rows = {}
     for rule in evaluation.rules:
@@ -115,6 +126,9 @@ def rule_rows(evaluation: Evaluation) -> dict[str, str]:
         if rule.cost_per_year:
             text += f", and costs {amount(rule.cost_per_year)} a year"
         rows[rule.key] = text
+    for custom in evaluation.custom_constraints:
+        figures = f"{amount(custom.value)} against {custom_limit(custom)}: " * bool(custom.rows)
+        rows[custom.key] = figures + custom_state(custom)
     return rows
 
 

@@ -1,5 +1,7 @@
 """What a schedule costs and how it fares, as the verifier found. All figures are a year's."""
 
+from typing import Literal
+
 from tiestore.results.record import Record
 
 
@@ -56,6 +58,28 @@ class RuleOutcome(Record):
         return self.key.endswith("_share")
 
 
+class CustomOutcome(Record):
+    """A constraint from ``extra_functionality``. The figures are its tightest row's."""
+
+    name: str
+    status: Literal["met", "binding", "missed", "not_applied"]
+    rows: int = 0
+    missed_rows: int = 0
+    at: str = ""
+    """That row's labels."""
+    value: float = 0.0
+    """Of its variables' terms; any constant counts in the limit."""
+    sign: Literal["<=", ">=", "="] = "<="
+    limit: float = 0.0
+    missed_mwh: float = 0.0
+    """About the energy that would move all its rows by what they miss, to compare misses by."""
+
+    @property
+    def key(self) -> str:
+        """Among the rules that a replay misses."""
+        return f"custom constraint {self.name}"
+
+
 class SampledLosses(Record):
     samples: int
     eue_mwh: float
@@ -93,6 +117,7 @@ class Evaluation(Record):
     binding_lines: list[str] = []
     approval: Approval | None = None
     rules: list[RuleOutcome] = []
+    custom_constraints: list[CustomOutcome] = []
     outages: SampledOutages | None = None
 
 

@@ -1,9 +1,17 @@
 """The power system and how to plan it: the sections that cases and configs share."""
 
 from collections.abc import Callable
+from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    field_validator,
+    model_validator,
+)
 
 from tiestore.errors import suggest
 from tiestore.schema.base import (
@@ -133,6 +141,17 @@ class Region(Section):
         return None if given is None else Storage.model_validate(given)
 
 
+def _functionality(given: Any) -> Any:
+    """From Python it may also be a function, or a tuple of files and functions."""
+    if isinstance(given, tuple):
+        return tuple(map(_functionality, given))
+    if given is None or callable(given):
+        return given
+    if isinstance(given, str | PurePath) and str(given).endswith(".py"):
+        return str(given)
+    raise ValueError(f"expected the name of one Python file, such as rules.py, not {given!r}")
+
+
 class System(Section):
     """Everything the MILP needs except the days."""
 
@@ -148,6 +167,16 @@ class System(Section):
     """The HVDC links."""
     reliability: Standard = Standard()
     """How much load a sizing may lose."""
+    extra_functionality: Annotated[Any, PlainValidator(_functionality)] = Field(
+        None, exclude_if=lambda given: given is None
+    )
+    """A Python file, run as code, whose function `extra_functionality(model)` adds constraints and
+    costs; see [Add constraints and costs](../how-to/custom-constraints.md)."""
+
+    @property
+    def functions(self) -> tuple[str | Callable[..., Any], ...]:
+        """The files and Python functions in ``extra_functionality``."""
+        return tuple(listed(self.extra_functionality))
 
     def system(self) -> "System":
         """Only the system's own sections, without those that a subclass adds."""
@@ -213,14 +242,20 @@ class System(Section):
         }
         return self.model_copy(update={"regions": regions})
 
+    def with_functions(self, *functions: str | Callable[..., Any]) -> Self:
+        """A copy with just these as its ``extra_functionality``."""
+        given = functions[0] if len(functions) == 1 else functions or None
+        return self.model_copy(update={"extra_functionality": _functionality(given)})
+
     def with_grid_paths(self, convert: Callable[[str], str]) -> Self:
-        """A copy with ``convert`` applied to the path of every network file."""
+        """A copy with ``convert`` applied to the path of every network file and Python file."""
         regions = dict(self.regions)
         for name, region in self.regions.items():
             if region.network and region.network.file != BUILT_IN_GRID:
                 network = region.network.model_copy(update={"file": convert(region.network.file)})
                 regions[name] = region.model_copy(update={"network": network})
-        return self.model_copy(update={"regions": regions})
+        functions = (convert(each) if isinstance(each, str) else each for each in self.functions)
+        return self.model_copy(update={"regions": regions}).with_functions(*functions)
 
     @model_validator(mode="after")
     def _check_parts_agree(self) -> Self:

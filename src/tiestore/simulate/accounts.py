@@ -1,15 +1,15 @@
 """Yearly rules, steered by prices that follow how far behind its pro-rata share each one is."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.builder import Builder
 from tiestore.schema.supply import Hydro
+from tiestore.simulate.custom import STEERED, Owed
 from tiestore.simulate.priorities import Priorities
 
-_STEERED = {"flow": "link", "supplied": "supply", "curtailed": "region", "output": "pool"}
 # Being this many days' room behind raises a price by one dear MWh. A small change of price can
 # turn a whole day round, so it takes patience, but less while the price is first being found.
 _PATIENT_DAYS = 30.0
@@ -26,15 +26,18 @@ _CLOSING_H, _CLOSING_EVERY_H = 48, 4
 class Accounts:
     """Each rule owes, in each hour, a weighted sum of what was done, plus a constant."""
 
-    def __init__(self, model: Builder, hours: int) -> None:
+    def __init__(self, model: Builder, hours: int, custom: Iterable[Owed] = ()) -> None:
         self.hours, self._regions = hours, model.regions
-        self._sizes = {name: model.sizes[dim] for name, dim in _STEERED.items()}
+        self._sizes = {name: model.sizes[dim] for name, dim in STEERED.items()}
         self._sizes["renewable"] = len(model.regions)
         self._rules: list[tuple[dict[str, np.ndarray], float, float, bool]] = []
         self._add_contracts(model)
+        contracts = len(self._rules)
         self._add_water(model)
         self._add_shares(model)
+        self._rules += [(weights, mw, 0, is_exact) for weights, mw, is_exact in custom]
         count = len(self._rules)
+        self._has_corridor = np.arange(count) < contracts
         self._weights = {
             name: np.reshape(
                 [rule[0].get(name, np.zeros(size)) for rule in self._rules], (count, size)
@@ -58,7 +61,9 @@ class Accounts:
         if not self._rules or not now:
             return {}
         owed_mwh = sum(each @ done_mwh[name] for name, each in self._weights.items())
-        turnover_mwh = sum((each != 0) @ done_mwh[name] for name, each in self._weights.items())
+        turnover_mwh = sum(
+            (each != 0) @ abs(done_mwh[name]) for name, each in self._weights.items()
+        )
         room_mw = np.where(self._room_mw > 0, self._room_mw, _SHARE_ROOM * turnover_mwh / now)
         behind_days = (owed_mwh + self._constant_mw * now) / (24 * np.maximum(room_mw, 1e-12))
         # A rule that may be beaten is aimed a little beyond, since the last days may go badly.
@@ -67,13 +72,13 @@ class Accounts:
         patience = min(_PATIENT_DAYS, 3 + now / 48, max(self.hours / 24 / 10, 1))
         # A link's corridor closes its account. Other rules have only their price.
         closing = min(patience, max(days_left / 5, 1), days_left / 2)
-        patience_days = np.where(self._weights["flow"].any(axis=1), patience, closing)
+        patience_days = np.where(self._has_corridor, patience, closing)
         most = min(_MOST_TIMES_DEAR * priorities.dear, priorities.lost / 4)
         prices = self._settled + priorities.dear * behind_days / patience_days
         prices = prices.clip(-most * self._is_exact, most)
         if now % 24 == 0:
             self._settled += (prices - self._settled) / (_SETTLING * patience_days)
-        return {name: prices @ self._weights[name] for name in _STEERED}
+        return {name: prices @ self._weights[name] for name in STEERED}
 
     def corridor_mwh(self, hours: int) -> tuple[np.ndarray, np.ndarray]:
         """By link: the least and the most that it should have carried after so many hours."""

@@ -11,6 +11,7 @@ from tiestore.model.assets import make_pools, reach_mw
 from tiestore.model.builder import Builder
 from tiestore.model.commitment import idles_freely
 from tiestore.results.sizes import Sizes
+from tiestore.simulate import custom
 from tiestore.simulate.accounts import Accounts
 from tiestore.simulate.fleet import Fleet
 from tiestore.simulate.outlook import Outlooks
@@ -63,7 +64,8 @@ class OperatorState:
         held = [np.isin(clock, link.held_hours) for link in model.links]
         self._held = np.reshape(held, (len(model.links), len(clock))).astype(bool).T
         self.is_stepped = bool(self._held.any())
-        self.accounts = Accounts(model, self.hours)
+        self.accounts = Accounts(model, self.hours, custom.yearly_rules(case, sizes, model))
+        self._custom_prices = custom.hourly_prices(case, model)
         self._asset_prices = asset_prices(self.system, self.pools, model.stores)
         self._keeps_full = policy.keeps_full
         self.holding_price = self._asset_prices["energy"] * (not policy.keeps_full)
@@ -93,7 +95,8 @@ class OperatorState:
         """By variable, on top of the model's own costs."""
         done_mwh = {name: self._so_far(name, now) for name in self._until_midnight}
         prices = self.priorities.prices() | self._asset_prices
-        prices |= self.accounts.prices(now, done_mwh, self.priorities)
+        for name, price in self.accounts.prices(now, done_mwh, self.priorities).items():
+            prices[name] = prices.get(name, 0.0) + price
         if self._keeps_full:
             prices["energy"] = -self.priorities.usual / self.horizon_h
         return prices
@@ -141,6 +144,8 @@ class OperatorState:
         window.bound("reserve_up_short", ahead, 0.0, up_mw)
         window.require("balance_reserve_down", ahead, down_mw, np.inf)
         window.bound("reserve_down_short", ahead, 0.0, down_mw)
+        for name, prices in self._custom_prices.items():
+            window.add_price(name, ahead, prices[now : now + hours])
         if self.accounts.has_contract:
             window.require("sent_aim", 0, -np.inf, np.inf)
         if self.is_stepped:

@@ -10,6 +10,7 @@ from tiestore.model.investments import size_values
 from tiestore.results.sizes import Sizes
 from tiestore.sizing.benders.search import BendersSearch
 from tiestore.sizing.searches import Searches, workers
+from tiestore.verify.custom import broken_size_rules
 
 
 class ForesightCost(NamedTuple):
@@ -52,4 +53,5 @@ def _cost(searches: Searches, search: BendersSearch, sizes: Sizes) -> ForesightC
         return None
     lost_mwh = iterate.solution[timeline.of("lost", "energy_short")].sum() * timeline.per_mwh
     meets_rules = iterate.penalty <= search.gap * abs(iterate.cost)
+    meets_rules &= not broken_size_rules(searches.case, sizes)
     return ForesightCost(iterate.cost - iterate.penalty, float(lost_mwh), bool(meets_rules))

@@ -68,7 +68,9 @@ class Outages:
         """The case that the hourly dispatch is built from."""
         if self.may_overlap:
             return self.case
-        return Case(self.case.system.changed(reliability={"max_lole_days": None}), self.case.days)
+        return self.case.with_same_additions(
+            self.case.system.changed(reliability={"max_lole_days": None})
+        )
 
     def add_family(self, model: Builder) -> None:
         """In mean MW, with ``outage_loss`` above every cut:

@@ -34,7 +34,7 @@ def pilot_start(history: Timeline, engine: Engine, pool: Executor) -> Start:
     days = days.assign(weight=("day", [HOURS_A_YEAR / hours])).assign_coords(
         hour=np.arange(hours), gap_h=("hour", np.zeros(hours))
     )
-    few = Case(case.system.changed(solver={"gap": 10 * _GAP}), days)
+    few = Case(case.system.changed(solver={"gap": 10 * _GAP}), days).without_functionality()
     timeline = Timeline(
         history_layout(few, frozenset(), (), ROUGH_DEEP_CURVE, history.layout.unit_mw)
     )

@@ -3,14 +3,14 @@
 import ctypes
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tiestore.errors import InputError
 from tiestore.formats.case import Case
-from tiestore.model import losses, storage
-from tiestore.model.build import RULES, build_model
-from tiestore.model.builder import Family, Formulation, Line
+from tiestore.model.build import HISTORY, HISTORY_FORMULATION, build_model
+from tiestore.model.builder import Family, Line
 from tiestore.model.cost_curve import true_hull
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.solve.layout import Layout
@@ -40,18 +40,15 @@ def history_layout(
     deep_tolerance: float = ROUGH_DEEP_CURVE,
     unit_mw: float | None = None,
 ) -> Layout:
-    formulation = Formulation(
-        pooled=True,
-        convex=True,
-        reserves=False,
-        sizing=True,
+    formulation = replace(
+        HISTORY_FORMULATION,
         elastic=True,
+        idlers_stay_on=not (case.additions and case.additions.uses("online", "start")),
         lines=lines,
         deep_tolerance=deep_tolerance,
         regular_tolerance=HULL_SHARE * case.system.solver.gap,
     )
-    families = (*RULES, storage.add_gaps, losses.add_absorption, *more)
-    layout = Layout(build_model(case, formulation, families), unit_mw)
+    layout = Layout(build_model(case, formulation, (*HISTORY, *more)), unit_mw)
     # glibc would keep what building has freed: a fifth of the peak, for ten years.
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -100,7 +100,8 @@ class Searches:
             search = BendersSearch(timeline, engine, self.pool, found, guess, may_miss=True)
             search.run(partial(self.adds_lines, layout), lambda: True)
         self.lines = known
-        if found.bound <= FEASIBLE * layout.unit_mw or found.solution is None:
+        bound = max(found.bound, found.integer_bound)
+        if bound <= FEASIBLE * layout.unit_mw or found.solution is None:
             return []
         return shortfalls(layout, found.solution)
 

@@ -72,10 +72,10 @@ class Layout:
 
     def column_positions(self, dim: str) -> np.ndarray:
         """Each column's position along ``dim``; −1 for a variable without it."""
-        return _along(dim, self.columns, len(self.program.cost))
+        return self._along(dim, self.columns, len(self.program.cost))
 
     def row_positions(self, dim: str) -> np.ndarray:
-        return _along(dim, self.rows, len(self.program.row_lower))
+        return self._along(dim, self.rows, len(self.program.row_lower))
 
     def values(self, solution: np.ndarray) -> dict[str, xr.Variable]:
         """Every variable's values; 0 where it is absent."""
@@ -92,17 +92,19 @@ class Layout:
         _, columns, weights = terms.entries({})
         return np.bincount(columns, weights, self.model.width) * self.column_unit
 
+    def _along(self, dim: str, arrays: dict[str, xr.Variable], count: int) -> np.ndarray:
+        along = np.full(count + 1, -1, np.int32)
+        for array in arrays.values():
+            if dim in array.dims:
+                index = xr.Variable(dim, np.arange(array.sizes[dim]))
+                along[array.values] = index.set_dims(dict(array.sizes)).values
+            for own, places in self.model.places.items():
+                if array.dims == (own,) and dim in places:
+                    along[array.values] = places[dim]
+        return along[:-1]
+
 
 def _present(arrays: dict[str, xr.Variable], names: tuple[str, ...]) -> np.ndarray:
     parts = [arrays[name].values.ravel() for name in names if name in arrays]
     positions = np.concatenate([np.empty(0, int), *parts])
     return positions[positions >= 0]
-
-
-def _along(dim: str, arrays: dict[str, xr.Variable], count: int) -> np.ndarray:
-    along = np.full(count + 1, -1, np.int32)
-    for array in arrays.values():
-        if dim in array.dims:
-            index = xr.Variable(dim, np.arange(array.sizes[dim]))
-            along[array.values] = index.set_dims(dict(array.sizes)).values
-    return along[:-1]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tiestore.model import custom
 from tiestore.model.builder import Builder
 from tiestore.model.injections import injections
 from tiestore.model.terms import total
@@ -95,6 +96,8 @@ _KINDS = {
         "lower min_renewable_share or the link's least energy, or add wind, PV or storage",
     ),
 }
+# A user's own rule gives way first. A MW of size counts like so many hours of one.
+_CUSTOM_PENALTY, _SIZE_HOURS = 0.02, 10
 
 
 def price_shortfalls(model: Builder) -> None:
@@ -112,6 +115,11 @@ def price_shortfalls(model: Builder) -> None:
                 else 1.0
             )
             parts.append(model[name] * (weight * kind.penalty))
+    if additions := model.case.additions:
+        hours = np.where(additions.is_total & model.case.is_history, model.sizes["hour"], 1)
+        hours[additions.is_on_sizes] = _SIZE_HOURS
+        price = xr.Variable("custom_row", _CUSTOM_PENALTY * hours)
+        parts += [model[name] * price for name in custom.SLACKS]
     model.costs = {"shortfalls": total(parts)}
 
 
@@ -128,7 +136,33 @@ def shortfalls(layout: Layout, solution: np.ndarray) -> list[Shortfall]:
         for name in _KINDS
         if (missed := values.get(name)) is not None
         for at in np.argwhere(missed.values > FEASIBLE * layout.unit_mw)
-    ]
+    ] + _custom_shortfalls(layout, values)
+
+
+def _custom_shortfalls(layout: Layout, values: dict[str, xr.Variable]) -> list[Shortfall]:
+    """One for each constraint that is missed, at its worst row."""
+    if (additions := layout.model.case.additions) is None:
+        return []
+    found, missed_mw = [], np.sum([values[name].values for name in custom.SLACKS], axis=0)
+    for rule in additions.constraints:
+        own_mw = missed_mw[rule.places]
+        if count := int((own_mw > FEASIBLE * layout.unit_mw).sum()):
+            worst = int(own_mw.argmax())
+            amount = float(own_mw[worst] * additions.row_per_mw[rule.places][worst])
+            place = f" at {at}" if (at := rule.describe(worst)) else ""
+            found.append(
+                Shortfall(
+                    kind="custom_missed",
+                    key=rule.name,
+                    mw=float(own_mw[worst]),
+                    message=f"the custom constraint '{rule.name}' is missed by "
+                    f"{float(f'{amount:.4g}'):,.12g}{place}"
+                    + f", and in {count - 1:,} more of its rows"
+                    * (count > 1),
+                    remedy="ease it in extra_functionality, or offer more that can meet it",
+                )
+            )
+    return found
 
 
 def _blame_weights(model: Builder) -> xr.Variable:

@@ -36,12 +36,20 @@ def checked_scenarios(study: Config, base: Path, source: str) -> list[Scenario]:
 
 def _checked_parts(config: Config) -> list[object]:
     has_grid = any(region.network for region in config.regions.values())
-    return [config.history, config.solver, has_grid and (config.regions, config.links)]
+    return [
+        config.history,
+        config.solver,
+        config.functions,
+        has_grid and (config.regions, config.links),
+    ]
 
 
 def check_config(config: Config, base: Path, has_large_case: bool) -> None:
     """Heavy imports wait until there is something to check, since every dry run comes here."""
     source_files(config.history, base)
+    for file in config.functions:
+        if isinstance(file, str) and not Path(file).is_file():
+            raise InputError(f"extra_functionality: {file} is not a file. Check the path.")
     if config.solver.name != "highs" or config.solver.options:
         from tiestore.solve.backends.engine import check_solver
 

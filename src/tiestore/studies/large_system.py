@@ -35,7 +35,7 @@ def enlarge_system(system: System, study: Scalability, line_limits: bool) -> Sys
         link.target: (study.receiving_bus, study.receiving_rating_scale),
     }
     limits = {"min_modules": 0, "max_modules": study.max_modules, "bus": None}
-    plain = without_history_keys(system).with_storage(
+    plain = without_history_keys(system.with_functions()).with_storage(
         lambda _, offer: offer.model_copy(update=limits)
     )
     content = plain.model_dump()

@@ -88,7 +88,7 @@ def on_test_days(
 
 def _load_first(case: Case) -> Case:
     """With no price on lost load, the operator sheds only what it must."""
-    system = case.system.changed(economics={"lost_load_cost_per_mwh": None})
+    system = case.system.changed(economics={"lost_load_cost_per_mwh": None}).with_functions()
     return Case(system.model_copy(update={"reliability": Standard()}), case.days)
 
 

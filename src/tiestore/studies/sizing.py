@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tiestore.errors import FunctionalityError
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.results.answer import Answer, Optimised, sizing_proof
@@ -78,7 +79,9 @@ def curve_table(case: Case, bound: Optimised) -> pd.DataFrame:
     by_total = {sizes.storage_mwh: sizes for sizes in moved}
     by_total.pop(best.storage_mwh, None)
     others = list(by_total.values())
-    rough = Case(system.changed(solver={"gap": max(system.solver.gap, _CURVE_GAP)}), case.days)
+    rough = case.with_same_additions(
+        system.changed(solver={"gap": max(system.solver.gap, _CURVE_GAP)})
+    )
     found = [_as_sized(bound), *cost_at(rough, others)]
     rows = [
         (sizes.storage_mwh, sizes.describe(), *figures)
@@ -91,6 +94,15 @@ def curve_table(case: Case, bound: Optimised) -> pd.DataFrame:
 
 def years_table(case: Case, recommended: Plan, by_year: bool) -> pd.DataFrame:
     """Each year's own sizes, and how the sizes chosen without it fare on it, with foresight."""
+    try:
+        return _by_years(case, recommended, by_year)
+    except FunctionalityError as error:
+        note = f"Years are not compared, as extra_functionality fails on a part of them: {error}"
+        log.warning("warning: %s", note)
+        return _by_years(case, recommended, False).assign(note=note)
+
+
+def _by_years(case: Case, recommended: Plan, by_year: bool) -> pd.DataFrame:
     spans, dates, rows = year_spans(case), dates_of(case), []
     groups = np.array_split(np.arange(len(spans)), min(len(spans), _MOST_HELD_OUT))
     is_compared = by_year and len(spans) > 1 and recommended.solved

@@ -4,6 +4,7 @@ It is the planning model with one more hour in front. That hour holds the state 
 from and obeys no rule itself, so the day no longer wraps.
 """
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -20,6 +21,8 @@ from tiestore.solve.backends.highs import WarmLp
 from tiestore.solve.layout import Layout
 from tiestore.solve.program import Program
 from tiestore.solve.tolerances import NO_POWER
+
+log = logging.getLogger(__name__)
 
 STATE = ("online", "output", "energy", "flow")
 RESERVES = (
@@ -64,6 +67,8 @@ class DayModel:
     """Minimum times are left to the caller, who knows how long each unit has been in its state."""
 
     def __init__(self, system: System, sizes: Sizes, peak_mw: float) -> None:
+        if system.functions:
+            log.warning("note: this dispatch of single days leaves out extra_functionality.")
         self.system = sizes.built_system(system)
         free = self.system.with_thermal(
             lambda kind: kind.model_copy(update={"min_up_h": 1, "min_down_h": 1})

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tiestore.errors import InputError
+from tiestore.errors import FunctionalityError, InputError
 from tiestore.formats.case import Case
 from tiestore.model.builder import Builder
 from tiestore.model.cost_curve import most_overshoot
@@ -50,7 +50,7 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
     )
     if unused := keys_for_history_only(case.system):
         log.warning("note: the paper's method does not use %s; `size` does.", ", ".join(unused))
-        case = Case(without_history_keys(case.system), case.days)
+        case = case.with_same_additions(without_history_keys(case.system))
     with threadpool_limits(settings.threads), heartbeat(result.describe, settings.time_limit_s):
         cpu_started, engine = cpu_seconds(), Engine.start(settings)
         if settings.formulation == "plain":
@@ -69,6 +69,21 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
     if out is not None:
         plan.save(out)
     return plan
+
+
+def plan_for_study(case: Case) -> Plan:
+    """A study's function may be written for its history alone, which must not end the study."""
+    if not case.system.functions:
+        return plan_case(case)
+    try:
+        _ = case.additions
+        note = "The Monte Carlo check and the studies of reliability leave out extra_functionality."
+    except FunctionalityError as error:
+        note = f"This plan leaves out extra_functionality, which fails on typical days. {error}"
+        log.warning("warning: %s", note)
+        case = case.without_functionality()
+    plan = plan_case(case)
+    return plan.with_answer(plan.optimised.changed(notes=[*plan.optimised.notes, note]))
 
 
 def _as_plan(case: Case, result: Incumbent, engine: Engine) -> Plan:

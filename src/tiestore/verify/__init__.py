@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tiestore.formats.case import Case
+from tiestore.results.evaluation import CustomOutcome
 from tiestore.results.plan import Plan
 from tiestore.verify.audit import Audit, IncompletePlanError
 from tiestore.verify.candidates import check_candidates
 from tiestore.verify.claims import check_approval, check_claims, sampled_loss_mwh
 from tiestore.verify.counted_units import check_counted_units
+from tiestore.verify.custom import check_custom, describe_custom_miss
 from tiestore.verify.lines import check_lines
 from tiestore.verify.links import check_links
 from tiestore.verify.prices import check_prices
@@ -37,6 +39,7 @@ class Verdict:
     """In a replay, the energy a year that was not sent, was spilled, overloaded a line, or was
     in storage at the start and not at the end."""
     lost_mwh_per_year: float = 0.0
+    custom_constraints: list[CustomOutcome] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -79,6 +82,7 @@ def verify(case: Case, plan: Plan) -> Verdict:
             check_region(audit, name)
             binding_lines += check_lines(audit, name)
             years[name] = region_year(audit, name)
+        custom = check_custom(audit)
         if plan.kind == "bound" and len(plan.prices):
             check_prices(audit)
     except IncompletePlanError as error:
@@ -96,6 +100,11 @@ def verify(case: Case, plan: Plan) -> Verdict:
     audit.violations += [
         describe_miss(rule) for rule in rules if rule["missed_mwh"] and rule["key"] not in admitted
     ]
+    audit.violations += [
+        describe_custom_miss(rule)
+        for rule in custom
+        if rule.status == "missed" and rule.key not in admitted
+    ]
     check_claims(audit, lost_mwh)
     check_approval(audit, figures)
     return Verdict(
@@ -107,4 +116,5 @@ def verify(case: Case, plan: Plan) -> Verdict:
         rules,
         breaches,
         lost_mwh,
+        custom,
     )

@@ -21,10 +21,14 @@ def check_prices(audit: Audit) -> None:
     prices = audit.split("prices", [(name,) for name in audit.system.regions])
     regret = 0.0
 
+    additions = audit.case.additions
+    tied = {(each.variable, *each.label) for each in (additions.series if additions else ())}
+
     def regrets(
-        margin: np.ndarray, mw: np.ndarray, low: np.ndarray | float, high: np.ndarray
+        key: tuple[str, ...], margin: np.ndarray, mw: np.ndarray, high: np.ndarray
     ) -> float:
-        return audit.yearly(np.where(margin > 0, high - mw, low - mw) * margin)
+        """What a user's own rule or cost touches is not free."""
+        return 0 if key in tied else audit.yearly(np.where(margin > 0, high - mw, -mw) * margin)
 
     for name, region in audit.system.regions.items():
         price, own = prices[name,]["price_per_mwh"], audit.regions[name]
@@ -33,7 +37,10 @@ def check_prices(audit: Audit) -> None:
                 "reliability.max_lost_share", 0
             )
             regret += regrets(
-                price - value, own["lost_mw"], 0, audit.given("load_mw", name).clip(min=0)
+                ("lost", name),
+                price - value,
+                own["lost_mw"],
+                audit.given("load_mw", name).clip(min=0),
             )
         if region.network:
             continue
@@ -41,7 +48,9 @@ def check_prices(audit: Audit) -> None:
         share = region.rules.min_renewable_share or 0
         waste = economics.curtailment_cost_per_mwh + green * (1 - share)
         waste += shadow.get(f"regions.{name}.rules.max_curtailed_share", 0)
-        regret += regrets(-price - waste, own["curtailed_mw"], 0, audit.renewable(name))
+        regret += regrets(
+            ("curtailed", name), -price - waste, own["curtailed_mw"], audit.renewable(name)
+        )
         for market in region.market:
             most_mw, cost = (
                 hourly_profile(audit.case.days, name, each)
@@ -53,7 +62,10 @@ def check_prices(audit: Audit) -> None:
                 + green * (share - market.renewable)
             )
             regret += regrets(
-                price - cost, audit.supplies[name, market.name]["output_mw"], 0, most_mw
+                ("supplied", name, market.name),
+                price - cost,
+                audit.supplies[name, market.name]["output_mw"],
+                most_mw,
             )
     gap = max(summary.get(key) or 0 for key in ("gap", "requested_gap"))
     if summary.get("gap") is not None and not regret <= (_GAPS * gap + _ROUNDING) * sum(

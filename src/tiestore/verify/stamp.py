@@ -31,4 +31,7 @@ def with_verified_figures(
         ],
         **({"lost_mwh_per_year": verdict.lost_mwh_per_year} if case.is_history else {}),
     )
+    if case.additions:
+        evaluation = evaluation.changed(custom_constraints=verdict.custom_constraints)
+        answer = answer.changed(notes=[*answer.notes, *case.additions.notes])
     return replace(plan.with_answer(answer.changed(sizes=sizes, evaluation=evaluation)), case=case)

@@ -7,7 +7,7 @@ import pandas as pd
 from tiestore.formats.case import Case
 from tiestore.report.numbers import amount, share
 from tiestore.report.pages.parts import PageTable, Part, Text
-from tiestore.report.terminal import candidate_rows, rule_state
+from tiestore.report.terminal import candidate_rows, custom_limit, custom_state, rule_state
 from tiestore.results.answer import Answer, Optimised
 from tiestore.results.evaluation import Evaluation
 from tiestore.results.plan import Plan
@@ -51,6 +51,7 @@ def detail_parts(name: str, answer: Answer) -> list[Part]:
             _rules(evaluation),
             "Yearly rules." + _RULE_PRICES * is_on_days,
         ),
+        "custom rules": (_custom_rules(evaluation), "Constraints from extra_functionality."),
     }
     return [
         PageTable(f"{name} {key}", pd.DataFrame(rows), caption)
@@ -128,6 +129,18 @@ def _costs(evaluation: Evaluation) -> list[dict[str, Any]]:
             "share_of_total": cost / total if total else None,
         }
         for kind, cost in (costs | {"total": total}).items()
+    ]
+
+
+def _custom_rules(evaluation: Evaluation) -> list[dict[str, Any]]:
+    return [
+        {
+            "rule": rule.name,
+            "limit": custom_limit(rule) if rule.rows else "",
+            "reached": amount(rule.value) if rule.rows else "",
+            "state": custom_state(rule),
+        }
+        for rule in evaluation.custom_constraints
     ]
 
 

@@ -26,14 +26,16 @@ class Bands:
     Fade's row is day_fade − fade ≥ 0, so a block that fades more falls short of its part.
     """
 
-    def __init__(self, timeline: Timeline, guess: np.ndarray | None = None) -> None:
+    def __init__(
+        self, timeline: Timeline, guess: np.ndarray | None = None, sizes_are_free: bool = False
+    ) -> None:
         self.timeline, self.is_fade = timeline, timeline.is_fade
         self.rows = timeline.program.with_only_rows(timeline.yearly)
         self.worth, self.is_held = timeline.fade_worth(), False
         self.low, self.high = np.outer(_FIRST_FADE_BAND, self.worth)
-        self.least = np.where(
-            np.isfinite(self.rows.row_upper), -np.inf, _LEAST_FADE_PRICE * self.worth
-        )
+        # Any price on the fade of storage that is free to spare would pull the bound down.
+        least_price = _LEAST_FADE_PRICE * self.worth * (not sizes_are_free)
+        self.least = np.where(np.isfinite(self.rows.row_upper), -np.inf, least_price)
         self.most = np.where(np.isfinite(self.rows.row_lower), np.inf, 0.0)
         if guess is not None:
             reach = _AROUND_A_GUESS * np.maximum(np.abs(guess), self.worth)

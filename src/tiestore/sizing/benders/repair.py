@@ -23,7 +23,8 @@ class Repair:
         self.by_hour = np.argsort(timeline.hour, kind="stable").astype(np.int32)
         self.starts = np.searchsorted(timeline.hour[self.by_hour], np.arange(timeline.hours + 1))
         self.yearly = chain.bands.rows
-        self.slack = np.r_[timeline.shared_misses, timeline.of("day_fade", "outage_beyond")]
+        following = timeline.of("day_fade", "outage_beyond", "custom")
+        self.slack = np.r_[timeline.shared_misses, following[timeline.hour[following] < 0]]
         self.burnt = False
         """Whether the bound's own answer sent energy both ways."""
         self.is_overdrawn = False

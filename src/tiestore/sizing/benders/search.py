@@ -86,7 +86,7 @@ class BendersSearch:
         self.guess, self.trust_region = start.sizes, start.trust_region
         self.raises = self.failures = 0
         self.is_priced = False
-        bands = Bands(timeline, start.prices)
+        bands = Bands(timeline, start.prices, sizes_are_free=may_miss)
         self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS), bands), start)
 
     def run(self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]) -> None:

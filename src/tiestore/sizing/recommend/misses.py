@@ -28,6 +28,7 @@ def missed_mwh(
     """A year. ``daily_mwh`` is what the replay lost, and ``outages`` what failures add to it."""
     system, per_year = case.system, HOURS_A_YEAR / 24 / len(daily_mwh)
     missed = {rule["key"]: rule["missed_mwh"] * (not is_nearly_met(rule)) for rule in verdict.rules}
+    missed |= {rule.key: rule.missed_mwh for rule in verdict.custom_constraints}
     outage_mwh = outages.added_lost_mwh_per_year if outages else 0.0
     outage_days = outages.added_lost_days_per_year if outages else 0.0
     lost_mwh, standard = float(daily_mwh.sum() * per_year) + outage_mwh, system.reliability

@@ -1,7 +1,7 @@
 """The ways in which sizes can be changed: each is a line through them, measured in steps."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,11 +10,13 @@ from tiestore.formats.case import Case
 from tiestore.model.assets import make_stores
 from tiestore.results.investments import CandidateOffer, Investment, Kind, Size, candidate_offers
 from tiestore.results.sizes import Sizes
+from tiestore.verify.custom import broken_size_rules
 
 # Wide, so that the difference between two replays is more than chance.
 STEP_SHARE = 0.25
 # Of the peak: the storage that a step is a share of, at least, and a step of anything in MW.
 _LEAST_TOTAL_H, _MW_SHARE = 0.5, 0.05
+_HALVINGS = 8
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,22 @@ class Move:
     at: Callable[[float], Sizes]
     adds: bool = True
     """Whether going forward builds more, and so may help to meet a rule."""
+
+
+def within_size_rules(case: Case, move: Move) -> Move:
+    """A step that would break a custom constraint on sizes goes only as far as that allows."""
+
+    def at(steps: float) -> Sizes:
+        if not broken_size_rules(case, sizes := move.at(steps)):
+            return sizes
+        kept, broken = 0.0, steps
+        for _ in range(_HALVINGS):
+            middle = (kept + broken) / 2
+            is_broken = broken_size_rules(case, move.at(middle))
+            kept, broken = (kept, middle) if is_broken else (middle, broken)
+        return move.at(kept)
+
+    return replace(move, at=at)
 
 
 def same_sizes(one: Sizes, other: Sizes) -> bool:

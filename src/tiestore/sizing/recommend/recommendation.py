@@ -14,6 +14,7 @@ from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof, Usage
 from tiestore.results.recommendation import Recommendation
 from tiestore.schema.sizing import Sizing
+from tiestore.simulate.custom import operator_notes
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.misses import is_nearly_met
 from tiestore.sizing.recommend.search import LocalSearch
@@ -47,6 +48,7 @@ def recommend(
         best = search.run(start, levels)
 
     plan = replayed_plan(case, best, sized.proof)
+    notes += [note for note in plan.answer.notes if note not in notes]
     if best.outages:
         notes.append(
             "The operator meets no outage. What they lose is sampled apart, at each replay's own "
@@ -116,6 +118,7 @@ def replayed_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
         currency=case.system.economics.currency,
         hours=hours,
     )
+    answer = answer.changed(notes=notes) if (notes := operator_notes(case)) else answer
     plan = with_verified_figures(case, trial.replay.plan(case).with_answer(answer))
     if not trial.outages:
         return plan

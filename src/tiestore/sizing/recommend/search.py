@@ -6,7 +6,7 @@ import numpy as np
 
 from tiestore.results.sizes import Sizes
 from tiestore.simulate.settings import Policy
-from tiestore.sizing.recommend.moves import Move, Moves, same_sizes
+from tiestore.sizing.recommend.moves import Move, Moves, same_sizes, within_size_rules
 from tiestore.sizing.recommend.trials import Trial, Trials
 
 START, _SETTLING = "bound's sizes", "capacity settled"
@@ -51,10 +51,11 @@ class LocalSearch:
 
     def _improve(self, origin: Trial) -> Trial:
         """Try a step of each move, and follow the most promising one."""
-        moves = Moves(self.trials.case, origin.sizes)
-        total, is_missing = moves.total, origin.miss > 0
+        case = self.trials.case
+        moves = Moves(case, origin.sizes)
+        total, is_missing = within_size_rules(case, moves.total), origin.miss > 0
         probes = [(total, 1.0), *[(total, -1.0)] * (not is_missing)]
-        probes += [(move, 1.0) for move in moves.others(is_missing)]
+        probes += [(within_size_rules(case, move), 1.0) for move in moves.others(is_missing)]
         probes = [
             (move, steps) for move, steps in probes if not same_sizes(move.at(steps), origin.sizes)
         ]

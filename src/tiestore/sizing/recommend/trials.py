@@ -121,7 +121,9 @@ class Trials:
         return trial
 
     def _run(self, choices: list[tuple[Sizes, Policy]]) -> list[Trial]:
-        jobs = [(self.case, self.inputs, *choice, self.outage_samples) for choice in choices]
+        # Another process could not be sent a lambda, and needs only what it added.
+        case = self.case.with_same_additions(self.case.system.with_functions())
+        jobs = [(case, self.inputs, *choice, self.outage_samples) for choice in choices]
         mapped = self.pool.map if self.pool and len(jobs) > 1 else map
         for trial in mapped(_try, jobs):
             self.done.append(trial)

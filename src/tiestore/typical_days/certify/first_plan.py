@@ -24,7 +24,7 @@ def dive(
     ``is_void`` sees each LP's solution before it is rounded, and may call the dive off.
     """
     program, online, modules = layout.program, layout.columns["online"].values, layout.of("modules")
-    if is_small(program) or layout.model.yearly_rules:
+    if is_small(program) or layout.model.yearly_rules or layout.model.case.additions:
         lp = engine.warm_lp(program)
         relaxed = lp.solve(engine.seconds_left).solution
         if relaxed is None or is_void(relaxed):
