@@ -30,7 +30,7 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 def solve_with_pypsa(case_file: Path, method: str, out: Path) -> None:
-    from tiestore.export.network import describe_left_out, optimise, save, to_pypsa
+    from tiestore.export.network import optimise, save, to_pypsa
     from tiestore.formats.case import Case
 
     logging.disable(logging.WARNING)
@@ -40,7 +40,7 @@ def solve_with_pypsa(case_file: Path, method: str, out: Path) -> None:
     draft.network.stores["e_nom_mod"] = 0.0
     cost = optimise(draft, threads=1, **METHODS[method])
     save(draft, out / "network.nc")
-    summary = {"objective": cost, "left_out": describe_left_out(draft)}
+    summary = {"objective": cost, "left_out": draft.network.meta["left_out"]}
     (out / "summary.json").write_text(json.dumps(summary))
 
 

@@ -2,14 +2,15 @@
 
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from systems import as_history, battery, hours, link, make_case, unit, with_series
+from systems import as_history, battery, hours, link, make_case, one_region, unit, with_series
 
 from tiestore import size_case, solve_case
 from tiestore.cli import main
-from tiestore.export.network import describe_left_out, optimise, to_pypsa
+from tiestore.export.network import optimise, to_pypsa
 from tiestore.export.storage import FREE_DURATION
 from tiestore.results.answer import read_answer
 
@@ -128,19 +129,59 @@ def test_the_command_writes_a_file_that_pypsa_solves_to_the_plans_cost(
     assert cost == pytest.approx(plan.summary["objective"], rel=2 * GAP)
 
 
+def solved_as_printed(case, tmp_path, capsys):
+    """The cost by the lines that the command prints, and by the file alone."""
+    case.save(tmp_path / "case.yaml")
+    assert main(["export", "--pypsa", str(tmp_path / "case.yaml"), "--out", str(tmp_path)]) == 0
+    lines = capsys.readouterr().out.partition("Solve")[2].splitlines()
+    networks = [pypsa.Network(tmp_path / "network.nc") for _ in range(2)]
+    names = {"pypsa": SimpleNamespace(Network=lambda _: networks[0])}
+    exec("\n".join(line.strip() for line in lines[:2]), names)
+    networks[1].optimize(multi_investment_periods=True)
+    return [network.objective + network.meta["fixed_cost"] for network in networks]
+
+
+@pytest.mark.slow
+def test_typical_days_are_not_chained(tmp_path, capsys):
+    coal = unit("coal", min_mw=50, start_cost=9000, min_down_h=4)
+    load = [hours(20), hours(80), hours(20, h22=80, h23=80, h0=80)]
+    case = one_region([coal, unit(price=400)], load, weights=(200, 100, 65))
+    small_day, large_day = 24 * 20 * 400, 24 * 80 * 10
+    mixed_day = 21 * 20 * 400 + 3 * 80 * 10 + 9000
+    cost = 200 * small_day + 100 * large_day + 65 * mixed_day
+    assert solved_as_printed(case, tmp_path, capsys) == pytest.approx([cost, cost], rel=GAP)
+
+
+@pytest.mark.slow
+def test_starts_minimum_times_and_ramps_wrap_round_each_day(tmp_path, capsys):
+    random = np.random.default_rng(0)
+    coal = unit("coal", min_mw=40, ramp_mw_per_h=25, start_cost=700, min_up_h=5, min_down_h=3)
+    steady = unit("steady", price=30, max_mw=60, min_mw=5, ramp_mw_per_h=8, must_run=True)
+    case = make_case(
+        {"a": {"thermal": [coal, steady]}, "b": {"thermal": [unit(price=90, max_mw=200)]}},
+        load={"a": 10, "b": random.uniform(0, 130, (2, 6)).repeat(4, axis=1)},
+        weights=(300, 65),
+        links=[link(max_mw=150, ramp_mw_per_h=45)],
+    )
+    with_rules, alone = solved_as_printed(case, tmp_path, capsys)
+    assert with_rules == pytest.approx(solve_case(case).summary["objective"], rel=GAP)
+    assert alone < with_rules * (1 - GAP)
+
+
 def test_what_is_left_out_is_named():
     outage = {"rate": 0.1, "repair_h": 10}
     rules = {"rules": {"min_renewable_share": 0.5}}
     case = export_base(rules, dc={"blocks": [[0, 5]], "min_annual_energy_mwh": 1, "outage": outage})
     case.days["reserve_up_mw"][:] = 1
-    said = "\n".join(describe_left_out(to_pypsa(case)))
+    meta = to_pypsa(case).network.meta
+    said = "\n".join(meta["left_out"])
+    assert FREE_DURATION in meta["left_to_add_rules"][0]
     for words in (
         "regions.a.rules.min_renewable_share",
         "links[0].blocks",
         "links[0].min_annual_energy_mwh",
         "outages",
         "reserves",
-        FREE_DURATION,
     ):
         assert words in said
     assert "ageing" not in said

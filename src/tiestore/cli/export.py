@@ -35,7 +35,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from tiestore.export.network import describe_left_out, save, to_pypsa
+    from tiestore.export.network import save, to_pypsa
     from tiestore.formats.case import Case
     from tiestore.formats.files import check_writable
     from tiestore.results.answer import load_answer, sizing_proof
@@ -58,12 +58,18 @@ def run(arguments: argparse.Namespace) -> int:
         save(draft, out)
     keyword = "linearized_unit_commitment" if case.is_history else "multi_investment_periods"
     print(f"System  {case_file}, " + (f"sized as in {folder}" if folder else "not yet sized"))
-    print("Left out", *describe_left_out(draft) or ["nothing"], sep="\n  ")
+    print("Left out", *draft.network.meta["left_out"] or ["nothing"], sep="\n  ")
     print(
         f"Cost    add {draft.fixed_cost:,.0f} {case.system.economics.currency} a year, which no "
         "decision changes, to PyPSA's objective"
     )
-    print(f"Solve   pypsa.Network({out.as_posix()!r}).optimize({keyword}=True)")
+    call = f"pypsa.Network({out.as_posix()!r}).optimize({keyword}=True"
+    if restored := draft.network.meta["left_to_add_rules"]:
+        print("Solve   from tiestore.export.rules import add_rules")
+        print(f"        {call}, extra_functionality=add_rules)")
+        print("Without add_rules the cost may be too low, as the file lacks", *restored, sep="\n  ")
+    else:
+        print(f"Solve   {call})")
     print(f"File    {out}")
     return 0
 

@@ -1,5 +1,6 @@
 """A PyPSA network in the making: its time steps, its buses, and what it cannot hold."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ class Draft:
         self.case, self.system, self.network = case, case.system, _empty_network(case)
         self.left_out: dict[str, list[str]] = {}
         """Each thing that is left out, with the parts or keys that it concerns."""
+        self.left_to_rules: dict[str, list[str]] = {}
+        """The same for what the file lacks, but `add_rules` restores."""
         self.fixed_cost = 0.0
         """A year's costs that no decision changes, which PyPSA's objective lacks."""
         self.durations_h: dict[str, tuple[float, float]] = {}
@@ -30,6 +33,15 @@ class Draft:
     def leave_out(self, what: str, key: str = "", when: object = True) -> None:
         if when:
             self.left_out.setdefault(what, []).extend([key] if key else [])
+
+    def leave_to_rules(self, what: str, key: str, when: object = True) -> None:
+        if when:
+            self.left_to_rules.setdefault(what, []).append(key)
+
+    def leave_wrap(self, what: str, key: str, when: object) -> None:
+        """`add_rules` closes each typical day on itself, but not a history."""
+        leave = self.leave_out if self.case.is_history else self.leave_to_rules
+        leave(f"{what} from the last hour back to the first", key, when)
 
     def hourly(self, region: str, profile: Profile) -> pd.Series | float:
         """A profile, or a column of the case's table."""
@@ -54,6 +66,8 @@ def _empty_network(case: Case) -> Any:
         raise InputError(
             f"PyPSA cannot be imported ({error}). Install it with: pip install pypsa"
         ) from None
+    if tuple(map(int, re.findall(r"\d+", pypsa.__version__)[:2])) < (1, 4):
+        raise InputError(f"PyPSA {pypsa.__version__} is too old. Run: pip install 'pypsa>=1.4'")
     network, days = pypsa.Network(), case.days
     weight = days["weight"].values
     if case.is_history:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tiestore.export.draft import Draft
+from tiestore.export.rules import MINIMUM_TIMES
 from tiestore.model.commitment import idles_freely
 from tiestore.schema.thermal import Thermal
 
@@ -56,38 +57,46 @@ def _straight_fuel(kind: Thermal) -> tuple[float, float]:
 
 
 def _ramp_share(ramp_mw: float, kind: Thermal) -> float:
+    ramp_mw = max(ramp_mw, _slowest_held_mw(kind))
     return ramp_mw / kind.max_mw if ramp_mw < kind.max_mw else np.nan
 
 
+def _slowest_held_mw(kind: Thermal) -> float:
+    """With a slower ramp, PyPSA would make the limit on a start into a floor as well."""
+    return 0.0 if kind.must_run else min(kind.start_mw, kind.max_mw) - kind.min_mw
+
+
 def _commitment(draft: Draft, kind: Thermal) -> dict[str, Any]:
-    start = min(1.0, kind.start_mw / kind.max_mw)
-    return {
-        "committable": True,
-        # PyPSA does not weight starts.
-        "start_up_cost": kind.start_cost * float(draft.case.days["weight"].mean()),
-        "min_up_time": kind.min_up_h,
-        "min_down_time": kind.min_down_h,
-        "up_time_before": max(kind.min_up_h, 1),
-        "ramp_limit_start_up": start,
-        "ramp_limit_shut_down": start,
-    }
+    """PyPSA does not weight starts, so their prices do."""
+    start, weight = min(1.0, kind.start_mw / kind.max_mw), draft.case.days["weight"].values
+    shared = {"committable": True, "ramp_limit_start_up": start, "ramp_limit_shut_down": start}
+    if draft.case.is_history:
+        return shared | {
+            "start_up_cost": kind.start_cost * float(weight.mean()),
+            "min_up_time": kind.min_up_h,
+            "min_down_time": kind.min_down_h,
+            "up_time_before": max(kind.min_up_h, 1),
+        }
+    # PyPSA's minimum times, or a price in a day's first hour, would tie it to the day before.
+    prices = kind.start_cost * np.outer(weight, np.arange(24) > 0).ravel()
+    times = dict(zip(MINIMUM_TIMES, (kind.min_up_h, kind.min_down_h), strict=True))
+    return shared | times | {"start_up_cost": pd.Series(prices, draft.network.snapshots)}
 
 
 def _note_simplifications(draft: Draft, key: str, kind: Thermal) -> None:
     draft.leave_out("the bend of the fuel curve, which becomes its chord", key, kind.fuel.a)
     draft.leave_out("output below min_mw", key, kind.lowest_mw < kind.min_mw)
     cycles = not (kind.must_run or idles_freely(kind))
-    has_memory = kind.start_cost or max(kind.min_up_h, kind.min_down_h) > 1
-    slowest_mw = min(kind.ramp_up("regular"), kind.ramp_down("regular"), kind.start_mw)
+    has_times = cycles and max(kind.min_up_h, kind.min_down_h) > 1
+    draft.leave_to_rules("minimum up and down times", key, has_times and not draft.case.is_history)
+    draft.leave_wrap("minimum times", key, has_times and draft.case.is_history)
+    ramp_mw = min(kind.ramp_up("regular"), kind.ramp_down("regular"))
+    is_slow = min(ramp_mw, kind.start_mw) < kind.max_mw
+    draft.leave_wrap("starts and ramps", key, is_slow or (cycles and kind.start_cost))
     draft.leave_out(
-        "starts, minimum times and ramps from the last hour back to the first",
+        "a ramp below start_ramp_mw less min_mw, which is raised to that",
         key,
-        (cycles and has_memory) or slowest_mw < kind.max_mw,
-    )
-    draft.leave_out(
-        "each day's own weight on its starts, which get the mean",
-        key,
-        cycles and kind.start_cost and np.ptp(draft.case.days["weight"].values),
+        ramp_mw < _slowest_held_mw(kind),
     )
 
 

@@ -7,7 +7,8 @@ from tiestore import __version__
 from tiestore.errors import InputError
 from tiestore.export.draft import Draft
 from tiestore.export.generators import add_lost_load, add_renewables, add_supplies, add_units
-from tiestore.export.storage import FREE_DURATION, add_storage
+from tiestore.export.rules import add_rules
+from tiestore.export.storage import add_storage
 from tiestore.export.wires import add_link, add_region
 from tiestore.formats.case import Case
 from tiestore.formats.files import atomic_path
@@ -43,15 +44,15 @@ def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
         "tiestore": __version__,
         "currency": given.economics.currency,
         "fixed_cost": draft.fixed_cost,
-        "left_out": describe_left_out(draft),
+        "left_out": _described(draft.left_out),
+        "left_to_add_rules": _described(draft.left_to_rules),
+        "durations_h": draft.durations_h,
     } | ({} if case.is_history else {"days": [str(day) for day in case.days["day"].values]})
     return draft
 
 
-def describe_left_out(draft: Draft) -> list[str]:
-    return [
-        f"{what} ({', '.join(keys)})" if keys else what for what, keys in draft.left_out.items()
-    ]
+def _described(parts: dict[str, list[str]]) -> list[str]:
+    return [f"{what} ({', '.join(keys)})" if keys else what for what, keys in parts.items()]
 
 
 def save(draft: Draft, path: Path) -> None:
@@ -62,19 +63,10 @@ def save(draft: Draft, path: Path) -> None:
 def optimise(draft: Draft, **solver_options: Any) -> float | None:
     """A year's cost as PyPSA and HiGHS find it, or None. A history's commitment is relaxed."""
 
-    def tie_durations(network: Any, _: Any) -> None:
-        model = network.model
-        for name, (shortest_h, longest_h) in draft.durations_h.items():
-            energy = model["Store-e_nom"].sel(name=name, drop=True)
-            power = model["Link-p_nom"].sel(name=name, drop=True)
-            model.add_constraints(energy - shortest_h * power >= 0, name=f"{name} shortest")
-            model.add_constraints(energy - longest_h * power <= 0, name=f"{name} longest")
-
-    draft.left_out.pop(FREE_DURATION, None)
     _, condition = draft.network.optimize(
         multi_investment_periods=not draft.case.is_history,
         linearized_unit_commitment=draft.case.is_history,
-        extra_functionality=tie_durations,
+        extra_functionality=add_rules,
         include_objective_constant=False,
         io_api="direct",
         solver_options={"output_flag": False, **solver_options},

@@ -26,7 +26,7 @@ def add_storage(draft: Draft, region: str, offer: Storage, size: Size | None) ->
         return
     draft.leave_out("ageing", key, offer.ageing)
     if offer.has_free_duration:
-        draft.leave_out(FREE_DURATION, key)
+        draft.leave_to_rules(FREE_DURATION, key)
         _add_free(draft, name, bus, offer)
         return
     hours = offer.durations_h[0]

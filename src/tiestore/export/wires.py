@@ -78,7 +78,7 @@ def add_link(draft: Draft, key: str, link: Link) -> None:
             )
     has_ramp = ramp_mw < link.max_mw - link.min_mw
     draft.leave_out("the rule against flowing both ways at once", key, turns and link.max_mw > 0)
-    draft.leave_out("a link's ramp from the last hour back to the first", key, has_ramp)
+    draft.leave_wrap("a link's ramp", key, has_ramp)
     draft.leave_out("a link's ramp as it turns", key, has_ramp and turns)
     draft.leave_out("a link's ramp on the MW that are added", key, has_ramp and link.candidate)
     draft.leave_out("that added MW are the same both ways", key, turns and link.candidate)
