@@ -156,6 +156,7 @@ def test_typical_days_are_not_chained(tmp_path, capsys):
 def test_starts_minimum_times_and_ramps_wrap_round_each_day(tmp_path, capsys):
     random = np.random.default_rng(0)
     coal = unit("coal", min_mw=40, ramp_mw_per_h=25, start_cost=700, min_up_h=5, min_down_h=3)
+    coal |= {"start_ramp_mw": 80, "ramps": {"regular": {"down_mw_per_h": 45}}}
     steady = unit("steady", price=30, max_mw=60, min_mw=5, ramp_mw_per_h=8, must_run=True)
     case = make_case(
         {"a": {"thermal": [coal, steady]}, "b": {"thermal": [unit(price=90, max_mw=200)]}},

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tiestore.export.draft import Draft
-from tiestore.export.rules import MINIMUM_TIMES
+from tiestore.export.rules import MINIMUM_TIMES, SLOW_RAMPS
 from tiestore.model.commitment import idles_freely
 from tiestore.schema.thermal import Thermal
 
@@ -79,8 +79,13 @@ def _commitment(draft: Draft, kind: Thermal) -> dict[str, Any]:
         }
     # PyPSA's minimum times, or a price in a day's first hour, would tie it to the day before.
     prices = kind.start_cost * np.outer(weight, np.arange(24) > 0).ravel()
-    times = dict(zip(MINIMUM_TIMES, (kind.min_up_h, kind.min_down_h), strict=True))
-    return shared | times | {"start_up_cost": pd.Series(prices, draft.network.snapshots)}
+    own = dict(zip(MINIMUM_TIMES, (kind.min_up_h, kind.min_down_h), strict=True))
+    ramps_mw = kind.ramp_up("regular"), kind.ramp_down("regular")
+    slow = {
+        key: ramp_mw / kind.max_mw if ramp_mw < _slowest_held_mw(kind) else np.nan
+        for key, ramp_mw in zip(SLOW_RAMPS, ramps_mw, strict=True)
+    }
+    return shared | own | slow | {"start_up_cost": pd.Series(prices, draft.network.snapshots)}
 
 
 def _note_simplifications(draft: Draft, key: str, kind: Thermal) -> None:
@@ -93,7 +98,8 @@ def _note_simplifications(draft: Draft, key: str, kind: Thermal) -> None:
     ramp_mw = min(kind.ramp_up("regular"), kind.ramp_down("regular"))
     is_slow = min(ramp_mw, kind.start_mw) < kind.max_mw
     draft.leave_wrap("starts and ramps", key, is_slow or (cycles and kind.start_cost))
-    draft.leave_out(
+    leave = draft.leave_out if draft.case.is_history else draft.leave_to_rules
+    leave(
         "a ramp below start_ramp_mw less min_mw, which is raised to that",
         key,
         ramp_mw < _slowest_held_mw(kind),

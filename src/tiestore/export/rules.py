@@ -12,6 +12,8 @@ import xarray as xr
 
 MINIMUM_TIMES = ("daily_min_up_time", "daily_min_down_time")
 """Columns of `generators`, which stand in for PyPSA's own on typical days."""
+SLOW_RAMPS = ("slow_ramp_limit_up", "slow_ramp_limit_down")
+"""The same for ramps that are too slow for PyPSA's own rule, and empty for others."""
 
 
 def add_rules(network: Any, snapshots: pd.Index) -> None:
@@ -65,14 +67,17 @@ def _wrap_commitment(network: Any, units: pd.DataFrame, snapshots: pd.Index) -> 
     model.add_constraints(_recent(start, up_h) - status <= 0, name="daily up time")
     model.add_constraints(_recent(stop, down_h) + status <= 1, name="daily down time")
 
-    def limit_mw(key: str) -> xr.DataArray:
-        return _by_name(units[f"ramp_limit_{key}"].fillna(1) * units["p_nom"])
-
     rise, is_first = output - _earlier(output), _is_first_hour(status)
-    most_rise = limit_mw("up") * _earlier(status) + limit_mw("start_up") * start
-    most_fall = limit_mw("down") * status + limit_mw("shut_down") * stop
-    model.add_constraints(rise - most_rise <= 0, name="daily ramp up", mask=is_first)
-    model.add_constraints(rise + most_fall >= 0, name="daily ramp down", mask=is_first)
+    ways = (
+        ("up", rise, _earlier(status), "start_up", start),
+        ("down", -rise, status, "shut_down", stop),
+    )
+    for slow, (way, change, was_on, event, switch) in zip(SLOW_RAMPS, ways, strict=True):
+        ramp = units[slow].fillna(units[f"ramp_limit_{way}"]).fillna(1)
+        most = _by_name(ramp * units["p_nom"]) * was_on
+        most += _by_name(units[f"ramp_limit_{event}"].fillna(1) * units["p_nom"]) * switch
+        applies = is_first | (_by_name(units[slow]) > 0)
+        model.add_constraints(change - most <= 0, name=f"daily ramp {way}", mask=applies)
 
     # The file makes a start free in a day's first hour, so its price is that of the second.
     prices = network.get_switchable_as_dense("Generator", "start_up_cost", snapshots, units.index)
