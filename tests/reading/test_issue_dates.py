@@ -14,6 +14,7 @@ DAY = "2024-07-15 00:00"
         ["Mercado,Fecha Emisión :14/07/2024 - 13:10,,15/07/2024,Precio"],
         ["Opgesteld 14-07-2024 13:10,15-07-2024"],
         ["Published,Delivery day", "2024-07-14,2024-07-15"],
+        ["Validated on 2024-07-16", "Public load and emissions 2024-07-15"],
         ["Generation report 2024-07-15 (printed 2024-07-20)"],
         ["发布日期：2024年7月14日,运行日期：2024年7月15日"],
     ],

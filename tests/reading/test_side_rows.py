@@ -121,6 +121,18 @@ def test_series_in_rows_under_other_times(counted, write, refusal):
     assert "line 3: 'oops'" in refusal(write(lines), "--column", "load")
 
 
-def test_named_hours_beside_24_buses_are_not_series(counted):
-    rows = [f"t{n + 1}," + ",".join([f"{100 + n}"] * 24) for n in range(24)]
+def test_series_in_rows_over_several_days(counted):
+    assert counted(by_series("", range(1, 169)), hours=168, **START) == (DAY, "")
+    assert counted(by_series("", range(1, 49)), hours=48, step_min=60, **START) == (DAY, "")
+    assert "`step_min`" in counted(by_series("", range(1, 49), 2), **START)[1]
+
+
+def test_a_series_named_in_a_column_points_to_where(write, refusal):
+    rows = [f"2030-01-01 {n}:00,{zone},{n}" for n in range(24) for zone in ("North", "South")]
+    assert "`where: {zone: South}`" in refusal(write(["time,zone,mw", *rows]), "--column", "South")
+
+
+@pytest.mark.parametrize("stem", ["t", "winter_"])
+def test_named_hours_beside_24_buses_are_not_series(counted, stem):
+    rows = [f"{stem}{n + 1}," + ",".join([f"{100 + n}"] * 24) for n in range(24)]
     assert counted(["t," + ",".join(map(str, range(1, 25))), *rows], "7", **START) == (DAY, "")

@@ -65,6 +65,13 @@ def test_output_beside_one_column_of_weather_is_no_weather(counted):
     assert counted(lines, "wind", "Asia/Tokyo") == (TOKYO_DAY, "")
 
 
+@pytest.mark.parametrize(("name", "cell"), [("utc_offset", "-6"), ("site_tz", "America/Denver")])
+def test_a_column_of_zones_warns(counted, name, cell):
+    first, warnings = counted([f"time,load,{name}", *(f"{row},{cell}" for row in DAY)])
+    assert first == "2021-07-01 06:00"
+    assert "`timezone`" in warnings
+
+
 def test_inspect_takes_the_files_own_zone(write, report):
     path = write(["Time zone: UTC+3", "time,load", *DAY])
     printed = report(path, "--timezone", "Asia/Tokyo", "--file-timezone", "UTC")

@@ -19,15 +19,15 @@ class Subject(IntEnum):
 
 
 _LABELS = {
-    Subject.ISSUE: r"creat|\bgenerated|\bexport(ed| ?(date|time))|download|\bprint|updat|publi[sc]"
-    r"|\bissu|releas|\bprepared|\bproduced|retriev|extract|modifi|last ?change|submi[ts]|\bposted"
-    r"|\bmade\b|vintage|\b(model ?)?run ?(date|time|at|on|hour)|^run$|\binit|\borigin\b|base ?time"
-    r"|ref(erence)? ?time|erstellt|erzeugt|veröffentl|\bstand\b|emisi[oó]n|emiss|[ée]mis\b|édit[ée]"
-    r"|généré|generado|actualiz|mise à jour|[导導]出|打印|生成|更新|制表|[发發][布佈]|[填起上]报"
-    r"|作成|発表|発行",
-    Subject.DATA: r"target|\bvalid|deliver|settlement|operati|trad(e|ing)|effective|market ?da"
-    r"|\bdata (date|day|of)|date of data|\bfor\W*$|liefer|\bfür\W*$|entrega|livraison"
-    r"|数据|运行|目标|対象",
+    Subject.ISSUE: r"\bcreat|\bgenerated|\bexport(ed| ?(date|time))|download|\bprint|updat|publish"
+    r"|publica|\bissu|release(d| ?date| ?time)|\bprepared|\bproduced|compiled|retriev|extracted"
+    r"|modifi|last ?change|submi[ts]|\bposted|\bmade\b|vintage|\brun ?(date|time|at|on|hour)|^run$"
+    r"|\binit\b|initiali[sz]|\borigin\b|base ?time|ref(erence)? ?time|erstellt|erzeugt|veröffentl"
+    r"|\bstand\b|emisi[oó]n|emiss(ione|ão)|[ée]mis\b|édité|généré|generado|actualiz|mise à jour"
+    r"|[导導]出|打印|生成|更新|制表|[发發][布佈]|[填起上]报|作成|発表|発行",
+    Subject.DATA: r"target|\bvalid(ity)?\b|deliver|settlement|operati(ng|onal)|trad(e|ing)"
+    r"|effective|market ?da|\bdata (date|day|of)|date of data|\bfor\W*$|liefer|\bfür\W*$|entrega"
+    r"|livraison|数据|运行|目标|対象",
     Subject.REPORT: r"report(ing|ed)? ?(date|time|on)|date of report|\bas (of|at)\b|\bdated\b"
     r"|forecast ?(date|time)|berichtsdatum|报[告表]日期",
 }
@@ -36,6 +36,7 @@ _OTHER_DAY = re.compile(
     r"|veille|lendemain|d[ií]a (anterior|siguiente)|[昨前次翌明]日",
     re.IGNORECASE,
 )
+_DONE_ON = re.compile(r"\w{2,}[^e\W]ed( on| at)?\W*$", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"\W{0,3}(?:at |T)?(?!0?0:00|24:00)\d\d?:\d\d")
 
 
@@ -69,7 +70,8 @@ def title_dates(preamble: list[list[str]]) -> list[TitleDate]:
             if subject == Subject.UNSAID and len(above) == len(row) and not dates_in(str(above)):
                 # Keys may stand in a row of their own, over their values.
                 subject = subject_of(above[line.count("\t", 0, start)])
-            if subject == Subject.UNSAID and _TIME_OF_DAY.match(line, start):
+            is_event = _TIME_OF_DAY.match(line, start) or _DONE_ON.search(lead)
+            if subject == Subject.UNSAID and is_event:
                 subject = Subject.REPORT
             if is_of_other_day and subject != Subject.DATA:
                 subject = Subject(min(subject + 1, Subject.ISSUE))

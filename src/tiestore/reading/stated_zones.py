@@ -83,6 +83,7 @@ def stated_zone(table: Table, time_names: list[str], stamps: Stamps, notes: Note
             return zone
     is_local = "local" in " ".join(time_names).lower()
     remarked = [*_from_keys(table, notes), *_from_phrases(table, time_names)]
+    remarked += _from_columns(table, notes)
     if is_local:
         remarked = [(_Whose.UNSAID, zone) for _, zone in remarked if not is_utc(zone)]
     remarked.sort(key=lambda statement: statement[0])
@@ -141,6 +142,17 @@ def _from_keys(table: Table, notes: Notes) -> list[tuple[_Whose, tzinfo]]:
     if unknown and not (offsets or named):
         notes.warn(f"The file's zone, '{unknown[0]}', is unknown or ambiguous; set `timezone`.")
     return offsets + named
+
+
+def _from_columns(table: Table, notes: Notes) -> Iterator[tuple[_Whose, tzinfo]]:
+    """A column of offsets may say what the times are in, or how far the site is from them."""
+    for name in (name for name in table.names[:60] if _ZONE_KEY.fullmatch(words(name))):
+        cells = table.cells[name].unique()[:20]
+        zones = {zone for cell in cells if (zone := _offset(cell) or _zone_in(cell))}
+        if len(zones) == 1:
+            yield _Whose.DATA if _whose(name) == _Whose.DATA else _Whose.SITE, zones.pop()
+        elif zones:
+            notes.warn(f"The zones in '{name}' differ, and are not used; `timezone` settles it.")
 
 
 def _offset(text: str, per_hour: int = 1) -> tzinfo | None:

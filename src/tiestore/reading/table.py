@@ -130,6 +130,10 @@ class Table:
         hint = suggest(wanted, self.names)
         if not hint.startswith("Did"):
             hint = f"The columns are {quoted(self.names, 30)}."
+        for name in self.names[:12]:
+            labels = {plain(label) for label in self.cells[name].head(2000).unique()}
+            if cell_kind(wanted) == "text" and plain(wanted) in labels:
+                hint += f" To read the rows of that name, use `where: {{{name}: {wanted}}}`."
         if not "".join(self.names).isascii() and self.is_encoding_guessed:
             hint += " If the names look garbled, set `encoding`."
         return NoSuchColumnError(f"{self.source}: there is no column '{wanted}'. {hint}")

@@ -10,6 +10,5 @@ from tiestore.reading.table import Table
 
 def by_time(table: Table) -> Table:
     table = with_clock_ranges(table)
-    if turned := from_series_rows(table):
-        return with_dates_on_every_row(turned)
-    return from_day_rows(table) or from_day_columns(table) or with_dates_on_every_row(table)
+    unfolded = from_series_rows(table) or from_day_rows(table) or from_day_columns(table)
+    return unfolded or with_dates_on_every_row(table)
