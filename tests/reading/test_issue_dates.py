@@ -28,6 +28,7 @@ def test_a_title_with_both_dates(counted, titles):
     [
         (["Report date:,16-Jul-2024"], "demand_2024_07_15.csv"),
         (["16-Jul-2024", "Yesterday's demand"], "20240715.csv"),
+        (["2024-07-16 (issue date)"], "2024-07-15.csv"),
         (["As of 2024-07-15"], "export.csv"),
         (["Demand 2024-07-15"], "2024-07-16.csv"),
     ],

@@ -51,7 +51,9 @@ def test_a_reanalysis_is_in_utc(counted, header):
     assert counted(lines, header.split(",")[1], "Asia/Tokyo")[0] == UTC_DAY
 
 
-@pytest.mark.parametrize("name", ["GHI", "ws_100m", "Mast (m/s)", "AirTemp", "风速", "u100"])
+@pytest.mark.parametrize(
+    "name", ["GHI", "ws_100m", "Mast (m/s)", "AirTemp", "风速", "u100", "sknt"]
+)
 def test_weather_with_no_zone_warns_outside_utc(counted, name):
     lines = [f"time,{name}", *DAY]
     assert "names no zone" in counted(lines, name, "Asia/Tokyo")[1]

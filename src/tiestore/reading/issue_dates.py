@@ -70,6 +70,8 @@ def title_dates(preamble: list[list[str]]) -> list[TitleDate]:
             if subject == Subject.UNSAID and len(above) == len(row) and not dates_in(str(above)):
                 # Keys may stand in a row of their own, over their values.
                 subject = subject_of(above[line.count("\t", 0, start)])
+            if subject == Subject.UNSAID and (bracket := re.match(r" ?\(\D+\)", line[start:])):
+                subject = subject_of(bracket[0])
             is_event = _TIME_OF_DAY.match(line, start) or _DONE_ON.search(lead)
             if subject == Subject.UNSAID and is_event:
                 subject = Subject.REPORT

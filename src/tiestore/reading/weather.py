@@ -7,6 +7,7 @@ from tiestore.reading.time_columns import words
 _REANALYSIS = r"[uv] ?10{1,2}m?|10{1,2}[uv]|[td] ?2 ?m|2[td]|ssrd?|fdir|strd|tcc|msl|skt|swgdn"
 _WEATHER = re.compile(
     rf"\b({_REANALYSIS}|[gdb][hn]i|poa|w[sd] ?\d*m?|wspd|wdir|tmp[fc]?|temp|tamb|rh ?(2m)?|speed"
+    r"|sknt|drct|relh|dwp[fct]|wnd|prcp|rhum|pres|slp|tas|rsds|sfc wind"
     r"|gusts?|dew|m s|km h|mph|knots|w m2?|wh m2|h ?pa|mbar|deg ?[cf]|celsius|kelvin)\b"
     r"|temp[eé]ratur|wind ?(spe|dir|vel|geschw|richt)|irradia|radiat|insolation|sunshine|cloud"
     r"|humid|pressure|precip|rainfall|strahlung|luftdruck|viento|vitesse|[风風][速向]|[温溫]度"
