@@ -10,7 +10,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 BENCHMARKS := bench-solve bench-sizing bench-operator bench-adequacy bench-intervals
 
-.PHONY: run study test lint bench $(BENCHMARKS) test-wheel test-slurm docs
+.PHONY: run study test lint bench $(BENCHMARKS) bench-early-plans test-wheel test-slurm docs
 
 run: .venv/.installed
 	@$(BIN)/tiestore run --cores $(CORES) plan sizing
@@ -33,6 +33,10 @@ bench: $(BENCHMARKS)
 
 bench-solve: .venv/.installed-bench $(CASES)
 	$(BIN)/python benchmarks/solve.py $(BENCH) $(CASES)
+
+# Takes about an hour, so `make bench` leaves it out.
+bench-early-plans: .venv/.installed $(CASES)
+	$(BIN)/python benchmarks/early_plans.py $(BENCH) $(CASES)
 
 bench-sizing: .venv/.installed-bench $(HOURS)
 	$(BIN)/python benchmarks/sizing.py $(HOURS)

@@ -10,8 +10,6 @@ Run: python benchmarks/solve.py [--only PART ...] [--cap SECONDS] CASE.yaml ...
 
 These take longer, and run only when named:
 
-  early     the plan at a 60 s limit, against the best known: a longer run's. A case with three
-            regions is taken as it is; from one with two, such cases are made by seed
   first     every case, for the time to its first plan
   schemes   every case, with each scheme of the search switched off in turn
 """
@@ -31,7 +29,7 @@ from pathlib import Path
 
 from pypsa_case import shared_part, solve_with_pypsa
 from schemes import SWITCHES, switch_off
-from variants import more_days, three_regions
+from variants import more_days
 
 from tiestore import TiestoreError, load_case
 from tiestore.formats.case import Case
@@ -40,7 +38,6 @@ from tiestore.typical_days.planning import plan_case
 GAP = 0.001
 # Unless --cap is given, the baseline may take this many times as long as the fast solve.
 CAP_FACTOR = 55
-EARLY_S, EARLY_WITHIN = 60, 0.003
 FIRST_PLAN_S = 30
 PROOF_S, PROOF_MB = 60, 1000
 Solve = Callable[[Case], tuple[str, float | None, float | None]]
@@ -161,25 +158,11 @@ def to_first_plan(case: Case) -> None:
     print(f"  a plan within {FIRST_PLAN_S} s: {_verdict(met)}")
 
 
-def early_plans(case: Case, seeds: int, long_s: float) -> None:
-    cases = {"as given": case}
-    if len(case.system.regions) == 2:
-        cases = {f"seed {seed}": three_regions(case, seed) for seed in range(seeds)}
-    for name, each in cases.items():
-        early = run(name, each, time_limit_s=EARLY_S)
-        long = early if early.status == "optimal" else run("longer", each, time_limit_s=long_s)
-        if early.objective is None or long.objective is None:
-            print(f"  {early.status} at {EARLY_S} s, {long.status} at {long_s:g} s")
-            continue
-        above = early.objective / min(early.objective, long.objective) - 1
-        print(f"  {above:.2%} above the best known: {_verdict(above <= EARLY_WITHIN)}")
-
-
 def by_schemes(case: Case, cap: float | None) -> None:
     """The limit is the same for all, since the search plans its pauses by it."""
-    run("all on", case, time_limit_s=cap or EARLY_S)
+    run("all on", case, time_limit_s=cap or PROOF_S)
     for scheme in SWITCHES:
-        run(scheme, case, partial(solve_without, scheme), time_limit_s=cap or EARLY_S)
+        run(scheme, case, partial(solve_without, scheme), time_limit_s=cap or PROOF_S)
 
 
 def main() -> None:
@@ -188,10 +171,8 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("cases", nargs="+", type=Path)
-    parser.add_argument("--only", action="append", choices=[*usual, "early", "first", "schemes"])
+    parser.add_argument("--only", action="append", choices=[*usual, "first", "schemes"])
     parser.add_argument("--cap", type=float, help="time limit in `plain` and `schemes`")
-    parser.add_argument("--seeds", type=int, default=3, help="cases to make in `early`")
-    parser.add_argument("--long", type=float, default=300, help="the longer limit in `early`")
     arguments = parser.parse_args()
     cases = [(path, load_case(path)) for path in arguments.cases]
     parts: dict[str, tuple[Callable[[Case], None], list[tuple[Path, Case]]]] = {
@@ -200,7 +181,6 @@ def main() -> None:
         "days": (by_days, cases[:1]),
         "pypsa": (against_pypsa, cases[:1]),
         "proof": (to_proof, cases),
-        "early": (partial(early_plans, seeds=arguments.seeds, long_s=arguments.long), cases),
         "first": (to_first_plan, cases),
         "schemes": (partial(by_schemes, cap=arguments.cap), cases),
     }

@@ -71,7 +71,7 @@ class Rounds:
         self.enforced: Enforced = frozenset()
         self.layouts: dict[Formulation, Layout] = {}
         self.stages: Sequence[TimeShare] = STAGES
-        self.tried: set[tuple] = set()
+        self.improver: Improver | None = None
         self.evened: set[tuple[int, ...]] = set()
         """Sizes that the tie rule has settled on."""
         self.hidden_cost = 0.0
@@ -88,7 +88,7 @@ class Rounds:
             if not self.engine.setbacks:
                 # Every call finished and nothing is left to tighten.
                 self.engine.noted(Outcome(stop=Stop.NUMERICAL))
-            self._improve(replace(self.engine, setbacks={}), thorough=True)
+            self._improve(replace(self.engine, setbacks={}))
         self._even_out_plan()
 
     def _is_done(self) -> bool:
@@ -157,7 +157,7 @@ class Rounds:
                 self._use(layout, outcome, finished=False)
                 used = outcome
             if is_far:
-                self._improve(self.engine.until(stage.improve), stage.thorough and is_due)
+                self._improve(self.engine.until(stage.improve))
             if is_far or stage is not STAGES[0]:
                 cutoff, known = self._cutoff(), min(outcome.objective, result.objective)
                 target = known - WORTH_A_PAUSE * abs(known) if known < np.inf else -np.inf
@@ -217,7 +217,7 @@ class Rounds:
                 return None
         return None
 
-    def _improve(self, engine: Engine, thorough: bool) -> None:
+    def _improve(self, engine: Engine) -> None:
         """On a curve fine enough to hide no cost. A new line starts it afresh."""
         result = self.result
         while result.layout and result.solution is not None and not result.within(self.gap):
@@ -228,10 +228,9 @@ class Rounds:
             certifier.keep_regimes(result.layout)
             if (start := next(certifier.as_committed(), None)) is None:
                 return
-            improver = Improver(units, start, self.enforced, engine, self.tried)
-            for solution in chain([start], improver.better_plans(thorough)):
+            improver = self._improver_for(units, start, engine)
+            for solution in chain([start], improver.better_plans(start, engine)):
                 if self._add_lines(units, solution):
-                    self.tried.clear()
                     break
                 if result.offer(units, solution):
                     log.info("Improved: %s", result.describe())
@@ -239,6 +238,11 @@ class Rounds:
                     return
             else:
                 return
+
+    def _improver_for(self, units: Layout, plan: np.ndarray, engine: Engine) -> Improver:
+        if not self.improver or self.improver.units.model.formulation != units.model.formulation:
+            self.improver = Improver(units, plan, engine)
+        return self.improver
 
     def _even_out_plan(self) -> None:
         result, units, plan = self.result, self.result.layout, self.result.solution

@@ -17,11 +17,10 @@ class TimeShare:
     stop: float
     """It ends within a step, whose work is lost."""
     improve: float
-    thorough: bool
 
 
 STAGES = (
-    TimeShare(pause=0.15, stop=0.8, improve=0.6, thorough=False),
-    TimeShare(pause=0.7, stop=0.8, improve=1.0, thorough=True),
-    TimeShare(pause=0.95, stop=0.95, improve=1.0, thorough=True),
+    TimeShare(pause=0.15, stop=0.8, improve=0.6),
+    TimeShare(pause=0.7, stop=0.8, improve=1.0),
+    TimeShare(pause=0.95, stop=0.95, improve=1.0),
 )

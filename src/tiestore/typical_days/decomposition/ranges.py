@@ -6,9 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tiestore.solve.backends.outcome import Effort, Outcome
 from tiestore.solve.layout import Layout
 from tiestore.solve.program import Program
+from tiestore.solve.tolerances import INTEGRALITY
 from tiestore.typical_days.decomposition.day_lp import MonolithicLp, SplitLp
+
+_MOST_SIZING_LPS = 20
 
 
 @dataclass(order=True)
@@ -80,3 +84,28 @@ class Measures:
         lower[:total] = np.maximum(fewest, lower[total] - most.sum() + most)
         upper[:total] = np.minimum(most, upper[total] - fewest.sum() + fewest)
         return bool((lower <= upper).all())
+
+
+def whole_sizes(
+    lp: MonolithicLp | SplitLp, measures: Measures, cutoff: float, effort: Effort
+) -> Outcome:
+    """The best solution under ``cutoff`` with whole modules that a short search finds; no bound."""
+    best, stack = Outcome(), [measures.full_range()]
+    for _ in range(_MOST_SIZING_LPS):
+        if not stack:
+            break
+        node = stack.pop()
+        if node.bound >= cutoff - effort.allowance(node.bound) / 10:
+            continue
+        measures.limit(lp, node)
+        outcome = lp.solve(cutoff)
+        if outcome.solution is None or outcome.objective >= cutoff:
+            continue
+        node.bound, sizes = outcome.bound, measures.of(outcome.solution)[: measures.capacity]
+        fractional = np.flatnonzero(np.abs(sizes - sizes.round()) > INTEGRALITY)
+        if len(fractional):
+            # The total goes first, and more storage before less: that way leads to a solution.
+            stack += measures.split(node, fractional[-1], np.floor(sizes[fractional[-1]]))
+        else:
+            best, cutoff = Outcome(outcome.solution, outcome.objective), outcome.objective
+    return best

@@ -17,12 +17,12 @@ from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort, Outcome, Stop
 from tiestore.solve.layout import Layout
 from tiestore.solve.program import Program
-from tiestore.solve.tolerances import FEASIBLE, INTEGRALITY, SAME_COST
+from tiestore.solve.tolerances import FEASIBLE, SAME_COST
 from tiestore.typical_days.decomposition.day_lp import MonolithicLp, day_lp
 from tiestore.typical_days.decomposition.day_solver import DaySolver
 from tiestore.typical_days.decomposition.days import Days
 from tiestore.typical_days.decomposition.deep_search import solve_day
-from tiestore.typical_days.decomposition.ranges import Measures, Range
+from tiestore.typical_days.decomposition.ranges import Measures, Range, whole_sizes
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +37,6 @@ _VISITS_PER_DOUBLING = 4
 _MOST_VISITS = 12
 # A better plan from the next ranges often closes one without its MILP.
 _VISITS_BEFORE_MILP = 2
-_COMPLETION_LPS = 20
 _CAPACITY_STEP = 0.02
 
 
@@ -219,24 +218,7 @@ class BranchAndBound:
         self.completed.add(decisions.tobytes())
         lp = day_lp(self.layout, self.program.fixed(decided, decisions), self.days, self.engine)
         lp.start_from(self.lp)
-        measures, stack = self.measures, [self.measures.full_range()]
-        for _ in range(_COMPLETION_LPS):
-            if not stack:
-                return
-            node = stack.pop()
-            if node.bound >= self.best.objective - self.effort.allowance(node.bound) / 10:
-                continue
-            measures.limit(lp, node)
-            outcome = lp.solve(self.best.objective)
-            if outcome.solution is None or outcome.objective >= self.best.objective:
-                continue
-            node.bound, sizes = outcome.bound, measures.of(outcome.solution)[: measures.capacity]
-            fractional = np.flatnonzero(np.abs(sizes - sizes.round()) > INTEGRALITY)
-            if len(fractional):
-                # The total goes first, and more storage before less: that way leads to a solution.
-                stack += measures.split(node, fractional[-1], np.floor(sizes[fractional[-1]]))
-            else:
-                self._offer(outcome)
+        self._offer(whole_sizes(lp, self.measures, self.best.objective, self.effort))
 
     def _solve_monolithic(self, node: Range) -> None:
         """The last resort, for a gap that the days cannot see: it lies in the coupling rows."""
