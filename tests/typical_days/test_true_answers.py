@@ -172,9 +172,9 @@ def test_a_model_that_highs_will_not_load_is_a_refusal(formulation):
 @both_formulations
 @pytest.mark.parametrize("factor", [1.001, np.inf])
 def test_a_bound_above_a_plan_is_an_error(factor, formulation, monkeypatch, tmp_path):
-    raise_bound = rounds.Result.raise_bound
+    raise_bound = rounds.Incumbent.raise_bound
     monkeypatch.setattr(
-        rounds.Result, "raise_bound", lambda result, bound: raise_bound(result, bound * factor)
+        rounds.Incumbent, "raise_bound", lambda result, bound: raise_bound(result, bound * factor)
     )
     case = one_region([unit(min_mw=5)], 50, solver={"formulation": formulation})
     with pytest.raises(VerificationError, match="yet a plan costs 12000"):
