@@ -1,4 +1,4 @@
-"""What every script shares: its log, its threads, and errors with no traceback."""
+"""What every script shares: its log, threads and receipt, and errors with no traceback."""
 
 import gc
 import logging
@@ -14,7 +14,14 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from tiestore.errors import TiestoreError
+from tiestore.formats.files import write_only_under
+from tiestore.lifeline import end_with
+from tiestore.runs.lease import LEASE_VARIABLE, SNAKEMAKE_VARIABLE, lease_file
+from tiestore.runs.receipts import Receipt, file_digests, param_digests
 
+# Before the script's own imports, which can take seconds.
+if SNAKEMAKE_VARIABLE in os.environ:
+    end_with(int(os.environ.pop(SNAKEMAKE_VARIABLE)))
 log = logging.getLogger("tiestore")
 _USUAL_THRESHOLDS = gc.get_threshold()
 # Most jobs are short, and collecting often during their imports takes a quarter of their time.
@@ -49,7 +56,7 @@ def job(snakemake: Any) -> Iterator[None]:
     log.propagate = False
     log.debug("Granted %d thread(s); BLAS and OpenMP are limited to that", snakemake.threads)
     try:
-        with threadpool_limits(snakemake.threads):
+        with threadpool_limits(snakemake.threads), _accounted_for(snakemake):
             yield
         log.debug("Used %.1f CPU seconds", time.process_time())
     except TiestoreError as error:
@@ -59,6 +66,16 @@ def job(snakemake: Any) -> Iterator[None]:
         log.exception("The job crashed:")
         log.error("error: %r. This is a fault in Tiestore; please report it with the log.", error)
         sys.exit(1)
+
+
+@contextmanager
+def _accounted_for(snakemake: Any) -> Iterator[None]:
+    results = Path(snakemake.config["results"])
+    if lease := os.environ.get(LEASE_VARIABLE):
+        write_only_under(lease_file(results, lease).absolute())
+    given = param_digests(snakemake.params), file_digests(results, snakemake.input)
+    yield
+    Receipt(*given, file_digests(results, snakemake.output)).save(results, snakemake.output[0])
 
 
 def _log_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:

@@ -4,7 +4,7 @@ from job import job
 from snakemake.iocontainers import Snakemake
 
 from tiestore.forecast.typical_case import typical_case
-from tiestore.formats.files import read_dataset, write_text
+from tiestore.formats.files import read_dataset
 from tiestore.schema.system import System
 
 snakemake: Snakemake
@@ -13,4 +13,3 @@ with job(snakemake):
     system = System.model_validate_json(snakemake.params.system)
     given = (read_dataset(Path(snakemake.input[name])) for name in ("days", "selection", "history"))
     typical_case(system, *given).save(Path(snakemake.output[0]))
-    write_text(Path(snakemake.output[-1]), snakemake.params.grids)

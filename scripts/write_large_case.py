@@ -4,7 +4,7 @@ from job import job
 from snakemake.iocontainers import Snakemake
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_dataset, write_text
+from tiestore.formats.files import read_dataset
 from tiestore.schema.studies import Scalability
 from tiestore.schema.system import System
 from tiestore.studies.large_system import enlarge_system
@@ -18,4 +18,3 @@ with job(snakemake):
         system, Scalability.model_validate_json(params.scalability), params.line_limits
     )
     Case(large, read_dataset(Path(snakemake.input.days))).save(Path(snakemake.output[0]))
-    write_text(Path(snakemake.output[-1]), snakemake.params.grids)

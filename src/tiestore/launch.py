@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from tiestore.errors import InputError
+from tiestore.lifeline import tie
 
 _CHOOSES_CORES = ("--profile", "--executor", "--jobs", "-j", "-c", "-e")
 
@@ -24,6 +25,17 @@ def config_file(given: str | None) -> Path | None:
     return path.resolve() if path.is_file() else None
 
 
+def _check_folder() -> None:
+    """Snakemake keeps its records here even in a dry run, and writes them before it reads rules."""
+    records = Path(".snakemake").absolute()
+    folder = records if records.exists() else records.parent
+    if not os.access(folder, os.W_OK):
+        raise InputError(
+            f"{folder} is read-only, and a run keeps its records there. Make it writable, or run "
+            "in another folder with --config FILE."
+        )
+
+
 def run_snakemake(
     config: Path | None,
     cores: str | None,
@@ -32,6 +44,8 @@ def run_snakemake(
     verbose: bool = False,
 ) -> int:
     root = workflow_root()
+    if not any(word.startswith(("--directory", "-d")) for word in others):
+        _check_folder()
     # The workflow ends by printing this command, changed to retry what ran out of time.
     again = ["tiestore", "run", *others, *(["--cores", cores] if cores else [])]
     for setting in [*([str(config)] if config else []), *(overrides or [])]:
@@ -58,8 +72,11 @@ def run_snakemake(
     environment = os.environ | {"PATH": search_path, "TIESTORE_COMMAND": json.dumps(again)}
     with subprocess.Popen(command, env=environment) as snakemake:
         try:
+            tie(snakemake.pid, os.getpid())
             return snakemake.wait()
         except KeyboardInterrupt:
             # Snakemake got the Ctrl-C too, and needs time to cancel its jobs.
             snakemake.wait()
             raise
+        finally:
+            snakemake.kill()

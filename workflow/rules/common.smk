@@ -2,21 +2,20 @@
 #
 # A rule's params hold exactly the config values that it uses, and digests of the code that it runs
 # and of the user's files that it reads, so Snakemake reruns it when, and only when, one changes.
+# They hold no path that would change if the study or Tiestore were moved.
 
 import hashlib
 import math
 import re
 import sys
-from functools import cache
 from pathlib import Path
 
 from tiestore.errors import TiestoreError
-from tiestore.fingerprint import content_digest, fingerprint, module_path
+from tiestore.fingerprint import fingerprint, module_path
 from tiestore.history.sources import source_files
 from tiestore.report.catalogue import DATA_FIGURES, PLAN_FIGURES, STUDIES
 from tiestore.runs.retries import RETRY_KEY
 from tiestore.schema.config import load_config
-from tiestore.schema.system import BUILT_IN_GRID
 from tiestore.studies.checks import check_config, checked_scenarios, resolve_paths
 from tiestore.studies.variants import LARGE, POINT, Variants, percent
 
@@ -44,14 +43,14 @@ def read_study():
     files += [Path(overrides.pop("config_file"))] if "config_file" in overrides else []
     overrides.pop(RETRY_KEY, None)
     try:
-        study, base = load_config(files, ROOT / "config" / "config.yaml", overrides)
-        study = resolve_paths(study, base)
+        as_written, base = load_config(files, ROOT / "config" / "config.yaml", overrides)
+        study = resolve_paths(as_written, base)
         variants = Variants(study)
         check_config(study, base, bool(variants.scalability))
         scenarios = checked_scenarios(study, base, ", ".join(map(str, files)) or "the config")
     except TiestoreError as error:
         stop(error, error.exit_code)
-    return study, base, variants, scenarios
+    return as_written, study, base, variants, scenarios
 
 
 def read_time_limit():
@@ -62,8 +61,10 @@ def read_time_limit():
     return seconds
 
 
-STUDY, STUDY_FOLDER, VARIANTS, SCENARIOS = read_study()
+STUDY_AS_WRITTEN, STUDY, STUDY_FOLDER, VARIANTS, SCENARIOS = read_study()
 RESULTS = Path("results", STUDY.name).as_posix()
+# For the scripts: where things are, which unlike a param may change without a rerun.
+config.update(results=RESULTS, study_folder=str(STUDY_FOLDER), originals={})
 REGION_NAMES = list(STUDY.regions)
 TWO_AREA_STUDIES = (
     "forecasts",
@@ -121,24 +122,6 @@ def code(script, *files):
     return fingerprint(ROOT / "scripts" / f"{script}.py", *files)
 
 
-def undated(files):
-    """The user's files as inputs whose dates do not count. Give the rule their `content` too."""
-    return as_is([ancient(str(file)) for file in files])
-
-
-def content(files):
-    """A digest of the files, which are looked at only if the rule is needed."""
-
-    @cache
-    def digest():
-        try:
-            return content_digest(files, Path(".snakemake", "tiestore", "digests"))
-        except TiestoreError as error:
-            stop(error, error.exit_code)
-
-    return lambda wildcards: digest()
-
-
 def memory(first_mb):
     """Twice as much at each retry."""
     return lambda wildcards, attempt: first_mb * 2 ** (attempt - 1)
@@ -157,9 +140,7 @@ def days_file(level):
 
 
 def case_files(plan):
-    """A case only names its grids, so the last file holds their digest for all that read it."""
-    names = (f"cases/{plan}.yaml", f"cases/{plan}-days.csv", f"work/grids/{plan}.txt")
-    return [result(name) for name in names]
+    return [result(f"cases/{plan}.yaml"), result(f"cases/{plan}-days.csv")]
 
 
 def plan_files(plan):
@@ -178,10 +159,6 @@ def monte_carlo_files(plans):
 def replay_files(fleet):
     batches = range(STUDY.reliability.batches)
     return [result(f"work/replay/{fleet}/{batch}.nc") for batch in batches]
-
-
-def grid_files(paths):
-    return sorted(set(paths) - {BUILT_IN_GRID})
 
 
 def table_file(name):

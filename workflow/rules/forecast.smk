@@ -3,8 +3,6 @@
 
 rule history:
     """Clean hourly history."""
-    input:
-        lambda wildcards: undated(history_files(wildcards))(wildcards),
     output:
         history=result("{scenario}work/history.nc"),
         quality=report(
@@ -23,8 +21,7 @@ rule history:
         runtime=minutes(10),
     params:
         history=lambda wildcards: study_of(wildcards).history.model_dump_json(),
-        folder=as_is(str(STUDY_FOLDER)),
-        files=lambda wildcards: content(history_files(wildcards))(wildcards),
+        files=lambda wildcards: content(history_files(wildcards)),
         code=code("history"),
     script:
         "../../scripts/history.py"

@@ -13,7 +13,7 @@ def trained_regions(wildcards):
 
 
 def history_case_files(prefix="{scenario}"):
-    names = ("cases/history.yaml", "cases/history-hours.csv", "work/grids/history.txt")
+    names = ("cases/history.yaml", "cases/history-hours.csv")
     return [result(prefix + name) for name in names]
 
 
@@ -22,9 +22,12 @@ def sizing_files(folder):
     return [result(f"{folder}/{name}") for name in names]
 
 
-def own_grids(wildcards):
-    regions = study_of(wildcards).regions.values()
-    return grid_files(each.network.file for each in regions if each.network)
+def further_tables(folder):
+    """As outputs, beside a result's first four files.
+
+    No rule asks for these by name, so a result that was stored without them still serves.
+    """
+    return [result(f"{folder}/{name}.csv") for name in ("storage", "supplies", "prices")]
 
 
 def planned_capacities(wildcards):

@@ -1,7 +1,7 @@
 # Cases, and their verified plans.
 
-GRID_FILES = grid_files(each.network.file for each in STUDY.regions.values() if each.network)
-LARGE_GRID_FILES = grid_files([STUDY.studies.scalability.network])
+# The large case brings a grid of its own.
+GRIDLESS = VARIANTS.by_name["base"].system.with_grid_paths(lambda file: BUILT_IN_GRID)
 
 
 rule write_case:
@@ -10,7 +10,7 @@ rule write_case:
         days=lambda wildcards: days_file(VARIANTS.by_name[wildcards.plan].confidence),
         selection=rules.select_days.output[0],
         history=result("work/history.nc"),
-        grids=undated(GRID_FILES),
+        files=lambda wildcards: copies_for(VARIANTS.by_name[wildcards.plan].system),
     output:
         case_files("{plan}"),
     log:
@@ -21,8 +21,7 @@ rule write_case:
     conda:
         ENVIRONMENT
     params:
-        system=lambda wildcards: VARIANTS.by_name[wildcards.plan].system.model_dump_json(),
-        grids=content(GRID_FILES),
+        system=lambda wildcards: with_copies(VARIANTS.by_name[wildcards.plan].system),
         code=code("write_case"),
     script:
         "../../scripts/write_case.py"
@@ -32,7 +31,7 @@ rule write_large_case:
     """The scalability study's case, with or without line limits."""
     input:
         days=rules.large_reserve_needs.output[0],
-        grids=undated(LARGE_GRID_FILES),
+        grid=lambda wildcards: list({large_study().network} - {BUILT_IN_GRID}),
     output:
         case_files("{plan}"),
     log:
@@ -43,10 +42,9 @@ rule write_large_case:
     conda:
         ENVIRONMENT
     params:
-        system=as_json(VARIANTS.by_name["base"].system),
-        scalability=as_json(STUDY.studies.scalability),
+        system=as_json(GRIDLESS),
+        scalability=lambda wildcards: large_study().model_dump_json(),
         line_limits=lambda wildcards: LARGE[wildcards.plan],
-        grids=content(LARGE_GRID_FILES),
         code=code("write_large_case"),
     script:
         "../../scripts/write_large_case.py"
@@ -58,8 +56,7 @@ rule solve:
         case_files("{plan}"),
     output:
         plan_files("{plan}"),
-        # No rule asks for these by name, so a plan that was stored without them still serves.
-        [result(f"plans/{{plan}}/{name}.csv") for name in ("storage", "supplies", "prices")],
+        further_tables("plans/{plan}"),
     log:
         log_file("solve/{plan}"),
     benchmark:

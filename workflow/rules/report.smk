@@ -81,7 +81,7 @@ rule plan_page:
     conda:
         ENVIRONMENT
     params:
-        config=as_json(STUDY),
+        config=as_json(STUDY_AS_WRITTEN),
         code=code("page", *module_path("tiestore.report.pages").parent.glob("templates/*")),
     script:
         "../../scripts/page.py"

@@ -3,11 +3,20 @@
 import atexit
 import json
 import os
+import threading
 from contextlib import chdir
 
 from filelock import FileLock, Timeout
 
 from tiestore.runs.ending import answer, cut_short
+from tiestore.runs.lease import (
+    LEASE_VARIABLE,
+    SNAKEMAKE_VARIABLE,
+    lease_file,
+    take_lease,
+    wait_for_lapse,
+)
+from tiestore.runs.reruns import decide_by_receipts
 from tiestore.schema.unused import keys_for_history_only
 
 RESULTS_LOCK = FileLock(Path(RESULTS, "work", ".lock"))
@@ -18,10 +27,44 @@ def lock_results():
     try:
         Path(RESULTS, "work").mkdir(parents=True, exist_ok=True)
         RESULTS_LOCK.acquire(timeout=0)
+        # Jobs that are all submitted at once are meant to outlive their run.
+        if not workflow.remote_execution_settings.immediate_submit:
+            os.environ[LEASE_VARIABLE] = take_lease(Path(RESULTS)).name
     except Timeout:
         stop(f"another run is writing {RESULTS}. Wait for it, or give this study a `name`.", 1)
     except OSError as error:
         stop(f"{RESULTS}: cannot write ({error.strerror}). Free some space, or run elsewhere.", 1)
+
+
+def refuse_read_only(dag):
+    """Before any job starts, and before Snakemake calls such a file protected."""
+    if workflow.executor_plugin is None:
+        return  # A report or a listing.
+    for file in (Path(file) for job in dag.needrun_jobs() for file in job.products()):
+        folder = next(each for each in file.absolute().parents if os.path.lexists(each))
+        for path in (folder, file) if os.path.exists(file) else (folder,):
+            if not os.access(path, os.W_OK) or folder.is_file():
+                stop(
+                    f"{os.path.relpath(path)} cannot be written to, and this run must make {file}. "
+                    "Make it writable, or run in another folder with --config FILE.",
+                    2,
+                )
+
+
+def end_with_the_run(lease):
+    """For the Snakemake that runs a job on a cluster's node. The job then ends with it.
+
+    It must not end as after a failure, when it would remove outputs that are now another run's.
+    """
+
+    def watch():
+        wait_for_lapse(lease)
+        print("error: the run that submitted this job is over.", file=sys.stderr, flush=True)
+        os._exit(1)
+
+    if not lease.exists():
+        watch()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def drop_default_rate_limit():
@@ -58,6 +101,12 @@ def print_ending(folder):
         print("", *lines, sep="\n")
 
 
-# Snakemake calls neither onsuccess nor onerror when there is nothing to do.
+os.environ[SNAKEMAKE_VARIABLE] = str(os.getpid())
 if workflow.is_main_process:
+    os.environ[LEASE_VARIABLE] = ""
+    workflow.register_envvars(LEASE_VARIABLE)
+    decide_by_receipts(Path(RESULTS), refuse_read_only)
+    # Snakemake calls neither onsuccess nor onerror when there is nothing to do.
     atexit.register(print_ending, Path.cwd())
+elif os.environ.get(LEASE_VARIABLE):
+    end_with_the_run(lease_file(Path(RESULTS), os.environ[LEASE_VARIABLE]).absolute())

@@ -24,7 +24,7 @@ rule history_case:
     """Every hour of history, as a case that `tiestore size` and `adequacy` can also take."""
     input:
         history=shared("work/history.nc"),
-        grids=lambda wildcards: undated(own_grids(wildcards))(wildcards),
+        files=lambda wildcards: copies_for(study_of(wildcards)),
     output:
         history_case_files(),
     log:
@@ -33,9 +33,8 @@ rule history_case:
     conda:
         ENVIRONMENT
     params:
-        system=lambda wildcards: study_of(wildcards).system().model_dump_json(),
+        system=lambda wildcards: with_copies(study_of(wildcards).system()),
         capacities_mw=planned_capacities,
-        grids=lambda wildcards: content(own_grids(wildcards))(wildcards),
         code=code("history_case"),
     script:
         "../../scripts/history_case.py"
@@ -47,6 +46,7 @@ rule bound:
         case=history_case_files(),
     output:
         sizing_files("{scenario}sizing/bound"),
+        further_tables("{scenario}sizing/bound"),
     log:
         result("{scenario}logs/bound.log"),
     benchmark:
@@ -99,6 +99,7 @@ rule recommend:
         bound=sizing_files("{scenario}sizing/bound"),
     output:
         sizing_files("{scenario}sizing"),
+        further_tables("{scenario}sizing"),
         replays=result("{scenario}sizing/replays.csv"),
     log:
         result("{scenario}logs/recommend.log"),
@@ -126,6 +127,7 @@ rule replay_paper:
         recommended=result("sizing/summary.json"),
     output:
         sizing_files("sizing/paper"),
+        further_tables("sizing/paper"),
     log:
         log_file("replay_paper"),
     benchmark:

@@ -159,7 +159,8 @@ class Case:
         key, write = ("hours", write_hours) if self.is_history else ("days", write_days)
         table_path = path.with_name(f"{path.stem}-{key}.csv")
         write(table_path, self.days, self.system.series_needed)
-        system = self.system.with_grid_paths(lambda file: relpath(file, path.parent.resolve()))
+        folder = path.parent.resolve()
+        system = self.system.with_grid_paths(lambda file: relpath(Path(file).resolve(), folder))
         content = {
             "format_version": FORMAT_VERSION,
             key: table_path.name,

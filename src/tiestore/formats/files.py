@@ -22,18 +22,32 @@ NAME_COLUMNS = (
     *("season", "series", "plan", "scenario_name", "note", "warnings"),
 )
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_lease: Path | None = None
+
+
+def write_only_under(lease: Path) -> None:
+    """From now on this process finishes no file unless ``lease`` exists."""
+    global _lease
+    _lease = lease
+
+
+def partial_prefix(lease: Path | None) -> str:
+    """The jobs of two runs never write into one file."""
+    return f".partial-{lease.name}-" if lease else ".partial-"
 
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """Yield a hidden path beside ``path``, and rename it to ``path`` once it is complete."""
-    partial = path.with_name(f".partial-{path.name}")
+    partial = path.with_name(partial_prefix(_lease) + path.name)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield partial
             with partial.open("rb+") as written:
                 os.fsync(written.fileno())
+            if _lease and not _lease.exists():
+                raise TiestoreError(f"{path} is not written, since its run is over. Run again.")
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

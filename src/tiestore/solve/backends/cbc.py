@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from tiestore.errors import InputError
+from tiestore.lifeline import run_program
 from tiestore.solve.backends.adapter import Request, Value, find_option, plain
 from tiestore.solve.backends.mps import mps_file
 from tiestore.solve.backends.outcome import Outcome, Stop
@@ -136,13 +137,13 @@ def _word(value: Value) -> str:
 
 
 def _run(words: list[str], folder: Path | None = None, seconds: float | None = None) -> str:
-    return subprocess.run(
+    output: str = run_program(
         [Path(shutil.which("cbc") or "cbc").absolute(), *words, "-quit"],
+        seconds,
         cwd=folder,
-        timeout=seconds,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         errors="replace",
-        check=False,
-    ).stdout
+    )
+    return output
