@@ -85,7 +85,17 @@ def _parse(file: Path) -> tuple[str, list[Path]]:
         elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
             node.value.value = None
     packages = [folder / "__init__.py" for folder in file.parents if _PACKAGE in folder.parents]
-    return digest_of(ast.dump(tree)), [*imported, *filter(Path.is_file, packages)]
+    return digest_of(repr(_outline(tree))), [*imported, *filter(Path.is_file, packages)]
+
+
+def _outline(node: object) -> object:
+    """Unlike ``ast.dump``, the same in every version of Python, which add fields that are empty."""
+    if isinstance(node, list):
+        return [_outline(each) for each in node]
+    if not isinstance(node, ast.AST):
+        return node
+    fields = ((name, value) for name, value in ast.iter_fields(node) if value not in (None, []))
+    return type(node).__name__, [(name, _outline(value)) for name, value in fields]
 
 
 def _imported_names(node: ast.Import | ast.ImportFrom, file: Path) -> Iterator[str]:

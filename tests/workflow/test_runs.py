@@ -2,7 +2,6 @@
 
 import logging
 import os
-from collections import Counter
 
 import pytest
 from snakemake import cli
@@ -15,7 +14,6 @@ from tiestore.runs.__main__ import keeps_output
 from tiestore.runs.ending import cut_short, retry_command
 from tiestore.runs.kept_plans import best_so_far
 from tiestore.runs.logger_plugin import LogHandler
-from tiestore.runs.progress import Job, Progress
 
 
 def plan(objective, bound):
@@ -78,15 +76,6 @@ def test_only_plans_that_ran_out_of_time_are_named(tmp_path):
 def test_the_retry_command_forces_nothing_else(tmp_path, command, retry):
     retry = retry.replace("T", "retry_time_limit_s=9").replace("R", f"--forcerun {tmp_path}")
     assert retry_command(command.split(), [tmp_path], 9) == retry
-
-
-def test_time_left_learns_from_finished_jobs():
-    progress = Progress(Counter(solve=7), slots=2, earlier_s={"solve": 100})
-    assert progress.seconds_left(now=0) == 350
-    progress.start(1, Job("solve", "", None, started=0))
-    progress.finish(1, now=10)
-    progress.start(2, Job("solve", "", None, started=10))
-    assert progress.seconds_left(now=14) == (5 * 10 + 6) / 2
 
 
 @pytest.mark.parametrize(

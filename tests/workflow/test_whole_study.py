@@ -22,7 +22,7 @@ def test_every_rule_runs(built):
 def test_the_terminal_is_brief(built):
     lines = built.output.splitlines()
     assert len([line for line in lines if not re.match(r"\d+ of \d+ jobs", line)]) < 60
-    assert any(re.match(r"\d+ of \d+ jobs done after .* left", line) for line in lines)
+    assert any(re.match(r"\d+ of \d+ jobs done after \d+ (s|min) \| \w", line) for line in lines)
     warnings = [line for line in lines if line.startswith("warning")]
     assert len(warnings) == len(set(warnings))
     assert built.output.count("less than a year") == 1

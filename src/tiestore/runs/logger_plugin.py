@@ -7,7 +7,6 @@ import logging
 import re
 import threading
 import time
-from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -33,7 +32,7 @@ class LogHandler(LogHandlerBase):
     writes_to_file = needs_rulegraph = False
 
     def __post_init__(self) -> None:
-        self._screen, self._progress = Screen(), Progress(Counter(), slots=1)
+        self._screen, self._progress = Screen(), Progress()
         self._started, self._ended = time.monotonic(), threading.Event()
         self._full_log = ""
         # The lock that logging holds during emit.
@@ -45,14 +44,12 @@ class LogHandler(LogHandlerBase):
         details, progress = vars(record), self._progress
         text = record.getMessage()
         match details.get("event"):
-            case LogEvent.RESOURCES_INFO:
-                progress.slots = details.get("cores") or details.get("nodes") or progress.slots
             case LogEvent.RUN_INFO:
-                self._begin(details["stats"])
+                self._begin(details["stats"]["total"])
             case LogEvent.JOB_INFO:
                 progress.start(details["jobid"], _job(details))
             case LogEvent.JOB_FINISHED:
-                self._pass_on_warnings(progress.finish(details["job_id"], time.monotonic()))
+                self._pass_on_warnings(progress.finish(details["job_id"]))
             case LogEvent.JOB_ERROR:
                 self._report_failure(details)
             case LogEvent.GROUP_ERROR:
@@ -73,18 +70,14 @@ class LogHandler(LogHandlerBase):
             progress = self._progress
             if progress.planned and not self._ended.is_set():
                 self._screen.close()
-                progress.save_times()
                 self._screen.say_once(self._last_line())
             self._ended.set()
         super().close()
 
-    def _begin(self, jobs_by_rule: dict[str, int]) -> None:
-        is_first = not self._progress.planned
-        self._progress.planned = Counter(jobs_by_rule)
-        del self._progress.planned["total"]
-        if is_first:
-            self._progress.load_times()
+    def _begin(self, jobs: int) -> None:
+        if not self._progress.planned:
             threading.Thread(target=self._refresh, daemon=True).start()
+        self._progress.planned = jobs
 
     def _refresh(self) -> None:
         while not self._ended.wait(_REFRESH_S):
@@ -96,8 +89,8 @@ class LogHandler(LogHandlerBase):
         progress, now = self._progress, time.monotonic()
         failed = f", {len(progress.failed)} failed" if progress.failed else ""
         lines = [
-            f"{progress.done} of {progress.planned.total()} jobs done{failed} after "
-            f"{duration(now - self._started)}, about {duration(progress.seconds_left(now))} left"
+            f"{progress.done} of {progress.planned} jobs done{failed} after "
+            f"{duration(now - self._started)}"
         ]
         jobs = list(progress.running.values())
         for job in jobs[:_SHOWN_JOBS]:
@@ -110,7 +103,7 @@ class LogHandler(LogHandlerBase):
 
     def _last_line(self) -> str:
         progress, taken = self._progress, duration(time.monotonic() - self._started)
-        line = f"{progress.done} of {progress.planned.total()} jobs done in {taken}"
+        line = f"{progress.done} of {progress.planned} jobs done in {taken}"
         if not progress.failed:
             return f"{line}."
         return (
@@ -141,4 +134,4 @@ def _job(details: dict[str, Any]) -> Job:
     with suppress(OSError):
         if log and (written := log.stat().st_mtime) < details["created"]:
             old_log_time = written
-    return Job(rule, label, log, time.monotonic(), old_log_time)
+    return Job(label, log, time.monotonic(), old_log_time)
