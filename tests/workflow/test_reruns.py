@@ -2,9 +2,13 @@
 
 import os
 import re
+import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
+
+from tiestore import load_case
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
@@ -34,6 +38,46 @@ def test_a_second_run_does_nothing_even_if_the_inputs_were_touched(built):
     for name in ("history.csv", "three_bus.m"):
         (built.folder / name).touch()
     assert jobs(built, "all", "plan", "sizing", "adequacy", "scenarios") == {}
+
+
+def test_a_copy_of_the_study_and_of_tiestore_with_other_dates_does_nothing(built, tmp_path):
+    moved = type(built)(tmp_path / "deeper" / "renamed")
+    skipped = shutil.ignore_patterns("checkout")
+    shutil.copytree(built.folder, moved.folder, copy_function=shutil.copy, ignore=skipped)
+    # Each later stage now looks older than what it was made from.
+    for file in (*moved.results.glob("work/*.nc"), *moved.results.glob("cases/*")):
+        file.touch()
+    with moved.copied_code() as code:
+        for file in (code / "scripts").iterdir():
+            file.touch()
+        assert jobs(moved, "all", "plan", "sizing", "adequacy", "scenarios") == {}
+    # Without Snakemake's own records, a change is still seen.
+    shutil.rmtree(moved.folder / ".snakemake")
+    with edited(moved.folder / "three_bus.m", "\t200\t", "\t190\t"):
+        assert jobs(moved)["solve"] == 2
+    (moved.folder / "three_bus.m").unlink()
+    assert load_case(moved.results / "cases" / "network.yaml").grids
+
+
+def test_any_deleted_table_is_made_again(built):
+    tables = {
+        "plans/confidence-80/prices.csv": "solve",
+        "sizing/paper/supplies.csv": "replay_paper",
+        "scenarios/overgrown/sizing/bound/storage.csv": "bound",
+        "scenarios/i-price-e4dd174c/x0.2/adequacy/recommendation/years.csv": "assess_adequacy",
+    }
+    with built.restored():
+        for table in tables:
+            (built.results / table).unlink()
+        todo = jobs(built)
+    assert [todo[rule] for rule in tables.values()] == [1, 1, 1, 2]
+
+
+def test_a_plan_stored_by_an_earlier_release_serves_without_the_later_tables(fresh):
+    shutil.copytree(
+        Path(__file__).parents[1] / "released/format-1/plan", fresh.results / "plans/base"
+    )
+    assert jobs(fresh, fresh.target("plans/base/summary.json")) == {}
 
 
 def test_a_battery_price_solves_again_and_trains_nothing(built):

@@ -4,6 +4,21 @@
 GRIDLESS = VARIANTS.by_name["base"].system.with_grid_paths(lambda file: BUILT_IN_GRID)
 
 
+rule copy_file:
+    """One of the user's files, as the cases name it."""
+    output:
+        result("cases/files/{name}"),
+    log:
+        log_file("copy_file/{name}"),
+    wildcard_constraints:
+        name="[0-9a-f]{16}[^/]*",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/copy_file.py"
+
+
 rule write_case:
     """A case that `tiestore solve` can also take."""
     input:

@@ -43,18 +43,3 @@ def large_study():
     if large.network == BUILT_IN_GRID:
         return large
     return large.model_copy(update={"network": copy_of(large.network)})
-
-
-rule copy_file:
-    """One of the user's files, as the cases name it."""
-    output:
-        result("cases/files/{name}"),
-    log:
-        log_file("copy_file/{name}"),
-    wildcard_constraints:
-        name="[0-9a-f]{16}[^/]*",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/copy_file.py"
