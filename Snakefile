@@ -6,6 +6,7 @@ min_version("9.27")
 include: "workflow/rules/common.smk"
 include: "workflow/rules/prefixes.smk"
 include: "workflow/rules/user_files.smk"
+include: "workflow/rules/resources.smk"
 include: "workflow/rules/inputs.smk"
 include: "workflow/rules/forecast.smk"
 include: "workflow/rules/plan.smk"

@@ -32,8 +32,8 @@ rule outage_batch:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(20),
+        mem_mb=memory(1000, 50),
+        runtime=minutes(20, 20, outage_size),
     params:
         settings=lambda wildcards: study_of(wildcards).adequacy.model_dump_json(exclude={"batches"}),
         seed=lambda wildcards: study_of(wildcards).seed,
@@ -64,8 +64,8 @@ rule assess_adequacy:
         ENVIRONMENT
     threads: ADEQUACY_THREADS
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(20),
+        mem_mb=memory(1000, 50),
+        runtime=minutes(20, 20, outage_size),
     params:
         settings=lambda wildcards: study_of(wildcards).adequacy.model_dump_json(exclude={"batches"}),
         seed=lambda wildcards: study_of(wildcards).seed,

@@ -122,15 +122,6 @@ def code(script, *files):
     return fingerprint(ROOT / "scripts" / f"{script}.py", *files)
 
 
-def memory(first_mb):
-    """Twice as much at each retry."""
-    return lambda wildcards, attempt: first_mb * 2 ** (attempt - 1)
-
-
-def minutes(first):
-    return lambda wildcards, attempt: round(first) * attempt
-
-
 def any_of(names):
     return "|".join(map(re.escape, names))
 

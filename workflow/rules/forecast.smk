@@ -17,8 +17,8 @@ rule history:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(2000),
-        runtime=minutes(10),
+        mem_mb=memory(2000, 50, history_files_mb),
+        runtime=minutes(10, 0.1, history_files_mb),
     params:
         history=lambda wildcards: study_of(wildcards).history.model_dump_json(),
         files=lambda wildcards: content(history_files(wildcards)),
@@ -43,8 +43,8 @@ rule train:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1500),
-        runtime=minutes(30),
+        mem_mb=memory(1500, 15, history_years),
+        runtime=minutes(30, 1, history_years),
     params:
         region=lambda wildcards: REGION_OF_FILE[wildcards.region],
         forecast=lambda wildcards: study_of(wildcards).forecast.model_dump_json(),
@@ -106,7 +106,7 @@ rule reserve_needs:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
+        mem_mb=memory(1000, 25),
         runtime=minutes(10),
     params:
         level=lambda wildcards: None if wildcards.level == POINT else float(wildcards.level) / 100,
@@ -131,7 +131,7 @@ rule large_reserve_needs:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
+        mem_mb=memory(1000, 25),
         runtime=minutes(10),
     params:
         level=STUDY.confidence,

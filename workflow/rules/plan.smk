@@ -82,8 +82,8 @@ rule solve:
         ENVIRONMENT
     threads: STUDY.solver.threads
     resources:
-        mem_mb=memory(2000),
-        runtime=minutes(5 + TIME_LIMIT_S / 60),
+        mem_mb=memory(2000, 100, typical_days_size),
+        runtime=minutes(5, 0.5, typical_days_size, time_limit_s),
     params:
         store=result("work/cut_short/{plan}"),
         code=code("solve"),
@@ -106,8 +106,8 @@ rule monte_carlo:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(10),
+        mem_mb=memory(1000, 25, typical_days_size),
+        runtime=minutes(10, 1, typical_days_size),
     params:
         scenarios=STUDY.studies.monte_carlo_scenarios,
         seed=STUDY.seed,

@@ -20,7 +20,7 @@ rule replay_inputs:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
+        mem_mb=memory(1000, 25),
         runtime=minutes(20),
     params:
         intervals=as_json(STUDY.intervals.model_copy(update={"lags": 0})),
@@ -48,7 +48,7 @@ rule replay_plan:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
+        mem_mb=memory(1000, 25),
         runtime=minutes(30),
     params:
         with_reserve=lambda wildcards: wildcards.plan != POINT,

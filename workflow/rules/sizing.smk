@@ -56,8 +56,7 @@ rule bound:
     threads: SIZING_THREADS
     resources:
         mem_mb=memory(2000),
-        runtime=lambda wildcards, attempt: attempt
-        * round(10 + max(TIME_LIMIT_S, study_of(wildcards).solver.time_limit_s) / 60),
+        runtime=minutes(10, limit_s=time_limit_s),
     params:
         store=result("{scenario}work/cut_short/bound"),
         code=code("bound"),
@@ -78,7 +77,7 @@ rule operator_inputs:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
+        mem_mb=memory(1000, 25),
         runtime=minutes(30),
     params:
         intervals=lambda wildcards: study_of(wildcards).intervals.model_dump_json(
@@ -110,7 +109,7 @@ rule recommend:
     threads: SIZING_THREADS
     resources:
         mem_mb=memory(2000),
-        runtime=minutes(120),
+        runtime=minutes(120, 1, search_size),
     params:
         settings=lambda wildcards: study_of(wildcards).sizing.model_dump_json(exclude={"by_year"}),
         code=code("recommend"),

@@ -33,7 +33,7 @@ rule forecasts_table:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1500),
+        mem_mb=memory(1500, 50),
         runtime=minutes(10),
     params:
         seed=STUDY.seed,
@@ -56,7 +56,7 @@ rule intervals_table:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1500),
+        mem_mb=memory(1500, 50),
         runtime=minutes(20),
     params:
         intervals=as_json(STUDY.intervals),
