@@ -6,10 +6,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tiestore.errors import InputError
-from tiestore.fingerprint import digest_of
+from tiestore.fingerprint import content_digest, digest_of
 from tiestore.formats.case import Case
 from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof
+from tiestore.runs.receipts import DIGEST_MEMORY
 from tiestore.solve.tolerances import relative_gap
 
 
@@ -21,14 +22,15 @@ def solve_and_keep(
     store: Path,
     code: str,
 ) -> Plan:
-    """``files`` are a case and all that it reads, and ``code`` is a digest of what solves it."""
+    """``files`` are a case and its table, and ``code`` is a digest of what solves it."""
     case = Case.load(files[0])
     time_limit_s = float(retry_limit_s or case.system.solver.time_limit_s)
     granted = {"threads": threads, "time_limit_s": time_limit_s}
     plan = solve(Case(case.system.changed(solver=granted), case.days))
     plan = _with_proof(plan, plan.optimised.proof.changed(time_limit_s=time_limit_s))
+    system = case.system.with_grid_paths(lambda file: content_digest([Path(file)], DIGEST_MEMORY))
     problem = digest_of(
-        case.system.model_dump_json(exclude={"solver": {"time_limit_s", "threads", "options"}}),
+        system.model_dump_json(exclude={"solver": {"time_limit_s", "threads", "options"}}),
         *(file.read_text(encoding="utf-8") for file in files[1:]),
         code,
     )

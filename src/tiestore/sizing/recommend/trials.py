@@ -5,6 +5,7 @@ holds only if its own wear leaves at least that much.
 """
 
 import logging
+import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from threadpoolctl import threadpool_limits
 from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.lifeline import end_with
 from tiestore.model.assets import make_stores
 from tiestore.results.evaluation import SampledOutages
 from tiestore.results.sizes import Sizes
@@ -158,7 +160,7 @@ def trials_of(
     if threads == 1:
         yield Trials(case, inputs, None, outage_samples)
         return
-    with ProcessPoolExecutor(threads, get_context("spawn")) as pool:
+    with ProcessPoolExecutor(threads, get_context("spawn"), end_with, (os.getpid(),)) as pool:
         yield Trials(case, inputs, pool, outage_samples)
 
 
