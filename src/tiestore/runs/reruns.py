@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import snakemake.api  # noqa: F401  First, or its modules import each other in a circle.
 from snakemake.dag import DAG
 from snakemake.jobs import Job
 from snakemake.logging import logger
