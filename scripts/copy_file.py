@@ -17,5 +17,5 @@ with job(snakemake):
     original = Path(snakemake.config["originals"][copy.name])
     with atomic_path(copy) as partial:
         partial.write_bytes(original.read_bytes())
-        if content_digest([original], DIGEST_MEMORY) != copy.stem:
+        if content_digest([original], DIGEST_MEMORY) != copy.name.partition(".")[0]:
             raise InputError(f"{original} changed during the run. Run again.")

@@ -20,10 +20,10 @@ def linopy_optimum(case):
     return None if model is None else model.objective.value
 
 
-def drawn_rules(seed, free, kinds=None):
+def drawn_rules(seed, free):
     """One to three rules, each of which cuts into ``free``: the case's model, solved without."""
     random = np.random.default_rng([seed, 7])
-    names = kinds or random.choice(sorted(RULES), random.integers(1, 4), replace=False)
+    names = random.choice(sorted(RULES), random.integers(1, 4), replace=False)
     shares = random.uniform(0.8, 0.98, len(names))
 
     def add(model):
@@ -42,13 +42,18 @@ def _value(expression):
     return expression.solution.fillna(0)
 
 
-def _capped(name, read, per_row=False):
+def _require(model, expression, sign, limit, name):
+    """A drawn system may have no unit, or no storage."""
+    if not expression.is_constant:
+        model.add_constraints(expression, sign, limit, name=name)
+
+
+def _capped(name, read):
     """``read`` gives an expression, which may reach only a share of what it did."""
 
     def add(model, free, share):
         reached = _value(read(free))
-        limit = share * (reached if per_row else float(reached.max()))
-        model.add_constraints(read(model) <= limit, name=name)
+        _require(model, read(model), "<=", share * float(reached.max()), name)
 
     return add
 
@@ -81,17 +86,17 @@ def _swing(model):
 def _more_storage(model, free, share):
     built_mw = float(_value(free.expressions["built_mw"].sum()))
     wanted_mw = built_mw / share + 0.05 * float(model.parameters["load_mw"].max())
-    model.add_constraints(model.expressions["built_mw"].sum() >= wanted_mw, name="more_storage")
+    _require(model, model.expressions["built_mw"].sum(), ">=", wanted_mw, "more_storage")
 
 
 def _kept_energy(model, free, share):
     spare = model.variables["energy"] - (1 - share) * model.expressions["installed_mwh"]
-    model.add_constraints(spare >= 0, name="kept_energy")
+    _require(model, spare, ">=", 0, "kept_energy")
 
 
 def _exact_discharge(model, free, share):
     wanted = share * float(_value(_yearly(free, "discharge")))
-    model.add_constraints(_yearly(model, "discharge") == wanted, name="exact_discharge")
+    _require(model, _yearly(model, "discharge"), "=", wanted, "exact_discharge")
 
 
 def _usual_price(free):

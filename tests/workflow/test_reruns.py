@@ -1,5 +1,6 @@
 """Dry runs after one change each, on the study that is already built."""
 
+import json
 import os
 import re
 import shutil
@@ -85,6 +86,29 @@ def test_a_battery_price_solves_again_and_trains_nothing(built):
         todo = jobs(built)
     assert todo["solve"] == len(list((built.results / "plans").iterdir()))
     assert not {"history", "train", "reserve_needs", "intervals_table"} & set(todo)
+
+
+@pytest.mark.slow
+def test_custom_rules_reach_the_results_and_their_file_reruns_only_what_uses_it(built):
+    rules, config = built.folder / "my rules.py", built.folder / "config.yaml"
+    rules.write_text(
+        "def extra_functionality(model):\n"
+        "    model.add_constraints(model['flow'].sum('time') <= 1e9, name='sent')\n"
+    )
+    targets = [built.target(f"{name}/summary.json") for name in ("sizing", "plans/base")]
+    with built.restored():
+        config.write_bytes(config.read_bytes() + b"\nextra_functionality: my rules.py\n")
+        built.tiestore("run", *targets)
+        recommended, paper = (json.loads((built.folder / each).read_bytes()) for each in targets)
+        assert recommended["custom_constraints"][0]["status"] == "met"
+        assert "fails on typical days" in paper["notes"][-1]
+        rules.touch()
+        assert jobs(built, *targets) == {}
+        with edited(rules, "flow", "flwo"):
+            todo = jobs(built, *targets)
+            assert "my-rules" in (text := built.tiestore("run", targets[0], code=1))
+        assert ".py, line 2: KeyError" in text
+    assert set(todo) == {"copy_file", "write_case", "solve", "history_case", "bound", "recommend"}
 
 
 def test_a_new_confidence_level_adds_one_plan(built):

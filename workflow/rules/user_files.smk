@@ -21,7 +21,10 @@ def content(files):
 @cache
 def copy_of(file):
     """The path of the file's copy. A rule that uses it takes it as an input."""
-    name = content([file]) + Path(file).suffix
+    path = Path(file)
+    # A mistake in a user's code is reported by its file's name.
+    own = f".{file_name(path.stem)}" if path.suffix == ".py" else ""
+    name = content([file]) + own + path.suffix
     config["originals"][name] = str(file)
     return result(f"cases/files/{name}")
 

@@ -92,12 +92,11 @@ class Case:
         added = str(Path(function).resolve()) if isinstance(function, str | Path) else function
         if added is None or added in self.system.functions:
             return self
-        try:
-            return Case(self.system.with_functions(*self.system.functions, added), self.days)
-        except ValueError:
+        if not (callable(added) or str(added).endswith(".py")):
             raise InputError(
                 f"extra_functionality: give a function of the model or a .py file, not {added!r}."
-            ) from None
+            )
+        return Case(self.system.with_functions(*self.system.functions, added), self.days)
 
     @cached_property
     def grids(self) -> dict[str, Grid]:

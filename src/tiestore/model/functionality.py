@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import linopy
@@ -17,6 +18,7 @@ from tiestore.formats.case import Case
 NAME = "extra_functionality"
 # Here an absent variable is meant to count as zero, which is what linopy warns that it does.
 _ABSENCE_WARNING = r"(?s).*(masked|absent) slots"
+_LONGEST_QUOTE = 300
 
 
 def apply_functionality(model: linopy.Model, case: Case) -> None:
@@ -80,7 +82,7 @@ def _blaming(file: str, case: Case | None) -> Iterator[None]:
     except (Exception, SystemExit) as error:  # A user's code may raise anything.
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == file]
-        said = " ".join(str(error).split())
+        said = shorten(str(error), _LONGEST_QUOTE)
         if isinstance(error, SyntaxError) and error.filename == file:
             lines, said = [error.lineno], error.msg
         place = f"{file}, line {lines[-1]}" if lines else file

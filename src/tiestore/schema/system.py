@@ -245,7 +245,7 @@ class System(Section):
     def with_functions(self, *functions: str | Callable[..., Any]) -> Self:
         """A copy with just these as its ``extra_functionality``."""
         given = functions[0] if len(functions) == 1 else functions or None
-        return self.model_copy(update={"extra_functionality": _functionality(given)})
+        return self.model_copy(update={"extra_functionality": given})
 
     def with_grid_paths(self, convert: Callable[[str], str]) -> Self:
         """A copy with ``convert`` applied to the path of every network file and Python file."""
