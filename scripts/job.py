@@ -16,12 +16,14 @@ from threadpoolctl import threadpool_limits
 from tiestore.errors import TiestoreError
 from tiestore.formats.files import write_only_under
 from tiestore.lifeline import end_with
-from tiestore.runs.lease import LEASE_VARIABLE, SNAKEMAKE_VARIABLE, lease_file
+from tiestore.runs.lease import LEASE_VARIABLE, OWNER_VARIABLE, lease_file
 from tiestore.runs.receipts import Receipt, file_digests, param_digests
 
 # Before the script's own imports, which can take seconds.
-if SNAKEMAKE_VARIABLE in os.environ:
-    end_with(int(os.environ.pop(SNAKEMAKE_VARIABLE)))
+if OWNER_VARIABLE in os.environ:
+    end_with(int(os.environ[OWNER_VARIABLE]))
+# A job's worker processes import this file too, and so end with the job.
+os.environ[OWNER_VARIABLE] = str(os.getpid())
 log = logging.getLogger("tiestore")
 _USUAL_THRESHOLDS = gc.get_threshold()
 # Most jobs are short, and collecting often during their imports takes a quarter of their time.

@@ -74,6 +74,18 @@ def test_a_bad_config_stops_before_any_job(fresh, override, message):
     assert not (fresh.folder / "results").exists()
 
 
+@pytest.mark.slow
+def test_results_that_cannot_be_written_are_refused_before_any_job(fresh):
+    results = fresh.folder / "results"
+    if os.geteuid():
+        results.mkdir(mode=0o555)
+    else:
+        # Permissions do not stop root, but a link to a disk that is gone does.
+        results.symlink_to("unmounted")
+    text = fresh.tiestore("run", fresh.target("work/history.nc"), code=2)
+    assert text.startswith("error: results cannot be written to")
+
+
 @pytest.mark.xdist_group("workflow")
 def test_an_infeasible_study_still_gets_its_pages_and_fails_with_the_reason(built):
     changes = (

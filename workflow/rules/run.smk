@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 from tiestore.runs.ending import answer, cut_short
 from tiestore.runs.lease import (
     LEASE_VARIABLE,
-    SNAKEMAKE_VARIABLE,
+    OWNER_VARIABLE,
     lease_file,
     take_lease,
     wait_for_lapse,
@@ -40,13 +40,16 @@ def refuse_read_only(dag):
     """Before any job starts, and before Snakemake calls such a file protected."""
     if workflow.executor_plugin is None:
         return  # A report or a listing.
-    for file in (Path(file) for job in dag.needrun_jobs() for file in job.products()):
+    files = [Path(file) for job in dag.needrun_jobs() for file in job.products()]
+    # Every job leaves a receipt there.
+    files += [Path(RESULTS, "work", name) for name in (".lock", "receipts") if files]
+    for file in files:
         folder = next(each for each in file.absolute().parents if os.path.lexists(each))
         for path in (folder, file) if os.path.exists(file) else (folder,):
-            if not os.access(path, os.W_OK) or folder.is_file():
+            if not os.access(path, os.W_OK):
                 stop(
-                    f"{os.path.relpath(path)} cannot be written to, and this run must make {file}. "
-                    "Make it writable, or run in another folder with --config FILE.",
+                    f"{os.path.relpath(path)} cannot be written to, and this run has results to "
+                    "make. Make it writable, or run in another folder with --config FILE.",
                     2,
                 )
 
@@ -101,7 +104,9 @@ def print_ending(folder):
         print("", *lines, sep="\n")
 
 
-os.environ[SNAKEMAKE_VARIABLE] = str(os.getpid())
+for folder in filter(Path.is_file, (Path(RESULTS), *Path(RESULTS).parents)):
+    stop(f"{folder} is a file, where the results need a folder. Move it away.", 2)
+os.environ[OWNER_VARIABLE] = str(os.getpid())
 if workflow.is_main_process:
     os.environ[LEASE_VARIABLE] = ""
     workflow.register_envvars(LEASE_VARIABLE)

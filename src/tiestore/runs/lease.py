@@ -15,8 +15,8 @@ from tiestore.formats.files import partial_prefix
 
 LEASE_VARIABLE = "TIESTORE_LEASE"
 """In the environment of every job: the name of its run's lease."""
-SNAKEMAKE_VARIABLE = "TIESTORE_SNAKEMAKE"
-"""In the same: the id of the Snakemake process that started the job, on the job's own machine."""
+OWNER_VARIABLE = "TIESTORE_OWNER"
+"""In the same: the id of the process that started this one, and with which it must end."""
 _RENEWAL_S = 10.0
 _POLL_S = 1.0
 _LAPSE_S = 300.0
