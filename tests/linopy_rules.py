@@ -83,6 +83,12 @@ def _swing(model):
     return made - made.roll({_when(model)[-1]: 2})
 
 
+def _rolling(model):
+    return (
+        _first_output(model).rolling({"time": 60} if "time" in _when(model) else {"hour": 6}).sum()
+    )
+
+
 def _more_storage(model, free, share):
     built_mw = float(_value(free.expressions["built_mw"].sum()))
     wanted_mw = built_mw / share + 0.05 * float(model.parameters["load_mw"].max())
@@ -135,6 +141,7 @@ RULES = {
     "more_storage": _more_storage,
     "hourly_cap": _capped("hourly_cap", _first_output),
     "kept_energy": _kept_energy,
+    "rolling_cap": _capped("rolling_cap", _rolling),
     "swing": _capped("swing", _swing),
     "daily_cap": _capped("daily_cap", lambda model: _by_period(model, 24)),
     "period_cap": _capped("period_cap", lambda model: _by_period(model, 100)),

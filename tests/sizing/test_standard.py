@@ -90,6 +90,27 @@ def test_missing_firm_mw_are_named(reliability):
     assert (shortfall["region"], shortfall["mw"]) == ("a", pytest.approx(80, rel=0.01))
 
 
+def at_most(spares):
+    def budget(model):
+        model.add_constraints(model.expressions["investment"] <= spares * 1e6, name="budget")
+
+    return budget
+
+
+def test_a_budget_holds_against_the_price_of_outages():
+    case = flat(economics={"lost_load_cost_per_mwh": 500})
+    plan = size_case(case, extra_functionality=at_most(1.5))
+    assert (plan.status, spares_of(plan)) == ("optimal", 1)
+
+
+@pytest.mark.parametrize("spares", [0.5, 1.99])
+def test_a_budget_that_cannot_meet_the_standard_is_named(spares):
+    case = flat(reliability={"max_lost_share": 0.003})
+    plan = size_case(case, extra_functionality=at_most(spares))
+    (shortfall,) = plan.summary["shortfalls"]
+    assert (plan.status, shortfall["key"]) == ("infeasible", "budget")
+
+
 def recommended_and_with_no_spare(case):
     found = recommend(case, told(case), size_case(case), Sizing(confidence=[0.9]))
     bare = Optimised(proof=Proof(status="optimal"), sizes=sized(case))

@@ -16,9 +16,8 @@ if TYPE_CHECKING:
     import tiestore.model.extraction  # noqa: F401
 
 SLACKS = ("custom_short", "custom_over")
-# A sizing gives each week its part of every total. With more totals × hours than this, such as a
-# rolling month for each hour, they are priced where they cross from one week to the next instead.
 _MOST_TOTAL_HOURS = 12_000_000
+_MOST_OVERLAP = 8
 
 
 def add_custom(model: Builder) -> None:
@@ -38,8 +37,7 @@ def add_custom(model: Builder) -> None:
     cost = xr.Variable("custom_term", additions.cost * per_column)
     model.costs["custom"] = Terms(((cost, xr.Variable("custom_term", columns)),))
 
-    has_parts = additions.is_total.sum() * model.sizes["hour"] <= _MOST_TOTAL_HOURS
-    hour = np.where(additions.is_total & has_parts, -1, additions.row_hour)
+    hour = np.where(_shared_out(additions, model.sizes["hour"]), -1, additions.row_hour)
     model.add_dimension("custom_row", day=additions.row_day, hour=hour)
     has_lower, has_upper = np.isfinite([additions.row_lower, additions.row_upper])
     entries, count = additions.matrix.tocoo(), len(hour)
@@ -59,6 +57,20 @@ def add_custom(model: Builder) -> None:
     ]
     for name, sign, where in blocks:
         model.require_rows(name, matrix, sign, right, xr.Variable("custom_row", where))
+
+
+def _shared_out(additions: Additions, hours: int) -> np.ndarray:
+    """The totals of which a sizing's master gives each week its part.
+
+    That is too slow for very many, or for rolling ones, which share their terms. Those count as
+    rows of their last hour, and are priced where they cross from one week to the next.
+    """
+    is_shared = additions.is_total.copy()
+    for rule in additions.constraints:
+        columns = additions.matrix[rule.places][is_shared[rule.places]].indices
+        columns = columns[additions.hour[columns] >= 0]
+        is_shared[rule.places] &= len(columns) <= _MOST_OVERLAP * len(np.unique(columns))
+    return is_shared if is_shared.sum() * hours <= _MOST_TOTAL_HOURS else is_shared & False
 
 
 def _columns(model: Builder, additions: Additions, series: ItemTerms) -> np.ndarray:

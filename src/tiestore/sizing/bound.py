@@ -23,6 +23,7 @@ from tiestore.solve.backends.outcome import Stop
 from tiestore.solve.layout import Layout
 from tiestore.solve.prices import hourly_prices, rule_prices
 from tiestore.solve.proof import claims
+from tiestore.solve.shortfalls import custom_shortfalls
 from tiestore.solve.tables import to_plan
 from tiestore.solve.tolerances import HULL_SHARE, relative_gap
 from tiestore.verify import verify
@@ -75,6 +76,10 @@ class _Sizing:
                     break
             search.run(partial(searches.adds_lines, layout), lambda: not searches.shortfalls)
             start = search.restart()
+            nearest = search.nearest_if_barred() if self.found.solution is None else None
+            if nearest is not None and (barred := custom_shortfalls(layout, nearest)):
+                # The diagnosis below knows of no outages, so it would find nothing wrong.
+                return self._no_plan(barred)
             del search
             kept = kept if self.found.solution is None else (layout, self.found)
             if lines == searches.lines and not self._needs_closer_curves(layout):

@@ -136,14 +136,15 @@ def shortfalls(layout: Layout, solution: np.ndarray) -> list[Shortfall]:
         for name in _KINDS
         if (missed := values.get(name)) is not None
         for at in np.argwhere(missed.values > FEASIBLE * layout.unit_mw)
-    ] + _custom_shortfalls(layout, values)
+    ] + custom_shortfalls(layout, solution)
 
 
-def _custom_shortfalls(layout: Layout, values: dict[str, xr.Variable]) -> list[Shortfall]:
+def custom_shortfalls(layout: Layout, solution: np.ndarray) -> list[Shortfall]:
     """One for each constraint that is missed, at its worst row."""
     if (additions := layout.model.case.additions) is None:
         return []
-    found, missed_mw = [], np.sum([values[name].values for name in custom.SLACKS], axis=0)
+    found, values = [], layout.values(solution)
+    missed_mw = np.sum([values[name].values for name in custom.SLACKS], axis=0)
     for rule in additions.constraints:
         own_mw = missed_mw[rule.places]
         if count := int((own_mw > FEASIBLE * layout.unit_mw).sum()):

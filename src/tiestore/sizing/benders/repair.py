@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tiestore.model import custom
 from tiestore.sizing.benders.chain import Chain
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.highs import WarmLp
@@ -25,6 +26,7 @@ class Repair:
         self.yearly = chain.bands.rows
         following = timeline.of("day_fade", "outage_beyond", "custom")
         self.slack = np.r_[timeline.shared_misses, following[timeline.hour[following] < 0]]
+        self.custom_slack = np.setdiff1d(timeline.of(*custom.SLACKS), timeline.shared)
         self.burnt = False
         """Whether the bound's own answer sent energy both ways."""
         self.is_overdrawn = False
@@ -109,6 +111,9 @@ class Repair:
         columns = np.sort(np.concatenate([*own, self.slack] if is_final else own))
         rows = np.unique(self.timeline.pattern[:, columns].indices)
         entries = program.matrix[rows]
+        if len(self.custom_slack):
+            # A user's row may end beyond the window. Without its slack, its price has no limit.
+            columns = np.union1d(columns, np.intersect1d(entries.indices, self.custom_slack))
         matrix = entries[:, columns]
         taken = entries @ self.solution - matrix @ self.solution[columns]
         part = Program(

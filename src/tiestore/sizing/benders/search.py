@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tiestore.model import custom
 from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.chain import Chain
 from tiestore.sizing.benders.integer import best_integer, roomier
@@ -165,6 +166,17 @@ class BendersSearch:
         if point is None or not self.more:
             return None
         return self.more.point(point[: len(self.timeline.shared)])
+
+    def nearest_if_barred(self) -> np.ndarray | None:
+        """The last solution, if the shared cuts leave no sizes that keep the custom rules."""
+        timeline, master, last = self.timeline, self.benders.master, self.benders.last
+        slacks = np.flatnonzero(np.isin(timeline.shared, timeline.of(*custom.SLACKS)))
+        if not (self.more and last and len(slacks)):
+            return None
+        lower, upper = master.full_box
+        upper[slacks] = 0
+        is_barred = master.best_integer((lower, upper), 0.0).bound == np.inf
+        return timeline.reduced.restored(last.solution) if is_barred else None
 
     def restart_clock(self) -> None:
         self.engine.deadline = self.searcher.deadline = (
