@@ -7,7 +7,8 @@ from histories import random_history
 
 from tiestore.model.build import HOURLY, build_model
 from tiestore.model.builder import Formulation
-from tiestore.results.sizes import Sizes, StoreSize
+from tiestore.results.investments import Size, storage_offers
+from tiestore.results.sizes import Sizes
 from tiestore.simulate import programs, window
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.problem import history_layout
@@ -16,8 +17,8 @@ from tiestore.typical_days import day_dispatch
 
 
 def some_sizes(system):
-    offers = ((name, each) for name, own in system.regions.items() for each in own.technologies)
-    return Sizes({(name, offer.name): StoreSize.of(offer, 2) for name, offer in offers})
+    offers = storage_offers(system).items()
+    return Sizes.of(system, {key: Size.of_storage(offer, 2) for key, offer in offers})
 
 
 @pytest.mark.parametrize(
