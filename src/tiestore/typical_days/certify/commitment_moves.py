@@ -56,7 +56,7 @@ class UnitRules:
 
 
 @dataclass(frozen=True)
-class Moves:
+class UnitMoves:
     states: np.ndarray
     """A row for each move: the unit's day after it."""
     changes: csr_array
@@ -68,7 +68,7 @@ class Moves:
 
 
 @lru_cache(maxsize=64)
-def moves_from(day: bytes, rules: UnitRules) -> Moves:
+def moves_from(day: bytes, rules: UnitRules) -> UnitMoves:
     """Put any span of hours in any one state, or run in that span alone."""
     now = np.frombuffer(day, np.int8)
     painted = [np.where(_SPANS, state, now) for state in range(rules.top + 1)]
@@ -79,7 +79,7 @@ def moves_from(day: bytes, rules: UnitRules) -> Moves:
     hours = (found != now).sum(axis=1)
     is_whole_day = (found == 0).all(axis=1) | (found == rules.top).all(axis=1)
     is_plain = ((found == now) | (found == 0) | ((found == rules.top) & (now == 0))).all(axis=1)
-    return Moves(
+    return UnitMoves(
         found,
         csr_array(changes.reshape(len(found), HOURS * changes.shape[-1]), dtype=float),
         hours,

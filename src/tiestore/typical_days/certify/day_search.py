@@ -6,7 +6,12 @@ import numpy as np
 
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.layout import Layout
-from tiestore.typical_days.certify.commitment_moves import Moves, UnitRules, decisions, moves_from
+from tiestore.typical_days.certify.commitment_moves import (
+    UnitMoves,
+    UnitRules,
+    decisions,
+    moves_from,
+)
 from tiestore.typical_days.certify.day_cost import DayCost, Setting
 
 
@@ -43,7 +48,7 @@ class DaySearch:
     def decisions(self, states: np.ndarray) -> np.ndarray:
         return decisions(states, self.stretches).ravel()
 
-    def _moves(self, states: np.ndarray, held: int = -1) -> dict[int, Moves]:
+    def _moves(self, states: np.ndarray, held: int = -1) -> dict[int, UnitMoves]:
         """By unit. Of units of one kind that run alike, one stands for all."""
         distinct = {
             (kind, day.tobytes()): unit
