@@ -21,9 +21,7 @@ from tiestore.runs.receipts import Receipt, file_digests, param_digests
 
 # Before the script's own imports, which can take seconds.
 if OWNER_VARIABLE in os.environ:
-    end_with(int(os.environ[OWNER_VARIABLE]))
-# A job's worker processes import this file too, and so end with the job.
-os.environ[OWNER_VARIABLE] = str(os.getpid())
+    end_with(int(os.environ.pop(OWNER_VARIABLE)))
 log = logging.getLogger("tiestore")
 _USUAL_THRESHOLDS = gc.get_threshold()
 # Most jobs are short, and collecting often during their imports takes a quarter of their time.

@@ -11,8 +11,7 @@ from tiestore.studies.sizing import curve_table
 snakemake: Snakemake
 
 with job(snakemake):
-    case = Case.load(paths(snakemake.input.case)[0])
-    case = Case(case.system.changed(solver={"threads": snakemake.threads}), case.days)
+    case = Case.load(paths(snakemake.input.case)[0]).with_threads(snakemake.threads)
     write_csv(
         Path(snakemake.output[0]), curve_table(case, Optimised.load(Path(snakemake.input.bound)))
     )

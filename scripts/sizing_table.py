@@ -10,7 +10,10 @@ from tiestore.studies.sizing import answers_table
 snakemake: Snakemake
 
 with job(snakemake):
-    given, labels = snakemake.input, ("bound", "recommendation", "paper's plan")
-    answers = dict(zip(labels, map(load_answer, paths(given.summaries)), strict=True))
-    write_csv(Path(snakemake.output[0]), answers_table(answers))
+    given = snakemake.input
+    bound, recommended, paper = map(load_answer, paths(given.summaries))
+    designs = dict(
+        zip(snakemake.params.designs, map(load_answer, paths(given.designs)), strict=True)
+    )
+    write_csv(Path(snakemake.output[0]), answers_table(bound, recommended, paper, designs))
     write_csv(Path(snakemake.output[1]), read_csv(Path(given.replays)))

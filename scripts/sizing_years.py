@@ -11,7 +11,6 @@ from tiestore.studies.sizing import years_table
 snakemake: Snakemake
 
 with job(snakemake):
-    case = Case.load(paths(snakemake.input.case)[0])
-    case = Case(case.system.changed(solver={"threads": snakemake.threads}), case.days)
+    case = Case.load(paths(snakemake.input.case)[0]).with_threads(snakemake.threads)
     plan = Plan.load(paths(snakemake.input.plan)[0].parent)
     write_csv(Path(snakemake.output[0]), years_table(case, plan, snakemake.params.by_year))

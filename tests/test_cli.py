@@ -4,6 +4,7 @@ import pytest
 from systems import battery, hours, one_region, random_case, unit
 
 from tiestore.cli import main
+from tiestore.cli.replay import parse_sizes
 
 
 @pytest.fixture
@@ -81,9 +82,21 @@ def test_init_never_overwrites(tmp_path, capsys):
         ("sendng=100", "Did you mean 'sending'"),
         ("sending=150", "modules of 100 MWh"),
         ("sending", "REGION=MWH"),
+        ("sending=100/50/2", "REGION=MWH/MW"),
+        ("sending=100/500", "duration_h"),
     ],
 )
 def test_replay_checks_the_sizes_first(size, message, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code, text = run(capsys, "replay", size)
     assert (code, message in text) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("word", "power_mw"), [("a=40", 40), ("a=40/16", 16), ("a=16MW/40MWh", 16), ("a=40 mwh/10", 10)]
+)
+def test_replay_takes_mw_and_says_when_it_chose_them(word, power_mw):
+    system = one_region([unit()], hours(50), battery(duration_h=[1, 4])).system
+    sizes, notes = parse_sizes([word], system)
+    assert (sizes.storage_mwh, sizes.storage_mw) == (40, power_mw)
+    assert bool(notes) == (word == "a=40")

@@ -9,9 +9,10 @@ from tiestore import assess_adequacy
 from tiestore.formats.files import write_json
 from tiestore.report.adequacy import ending_lines, index_text
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
-from tiestore.report.style import Sources, house_style, save
+from tiestore.report.sources import Sources
+from tiestore.report.style import house_style, save
 from tiestore.results.assessment import Estimate
-from tiestore.studies.adequacy import ASSESSED, adequacy_tables
+from tiestore.studies.adequacy import ASSESSED, adequacy_tables, load_assessments
 
 
 @pytest.mark.filterwarnings("error")
@@ -26,7 +27,7 @@ def test_a_study_is_shown_without_the_papers_plan(tmp_path, rate, load_mw, drawn
     summary = assess_adequacy(case, folders[0], samples=200).summary
     write_json(folders[1] / "adequacy.json", {"status": "no_plan"})
 
-    tables = adequacy_tables(folders)
+    tables = adequacy_tables(load_assessments([each / "adequacy.json" for each in folders]))
     assert tables.keys() == ADEQUACY_TABLES.keys()
     assert tables["adequacy"]["status"].tolist() == ["assessed", "assessed", "no_plan"]
     assert tables["adequacy_months"]["eue_mwh"].sum() == pytest.approx(summary["eue_mwh"])

@@ -20,7 +20,7 @@ from tiestore.report.pages.page import write_page
 from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.workbook import workbook_bytes
 from tiestore.report.pages.year_chart import hourly_flows, year_chart
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.results.answer import read_answer
 from tiestore.results.evaluation import SampledOutages
 from tiestore.schema.config import load_config

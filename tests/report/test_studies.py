@@ -8,12 +8,13 @@ from tiestore import solve_case
 from tiestore.formats.files import write_csv
 from tiestore.report.cells import to_cells
 from tiestore.report.figures import confidence, scalability
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.schema.thermal import Thermal
 from tiestore.studies.beyond_typical_days import beyond_table
 from tiestore.studies.findings import CLAIMS
 from tiestore.studies.large_system import scaled_unit
 from tiestore.studies.reserve_duration import run_lengths
+from tiestore.studies.rows import load_swept
 from tiestore.studies.sharing import sharing_table
 from tiestore.studies.sweeps import confidence_table, scalability_table
 
@@ -32,7 +33,7 @@ def test_an_infeasible_point_keeps_its_row_and_is_marked(tmp_path):
     plans = {level: tmp_path / str(level) for level in (0.8, 0.9, 0.99)}
     for folder, up in zip(plans.values(), (5, 25, 90), strict=True):
         solve_case(one_region([unit()], 90, battery(max_modules=3), up=hours(h3=up)), folder)
-    table = confidence_table(plans, ["a"])
+    table = confidence_table(load_swept(plans), ["a"])
     assert table["cost_per_confidence"][:2].tolist() == pytest.approx([21600 / 0.8, 23600 / 0.9])
     assert table["is_minimum"].tolist() == [False, True, False]
     assert "infeasible" in to_cells(table, "EUR").rows[2]
@@ -55,7 +56,7 @@ def test_the_sharing_table_and_its_findings_on_a_hand_case(tmp_path):
             planning={"sharing": mode, "conservatism_h": 1},
         )
         solve_case(case, folder)
-    table = sharing_table(plans, ["a", "b"], case.system.links, case.days["weight"].to_series())
+    table = sharing_table(load_swept(plans), case)
     assert table["shared_up_mw"].tolist() == pytest.approx([0, 20, 40])
     assert table["undeliverable_peak_mw"].tolist() == pytest.approx([0, 0, 20])
     assert [claim.test({"sharing": table}) for claim in CLAIMS[:3]] == [
@@ -92,7 +93,7 @@ def test_time_is_judged_on_cpu_time_beyond_noise(few_s, many_s, statuses, holds)
 def test_a_large_case_with_next_to_no_storage_says_so_wherever_it_is_shown(tmp_path, modules, said):
     store = battery(module_mwh=3, min_modules=modules, max_modules=modules)
     solve_case(one_region([unit()], 90, store, weights=(365,)), tmp_path / "plan")
-    table = scalability_table(dict.fromkeys((True, False), tmp_path / "plan"), ["a"])
+    table = scalability_table(load_swept(dict.fromkeys((True, False), tmp_path / "plan")), ["a"])
     write_csv(tmp_path / "table.csv", table)
     figure = scalability.draw(Sources({"table": [tmp_path / "table.csv"]}, "EUR"))
     findings = [claim.test({"scalability": table})[0] for claim in CLAIMS[-2:]]

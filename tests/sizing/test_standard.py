@@ -12,7 +12,8 @@ from tiestore.results.proof import Proof
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing import outages
 from tiestore.sizing.outages import Outages
-from tiestore.sizing.recommend.recommendation import on_the_same_terms, recommend
+from tiestore.sizing.recommend.given_sizes import on_the_same_terms
+from tiestore.sizing.recommend.recommendation import recommend
 from tiestore.studies.sizing import answers_table
 
 HOURS = 336
@@ -120,7 +121,7 @@ def recommended_and_with_no_spare(case):
 def test_each_replay_counts_the_outages_of_its_own_sizes():
     case = flat(economics={"lost_load_cost_per_mwh": 50})
     *plans, replays = recommended_and_with_no_spare(case)
-    answers = answers_table({"one": plans[0].answer, "none": plans[1].answer})
+    answers = answers_table(plans[0].answer, plans[1].answer, None, {})
     for spares, plan, row in zip((1, 0), plans, answers.itertuples(), strict=True):
         error = plan.summary["outages"]["eue_mwh_se"]
         assert row.lost_mwh_per_year == pytest.approx(lost_mwh(spares), abs=4 * error)

@@ -106,7 +106,9 @@ def warm_jobs():
 def built(tmp_path_factory, warm_jobs):
     """Every rule has run, on two cores, in a path with a space and an accent."""
     study = Study(tmp_path_factory.mktemp("whole") / "mon étude", warm_jobs).create()
-    study.output = study.tiestore("run", "all", "plan", "sizing", "adequacy", "--cores", 2)
+    study.output = study.tiestore(
+        "run", "all", "plan", "sizing", "designs", "adequacy", "--cores", 2
+    )
     study.snakemake_threads = study.most_threads
     study.snakemake_log = next((study.folder / ".snakemake" / "log").iterdir()).read_text()
     return study

@@ -111,6 +111,14 @@ def test_custom_rules_reach_the_results_and_their_file_reruns_only_what_uses_it(
     assert set(todo) == {"copy_file", "write_case", "solve", "history_case", "bound", "recommend"}
 
 
+def test_a_new_design_is_replayed_and_nothing_is_sized_again(built):
+    with edited(built.folder / "config.yaml", "designs:\n", "designs:\n  nothing: {}\n"):
+        todo = jobs(built, "designs")
+    assert todo == dict.fromkeys(
+        ("replay_design", "assess_adequacy", "designs_table", "designs"), 1
+    )
+
+
 def test_a_new_confidence_level_adds_one_plan(built):
     with edited(built.folder / "config.yaml", "confidence: [80]", "confidence: [80, 85]"):
         todo = jobs(built)

@@ -43,7 +43,7 @@ def test_with_nothing_to_do_the_answer_is_shown_again(built):
     assert text.startswith("Everything is up to date.")
     assert len(text.splitlines()) < 36
     assert "Recommendation" in text
-    assert text.count("LOLE") == 1
+    assert text.count("LOLE") == 1 + text.count("The design") == 2
     text = built.tiestore("run", "plan", "--verbose")
     for part in ("Building DAG", "fuel", "proven within", "real days", "tiny étude/plans/base"):
         assert part in text
@@ -90,6 +90,18 @@ def test_scenarios_are_compared_and_an_infeasible_one_says_so(built):
     assert overgrown["status"] == "infeasible"
     assert "cannot be served" in overgrown["note"]
     assert [file.stem for file in built.results.glob("work/shared/*/models/*")] == ["city"]
+
+
+def test_a_design_is_replayed_and_sampled_beside_the_recommendation(built):
+    ours, offer = read_csv(built.results / "tables" / "designs.csv").to_dict("records")
+    assert (offer["design"], offer["storage_mwh"]) == ("the <board>'s {offer}", 200)
+    folder = next((built.results / "designs").iterdir())
+    case, plan = load_case(built.results / "cases" / "history.yaml"), load_plan(folder)
+    assert verify_plan(case, plan).true_cost == pytest.approx(offer["cost"])
+    assert offer["extra_cost"] == pytest.approx(offer["cost"] - ours["cost"])
+    assert offer["eue_mwh"] > ours["eue_mwh"] > ours["eue_mwh_se"] > 0
+    assert f"The design '{offer['design']}'" in built.output
+    assert "the &lt;board&gt;" in (built.results / "sizing.html").read_text(encoding="utf-8")
 
 
 def test_the_workbook_holds_every_table(built):
@@ -161,3 +173,5 @@ def test_replay_of_named_sizes_agrees_with_the_study(built):
     assert scores["days_served"] == pytest.approx(sized["days_served"])
     assert scores["realised_cost"] == pytest.approx(sized["realised_cost"], rel=1e-3)
     assert "perfect foresight" in text
+    assert re.search(r"MWh at [\d,.]+ MW\b", text)
+    assert "only the test days" in text

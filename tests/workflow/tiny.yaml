@@ -45,6 +45,8 @@ regions:
   city: *region
 links:
   - {name: "+dc", from: "=Nord <b>&$x$/{é}", to: city, max_mw: 300, ramp_mw_per_h: 60}
+designs:
+  "the <board>'s {offer}": {storage: {city: {energy_mwh: 200}}}
 scenarios:
   <i>price: {regions.*.storage.energy_cost_per_mwh: {times: [0.2, 1]}, adequacy.batches: [2, 1]}
   overgrown: {history.regions.city.load.scale: 3, economics.lost_load_cost_per_mwh: null}

@@ -26,7 +26,7 @@ rule outage_batch:
     benchmark:
         result("{scenario}benchmarks/outage_batch/{assessed}-{batch}-of-{batches}.tsv")
     wildcard_constraints:
-        assessed=any_of(ASSESSED),
+        assessed=any_of([*ASSESSED, *DESIGN_FOLDERS]),
         batch=r"\d+",
         batches=r"\d+",
     conda:
@@ -59,7 +59,7 @@ rule assess_adequacy:
     benchmark:
         result("{scenario}benchmarks/assess_adequacy/{assessed}.tsv")
     wildcard_constraints:
-        assessed=any_of(ASSESSED),
+        assessed=any_of([*ASSESSED, *DESIGN_FOLDERS]),
     conda:
         ENVIRONMENT
     threads: ADEQUACY_THREADS

@@ -16,7 +16,7 @@ from tiestore.history.sources import source_files
 from tiestore.report.catalogue import DATA_FIGURES, PLAN_FIGURES, STUDIES
 from tiestore.runs.retries import RETRY_KEY
 from tiestore.schema.config import load_config
-from tiestore.studies.checks import check_config, checked_scenarios, resolve_paths
+from tiestore.studies.checks import check_config, check_designs, checked_scenarios, resolve_paths
 from tiestore.studies.variants import LARGE, POINT, Variants, percent
 
 ROOT = Path(workflow.basedir)
@@ -47,7 +47,9 @@ def read_study():
         study = resolve_paths(as_written, base)
         variants = Variants(study)
         check_config(study, base, bool(variants.scalability))
-        scenarios = checked_scenarios(study, base, ", ".join(map(str, files)) or "the config")
+        source = ", ".join(map(str, files)) or "the config"
+        check_designs(study, source)
+        scenarios = checked_scenarios(study, base, source)
     except TiestoreError as error:
         stop(error, error.exit_code)
     return as_written, study, base, variants, scenarios

@@ -136,10 +136,7 @@ rule large_reserve_needs:
     params:
         level=STUDY.confidence,
         ends=as_is([(link.source, link.target) for link in STUDY.links[:1]]),
-        peaks_mw={
-            name: getattr(STUDY.studies.scalability, f"{name}_peak_mw")
-            for name in ("sending", "receiving", "wind", "pv")
-        },
+        peaks_mw=STUDY.studies.scalability.peaks_mw,
         intervals=as_json(STUDY.intervals),
         seed=STUDY.seed,
         code=code("large_reserve_needs"),

@@ -30,13 +30,6 @@ def further_tables(folder):
     return [result(f"{folder}/{name}.csv") for name in ("storage", "supplies", "prices")]
 
 
-def planned_capacities(wildcards):
-    return {
-        name: {key: each.capacity_mw for key in ("wind", "pv") if (each := getattr(region, key))}
-        for name, region in study_of(wildcards).history.regions.items()
-    }
-
-
 def inputs_if_replayed(wildcards):
     """A sizing that stops at the bound needs no forecast."""
     replays = study_of(wildcards).sizing.replays
@@ -54,14 +47,17 @@ def compared(path):
     return files
 
 
+def if_designs(files):
+    def required(wildcards):
+        if not STUDY.designs:
+            stop("the config has no `designs`. docs/how-to/test-the-sizes.md shows how.", 2)
+        return files
+
+    return required
+
+
 def if_outages(files, studies):
-    def chosen(wildcards):
-        # Imported late, since it takes half a second and few targets need it.
-        from tiestore.adequacy.system import has_outages
-
-        return files(wildcards) if any(map(has_outages, studies)) else []
-
-    return chosen
+    return files if any(study.has_outages for study in studies) else []
 
 
 def table_files(names):

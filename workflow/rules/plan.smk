@@ -1,7 +1,7 @@
 # Cases, and their verified plans.
 
 # The large case brings a grid of its own, and is not the system that custom rules are for.
-GRIDLESS = VARIANTS.by_name["base"].system.with_functions().with_grid_paths(lambda _: BUILT_IN_GRID)
+GRIDLESS = VARIANTS.by_name["base"].system.with_functions().with_file_paths(lambda _: BUILT_IN_GRID)
 
 
 rule copy_file:

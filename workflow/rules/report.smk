@@ -27,7 +27,7 @@ FIGURES = [
     *(SCENARIO_FIGURE_NAMES if SCENARIOS else []),
 ]
 TABLES = [*SIZING_TABLES, *ADEQUACY_TABLES, "beyond_typical_days", *STUDIES, "data_quality"]
-TABLES += ["scenarios"] if SCENARIOS else []
+TABLES += [*DESIGN_TABLES, *(["scenarios"] if SCENARIOS else [])]
 
 ASSESSMENT = result("adequacy/recommendation/adequacy.json")
 PLAN_RESULTS = {"plan": plan_files("base"), "plan_case": case_files("base")}
@@ -90,7 +90,7 @@ rule plan_page:
 use rule plan_page as sizing_page with:
     input:
         **SIZING_RESULTS,
-        tables=table_files([*SIZING_TABLES, "data_quality"]),
+        tables=table_files([*SIZING_TABLES, *DESIGN_TABLES, "data_quality"]),
         figures=figure_files([*SIZING_FIGURES, *DATA_FIGURES]),
     output:
         page_files("sizing"),
@@ -101,7 +101,7 @@ use rule plan_page as sizing_page with:
 use rule plan_page as adequacy_page with:
     input:
         **SIZING_RESULTS | {"adequacy": ASSESSMENT},
-        tables=table_files([*SIZING_TABLES, *ADEQUACY_TABLES, "data_quality"]),
+        tables=table_files([*SIZING_TABLES, *DESIGN_TABLES, *ADEQUACY_TABLES, "data_quality"]),
         figures=figure_files([*SIZING_FIGURES, *ADEQUACY_FIGURES, *DATA_FIGURES]),
     output:
         page_files("adequacy"),

@@ -2,7 +2,7 @@
 
 import json
 
-from tiestore.studies.scenarios import STUDY_ROW, Point
+from tiestore.studies.scenarios import Point
 
 # A job on a cluster starts from its wildcards, so every prefix must be known beforehand.
 for scenario in SCENARIOS:
@@ -12,10 +12,7 @@ for scenario in SCENARIOS:
             home(study, (*FORECAST_KEYS, *keys))
 
 # The study itself comes first.
-COMPARED = [Point(STUDY_ROW, "", "", "", "", "")] + [
-    Point(it.label, it.name, it.point, it.study_point, it.changes, scenario_prefix(it), it.note)
-    for it in SCENARIOS
-]
+COMPARED = [Point.of_study(), *(Point.of_scenario(it, scenario_prefix(it)) for it in SCENARIOS)]
 HAS_RANGES = any(each.point for each in SCENARIOS)
 SCENARIO_FIGURE_NAMES = ["scenarios"] + ["scenario_ranges"] * HAS_RANGES
 FIGURE_SOURCES |= dict.fromkeys(SCENARIO_FIGURE_NAMES, {"table": table_file("scenarios")})

@@ -1,10 +1,11 @@
 # Sizes from every hour of history: the bound, and the recommendation.
 
 from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
+from tiestore.studies.shared_stages import OPERATOR_KEYS
 
 # Snakemake grants fewer where there are fewer cores. The answer is the same.
 SIZING_THREADS = 4
-SHARED_BY |= {"work/operator_inputs.nc": ("intervals", "sizing.confidence")}
+SHARED_BY |= {"work/operator_inputs.nc": OPERATOR_KEYS}
 
 
 SIZING_COSTS = {name: table_file(f"sizing_{name}") for name in ("curve", "replays")} | {
@@ -34,7 +35,7 @@ rule history_case:
         ENVIRONMENT
     params:
         system=lambda wildcards: with_copies(study_of(wildcards).system()),
-        capacities_mw=planned_capacities,
+        capacities_mw=lambda wildcards: study_of(wildcards).history.capacities_mw,
         code=code("history_case"),
     script:
         "../../scripts/history_case.py"
@@ -143,9 +144,10 @@ rule replay_paper:
 
 
 rule sizing_table:
-    """The bound, the recommendation and the paper's plan side by side, and every replay."""
+    """The bound, the recommendation, the paper's plan and the designs, and every replay."""
     input:
         summaries=[result(f"sizing/{each}summary.json") for each in ("bound/", "", "paper/")],
+        designs=DESIGN_SUMMARIES,
         replays=result("sizing/replays.csv"),
     output:
         reported_table("sizing"),
@@ -156,6 +158,7 @@ rule sizing_table:
     conda:
         ENVIRONMENT
     params:
+        designs=as_is(list(STUDY.designs)),
         code=code("sizing_table"),
     script:
         "../../scripts/sizing_table.py"

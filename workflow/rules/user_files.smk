@@ -31,13 +31,13 @@ def copy_of(file):
 
 def with_copies(system):
     """As a param: the system, naming the copies of its files."""
-    return system.with_grid_paths(copy_of).model_dump_json()
+    return system.with_file_paths(copy_of).model_dump_json()
 
 
 def copies_for(system):
     """As inputs: the copies that `with_copies` names."""
     files = set()
-    system.with_grid_paths(lambda file: files.add(file) or file)
+    system.with_file_paths(lambda file: files.add(file) or file)
     return sorted(set(map(copy_of, files)))
 
 

@@ -1,7 +1,7 @@
 """What an assessment leaves out or assumes, said with the result."""
 
 from tiestore.adequacy.calendar import REFILLING_GAP_H
-from tiestore.adequacy.system import OutageSystem, has_outages
+from tiestore.adequacy.system import OutageSystem
 
 _LINK_TERMS = ("blocks", "annual_energy_mwh", "min_annual_energy_mwh")
 
@@ -34,7 +34,7 @@ def assessment_notes(sampled: OutageSystem, is_planned: bool) -> list[str]:
         *(f"{name} {each.name}" for name, it in system.regions.items() for each in it.supplies),
         *(f"link {link.name}" for link in system.links if not link.outage),
     ]
-    if not has_outages(system):
+    if not system.has_outages:
         notes.append(
             "Nothing has an `outage`, so nothing fails: these are the exact losses of one pass "
             "over the history."
@@ -57,7 +57,7 @@ def assessment_notes(sampled: OutageSystem, is_planned: bool) -> list[str]:
             f"History has {gaps} gap(s). Outages run on through them; storage stands still, or is "
             f"full after {REFILLING_GAP_H} hours or more."
         )
-    if len(hours.year_weight) == 1 and has_outages(system):
+    if len(hours.year_weight) == 1 and system.has_outages:
         notes.append(
             "Standard errors cover the outages alone. One year of weather is thin, and another "
             "may differ by far more."

@@ -16,7 +16,6 @@ from tiestore.results.investments import Investment, Kind, storage_offers
 from tiestore.results.sizes import Sizes
 from tiestore.schema.outages import Outage
 from tiestore.schema.supply import Hydro
-from tiestore.schema.system import System
 
 
 class Measure(NamedTuple):
@@ -50,14 +49,6 @@ class _Part(NamedTuple):
     @property
     def identity(self) -> int:
         return int.from_bytes(hashlib.sha256(json.dumps(self.name).encode()).digest()[:8])
-
-
-def has_outages(system: System) -> bool:
-    regions = system.regions.values()
-    outages = [kind.outage for region in regions for kind in region.thermal]
-    outages += [offer.outage for region in regions for offer in region.technologies]
-    outages += [link.outage for link in system.links]
-    return any(each and each.rate > 0 for each in outages)
 
 
 class OutageSystem:

@@ -12,9 +12,9 @@ def register(commands: argparse._SubParsersAction) -> None:
         "run",
         help="run the workflow",
         usage="tiestore run [--config FILE] [--cores N] [--verbose] [TARGET ...] [SNAKEMAKE FLAGS]",
-        epilog="Targets: all (the default), plan, sizing, adequacy, scenarios, two_area, "
-        "scalability, reliability, or the path of any result. Other flags go to Snakemake; put "
-        "targets before them.",
+        epilog="Targets: all (the default), plan, sizing, designs, adequacy, scenarios, "
+        "two_area, scalability, reliability, or the path of any result. Other flags go to "
+        "Snakemake; put targets before them.",
         allow_abbrev=False,
     )
     parser.add_argument(

@@ -22,7 +22,6 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from tiestore.formats.case import Case
     from tiestore.formats.files import check_writable
     from tiestore.report.terminal import describe_plan
     from tiestore.sizing.bound import size_history
@@ -34,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     check_writable(arguments.out)
     if arguments.cores:
-        case = Case(case.system.changed(solver={"threads": arguments.cores}), case.days)
+        case = case.with_threads(arguments.cores)
     with interruptible():
         plan = size_history(case, arguments.out)
     print(describe_plan(plan.optimised, arguments.out))

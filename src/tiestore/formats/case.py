@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 from os.path import relpath
@@ -11,17 +11,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 import yaml
 
 from tiestore.errors import InputError
 from tiestore.formats.days_table import read_days, write_days
 from tiestore.formats.files import FORMAT_VERSION, check_format_version, write_text
+from tiestore.formats.frames import days_of_frame, hours_of_frame
 from tiestore.formats.grid import Grid
 from tiestore.formats.grid_buses import read_grids
 from tiestore.formats.hours_table import read_hours, write_hours
 from tiestore.schema.case_file import CaseFile
 from tiestore.schema.reading import read_yaml, validate
+from tiestore.schema.scenarios import with_changes
 from tiestore.schema.supply import Profile
 from tiestore.schema.system import System
 
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
 
 Functionality = Callable[..., Any] | str | Path | None
 """``f(model)`` or ``f(model, case)``, or a file that defines ``extra_functionality``."""
+_KEYS_OF_THE_FILE = ("format_version", "days", "hours")
 
 
 @dataclass(frozen=True)
@@ -44,17 +48,58 @@ class Case:
         content = read_yaml(path)
         check_format_version(path, content.get("format_version", FORMAT_VERSION))
         described = validate(CaseFile, content, path)
-        system = described.system().with_grid_paths(lambda file: str(path.parent.resolve() / file))
+        system = described.system().with_file_paths(lambda file: str(path.parent.resolve() / file))
         read = read_days if described.days else read_hours
         table = path.parent / (described.days or described.hours or "")
-        try:
-            read_grids(system)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-        case = cls(system, read(table, list(system.regions), system.series_needed))
-        if problem := system.size_problem(case.days.sizes["day"]) or case.series_problem():
-            raise InputError(f"{path}: {problem}")
-        return case
+        _check_grids(system, path)
+        return cls(system, read(table, list(system.regions), system.series_needed))._checked(path)
+
+    @classmethod
+    def from_frames(
+        cls,
+        system: Mapping[str, Any],
+        *,
+        hours: pd.DataFrame | None = None,
+        days: pd.DataFrame | None = None,
+    ) -> Case:
+        """``system`` has a case file's keys, and one DataFrame stands for its table."""
+        if (hours is None) == (days is None):
+            raise InputError("a case has one table. Give either hours= or days=.")
+        if isinstance(system, Mapping):
+            system = {key: system[key] for key in system if key not in _KEYS_OF_THE_FILE}
+        described = _with_full_paths(validate(System, system, "system"))
+        _check_grids(described, "system")
+        table = (
+            days_of_frame(days, described) if hours is None else hours_of_frame(hours, described)
+        )
+        return cls(described, table)._checked("system")
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Case:
+        """A copy with a scenario's keys changed, such as ``{"links.hvdc.max_mw": 3000}``."""
+        system = _with_full_paths(with_changes(self.system.system(), changes))
+        _check_grids(system, "changes")
+        if system.regions.keys() != self.system.regions.keys():
+            raise InputError("changes: regions must be those of the case's table. Make a new case.")
+        for series, users in system.series_needed.items():
+            if not set(users) <= set(self.system.series_needed.get(series, ())):
+                raise InputError(
+                    f"changes: the case's table has no series '{series}' for {', '.join(users)}. "
+                    "Make a new case with that column."
+                )
+        return replace(self, system=system)._checked("changes")
+
+    def with_threads(self, threads: int) -> Case:
+        return self.with_same_additions(self.system.changed(solver={"threads": threads}))
+
+    def _checked(self, source: Path | str) -> Case:
+        if problem := self.system.size_problem(self.days.sizes["day"]) or self.series_problem():
+            raise InputError(f"{source}: {problem}")
+        return self
+
+    def __repr__(self) -> str:
+        sizes = self.days.sizes
+        table = f"{sizes['hour']:,} hours" if self.is_history else f"{sizes['day']} typical day(s)"
+        return f"<Case of {', '.join(self.system.regions)}, with {table}>"
 
     def to_linopy(self, extra_functionality: Functionality = None) -> Any:
         """The whole ``linopy.Model`` in MW, MWh and currency a year, with any custom rules."""
@@ -159,13 +204,24 @@ class Case:
         table_path = path.with_name(f"{path.stem}-{key}.csv")
         write(table_path, self.days, self.system.series_needed)
         folder = path.parent.resolve()
-        system = self.system.with_grid_paths(lambda file: relpath(Path(file).resolve(), folder))
+        system = self.system.with_file_paths(lambda file: relpath(Path(file).resolve(), folder))
         content = {
             "format_version": FORMAT_VERSION,
             key: table_path.name,
             **system.system().model_dump(mode="json"),
         }
         write_text(path, yaml.safe_dump(content, sort_keys=False, allow_unicode=True))
+
+
+def _with_full_paths(system: System) -> System:
+    return system.with_file_paths(lambda file: str(Path(file).absolute()))
+
+
+def _check_grids(system: System, source: Path | str) -> None:
+    try:
+        read_grids(system)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def clock_hours(days: xr.Dataset) -> np.ndarray:

@@ -28,10 +28,17 @@ def read_days(
     series = series or {}
     table = find_table(path, [*COLUMNS, *series], "days")
     rows = parse_columns(table, [*COLUMNS, *series], ("day", "region"))
-    _check_cells(rows, table.source)
-    rows = with_known_regions(rows, regions, series, table.source)
-    _check_hours(rows, regions, table.source)
-    weight = _weights(rows, table.source)
+    return days_of_rows(rows, regions, series, table.source)
+
+
+def days_of_rows(
+    rows: pd.DataFrame, regions: list[str], series: Mapping[str, list[str]], source: str
+) -> xr.Dataset:
+    """Messages name a row by its index."""
+    _check_cells(rows, source)
+    rows = with_known_regions(rows, regions, series, source)
+    _check_hours(rows, regions, source)
+    weight = _weights(rows, source)
     rows = rows.sort_values(["day", "hour", "region"])
     shape = len(weight), 24, len(regions)
     return xr.Dataset(

@@ -75,6 +75,13 @@ def hours_dataset(
 
 def read_hours(path: Path, regions: list[str], series: Mapping[str, list[str]]) -> xr.Dataset:
     rows, source = _as_written(path, series) or _as_saved(path, series)
+    return hours_of_rows(rows, regions, series, source)
+
+
+def hours_of_rows(
+    rows: pd.DataFrame, regions: list[str], series: Mapping[str, list[str]], source: str
+) -> xr.Dataset:
+    """Messages name a row by its index."""
     values = [name for name in rows if name not in ("time", "region", "offset_s")]
     parts = [name for name in RENEWABLE_COLUMNS if name in rows]
     check_filled(rows, [*COLUMNS, *parts], source)

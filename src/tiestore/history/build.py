@@ -31,8 +31,14 @@ def build_history(settings: History, base: Path) -> tuple[xr.Dataset, pd.DataFra
     config names any, it also holds ``given_forecast_mw``, shaped like ``power_mw``, and
     ``named_value`` (named, region, day, hour), both NaN where a region names none.
     """
+    return clean_history(settings, _read_all(settings, base, parse_zone(settings.timezone)))
+
+
+def clean_history(
+    settings: History, measured: dict[Key, Measured]
+) -> tuple[xr.Dataset, pd.DataFrame]:
+    """The same, from series that are read already."""
     zone = parse_zone(settings.timezone)
-    measured = _read_all(settings, base, zone)
     clocked = {key: day_grid.on_clock(series.hourly, zone) for key, series in measured.items()}
     hours = _shared_hours(clocked, measured)
     days = hours[::24]

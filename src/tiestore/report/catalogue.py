@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+CSS_PIXELS_PER_INCH = 130
+"""The size at which figures show on a screen."""
+
 
 @dataclass(frozen=True)
-class Study:
+class ReportedStudy:
     title: str
     figures: dict[str, str]
     """Caption by figure name."""
@@ -37,7 +40,7 @@ _FAILURES = ("failures", "lost_load_failures", "curtailment_failures")
 _SERVED = ("days_served", "days_served_low", "days_served_high")
 
 STUDIES = {
-    "replay": Study(
+    "replay": ReportedStudy(
         "Real days",
         {
             "replay": "Each plan's storage, run through the test days by an operator who knows "
@@ -61,7 +64,7 @@ STUDIES = {
             "failures",
         ),
     ),
-    "reliability": Study(
+    "reliability": ReportedStudy(
         "Sizing to a reliability target",
         {
             "reliability": "Up and to the left is better. Each blue point is the least storage "
@@ -79,7 +82,7 @@ STUDIES = {
             "note",
         ),
     ),
-    "findings": Study(
+    "findings": ReportedStudy(
         "The paper's claims on this data",
         {
             "findings": "Each verdict is computed from the tables on this page. A claim is "
@@ -88,7 +91,7 @@ STUDIES = {
         },
         ("claim", "source", "paper", "ours", "holds"),
     ),
-    "forecasts": Study(
+    "forecasts": ReportedStudy(
         "Forecasts",
         {
             "forecasts": "Day-ahead error of net load on the test days; lower is better. Gradient "
@@ -100,7 +103,7 @@ STUDIES = {
         },
         ("region", "season", "method", "mae_mw", "rmse_mw", "days"),
     ),
-    "intervals": Study(
+    "intervals": ReportedStudy(
         "Error intervals",
         {
             "intervals": "On the test days, a good method lies on the dotted line in the upper "
@@ -112,7 +115,7 @@ STUDIES = {
         ("region", "method", "level", "picp", "pinaw", "cwc", "winkler_mw"),
         rows="is_base_level",
     ),
-    "sharing": Study(
+    "sharing": ReportedStudy(
         "Sharing reserve over the link",
         {
             "sharing": "With none, each region holds its own reserve. Deliverable shares it within "
@@ -124,7 +127,7 @@ STUDIES = {
         },
         ("sharing", *_PLAN, "undeliverable_peak_mw", "undeliverable_hours", "note"),
     ),
-    "robustness": Study(
+    "robustness": ReportedStudy(
         "Point-based against interval-based plans",
         {
             "robustness": "The point-based plan holds no reserve. Each scenario draws every hour "
@@ -133,7 +136,7 @@ STUDIES = {
         },
         ("method", *_PLAN, *_FAILURES, "note"),
     ),
-    "confidence": Study(
+    "confidence": ReportedStudy(
         "Confidence level",
         {
             "confidence": "Covering more of the errors takes more reserve. The star is the level "
@@ -141,7 +144,7 @@ STUDIES = {
         },
         ("confidence", *_PLAN, "cost_per_confidence", "is_minimum", "note"),
     ),
-    "conservatism": Study(
+    "conservatism": ReportedStudy(
         "Hours of sustained reserve",
         {
             "conservatism": "Storage must be able to deliver its reserve for this many hours on "
@@ -150,7 +153,7 @@ STUDIES = {
         },
         ("conservatism_h", *_PLAN, *_FAILURES, "note"),
     ),
-    "reserve_duration": Study(
+    "reserve_duration": ReportedStudy(
         "How long errors last",
         {
             "reserve_duration": "Runs of hours within a day in which the error keeps its sign. If "
@@ -168,7 +171,7 @@ STUDIES = {
             "share_8h_or_more",
         ),
     ),
-    "segments": Study(
+    "segments": ReportedStudy(
         "Segments of the cost curve",
         {
             "segments": "The error is the objective against the same schedule's cost on the true "
@@ -178,7 +181,7 @@ STUDIES = {
         },
         ("segments", *_PLAN, "objective_error", "cpu_seconds", "note"),
     ),
-    "scalability": Study(
+    "scalability": ReportedStudy(
         "Two networked areas",
         {
             "scalability": "The system enlarged and put on two grids. Where the whiskers overlap, "

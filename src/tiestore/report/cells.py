@@ -42,6 +42,7 @@ _HEADINGS = {
     "wind_and_pv_mwh": "Wind and PV (MWh)",
     "wind_and_pv_change": "Wind and PV, against the history",
     "cost_change": "Against the study",
+    "extra_cost": "Over the recommendation",
 }
 _UNITS = {"_per_mwh": "{}/MWh", "_mwh": "MWh", "_mw": "MW", "_mb": "MB", "_h": "h"}
 

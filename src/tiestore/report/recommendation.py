@@ -1,5 +1,6 @@
 """The recommendation in a few lines of text."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from textwrap import fill
 
@@ -24,25 +25,35 @@ _BREACHES = {
 
 
 def describe_recommendation(
-    answer: Answer, paper: Replayed | None = None, folder: Path | None = None
+    answer: Answer,
+    paper: Replayed | None = None,
+    folder: Path | None = None,
+    designs: Sequence[str] = (),
 ) -> str:
-    """``paper`` is the paper's plan, as the same operator ran it."""
+    """``paper`` is the paper's plan, as the same operator ran it; ``designs`` are lines."""
     if isinstance(answer, Optimised):
         title = "The cheapest sizes with foresight. None was replayed, as sizing.replays is 0."
         title = title if answer.solved else "There is no recommendation."
-        return f"{title}\n{describe_plan(answer, folder)}"
+        return "\n".join([title, describe_plan(answer, folder), *designs])
     title = (
         "Recommendation"
         if answer.operation.meets_rules
         else "NO SIZE that was replayed meets every rule. The nearest"
     )
-    lines = replay_lines(title, answer)
+    lines = [*_replay_lines(title, answer), *designs]
     if paper and paper.solved:
         lines += section("The paper's plan, run by the same operator", _paper_rows(paper, answer))
-    return "\n".join(lines + note_lines(answer.notes) + files_line(folder))
+    return "\n".join(lines + _note_lines(answer.notes) + files_line(folder))
 
 
-def replay_lines(title: str, answer: Replayed) -> list[str]:
+def describe_replay(answer: Replayed) -> str:
+    """Of sizes that were given."""
+    if not answer.solved:
+        return "Nothing was replayed."
+    return "\n".join(_replay_lines("These sizes, as replayed", answer) + _note_lines(answer.notes))
+
+
+def _replay_lines(title: str, answer: Replayed) -> list[str]:
     lines = [f"{title}, from {amount(answer.hours)} hours of history"]
     lines += describe_sizes(answer.sizes)
     lines += section(f"Cost a year, in {answer.currency}", _cost_rows(answer))
@@ -54,7 +65,7 @@ def replay_lines(title: str, answer: Replayed) -> list[str]:
     return lines + section("Rules", rules)
 
 
-def note_lines(notes: list[str]) -> list[str]:
+def _note_lines(notes: list[str]) -> list[str]:
     return [
         fill(note, _WIDTH, initial_indent="Note    ", subsequent_indent=" " * 8) for note in notes
     ]

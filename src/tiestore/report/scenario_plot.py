@@ -6,15 +6,21 @@ import pandas as pd
 
 from tiestore.formats.files import read_csv, unguard
 from tiestore.report.numbers import large_unit
+from tiestore.report.sources import Sources
 
 
-def read_scenarios(path: Path) -> tuple[pd.Series, pd.DataFrame]:
+def read_scenarios(sources: Sources) -> tuple[pd.Series, pd.DataFrame]:
     """The study's row, and the others."""
+    table = sources.get("table", lambda files: _read(files[0]))
+    return table.iloc[0], table[1:]
+
+
+def _read(path: Path) -> pd.DataFrame:
     table = read_csv(path)
     # Or a range's points would be read as numbers, and lose their form.
     names = ["group", "point", "study_point"]
     table[names] = pd.read_csv(path, usecols=names, dtype=str, na_filter=False)[names].map(unguard)
-    return table.iloc[0], table[1:]
+    return table
 
 
 def measures(study: pd.Series, currency: str) -> dict[str, tuple[str, float]]:

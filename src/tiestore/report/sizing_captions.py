@@ -2,7 +2,7 @@
 
 SIZING_TABLES = {
     "sizing": "The answers side by side, over every hour of history. The bound knows the future. "
-    "The recommendation and the paper's plan are run by one operator, who has only forecasts.",
+    "All others are run by one operator, who has only forecasts.",
     "sizing_years": "Each year of history. With several, the sizes that would be best for that "
     "year alone, and how those chosen without it fare on it; both with foresight.",
     "sizing_replays": "Every replay of the search. A replay that used more capacity than its own "

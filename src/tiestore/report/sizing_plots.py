@@ -1,25 +1,25 @@
 """What the recommendation's figures share."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tiestore.formats.case import Case
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.results.answer import load_answer, sizing_proof
-from tiestore.results.plan import Plan
+from tiestore.schema.config import PAPERS_PLAN
 
 NO_SIZES = "The sizing has no solution."
 
 
 def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load: bool) -> Figure:
     """Cost against a column that the curve, the replays and the answers all have."""
-    curve, replays, answers = (read_csv(sources[name]) for name in ("curve", "replays", "answers"))
+    curve, replays, answers = (sources.table(name) for name in ("curve", "replays", "answers"))
     if curve.empty:
         return style.notice(NO_SIZES)
-    bound = sizing_proof(load_answer(sources["summary"])).bound
+    bound = sizing_proof(sources.get("summary", lambda files: load_answer(files[0]))).bound
     scale, unit = _cost_unit(curve["cost"].abs().max())
     figure, grid = style.panels(row_height=2.6)
     axes = grid[0, 0]
@@ -46,7 +46,11 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
         on_line &= replays["move"].isin(["total", "bound's sizes"])
         plot(replays[~on_line & ~replays["is_recommended"]], "other replays", ".", style.SKY, 6)
         plot(replays[on_line], f"replayed at {100 * chosen['confidence']:g}%", "o-", style.BLUE)
-        plot(answers.iloc[2:].dropna(subset="cost"), "the paper's plan", "s", style.ORANGE, 5)
+        others = answers.iloc[2:].dropna(subset="cost")
+        plot(others[others["answer"] == PAPERS_PLAN], "the paper's plan", "s", style.ORANGE, 5)
+        designs = others[others["answer"] != PAPERS_PLAN].groupby("answer", sort=False)
+        for (name, row), marker in zip(designs, cycle("D^v<>")):
+            plot(row, str(name), marker, style.GREEN, 5)
         plot(answers.iloc[1:2], "recommended", "*", style.RED, 10)
     if with_lost_load and bound is not None:
         axes.axhline(bound / scale, color=style.BLACK, linestyle=":", linewidth=0.9, label="bound")
@@ -59,10 +63,10 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
 
 def hourly_totals(sources: Sources) -> pd.DataFrame | None:
     """By time, summed over the regions. Hours that history lacks are there, as NaN."""
-    plan = Plan.load(sources["plan"].parent)
+    plan = sources.plan()
     if not plan.solved:
         return None
-    case = Case.load(sources["case"])
+    case = sources.case()
     hours = plan.sizes.for_system(case.system).built_case(case).days.sum(["day", "region"])
     totals = plan.regions.drop(columns="region").groupby("time").sum()
     for name, table in (("thermal_mw", plan.units), ("supplied_mw", plan.supplies)):

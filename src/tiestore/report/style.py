@@ -1,8 +1,9 @@
 """One look for every figure: journal column widths, and colours safe for colour-blind readers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from importlib import import_module
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from cycler import cycler
 from matplotlib.figure import Figure
 
 from tiestore.formats.files import atomic_path
+from tiestore.report.catalogue import CSS_PIXELS_PER_INCH
+from tiestore.report.sources import Sources
 
 COLUMN_IN, PAGE_IN = 3.5, 7.2
 # Okabe and Ito's palette.
@@ -55,20 +58,21 @@ _SETTINGS: Any = {
 }
 
 
-@dataclass(frozen=True)
-class Sources:
-    """What a figure is drawn from."""
+class ReportFigure(Figure):
+    """It keeps the house style whenever it is saved, and shows in a notebook without pyplot."""
 
-    files: Mapping[str, list[Path]]
-    currency: str
+    def savefig(self, *arguments: Any, **keys: Any) -> None:
+        with house_style():
+            super().savefig(*arguments, **keys)
 
-    def __getitem__(self, name: str) -> Path:
-        """The first of that source's files."""
-        return self.files[name][0]
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        self.savefig(image := BytesIO(), format="png")
+        return image.getvalue(), {"width": round(self.get_figwidth() * CSS_PIXELS_PER_INCH)}
 
-    @property
-    def cost_label(self) -> str:
-        return f"Cost (million {self.currency}/yr)"
+
+def draw_figure(name: str, sources: Sources) -> Figure:
+    with house_style():
+        return import_module(f"tiestore.report.figures.{name}").draw(sources)
 
 
 @contextmanager
@@ -87,7 +91,7 @@ def panels(
     row_height: float = 1.8,
     **shared: Any,
 ) -> tuple[Figure, np.ndarray]:
-    figure = Figure(figsize=(width, rows * row_height + 0.55), layout="constrained")
+    figure = ReportFigure(figsize=(width, rows * row_height + 0.55), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 
 
@@ -137,7 +141,7 @@ def stack_bars(axes: Any, layers: dict[str, tuple[np.ndarray, str]]) -> None:
 
 def notice(text: str) -> Figure:
     """Stands in for a figure that has nothing to show."""
-    figure = Figure(figsize=(COLUMN_IN, 0.8))
+    figure = ReportFigure(figsize=(COLUMN_IN, 0.8))
     figure.text(0.5, 0.5, text, ha="center", va="center", wrap=True)
     return figure
 

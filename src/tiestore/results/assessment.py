@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from tiestore.formats.files import read_csv, read_json, write_csv, write_json
 from tiestore.results.record import Record
+from tiestore.results.shown import Shown
 
 TABLES = ("months", "hours_of_day", "months_by_hour", "weather_years", "events", "years")
 
@@ -106,8 +107,8 @@ class Risk(LossIndices):
         return self.status == "assessed"
 
 
-@dataclass
-class Assessment:
+@dataclass(repr=False)
+class Assessment(Shown):
     summary: dict[str, Any]
     """The content of ``adequacy.json``."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -121,7 +122,8 @@ class Assessment:
     def risk(self) -> Risk:
         return Risk.read(self.summary, "adequacy.json")
 
-    def save(self, folder: Path) -> None:
+    def save(self, folder: str | Path) -> None:
+        folder = Path(folder)
         summary_path = folder / "adequacy.json"
         if summary_path.is_file():
             summary_path.unlink()
@@ -131,5 +133,7 @@ class Assessment:
 
     @classmethod
     def load(cls, folder: Path) -> Assessment:
-        summary = read_json(folder / "adequacy.json")
-        return cls(summary, {name: read_csv(folder / f"{name}.csv") for name in TABLES})
+        assessment = cls(read_json(folder / "adequacy.json"))
+        if not assessment.risk.is_assessed:
+            return cls.of_no_plan()
+        return cls(assessment.summary, {name: read_csv(folder / f"{name}.csv") for name in TABLES})

@@ -27,6 +27,7 @@ from tiestore.results.evaluation import (
     Operation,
 )
 from tiestore.results.proof import SOLVED, Proof
+from tiestore.results.shown import Shown
 from tiestore.results.sizes import Sizes
 
 ITEM_COLUMNS = {
@@ -70,8 +71,8 @@ def table_columns(kind: str, name: str) -> list[str]:
     return [*when, *ITEM_COLUMNS[name], *VALUE_COLUMNS[kind][name]]
 
 
-@dataclass
-class Plan:
+@dataclass(repr=False)
+class Plan(Shown):
     summary: dict[str, Any]
     """The content of ``summary.json``. The library reads it only as ``answer``."""
     units: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -142,7 +143,8 @@ class Plan:
     def modules(self) -> dict[str, int]:
         return {region: size.count for region, size in self.sizes.storage_by_region.items()}
 
-    def save(self, folder: Path) -> None:
+    def save(self, folder: str | Path) -> None:
+        folder = Path(folder)
         # A folder counts as a plan once it has a summary, so the old one goes first and the new
         # one comes last.
         summary_path = folder / "summary.json"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,17 +11,22 @@ from tiestore.formats.files import write_csv
 from tiestore.results.answer import Answer, Optimised
 from tiestore.results.evaluation import Evaluation, Operation
 from tiestore.results.plan import Plan
+from tiestore.results.shown import Shown
 from tiestore.results.sizes import Sizes
 
 
-@dataclass(frozen=True)
-class Recommendation:
+@dataclass(frozen=True, repr=False)
+class Recommendation(Shown):
     """It has no status or gap of its own: only ``bound.proof`` is proven."""
 
     plan: Plan
     """Its schedule. With no replay, that is the bound's."""
     bound: Plan
     replays: pd.DataFrame
+    designs: dict[str, Plan] = field(default_factory=dict)
+    """The study's named designs, as the same operator ran them."""
+    comparison: pd.DataFrame | None = None
+    """The recommendation and those designs side by side."""
 
     @classmethod
     def unreplayed(cls, bound: Plan, answer: Optimised, replays: pd.DataFrame) -> Recommendation:
@@ -48,6 +53,7 @@ class Recommendation:
     def operation(self) -> Operation | None:
         return self.plan.operation
 
-    def save(self, folder: Path) -> None:
-        write_csv(folder / "replays.csv", self.replays)
+    def save(self, folder: str | Path) -> None:
+        """Its own schedule and the table of replays."""
+        write_csv(Path(folder, "replays.csv"), self.replays)
         self.plan.save(folder)

@@ -9,6 +9,7 @@ from textwrap import fill
 from tiestore.formats.files import read_csv
 from tiestore.report.adequacy import describe_adequacy, ending_lines
 from tiestore.report.beyond_typical_days import describe_beyond
+from tiestore.report.designs import design_lines
 from tiestore.report.recommendation import describe_recommendation
 from tiestore.report.scenario_lines import describe_scenarios
 from tiestore.report.terminal import describe_plan, describe_proof
@@ -43,9 +44,12 @@ def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = (
                 f"Note    The paper's method leaves out {', '.join(left_out)}; the targets "
                 "`sizing` and `adequacy` use them."
             )
-    if recommended in current or beside:
+    designed = results / "tables" / "designs.csv"
+    if recommended in current or beside or designed in current:
         lines += [""] * bool(lines)
-        lines.append(describe_recommendation(load_answer(recommended), beside, recommended.parent))
+        found = load_answer(recommended)
+        designs = design_lines(read_csv(designed), found.currency) if designed in current else []
+        lines.append(describe_recommendation(found, beside, recommended.parent, designs))
     assessed = [
         results / "adequacy" / name / "adequacy.json" for name in ("recommendation", "plan")
     ]

@@ -28,7 +28,7 @@ def solve_and_keep(
     granted = {"threads": threads, "time_limit_s": time_limit_s}
     plan = solve(Case(case.system.changed(solver=granted), case.days))
     plan = _with_proof(plan, plan.optimised.proof.changed(time_limit_s=time_limit_s))
-    system = case.system.with_grid_paths(lambda file: content_digest([Path(file)], DIGEST_MEMORY))
+    system = case.system.with_file_paths(lambda file: content_digest([Path(file)], DIGEST_MEMORY))
     problem = digest_of(
         system.model_dump_json(exclude={"solver": {"time_limit_s", "threads", "options"}}),
         *(file.read_text(encoding="utf-8") for file in files[1:]),

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tiestore.errors import suggest
 from tiestore.schema.base import Name, Whole
+from tiestore.schema.designs import Design
 from tiestore.schema.forecast import Forecast, Intervals, TypicalDays
 from tiestore.schema.history import History
 from tiestore.schema.named import check_named_series
@@ -19,6 +20,8 @@ from tiestore.schema.system import System
 
 _RESULT_FOLDERS = {"benchmarks", "cases", "figures", "logs", "models", "plans", "tables", "work"}
 _MAX_TYPICAL_DAYS = 400
+BOUND, RECOMMENDATION, PAPERS_PLAN = "bound", "recommendation", "paper's plan"
+"""The answers that designs stand beside in tables."""
 
 
 class Config(System):
@@ -52,10 +55,20 @@ class Config(System):
     """What-ifs by name, each a set of changed keys or a range of values; see
     [Scenarios](scenarios.md)."""
 
-    @field_validator("scenarios", mode="before")
+    designs: dict[Name, Design] = Field({}, exclude=True, max_length=50)
+    """Proposals by name. Each is replayed and assessed beside the recommendation."""
+
+    @field_validator("scenarios", "designs", mode="before")
     @classmethod
-    def _allow_no_scenarios(cls, given: Any) -> Any:
+    def _allow_none(cls, given: Any) -> Any:
         return {} if given is None else given
+
+    @field_validator("designs")
+    @classmethod
+    def _check_design_names(cls, designs: dict[str, Design]) -> dict[str, Design]:
+        for name in designs.keys() & {BOUND, RECOMMENDATION, PAPERS_PLAN}:
+            raise ValueError(f"'{name}' is the name of an answer that it stands beside. Rename it.")
+        return designs
 
     @field_validator("name")
     @classmethod

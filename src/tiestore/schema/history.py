@@ -276,6 +276,14 @@ class History(Section):
     regions: dict[Name, RegionHistory] = Field(min_length=1, max_length=50)
     """Each region's series."""
 
+    @property
+    def capacities_mw(self) -> dict[str, dict[str, float | None]]:
+        """By region: the planned capacity behind its wind and its PV."""
+        return {
+            name: {key: it.capacity_mw for key in ("wind", "pv") if (it := getattr(region, key))}
+            for name, region in self.regions.items()
+        }
+
     @field_validator("seasons")
     @classmethod
     def _check_months(cls, seasons: dict[str, list[int]]) -> dict[str, list[int]]:

@@ -1,24 +1,28 @@
 """The `scenarios:` section: each what-if as a whole, checked config."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import permutations
-from typing import Any
+from typing import Any, TypeVar
 
 from tiestore.errors import InputError, suggest
 from tiestore.schema.base import read_number
 from tiestore.schema.config import Config
 from tiestore.schema.key_paths import Place, find_places, read_at, write_at
 from tiestore.schema.reading import validate
+from tiestore.schema.system import System
 
 logger = logging.getLogger(__name__)
+
+Changed = TypeVar("Changed", bound=System)
 
 MAX_SCENARIOS = 200
 _RANGE_KEYS = ("values", "times", "from", "to", "step")
 _FIXED = {
     ("name",): "all scenarios belong to one study",
     ("scenarios",): "scenarios do not nest",
+    ("designs",): "designs are judged in the study itself",
     ("economics", "currency"): "costs are compared in one currency",
 }
 # These shape the paper's plan or other studies, and never the recommendation.
@@ -95,6 +99,20 @@ def expand_scenarios(study: Config, source: str) -> list[Scenario]:
             ]
         scenarios += points
     return scenarios
+
+
+def with_changes(original: Changed, given: Mapping[str, Any]) -> Changed:
+    """A system or a config, changed as by one scenario."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"changes: expected keys with their new values, not {given!r:.60}.")
+    try:
+        changes = list(_changes(Place((), original), "", dict(given)))
+        if ranges := [change.key for change in changes if change.is_range]:
+            raise ValueError(f"{ranges[0]}: this is a range. Give one value, or loop over them.")
+        _check_apart(changes)
+    except ValueError as error:
+        raise InputError(f"changes: {error}") from None
+    return validate(type(original), _content(original, changes, 0), "changes")
 
 
 def _changes(start: Place, written: str, given: dict[Any, Any]) -> Iterator[_Change]:
@@ -177,13 +195,17 @@ def _steps(first: float, last: float, step: float | None = None) -> list[float]:
     return [*(each for each in inner if each < last), last]
 
 
-def _count_points(changes: list[_Change]) -> int:
-    if not changes:
-        raise ValueError("it changes nothing. Put a key and its value under it.")
+def _check_apart(changes: list[_Change]) -> None:
     for one, other in permutations(changes, 2):
         outer = {place.path for place in one.places}
         if any(each.path[:n] in outer for each in other.places for n in range(len(each.path))):
             raise ValueError(f"{other.key} lies inside {one.key}, which is replaced. Keep one.")
+
+
+def _count_points(changes: list[_Change]) -> int:
+    if not changes:
+        raise ValueError("it changes nothing. Put a key and its value under it.")
+    _check_apart(changes)
     counts = {change.key: len(change.values) for change in changes if change.is_range}
     if len(set(counts.values())) > 1:
         sizes = ", ".join(f"{key} has {count}" for key, count in counts.items())
@@ -194,12 +216,17 @@ def _count_points(changes: list[_Change]) -> int:
     return max(counts.values(), default=1)
 
 
-def _scenario(study: Config, name: str, changes: list[_Change], index: int, where: str) -> Scenario:
-    content = study.model_dump()
+def _content(original: System, changes: list[_Change], index: int) -> dict[str, Any]:
+    content = original.model_dump()
     for change in changes:
         value = change.value(index)
         for place in change.places:
             write_at(content, place.path, _times(place.value, value) if change.is_factor else value)
+    return content
+
+
+def _scenario(study: Config, name: str, changes: list[_Change], index: int, where: str) -> Scenario:
+    content = _content(study, changes, index)
     words = "; ".join(change.describe(index) for change in changes)
     swept = next((change for change in changes if change.is_range), None)
     if swept is None:

@@ -40,6 +40,11 @@ class Scalability(Section):
     gap: Fraction = 0.005
     """Replaces `solver.gap` in this study."""
 
+    @property
+    def peaks_mw(self) -> dict[str, float]:
+        names = ("sending", "receiving", "wind", "pv")
+        return {name: getattr(self, f"{name}_peak_mw") for name in names}
+
 
 class Studies(Section):
     """The sweeps. The base plan's own value is always included."""

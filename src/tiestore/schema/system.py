@@ -194,6 +194,14 @@ class System(Section):
         )
 
     @property
+    def has_outages(self) -> bool:
+        regions = self.regions.values()
+        outages = [kind.outage for region in regions for kind in region.thermal]
+        outages += [offer.outage for region in regions for offer in region.technologies]
+        outages += [link.outage for link in self.links]
+        return any(each and each.rate > 0 for each in outages)
+
+    @property
     def may_lose_load(self) -> bool:
         price, standard = self.economics.lost_load_cost_per_mwh, self.reliability
         days = standard.max_lole_days if standard.size_with_outages else None
@@ -247,7 +255,7 @@ class System(Section):
         given = functions[0] if len(functions) == 1 else functions or None
         return self.model_copy(update={"extra_functionality": given})
 
-    def with_grid_paths(self, convert: Callable[[str], str]) -> Self:
+    def with_file_paths(self, convert: Callable[[str], str]) -> Self:
         """A copy with ``convert`` applied to the path of every network file and Python file."""
         regions = dict(self.regions)
         for name, region in self.regions.items():

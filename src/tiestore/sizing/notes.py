@@ -1,6 +1,5 @@
 """What a sizing's bound leaves out, said with the result."""
 
-from tiestore.adequacy.system import has_outages
 from tiestore.formats.case import Case
 from tiestore.results.evaluation import SampledOutages
 from tiestore.schema.system import Planning
@@ -35,7 +34,7 @@ def sizing_notes(case: Case) -> list[str]:
             "reaches across one, so many gaps flatter small storage."
         )
     if not system.reliability.size_with_outages:
-        unused = ["outages"] * has_outages(system)
+        unused = ["outages"] * system.has_outages
         unused += ["max_lole_days"] * (system.reliability.max_lole_days is not None)
         if unused:
             notes.append(

@@ -9,7 +9,6 @@ import xarray as xr
 
 from tiestore.adequacy.cuts import Cut, Losses, OutageSample
 from tiestore.adequacy.firm import missing_firm_mw
-from tiestore.adequacy.system import has_outages
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.builder import Builder
@@ -107,7 +106,7 @@ class Outages:
 
     def draw(self) -> None:
         """As many samples as a standard error of 3% should take where the standard is just met."""
-        if not has_outages(self.case.system) or self.sample is not self.intact:
+        if not self.case.system.has_outages or self.sample is not self.intact:
             return
         pilot = self._sample(_PILOT_YEARS / self.years)
         losses, years = pilot.losses(pilot.point(self._modest_sizes())), float(_MOST_YEARS)

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tiestore.adequacy.system import has_outages
 from tiestore.formats.case import Case
 from tiestore.model.builder import Line
 from tiestore.results.proof import Shortfall
@@ -53,7 +52,7 @@ def workers(case: Case) -> Iterator[Executor]:
 class Searches:
     def __init__(self, case: Case, pool: Executor) -> None:
         check_history(case)
-        self.pool, self.outages = pool, _outages(case)
+        self.pool, self.outages = pool, counted_outages(case)
         self.case = self.outages.dispatched if self.outages else case
         # Each block gets one thread, and is an LP, which always goes to HiGHS.
         self.engine = Engine.start(case.system.solver.model_copy(update={"threads": 1}))
@@ -106,12 +105,12 @@ class Searches:
         return shortfalls(layout, found.solution)
 
 
-def _outages(case: Case) -> Outages | None:
+def counted_outages(case: Case) -> Outages | None:
     """The samplers take a while to import, and most cases need none."""
     system = case.system
     standard = system.reliability
     if not standard.size_with_outages or not (
-        has_outages(system) or standard.max_lole_days is not None
+        system.has_outages or standard.max_lole_days is not None
     ):
         return None
     from tiestore.sizing.outages import Outages

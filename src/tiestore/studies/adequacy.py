@@ -1,12 +1,12 @@
 """The recommendation and the paper's plan under outages, side by side."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from tiestore.formats.files import read_csv
-from tiestore.results.assessment import Credit, Credits, Risk
+from tiestore.results.assessment import Assessment, Credit, Credits
 
 ASSESSED = {"recommendation": "Recommendation", "plan": "The paper's plan"}
 """Label by folder."""
@@ -20,8 +20,9 @@ _YEARLY = [name + suffix for name in ("lolh", "eue_mwh") for suffix in ("", "_se
 
 
 def sizes_file(scenario: str, assessed: str) -> str:
-    """Under a study's results. Only the study itself has a paper's plan."""
-    return "plans/base/summary.json" if assessed == "plan" else f"{scenario}sizing/summary.json"
+    """Under a study's results. A design is assessed under the name of its own folder."""
+    folders = {"plan": "plans/base", "recommendation": f"{scenario}sizing"}
+    return f"{folders.get(assessed, assessed)}/summary.json"
 
 
 def batch_files(batches: int) -> list[str]:
@@ -29,10 +30,15 @@ def batch_files(batches: int) -> list[str]:
     return [f"{batch}-of-{batches}.json" for batch in range(batches) if batches > 1]
 
 
-def adequacy_tables(folders: list[Path]) -> dict[str, pd.DataFrame]:
+def load_assessments(files: list[Path]) -> dict[str, Assessment]:
+    """By label."""
+    return {ASSESSED[file.parent.name]: Assessment.load(file.parent) for file in files}
+
+
+def adequacy_tables(assessments: Mapping[str, Assessment]) -> dict[str, pd.DataFrame]:
     indices, credits = [], []
-    for folder in folders:
-        risk, plan = Risk.load(folder / "adequacy.json"), {"plan": ASSESSED[folder.name]}
+    for label, assessment in assessments.items():
+        risk, plan = assessment.risk, {"plan": label}
         known = plan | {"status": risk.status, "samples": risk.samples}
         places = {ALL_REGIONS: risk, **risk.regions}
         indices += [known | {"region": name} | each.columns() for name, each in places.items()]
@@ -45,8 +51,8 @@ def adequacy_tables(folders: list[Path]) -> dict[str, pd.DataFrame]:
         "adequacy_credits": pd.DataFrame(
             credits, columns=["plan", "of", "region", "link", "of_mw", "mw", "mw_se", "note"]
         ),
-        "adequacy_events": stacked(folders, "events"),
-        "adequacy_months": stacked(folders, "months"),
+        "adequacy_events": stacked(assessments, "events"),
+        "adequacy_months": stacked(assessments, "months"),
     }
 
 
@@ -55,13 +61,9 @@ def _credit(credit: Credit, of: str, region: str, link: str = "") -> dict[str, A
     return {"of": of, "region": region, "link": link, "note": credit.note} | figures
 
 
-def stacked(folders: list[Path], table: str) -> pd.DataFrame:
+def stacked(assessments: Mapping[str, Assessment], table: str) -> pd.DataFrame:
     """That table of each plan that has sizes."""
-    parts = {
-        ASSESSED[folder.name]: read_csv(folder / f"{table}.csv")
-        for folder in folders
-        if Risk.load(folder / "adequacy.json").is_assessed
-    }
+    parts = {label: it.tables[table] for label, it in assessments.items() if it.risk.is_assessed}
     if not parts:
         return pd.DataFrame(columns=["plan", *_YEARLY])
     return pd.concat(parts, names=["plan"]).reset_index("plan").reset_index(drop=True)

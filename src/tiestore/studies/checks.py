@@ -13,7 +13,7 @@ from tiestore.schema.system import BUILT_IN_GRID
 
 def resolve_paths(config: Config, base: Path) -> Config:
     """Make the paths of grid files absolute."""
-    config = config.with_grid_paths(lambda file: str(base / file))
+    config = config.with_file_paths(lambda file: str(base / file))
     large = config.studies.scalability
     if large.network == BUILT_IN_GRID:
         return config
@@ -21,17 +21,26 @@ def resolve_paths(config: Config, base: Path) -> Config:
     return config.changed(studies={"scalability": resolved})
 
 
-def checked_scenarios(study: Config, base: Path, source: str) -> list[Scenario]:
+def checked_scenarios(
+    study: Config, base: Path, source: str, has_files: bool = True
+) -> list[Scenario]:
     scenarios = []
     for scenario in expand_scenarios(study, source):
         config = resolve_paths(scenario.config, base)
         try:
             if _checked_parts(config) != _checked_parts(study):
-                check_config(config, base, has_large_case=False)
+                check_config(config, base, has_large_case=False, has_files=has_files)
         except InputError as error:
             raise InputError(f"{source}: scenarios.{scenario.name}: {error}") from None
         scenarios.append(replace(scenario, config=config))
     return scenarios
+
+
+def check_designs(config: Config, source: str) -> None:
+    for name, design in config.designs.items():
+        from tiestore.results.designs import design_sizes
+
+        design_sizes(design, config, f"{source}: designs.{name}")
 
 
 def _checked_parts(config: Config) -> list[object]:
@@ -44,9 +53,10 @@ def _checked_parts(config: Config) -> list[object]:
     ]
 
 
-def check_config(config: Config, base: Path, has_large_case: bool) -> None:
+def check_config(config: Config, base: Path, has_large_case: bool, has_files: bool = True) -> None:
     """Heavy imports wait until there is something to check, since every dry run comes here."""
-    source_files(config.history, base)
+    if has_files:
+        source_files(config.history, base)
     for file in config.functions:
         if isinstance(file, str) and not Path(file).is_file():
             raise InputError(f"extra_functionality: {file} is not a file. Check the path.")

@@ -4,28 +4,19 @@ from pathlib import Path
 
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, write_csv, write_json
-from tiestore.results.investments import Size, storage_offers
 from tiestore.results.sizes import Sizes
 from tiestore.results.stored_sizes import stored_sizes
+from tiestore.sizing.recommend.history_case import dates_of
 from tiestore.studies.reliability import on_test_days
 from tiestore.typical_days.day_ahead.scores import replay_scores
 
 _WORST_DAYS = 5
 
 
-def replay_named_sizes(
-    modules: dict[tuple[str, str], int], case: Path, inputs: Path, days: Path, out: Path | None
-) -> str:
-    """Returns the result in a few lines of text. A free duration is taken at its shortest."""
+def replay_named_sizes(named: Sizes, case: Path, inputs: Path, days: Path, out: Path | None) -> str:
+    """Returns the result in a few lines of text."""
     history = Case.load(case)
     system = history.system
-    named = Sizes.of(
-        system,
-        {
-            key: Size.of_storage(offer, modules.get((key.place, key.name), 0))
-            for key, offer in storage_offers(system).items()
-        },
-    )
     sizes, record = on_test_days(history, read_dataset(inputs), read_dataset(days), named)
     scores = replay_scores(record)
     if out:
@@ -43,7 +34,13 @@ def replay_named_sizes(
 
     lost_mwh = record["lost_mw"].sum(["hour", "region"]).to_series().nlargest(_WORST_DAYS)
     worst = [f"{day:%Y-%m-%d} ({mwh:,.0f} MWh)" for day, mwh in lost_mwh.items() if mwh >= 0.5]
+    built = [
+        f"{sizes.storage_label(*key)} {size.energy_mwh:,.10g} MWh at {size.power_mw:,.6g} MW"
+        for key, size in sizes.storage.items()
+        if size.count
+    ]
     lines = {
+        "Storage": ", ".join(built) or "none built",
         "Test days": f"{scores['days']}",
         "Days served": f"{served('days')}; perfect foresight {scores['foresight_days_served']:.1%}",
         "Hours served": served("hours"),
@@ -52,5 +49,7 @@ def replay_named_sizes(
         "Curtailed": f"{scores['curtailed_mwh_per_year']:,.0f} MWh a year",
         "Realised cost": f"{scores['realised_cost']:,.0f} {system.economics.currency} a year",
         "Worst days": ", ".join(worst) or "none lost load",
+        "Covers": f"only the test days, of {len(dates_of(history))} days of history. For every "
+        "hour, name the sizes under `designs`.",
     }
     return "\n".join(f"{label:<14} {text}" for label, text in lines.items())

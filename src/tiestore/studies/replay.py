@@ -1,5 +1,6 @@
 """The table of the paper's plans, replayed by their own rules."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.formats.files import read_dataset
-from tiestore.studies.rows import sweep_table
+from tiestore.studies.rows import Swept, sweep_table
 from tiestore.typical_days.day_ahead.scores import replay_scores
 
 SCORES = ["days", "days_served", "days_served_low", "days_served_high", "realised_cost"]
@@ -24,13 +25,12 @@ def join_batches(paths: list[Path]) -> xr.Dataset | None:
     return join_records(batches) if batches else None
 
 
-def scores_of(paths: list[Path]) -> dict[str, Any]:
-    record = join_batches(paths)
+def scores_of(record: xr.Dataset | None) -> dict[str, Any]:
     return dict.fromkeys(SCORES) if record is None else replay_scores(record)
 
 
 def replay_table(
-    plans: dict[str, Path], records: dict[str, list[Path]], regions: list[str]
+    plans: dict[str, Swept], records: Mapping[str, xr.Dataset | None], regions: list[str]
 ) -> pd.DataFrame:
     table = sweep_table("label", plans, regions).drop(columns=["objective", "seconds"])
     scores = pd.DataFrame([scores_of(records[plan]) for plan in table["plan"]], dtype=float)

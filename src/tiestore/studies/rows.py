@@ -1,25 +1,39 @@
 """The columns that every study's table has for a plan."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tiestore.formats.files import read_csv
-from tiestore.results.answer import (
-    Optimised,
-)
 from tiestore.results.investments import Kind
+from tiestore.results.plan import Plan
 from tiestore.results.sizes import Sizes
 
 
-def plan_row(folder: Path, regions: list[str]) -> dict[str, Any]:
+class Swept(NamedTuple):
+    """The plan at one point of a sweep."""
+
+    name: str
+    plan: Plan
+
+
+def load_swept(folders: Mapping[Any, Path]) -> dict[Any, Swept]:
+    return {point: Swept(folder.name, Plan.load(folder)) for point, folder in folders.items()}
+
+
+def cost_change(cost: pd.Series) -> pd.Series:
+    """Against the first, as a share. Dearer is positive, also where the total is a profit."""
+    return (cost - cost[0]) / (abs(cost[0]) or float("nan"))
+
+
+def plan_row(swept: Swept, regions: list[str]) -> dict[str, Any]:
     """A plan with no solution keeps its row, with its status and empty figures."""
-    answer = Optimised.load(folder / "summary.json")
+    answer = swept.plan.optimised
     proof, usage = answer.proof, answer.usage
     notes = limit_notes(answer.sizes) + [each.message for each in answer.shortfalls[:1]]
     return {
-        "plan": folder.name,
+        "plan": swept.name,
         "status": proof.status,
         **size_columns(answer.sizes if answer.solved else None, regions),
         "cost": answer.cost,
@@ -45,19 +59,18 @@ def size_columns(sizes: Sizes | None, regions: list[str]) -> dict[str, float | N
     return {**columns, "storage_mwh": sum(by_region.values())}
 
 
-def sweep_table(key: str, plans: dict[Any, Path], regions: list[str]) -> pd.DataFrame:
-    rows = [{key: value, **plan_row(folder, regions)} for value, folder in plans.items()]
+def sweep_table(key: str, plans: dict[Any, Swept], regions: list[str]) -> pd.DataFrame:
+    rows = [{key: value, **plan_row(swept, regions)} for value, swept in plans.items()]
     table = pd.DataFrame(rows)
     numbers = table.columns.difference([key, "plan", "status", "note"])
     return table.astype(dict.fromkeys(numbers, float))
 
 
-def with_failures(table: pd.DataFrame, monte_carlo: dict[str, Path]) -> pd.DataFrame:
+def with_failures(table: pd.DataFrame, monte_carlo: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Add each plan's count of failed Monte Carlo scenarios, in all and by cause."""
     rows = []
     for plan in table["plan"]:
-        scenarios = read_csv(monte_carlo[plan])
-        missed = scenarios[["lost_load_mwh", "extra_curtailment_mwh"]] > 0
+        missed = monte_carlo[plan][["lost_load_mwh", "extra_curtailment_mwh"]] > 0
         counts = [len(missed), missed.any(axis=1).sum(), *missed.sum()]
         rows.append(counts if len(missed) else [None] * len(counts))
     columns = ["scenarios", "failures", "lost_load_failures", "curtailment_failures"]

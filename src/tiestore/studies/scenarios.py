@@ -7,9 +7,9 @@ import pandas as pd
 from tiestore.results.answer import Answer, Replayed, sizing_proof
 from tiestore.results.assessment import Assessment, Risk
 from tiestore.results.sizes import Sizes
-from tiestore.studies.rows import limit_notes, size_columns
+from tiestore.schema.scenarios import Scenario
+from tiestore.studies.rows import cost_change, limit_notes, size_columns
 
-STUDY_ROW = "the study"
 _SETBACKS = {
     "infeasible": "no size meets every rule",
     "no_solution": "no sizes were found in time",
@@ -24,9 +24,17 @@ class Point(NamedTuple):
     point: str
     study_point: str
     changes: str
-    folder: str
+    folder: str = ""
     """Its results, below the study's."""
     note: str = ""
+
+    @classmethod
+    def of_study(cls) -> "Point":
+        return cls("the study", "", "", "", "")
+
+    @classmethod
+    def of_scenario(cls, it: Scenario, folder: str = "") -> "Point":
+        return cls(it.label, it.name, it.point, it.study_point, it.changes, folder, it.note)
 
 
 def scenarios_table(
@@ -53,7 +61,7 @@ def scenarios_table(
         )
     table = pd.DataFrame(rows)
     cost = table["cost"].astype(float)
-    table.insert(list(table).index("cost") + 1, "cost_change", cost / cost[0] - 1)
+    table.insert(list(table).index("cost") + 1, "cost_change", cost_change(cost))
     return table
 
 

@@ -14,13 +14,15 @@ from tiestore.schema.history import POWERS, RegionHistory
 
 HISTORY_KEYS = ("history",)
 FORECAST_KEYS = ("history", "forecast", "seed")
+OPERATOR_KEYS = ("intervals", "sizing.confidence")
+"""What the operator's inputs depend on besides."""
 SHARED_FOLDER = "work/shared"
 _SCALE_KEYS = {"peak_mw", "capacity_mw", "installed_mw", "scale"}
 
 
 def shared_prefix(study: Config, scenario: Config, keys: tuple[str, ...]) -> str:
     """Empty if the study's own copy will do."""
-    if scenario is study or (own := _values(scenario, keys)) == _values(study, keys):
+    if scenario is study or (own := key_values(scenario, keys)) == key_values(study, keys):
         return ""
     return f"{SHARED_FOLDER}/{digest_of(own)}/"
 
@@ -39,7 +41,7 @@ def as_trained(study: Config, scenario: Config, region: str) -> Config:
     return scenario.changed(history={"regions": regions})
 
 
-def _values(config: Config, keys: tuple[str, ...]) -> str:
+def key_values(config: Config, keys: tuple[str, ...]) -> str:
     content = config.model_dump(mode="json", include={key.split(".")[0] for key in keys})
     return json.dumps({key: reduce(getitem, key.split("."), content) for key in sorted(keys)})
 

@@ -1,13 +1,12 @@
 """Who provides reserve, and how much of the shared reserve the links have room for."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
+from tiestore.formats.case import Case
 from tiestore.results.plan import Plan
 from tiestore.schema.system import Link
-from tiestore.studies.rows import sweep_table
+from tiestore.studies.rows import Swept, sweep_table
 
 SOURCES = ("thermal", "storage", "shared")
 
@@ -52,13 +51,10 @@ def link_room(plan: Plan, link: Link) -> pd.DataFrame:
     return room
 
 
-def sharing_table(
-    plans: dict[str, Path], regions: list[str], links: list[Link], weights: pd.Series
-) -> pd.DataFrame:
+def sharing_table(plans: dict[str, Swept], case: Case) -> pd.DataFrame:
     """Reserves are means over the year, summed over the regions."""
-    rows = []
-    for folder in plans.values():
-        plan = Plan.load(folder)
+    links, weights, rows = case.system.links, case.days["weight"].to_series(), []
+    for _, plan in plans.values():
         row: dict[str, float] = {}
         for direction in ("up", "down") if plan.solved else ():
             held = reserve_by_source(plan, links, direction).clip(lower=0)
@@ -74,4 +70,4 @@ def sharing_table(
     extra = pd.DataFrame(
         rows, columns=[*held_columns, "undeliverable_peak_mw", "undeliverable_hours"]
     )
-    return pd.concat([sweep_table("sharing", plans, regions), extra], axis=1)
+    return pd.concat([sweep_table("sharing", plans, list(case.system.regions)), extra], axis=1)

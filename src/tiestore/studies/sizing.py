@@ -1,6 +1,7 @@
 """The tables beside the recommendation: the answers compared, cost against size, and each year."""
 
 import logging
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.results.answer import Answer, Optimised, sizing_proof
 from tiestore.results.plan import Plan
+from tiestore.schema.config import BOUND, PAPERS_PLAN, RECOMMENDATION
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.foresight import ForesightCost, cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days
@@ -28,9 +30,12 @@ _INVESTMENT = ("storage", "salvage", "candidates")
 _PARTS = (_INVESTMENT, ("lost_load", "outages"), ("breaches",))
 
 
-def answers_table(answers: dict[str, Answer]) -> pd.DataFrame:
+def answers_table(
+    bound: Answer, recommended: Answer, paper: Answer | None, designs: Mapping[str, Answer]
+) -> pd.DataFrame:
     """A row for each answer, with its cost a year in four parts."""
-    rows = [{"answer": label, **answer_row(answer)} for label, answer in answers.items()]
+    answers = {BOUND: bound, RECOMMENDATION: recommended, PAPERS_PLAN: paper, **designs}
+    rows = [{"answer": label, **answer_row(each)} for label, each in answers.items() if each]
     columns = [
         *("answer", "run_with", "sizes", "storage_mwh", "investment_cost", "running_cost"),
         *("lost_load_cost", "breach_cost", "cost", "over_bound", "lost_mwh_per_year"),

@@ -1,34 +1,32 @@
 """The tables of the sweeps over confidence and segments, and of the large case."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from tiestore.results.answer import Optimised
-from tiestore.studies.rows import sweep_table
+from tiestore.studies.rows import Swept, sweep_table
 
 NEXT_TO_NO_STORAGE_H = 0.1
 """Storage that holds less than this many hours of the mean load says nothing about sizing."""
 
 
-def confidence_table(plans: dict[float, Path], regions: list[str]) -> pd.DataFrame:
+def confidence_table(plans: dict[float, Swept], regions: list[str]) -> pd.DataFrame:
     table = sweep_table("confidence", plans, regions)
     ratio = table["cost"] / table["confidence"]
     return table.assign(cost_per_confidence=ratio, is_minimum=ratio == ratio.min())
 
 
-def segments_table(plans: dict[int, Path], regions: list[str]) -> pd.DataFrame:
+def segments_table(plans: dict[int, Swept], regions: list[str]) -> pd.DataFrame:
     table = sweep_table("segments", plans, regions)
     return table.assign(objective_error=(table["objective"] / table["cost"] - 1).abs())
 
 
-def scalability_table(plans: dict[bool, Path], regions: list[str]) -> pd.DataFrame:
+def scalability_table(plans: dict[bool, Swept], regions: list[str]) -> pd.DataFrame:
     """Sizes of the model are those of the last relaxation, which holds only the lines it needed."""
     if not plans:
         return pd.DataFrame(columns=["line_limits", "plan", "status", "seconds", "cost", "note"])
     rows = []
-    for folder in plans.values():
-        answer = Optimised.load(folder / "summary.json")
+    for swept in plans.values():
+        answer = swept.plan.optimised
         lines = answer.evaluation.binding_lines
         rows.append(
             {

@@ -24,7 +24,7 @@ LEAST_TRAINING_DAYS = 2 * (VALIDATION_RUN_DAYS + 1)
 
 
 def train_region(
-    history: xr.Dataset, region: str, settings: Forecast, seed: int, model_path: Path
+    history: xr.Dataset, region: str, settings: Forecast, seed: int, model_path: Path | None = None
 ) -> xr.Dataset:
     """``forecast_mw`` and ``actual_mw`` by (series, region, day, hour); saves the final model.
 
@@ -41,7 +41,8 @@ def train_region(
         forecast_mw = model.predict_mw(history, np.ones(history.sizes["day"], dtype=bool))
     else:
         model, forecast_mw = _cross_fit(history, region, settings, seed)
-    model.save(model_path)
+    if model_path:
+        model.save(model_path)
 
     actual = history["power_mw"].sel(region=[region]).transpose("series", "region", "day", "hour")
     forecast = actual.copy(data=forecast_mw.transpose(2, 0, 1)[:, None])

@@ -5,12 +5,12 @@ from matplotlib.figure import Figure
 
 from tiestore.report import style
 from tiestore.report.numbers import amount
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.studies.adequacy import stacked
 
 
 def draw(sources: Sources) -> Figure:
-    table = stacked([file.parent for file in sources.files["summaries"]], "events")
+    table = stacked(sources.assessments(), "events")
     if not table["eue_mwh"].any():
         return style.notice("No plan has sizes." if table.empty else "No sample lost any load.")
     figure, grid = style.panels(1, 2, style.PAGE_IN, sharey=True)

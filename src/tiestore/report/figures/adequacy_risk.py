@@ -5,12 +5,12 @@ from calendar import month_abbr
 from matplotlib.figure import Figure
 
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.studies.adequacy import stacked
 
 
 def draw(sources: Sources) -> Figure:
-    table = stacked([file.parent for file in sources.files["summaries"]], "months_by_hour")
+    table = stacked(sources.assessments(), "months_by_hour")
     if not table["eue_mwh"].any():
         return style.notice("No plan has sizes." if table.empty else "No sample lost any load.")
     plans = table.groupby("plan", sort=False)

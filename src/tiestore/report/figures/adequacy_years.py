@@ -4,15 +4,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tiestore.report import style
-from tiestore.report.style import Sources
-from tiestore.results.assessment import Risk
-from tiestore.studies.adequacy import ASSESSED, stacked
+from tiestore.report.sources import Sources
+from tiestore.studies.adequacy import stacked
 
 
 def draw(sources: Sources) -> Figure:
-    files = sources.files["summaries"]
-    table = stacked([file.parent for file in files], "years")
-    risks = {ASSESSED[file.parent.name]: Risk.load(file) for file in files}
+    assessments = sources.assessments()
+    table = stacked(assessments, "years")
+    risks = {label: each.risk for label, each in assessments.items()}
     if not any(each.is_assessed for each in risks.values()):
         return style.notice("No plan has sizes.")
     if table.empty:

@@ -2,14 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.report.sweep_plot import plot_with_status, sweep_panels
 
 
 def draw(sources: Sources) -> Figure:
-    table = read_csv(sources["table"])
+    table = sources.table()
     labels = [f"{100 * level:g}" for level in table["confidence"]]
     figure, axes = sweep_panels(table, labels, "Confidence level (%)", sources, extra_rows=1)
     ratio = table["cost_per_confidence"] / 1e6

@@ -3,14 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiestore.formats.case import Case
 from tiestore.model.cost_curve import fit_segments, regime_cost
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:
-    system = Case.load(sources["case"]).system
+    system = sources.case().system
     kind = next((kind for region in system.regions.values() for kind in region.thermal), None)
     if kind is None:
         return style.notice("The system has no thermal unit.")

@@ -4,13 +4,12 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_dataset
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:
-    history = read_dataset(sources["history"])
+    history = sources.dataset("history")
     calendar = pd.date_range(*history["day"].values[[0, -1]])
     power = history["power_mw"].reindex(day=calendar)
     present = [

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from tiestore.formats.case import Case
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.results.plan import Plan
 
 Layers = dict[str, tuple[np.ndarray, str]]
@@ -22,7 +22,7 @@ _LOSS_COLOUR = "#1B3A57"
 
 
 def draw(sources: Sources) -> Figure:
-    case, plan = Case.load(sources["case"]), Plan.load(sources["plan"].parent)
+    case, plan = sources.case(), sources.plan()
     if not plan.solved:
         return style.notice(f"There is no dispatch: the plan's status is {plan.status}.")
     regions, days = list(case.system.regions), style.shown_days(case.days["weight"])

@@ -2,15 +2,14 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 _VERDICTS = {"yes": ("o", style.BLUE), "undecided": ("s", style.GREY), "no": ("X", style.RED)}
 
 
 def draw(sources: Sources) -> Figure:
-    table = read_csv(sources["table"])
+    table = sources.table()
     figure, grid = style.panels(width=style.PAGE_IN, row_height=0.18 * len(table))
     axes = grid[0, 0]
     for place, (verdict, (marker, colour)) in enumerate(_VERDICTS.items()):

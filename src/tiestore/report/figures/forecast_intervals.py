@@ -2,13 +2,12 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_dataset
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:
-    typical = read_dataset(sources["typical"])
+    typical = sources.dataset("typical")
     regions, days = typical["region"].values, style.shown_days(typical["weight"])
     figure, grid = style.day_panels(len(regions), days)
     label = f"{100 * typical.attrs['level']:g}% interval"

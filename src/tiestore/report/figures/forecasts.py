@@ -3,9 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 _METHODS = {
     "gru": ("GRU", style.BLUE),
@@ -17,7 +16,7 @@ _METHODS = {
 
 
 def draw(sources: Sources) -> Figure:
-    regions = read_csv(sources["table"]).groupby("region", sort=False)
+    regions = sources.table().groupby("region", sort=False)
     figure, grid = style.panels(len(regions), row_height=1.4, sharex=True)
     for axes, (region, rows) in zip(grid[:, 0], regions, strict=True):
         for index, (method, own) in enumerate(rows.groupby("method", sort=False)):

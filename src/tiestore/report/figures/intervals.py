@@ -2,13 +2,12 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:
-    regions = read_csv(sources["table"]).groupby("region", sort=False)
+    regions = sources.table().groupby("region", sort=False)
     width = style.PAGE_IN if len(regions) > 1 else style.COLUMN_IN
     figure, grid = style.panels(2, len(regions), width, 1.6, sharex=True)
     for (coverage, score), (region, rows) in zip(grid.T, regions, strict=True):

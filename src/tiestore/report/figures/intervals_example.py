@@ -3,17 +3,16 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_dataset
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 _DAYS = 3
 _METHODS = {"kde": ("plain KDE", "#DDDDDD"), "conditional_kde": ("conditional KDE", style.SKY)}
 
 
 def draw(sources: Sources) -> Figure:
-    bounds = read_dataset(sources["bounds"]).isel(day=slice(_DAYS)).transpose(..., "day", "hour")
-    errors = read_dataset(sources["forecasts"])["error_mw"].sel(day=bounds["day"])
+    bounds = sources.dataset("bounds").isel(day=slice(_DAYS)).transpose(..., "day", "hour")
+    errors = sources.dataset("forecasts")["error_mw"].sel(day=bounds["day"])
     figure, grid = style.panels(bounds.sizes["region"], row_height=1.4, sharex=True)
     hours = np.arange(24 * bounds.sizes["day"])
     for axes, region in zip(grid[:, 0], bounds["region"].values, strict=True):

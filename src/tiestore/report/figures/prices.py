@@ -2,17 +2,15 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.case import Case
 from tiestore.report import style
-from tiestore.report.style import Sources
-from tiestore.results.plan import Plan
+from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:
-    prices = Plan.load(sources["plan"].parent).prices
+    prices = sources.plan().prices
     if prices.empty:
         return style.notice("This plan has no prices.")
-    days = style.shown_days(Case.load(sources["case"]).days["weight"])
+    days = style.shown_days(sources.case().days["weight"])
     figure, axes = style.day_panels(1, days)
     for panel, day in zip(axes[0], days, strict=True):
         for index, (region, own) in enumerate(prices[prices["day"] == day].groupby("region")):

@@ -2,13 +2,12 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:
-    sized, plans = read_csv(sources["table"]), read_csv(sources["replay"]).dropna(subset="days")
+    sized, plans = sources.table(), sources.table("replay").dropna(subset="days")
     target = 100 * sized.loc[sized["is_main_target"], "target"].iloc[0]
     figure, grid = style.panels(row_height=2.6)
     # A target out of reach sits at the largest size allowed, which would dwarf the rest.

@@ -2,13 +2,12 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:
-    table = read_csv(sources["table"])
+    table = sources.table()
     if table["days"].isna().all():
         return style.notice("No plan has a solution to replay.")
     figure, grid = style.panels(2, row_height=1.5, sharex=True)

@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.studies.replay import join_batches
 
 _DAYS = 4
 
 
 def draw(sources: Sources) -> Figure:
-    record = join_batches(sources.files["records"])
+    record = sources.get("records", join_batches)
     if record is None:
         return style.notice("The base plan has no solution to replay.")
     total = record.sum("region")

@@ -3,14 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.studies.reserve_duration import LONGEST_H, SHARE_COLUMNS
 
 
 def draw(sources: Sources) -> Figure:
-    regions = read_csv(sources["table"]).groupby("region", sort=False)
+    regions = sources.table().groupby("region", sort=False)
     figure, grid = style.panels(len(regions), row_height=1.4, sharex=True, sharey=True)
     hours = np.arange(1, LONGEST_H + 1)
     for axes, (region, rows) in zip(grid[:, 0], regions, strict=True):

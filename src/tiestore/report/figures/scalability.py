@@ -2,15 +2,14 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.report.sweep_plot import sweep_panels
 from tiestore.studies.sweeps import storage_caveat
 
 
 def draw(sources: Sources) -> Figure:
-    table = read_csv(sources["table"])
+    table = sources.table()
     if table.empty:
         return style.notice("This study needs a link with thermal units at one of its ends.")
     labels = ["with" if limits else "without" for limits in table["line_limits"]]

@@ -7,13 +7,13 @@ from matplotlib.figure import Figure
 
 from tiestore.report import style
 from tiestore.report.scenario_plot import measures, read_scenarios
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 _MOST_RANGES = 12
 
 
 def draw(sources: Sources) -> Figure:
-    study, others = read_scenarios(sources["table"])
+    study, others = read_scenarios(sources)
     ranges = list(others[others["point"] != ""].groupby("group", sort=False))[:_MOST_RANGES]
     shown = measures(study, sources.currency)
     figure, grid = style.panels(len(ranges), len(shown), style.PAGE_IN, 1.45)

@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 
 from tiestore.report import style
 from tiestore.report.scenario_plot import measures, read_scenarios
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 _MOST_BARS = 30
 
 
 def draw(sources: Sources) -> Figure:
-    study, others = read_scenarios(sources["table"])
+    study, others = read_scenarios(sources)
     if pd.isna(study["cost"]):
         return style.notice("The study itself has no recommendation to compare with.")
     swing = others.groupby("group", sort=False)["cost"].agg(

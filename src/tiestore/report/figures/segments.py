@@ -2,14 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.files import read_csv
 from tiestore.report import style
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 from tiestore.report.sweep_plot import plot_with_status, sweep_panels
 
 
 def draw(sources: Sources) -> Figure:
-    table = read_csv(sources["table"])
+    table = sources.table()
     labels = list(table["segments"].astype(str))
     figure, axes = sweep_panels(table, labels, "Segments", sources, extra_rows=2)
     # At least the gap is in view, so that differences within it look as small as they are.

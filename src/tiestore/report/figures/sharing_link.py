@@ -4,16 +4,14 @@ from itertools import product
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.case import Case
 from tiestore.report import style
-from tiestore.report.style import Sources
-from tiestore.results.plan import Plan
+from tiestore.report.sources import Sources
 from tiestore.studies.sharing import link_room
 
 
 def draw(sources: Sources) -> Figure:
-    case = Case.load(sources["case"])
-    plans = {mode: Plan.load(sources[mode].parent) for mode in ("deliverable", "unlimited")}
+    case = sources.case()
+    plans = {mode: sources.plan(mode) for mode in ("deliverable", "unlimited")}
     rows = list(product(case.system.links, (mode for mode in plans if plans[mode].solved)))
     if not rows:
         return style.notice("There is no link, or no plan that shares reserve over one.")

@@ -2,10 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from tiestore.formats.case import Case
 from tiestore.report import style
-from tiestore.report.style import Sources
-from tiestore.results.plan import Plan
+from tiestore.report.sources import Sources
 from tiestore.studies.sharing import reserve_by_source
 
 _LAYERS = {
@@ -16,7 +14,7 @@ _LAYERS = {
 
 
 def draw(sources: Sources) -> Figure:
-    case, plan = Case.load(sources["case"]), Plan.load(sources["deliverable"].parent)
+    case, plan = sources.case(), sources.plan("deliverable")
     if not plan.solved:
         return style.notice(f"There is no reserve to show: the plan's status is {plan.status}.")
     regions, days = list(case.system.regions), style.shown_days(case.days["weight"])

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from tiestore.report.sizing_plots import cost_figure
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from tiestore.report import style
 from tiestore.report.sizing_plots import NO_SIZES, hourly_totals
-from tiestore.report.style import Sources
+from tiestore.report.sources import Sources
 
 _DAYS = 7
 

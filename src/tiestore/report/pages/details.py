@@ -23,7 +23,7 @@ _REGION_KEYS = (
 )
 
 
-def detail_parts(name: str, answer: Answer) -> list[Part]:
+def detail_parts(name: str, answer: Answer) -> list[PageTable]:
     """``name`` starts the name of each table's sheet."""
     evaluation, approval = answer.evaluation, answer.evaluation.approval
     is_on_days = isinstance(answer, Optimised) and answer.dispatch == "days"

@@ -4,7 +4,6 @@ from tiestore.report.numbers import amount, in_large_units, share
 from tiestore.report.pages.parts import Fact, Panels, Part, Strip, Text
 from tiestore.report.terminal import candidate_rows, describe_proof, size_warnings, storage_rows
 from tiestore.results.answer import Answer, Optimised, Replayed, sizing_proof
-from tiestore.results.evaluation import Operation
 from tiestore.results.investments import Size
 from tiestore.results.sizes import Sizes
 
@@ -12,8 +11,8 @@ _MOST_SIZES = 6
 _MOST_SHORTFALLS = 20
 
 
-def plan_headline(answer: Optimised, confidence: float, history: list[Fact]) -> list[Part]:
-    """The paper's plan. ``history`` says how it stands against real days."""
+def plan_headline(answer: Optimised, reliability: list[Fact]) -> list[Part]:
+    """The paper's plan."""
     if not answer.solved:
         return [_no_answer("There is no plan.", answer)]
     proof = answer.proof
@@ -21,10 +20,9 @@ def plan_headline(answer: Optimised, confidence: float, history: list[Fact]) -> 
         _money("Cost a year", answer.cost, answer, "on the typical days"),
         _money("Bound", proof.bound, answer, f"gap {share(proof.gap)}"),
     ]
-    covered = Fact("Forecast errors covered", share(confidence), note="on the typical days")
     words = f"The plan is {describe_proof(proof)}, and every rule has been rechecked."
     return [
-        Panels({"Build": _built(answer.sizes), "Cost": cost, "Reliability": [covered, *history]}),
+        Panels({"Build": _built(answer.sizes), "Cost": cost, "Reliability": reliability}),
         *_approval(answer),
         Text(words, is_warning=proof.status != "optimal"),
         *_warnings(answer.sizes),
@@ -32,33 +30,12 @@ def plan_headline(answer: Optimised, confidence: float, history: list[Fact]) -> 
 
 
 def sizing_headline(answer: Answer, adequacy: list[Fact], outage_note: str) -> list[Part]:
-    proof, evaluation = sizing_proof(answer), answer.evaluation
-    if isinstance(answer, Replayed):
-        operation, how = answer.operation, "as replayed"
-        cost, over = answer.cost, operation.replayed_gap
-    elif answer.solved:
-        operation, how = Operation(), "with foresight"
-        cost, over = proof.objective, proof.gap
-    else:
+    if isinstance(answer, Optimised) and not answer.solved:
         return [_no_answer("There is no recommendation.", answer)]
-    above = "" if over is None else f", {share(over)} above the bound"
-    costs = [
-        _money(
-            "Cost a year", cost, answer, how + " plus outages" * bool(evaluation.outages) + above
-        ),
-        _money("Bound", proof.bound, answer, "no operator can beat it"),
-    ]
-    days, lost = operation.lost_days_per_year, amount(evaluation.lost_mwh_per_year)
-    on_days = f", on {amount(round(days, 1), 2)} days" if days else ""
-    reliability = [Fact("Lost load", lost, "MWh a year", f"{how}, no outages{on_days}"), *adequacy]
-    parts: list[Part] = [
-        Panels({"Build": _built(answer.sizes), "Cost": costs, "Reliability": reliability}),
-        *_approval(answer),
-    ]
-    if not operation.meets_rules:
-        lead, missed = "No size that was replayed met every rule.", operation.missed_rules
-        words = f"These sizes miss {', '.join(missed)}." if missed else ""
-        parts.append(Text(words, lead, is_warning=True, link="recommendation"))
+    proof, parts = sizing_proof(answer), _key_figures(answer, adequacy)
+    if isinstance(answer, Replayed) and not answer.operation.meets_rules:
+        lead = "No size that was replayed met every rule."
+        parts.append(Text(_missed(answer), lead, is_warning=True, link="recommendation"))
     if proof.status != "optimal":
         parts.append(Text(f"The bound's sizing is {describe_proof(proof)}.", is_warning=True))
     if outage_note:
@@ -67,6 +44,37 @@ def sizing_headline(answer: Answer, adequacy: list[Fact], outage_note: str) -> l
         words = "These sizes were not replayed. Foresight flatters small storage."
         parts.append(Text(words, is_warning=True))
     return parts + _warnings(answer.sizes)
+
+
+def replay_headline(answer: Replayed) -> list[Part]:
+    """Of sizes that were given."""
+    if not answer.solved:
+        return [Text("Nothing was replayed.", is_warning=True)]
+    missed = [] if answer.operation.meets_rules else [Text(_missed(answer), is_warning=True)]
+    return [*_key_figures(answer, []), *missed]
+
+
+def _key_figures(answer: Answer, adequacy: list[Fact]) -> list[Part]:
+    proof, evaluation = sizing_proof(answer), answer.evaluation
+    how, cost, over, days = "with foresight", proof.objective, proof.gap, 0.0
+    if isinstance(answer, Replayed):
+        how, cost, over = "as replayed", answer.cost, answer.operation.replayed_gap
+        days = answer.operation.lost_days_per_year
+    above = "" if over is None else f", {share(over)} above the bound"
+    outages = " plus outages" * bool(evaluation.outages)
+    costs = [_money("Cost a year", cost, answer, how + outages + above)]
+    if proof.bound is not None:
+        costs.append(_money("Bound", proof.bound, answer, "no operator can beat it"))
+    lost = amount(evaluation.lost_mwh_per_year)
+    on_days = f", on {amount(round(days, 1), 2)} days" if days else ""
+    reliability = [Fact("Lost load", lost, "MWh a year", f"{how}, no outages{on_days}"), *adequacy]
+    panels = Panels({"Build": _built(answer.sizes), "Cost": costs, "Reliability": reliability})
+    return [panels, *_approval(answer)]
+
+
+def _missed(answer: Replayed) -> str:
+    missed = answer.operation.missed_rules
+    return f"These sizes miss {', '.join(missed)}." if missed else ""
 
 
 def _no_answer(lead: str, answer: Optimised) -> Text:

@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
 from tiestore.formats.files import atomic_path, write_text
+from tiestore.report.catalogue import CSS_PIXELS_PER_INCH
 from tiestore.report.cells import to_cells
 from tiestore.report.pages.parts import Chart, PageTable, Part
 from tiestore.report.pages.results import PageSources
@@ -22,7 +23,6 @@ _PACKAGES = (
     *("tiestore", "snakemake", "linopy", "highspy", "torch", "scikit-learn", "numpy", "pandas"),
     "xarray",
 )
-_CSS_PIXELS_PER_INCH = 130
 
 
 def write_page(results: PageSources, page: Path, workbook: Path) -> None:
@@ -68,5 +68,5 @@ def _embed(path: Path) -> dict[str, Any]:
     data = base64.b64encode(path.read_bytes()).decode()
     return {
         "source": f"data:image/png;base64,{data}",
-        "width": round(width_in * _CSS_PIXELS_PER_INCH),
+        "width": round(width_in * CSS_PIXELS_PER_INCH),
     }

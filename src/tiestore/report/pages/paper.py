@@ -15,7 +15,8 @@ from tiestore.studies.sweeps import storage_caveat
 
 
 def plan_top(results: PageSources) -> list[Part]:
-    facts, texts = [], []
+    covered = share(results.config.confidence)
+    facts, texts = [Fact("Forecast errors covered", covered, note="on the typical days")], []
     if (beyond := results.tables.get("beyond_typical_days")) is not None:
         above = share(beyond["share_of_days_above"].iloc[0])
         facts.append(Fact("Real days beyond", above, note="net load passes the typical peak"))
@@ -31,7 +32,7 @@ def plan_top(results: PageSources) -> list[Part]:
         words = "It has not been tried on real days here. For that, run: tiestore run sizing"
         texts.append(Text(words))
     return [
-        *plan_headline(Optimised.load(results.files["plan"][0]), results.config.confidence, facts),
+        *plan_headline(Optimised.load(results.files["plan"][0]), facts),
         *texts,
     ]
 
@@ -41,7 +42,7 @@ def plan_details(results: PageSources) -> list[Part]:
     if not plan.solved:
         return []
     caption = "Marginal prices on the typical days, with sizes and commitment fixed."
-    parts = detail_parts("plan", plan.answer)
+    parts: list[Part] = [*detail_parts("plan", plan.answer)]
     parts += price_parts("plan", results.case("plan_case"), plan, caption)
     caption = "Net load on the typical days and in the history, and the real days that pass it."
     parts += results.table("beyond_typical_days", caption)

@@ -2,11 +2,11 @@
 
 import yaml
 
-from tiestore.adequacy.system import has_outages
 from tiestore.report.adequacy import adequacy_rows, credit_rows, index_text
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
 from tiestore.report.catalogue import DATA_FIGURES
 from tiestore.report.numbers import amount, share
+from tiestore.report.pages.designs import design_headline, design_table
 from tiestore.report.pages.details import (
     answer_notes,
     bound_rule_parts,
@@ -31,7 +31,10 @@ def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
     sections = []
     if "sizing" in results:
         title, headline = "Recommended storage", _recommendation(results)
-        sections = [
+        if (designs := results.tables.get("designs")) is not None:
+            headline += design_headline(designs, results.config.economics.currency)
+            sections.append(PageSection("designs", "Named designs", [design_table(designs)]))
+        sections += [
             *_sizing_sections(results),
             PageSection("outages", "With outages", _outage_parts(results)),
             PageSection("scenarios", "Scenarios", scenario_parts(results)),
@@ -58,7 +61,7 @@ def _recommendation(results: PageSources) -> list[Part]:
             _index("LOLE", risk.lole_days, "days a year"),
             _index("EUE", risk.eue_mwh, "MWh a year"),
         ]
-    if has_outages(results.config) and not answer.evaluation.outages:
+    if results.config.has_outages and not answer.evaluation.outages:
         note = "Outages were left out of sizing; only LOLE and EUE count them."
     parts = sizing_headline(answer, facts, note)
     for key, each in risk.standard.items() if risk else ():
@@ -68,7 +71,7 @@ def _recommendation(results: PageSources) -> list[Part]:
             parts.append(Text(words, is_warning=True, link="outages"))
     paper = results.answer("paper") if "paper" in results else None
     if isinstance(paper, Replayed) and paper.cost and answer.cost:
-        more, missed = paper.cost / answer.cost - 1, paper.operation.missed_rules
+        more, missed = (paper.cost - answer.cost) / abs(answer.cost), paper.operation.missed_rules
         words = (
             f"Sized on typical days, the paper's plan builds {amount(paper.sizes.storage_mwh)} "
             f"MWh. Replayed the same way, it costs {share(abs(more))} "
@@ -94,7 +97,7 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
         return []
     case = results.case("history_case")
     caption = "Marginal prices in the bound's dispatch, with foresight."
-    details = detail_parts("sizing", answer)
+    details: list[Part] = [*detail_parts("sizing", answer)]
     if isinstance(answer, Replayed):
         details += bound_rule_parts(results.answer("bound").evaluation)
     details += price_parts("sizing", case, results.plan("bound"), caption)

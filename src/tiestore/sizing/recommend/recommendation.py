@@ -15,7 +15,6 @@ from tiestore.results.proof import Proof, Usage
 from tiestore.results.recommendation import Recommendation
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.custom import operator_notes
-from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.misses import is_nearly_met
 from tiestore.sizing.recommend.search import LocalSearch
 from tiestore.sizing.recommend.trials import Trial, trials_of
@@ -78,22 +77,6 @@ def recommend(
     ]
     table = pd.DataFrame(rows, columns=REPLAY_COLUMNS)
     return Recommendation(plan.with_answer(replayed), bound, table)
-
-
-def on_the_same_terms(
-    case: Case, inputs: xr.Dataset | None, planned: Answer, recommended: Answer
-) -> Plan:
-    """Another plan's sizes, run through every hour by the recommendation's operator."""
-    if not planned.solved or not isinstance(recommended, Replayed) or not inputs:
-        unreplayed = Replayed(bound_proof=Proof(status="no_solution", stopped_by="not_replayed"))
-        return Plan(unreplayed.stored())
-    operation = recommended.operation
-    policy = Policy(operation.confidence, operation.keeps_storage_full)
-    with trials_of(case, inputs, 1, outage_samples(recommended)) as trials:
-        (first,) = trials.run([(planned.sizes.for_system(case.system), policy)])
-        trial = trials.settled(first)
-    plan = replayed_plan(case, trial, Proof(status="feasible", bound=recommended.bound_proof.bound))
-    return plan.with_answer(plan.answer.changed(planned_cost=planned.cost))
 
 
 def replayed_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:

@@ -7,13 +7,13 @@ holds only if its own wear leaves at least that much.
 import logging
 import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from multiprocessing import get_context
 
 import numpy as np
 import xarray as xr
+from loky import ProcessPoolExecutor
 from threadpoolctl import threadpool_limits
 
 from tiestore.errors import InputError
@@ -160,7 +160,8 @@ def trials_of(
     if threads == 1:
         yield Trials(case, inputs, None, outage_samples)
         return
-    with ProcessPoolExecutor(threads, get_context("spawn"), end_with, (os.getpid(),)) as pool:
+    # Unlike the standard library's workers, these do not run the caller's script again.
+    with ProcessPoolExecutor(threads, initializer=end_with, initargs=(os.getpid(),)) as pool:
         yield Trials(case, inputs, pool, outage_samples)
 
 

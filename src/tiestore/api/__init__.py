@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from tiestore.api.study import Study
     from tiestore.formats.case import Case, Functionality
     from tiestore.results.assessment import Assessment
     from tiestore.results.plan import Plan
+    from tiestore.results.recommendation import Recommendation
     from tiestore.verify import Verdict
 
 
@@ -19,11 +22,22 @@ def load_case(path: str | Path) -> Case:
     return Case.load(Path(path))
 
 
-def load_plan(folder: str | Path) -> Plan:
-    """Read a plan folder."""
+def load_plan(folder: str | Path, case: Case | None = None) -> Plan:
+    """Read a plan folder. With its case, it can draw its figures."""
     from tiestore.results.plan import Plan
 
-    return Plan.load(Path(folder))
+    return replace(Plan.load(Path(folder)), case=case)
+
+
+def load_study(path: str | Path | None = None, *, cores: int = 1) -> Study:
+    """Read a config, or the ``config.yaml`` in a folder; with no path, the built-in study.
+
+    Nothing is computed until it is asked for, and nothing is written.
+    """
+    from tiestore.api.study import Study
+
+    file = None if path is None else Path(path)
+    return Study.load(file / "config.yaml" if file and file.is_dir() else file, cores)
 
 
 def solve_case(
@@ -56,7 +70,7 @@ def assess_adequacy(
     case: Case,
     out: str | Path | None = None,
     *,
-    plan: Plan | str | Path | None = None,
+    plan: Plan | Recommendation | str | Path | None = None,
     samples: int | None = None,
     precision: float | None = None,
     capacity_credit: bool = True,

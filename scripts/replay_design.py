@@ -1,0 +1,23 @@
+from pathlib import Path
+
+from job import job, paths
+from snakemake.iocontainers import Snakemake
+
+from tiestore.formats.case import Case
+from tiestore.formats.files import read_dataset
+from tiestore.results.answer import load_answer
+from tiestore.results.designs import design_sizes
+from tiestore.schema.designs import Design
+from tiestore.sizing.recommend.given_sizes import replay_design
+
+snakemake: Snakemake
+with job(snakemake):
+    case = Case.load(paths(snakemake.input.case)[0])
+    design = Design.model_validate_json(snakemake.params.design)
+    plan = replay_design(
+        case,
+        read_dataset(Path(snakemake.input.inputs)),
+        design_sizes(design, case.system, "designs"),
+        load_answer(Path(snakemake.input.recommended)),
+    )
+    plan.save(Path(snakemake.output[0]).parent)

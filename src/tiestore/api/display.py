@@ -1,0 +1,105 @@
+"""Results as text, as HTML and as the report's figures."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from tiestore.errors import InputError, suggest
+from tiestore.formats.case import Case
+from tiestore.report import notebook
+from tiestore.report.adequacy import describe_assessment
+from tiestore.report.adequacy_captions import ADEQUACY_FIGURES
+from tiestore.report.designs import design_lines
+from tiestore.report.recommendation import describe_recommendation, describe_replay
+from tiestore.report.sources import Sources
+from tiestore.report.terminal import describe_plan
+from tiestore.results.answer import Optimised
+from tiestore.results.assessment import Assessment
+from tiestore.results.plan import Plan
+from tiestore.results.recommendation import Recommendation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Result = Plan | Recommendation | Assessment
+Figures = dict[str, Callable[[], Mapping[str, Any]]]
+"""By name: a way to get the figure's sources. The first is the main one."""
+
+
+def as_text(result: Result) -> str:
+    if isinstance(result, Assessment):
+        return describe_assessment(result.risk)
+    answer = result.answer
+    if isinstance(result, Recommendation):
+        compared = result.comparison
+        designs = [] if compared is None else design_lines(compared, answer.currency)
+        return describe_recommendation(answer, designs=designs)
+    return describe_plan(answer) if isinstance(answer, Optimised) else describe_replay(answer)
+
+
+def as_html(result: Result) -> str:
+    if isinstance(result, Assessment):
+        return notebook.risk_html(result.risk)
+    if isinstance(result, Recommendation):
+        return notebook.answer_html(result.answer, result.comparison, is_recommendation=True)
+    return notebook.answer_html(result.answer)
+
+
+def figure_of(result: Result, name: str | None) -> "Figure":
+    if isinstance(result, Assessment):
+        return draw(risk_figures(lambda: {"These sizes": result}), name, "")
+    case = _case_of(result.bound if isinstance(result, Recommendation) else result)
+    if isinstance(result, Recommendation):
+        figures = recommendation_figures(case, result)
+    elif result.kind == "days":
+        figures = dict.fromkeys(("dispatch", "prices", "cost_curve"), partial(_hours, case, result))
+    else:
+        figures = _history_figures(case, result)
+    return draw(figures, name, case.system.economics.currency)
+
+
+def draw(figures: Figures, name: str | None, currency: str) -> "Figure":
+    from tiestore.report.style import draw_figure
+
+    name = name or next(iter(figures))
+    if name not in figures:
+        raise InputError(f"there is no figure '{name}' here. {suggest(name, figures)}")
+    return draw_figure(name, Sources(figures[name](), currency))
+
+
+def risk_figures(assessments: Callable[[], dict[str, Assessment]]) -> Figures:
+    return dict.fromkeys(ADEQUACY_FIGURES, lambda: {"summaries": assessments()})
+
+
+def recommendation_figures(case: Case, found: Recommendation) -> Figures:
+    def costs() -> dict[str, Any]:
+        from tiestore.studies.sizing import answers_table, curve_table
+
+        designs = {name: plan.answer for name, plan in found.designs.items()}
+        return {
+            "curve": curve_table(case, found.bound.optimised),
+            "replays": found.replays,
+            "answers": answers_table(found.bound.answer, found.answer, None, designs),
+            "summary": found.answer,
+        }
+
+    return dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs) | _history_figures(
+        case, found.plan
+    )
+
+
+def _history_figures(case: Case, plan: Plan) -> Figures:
+    return dict.fromkeys(("sizing_year", "sizing_worst_week"), partial(_hours, case, plan))
+
+
+def _hours(case: Case, plan: Plan) -> dict[str, Any]:
+    return {"case": case, "plan": plan}
+
+
+def _case_of(plan: Plan) -> Case:
+    if plan.case is None:
+        raise InputError(
+            "a figure needs the plan's case, which is not stored with it. Give it: "
+            "load_plan(folder, case)."
+        )
+    return plan.case

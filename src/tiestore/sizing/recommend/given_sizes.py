@@ -1,0 +1,50 @@
+"""Sizes that the search did not choose, run through every hour on the recommendation's terms."""
+
+import xarray as xr
+
+from tiestore.formats.case import Case
+from tiestore.results.answer import Answer, Replayed, sizing_proof
+from tiestore.results.plan import Plan
+from tiestore.results.proof import Proof
+from tiestore.results.sizes import Sizes
+from tiestore.simulate.settings import Policy
+from tiestore.sizing.recommend.recommendation import outage_samples, replayed_plan
+from tiestore.sizing.recommend.trials import trials_of
+from tiestore.sizing.searches import counted_outages
+
+
+def replay_sizes(
+    case: Case, inputs: xr.Dataset, sizes: Sizes, policy: Policy, beside: Answer | None = None
+) -> Plan:
+    """``beside`` is a sizing or a recommendation, whose bound and outage samples it shares."""
+    samples = outage_samples(beside) if beside else 0
+    if not samples and (outages := counted_outages(case)):
+        outages.draw()
+        samples = len(outages.sample.samples)
+    with trials_of(case, inputs, 1, samples) as trials:
+        trial = trials.settled(*trials.run([(sizes, policy)]))
+    bound = sizing_proof(beside).bound if beside else None
+    return replayed_plan(case, trial, Proof(status="feasible", bound=bound))
+
+
+def policy_of(recommended: Answer | None, inputs: xr.Dataset) -> Policy:
+    """The recommendation's, or with no replay of that, the one that its search starts from."""
+    if isinstance(recommended, Replayed):
+        return Policy(recommended.operation.confidence, recommended.operation.keeps_storage_full)
+    levels = sorted(inputs["level"].values.tolist())
+    return Policy(levels[len(levels) // 2])
+
+
+def replay_design(case: Case, inputs: xr.Dataset, sizes: Sizes, recommended: Answer) -> Plan:
+    return replay_sizes(case, inputs, sizes, policy_of(recommended, inputs), recommended)
+
+
+def on_the_same_terms(
+    case: Case, inputs: xr.Dataset | None, planned: Answer, recommended: Answer
+) -> Plan:
+    """The paper's plan. It is replayed only if the recommendation was."""
+    if not planned.solved or not isinstance(recommended, Replayed) or not inputs:
+        unreplayed = Replayed(bound_proof=Proof(status="no_solution", stopped_by="not_replayed"))
+        return Plan(unreplayed.stored())
+    plan = replay_design(case, inputs, planned.sizes.for_system(case.system), recommended)
+    return plan.with_answer(plan.answer.changed(planned_cost=planned.cost))
