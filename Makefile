@@ -6,11 +6,12 @@ HOURS ?= results/cases/history.yaml
 BENCH ?=
 
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 BENCHMARKS := bench-solve bench-sizing bench-operator bench-adequacy bench-intervals
 
-.PHONY: run study test lint bench $(BENCHMARKS) bench-early-plans test-wheel test-slurm docs
+.PHONY: run study test test-quick test-slow lint bench $(BENCHMARKS) bench-early-plans test-wheel test-slurm docs
 
 run: .venv/.installed
 	@$(BIN)/tiestore run --cores $(CORES) plan sizing
@@ -19,7 +20,10 @@ study: .venv/.installed
 	@$(BIN)/tiestore run --cores $(CORES)
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/.installed-dev
+	$(PYTEST) -m slow
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
