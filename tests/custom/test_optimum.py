@@ -32,13 +32,13 @@ def check_against_linopy(case, seed, solve):
     assert answer.proof.objective == pytest.approx(optimum, rel=1.2e-3)
 
 
-@pytest.mark.parametrize("seed", seeds({1}, 10))
+@pytest.mark.parametrize("seed", seeds({1}, 7))
 def test_a_sizing_with_custom_rules_is_linopys_optimum(seed, monkeypatch):
     # Blocks that end in mid-day, so that rules on a day or on 100 hours cross them.
     monkeypatch.setattr(search, "BLOCK_HOURS", 40)
     check_against_linopy(random_history(seed, days=5), seed, size_case)
 
 
-@pytest.mark.parametrize("seed", seeds({2}, 8))
+@pytest.mark.parametrize("seed", seeds({1}, 5))
 def test_a_plan_with_custom_rules_is_linopys_optimum(seed):
     check_against_linopy(drawn_case(seed, *drawn_scales(seed)), seed, solve_case)

@@ -63,12 +63,12 @@ def test_what_cannot_be_honoured_is_refused(function, words):
         DAY.with_functionality(function)
 
 
-def test_a_function_gets_the_case_if_it_asks_and_runs_once():
+def test_a_function_gets_the_case_if_it_asks_and_runs_once_a_case():
     seen = []
     case = HOURS.with_functionality(lambda model, case: seen.append(case.is_history))
     assert "added no constraint and no cost" in size_case(case).answer.notes[0]
-    DAY.with_functionality(lambda model, cap=5: seen.append(cap))
-    assert seen == [True, 5]
+    case.with_changes({"solver.gap": 0.01}).to_linopy(lambda model, cap=5: seen.append(cap))
+    assert seen == [True, True, 5]
 
 
 def saved(folder, code):
@@ -111,11 +111,11 @@ def test_a_function_cannot_be_saved_and_is_not_dropped(tmp_path):
 
 @pytest.mark.slow
 def test_questions_that_leave_it_out_say_so():
-    from tiestore.export.network import describe_left_out, to_pypsa
+    from tiestore.export.network import to_pypsa
 
     case = HOURS.with_functionality(lambda m: m.add_constraints(m["output"].sum("time") <= 1e9))
     assert "extra_functionality" in assessment_notes(OutageSystem(case), False)[0]
-    assert any("extra_functionality" in line for line in describe_left_out(to_pypsa(case)))
+    assert any("extra_functionality" in line for line in to_pypsa(case).network.meta["left_out"])
     paper = plan_for_study(type(case)(case.system, DAY.days))
     assert paper.solved
     assert "leaves out extra_functionality, which fails on typical days" in paper.answer.notes[0]

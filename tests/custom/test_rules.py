@@ -1,7 +1,6 @@
 """Custom constraints and costs on systems that can be worked out by hand."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -58,13 +57,9 @@ def test_the_documented_co2_cap_moves_the_rest_to_gas(kind):
 
 
 def test_the_documented_budget_limits_the_wind():
-    case = windy()
-    wind = case.system.regions["a"].candidates.wind.model_copy(update={"cost_per_mw": 1e6})
-    region = case.system.regions["a"].model_copy(
-        update={"candidates": case.system.regions["a"].candidates.model_copy(update={"wind": wind})}
+    case = windy().with_changes(
+        {"regions.a.candidates.wind.cost_per_mw": 1e6, "economics.years": 50}
     )
-    system = case.system.model_copy(update={"regions": {"a": region}})
-    case = replace(case, system=system.changed(economics={"years": 50}))
     plan = size_case(case, extra_functionality=documented("budget"))
     assert plan.sizes.standing(Kind.WIND).power_mw == pytest.approx(2000, rel=1e-4)
 

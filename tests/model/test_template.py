@@ -4,21 +4,15 @@ import numpy as np
 import pytest
 from drawn_systems import drawn_case
 from histories import random_history
+from systems import sized
 
 from tiestore.model.build import HOURLY, build_model
 from tiestore.model.builder import Formulation
-from tiestore.results.investments import Size, storage_offers
-from tiestore.results.sizes import Sizes
 from tiestore.simulate import programs, window
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.problem import history_layout
 from tiestore.solve.layout import Layout
 from tiestore.typical_days import day_dispatch
-
-
-def some_sizes(system):
-    offers = storage_offers(system).items()
-    return Sizes.of(system, {key: Size.of_storage(offer, 2) for key, offer in offers})
 
 
 @pytest.mark.parametrize(
@@ -39,13 +33,13 @@ def test_a_new_family_cannot_take_stand_ins_for_hourly_data(read, monkeypatch):
     with pytest.raises(NotImplementedError, match="add_inertia reads"):
         programs.build_layout(case.system, 3, case.peak_mw, None, commits=False)
     with pytest.raises(NotImplementedError, match="add_inertia reads"):
-        day_dispatch.DayModel(case.system, some_sizes(case.system), case.peak_mw)
+        day_dispatch.DayModel(case.system, sized(case, 2), case.peak_mw)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_operator_sets_anew_all_that_depends_on_the_stand_ins(seed):
-    system = drawn_case(seed).system
-    system = some_sizes(system).built_system(system)
+    case = drawn_case(seed)
+    system = sized(case, 2).built_system(case.system)
     layouts = [programs.build_layout(system, 3, peak, None, False) for peak in (600.0, 900.0)]
     one, other = (
         programs.dispatching(each, np.ones(each.model.sizes["store"])) for each in layouts

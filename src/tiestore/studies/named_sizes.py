@@ -52,4 +52,6 @@ def replay_named_sizes(named: Sizes, case: Path, inputs: Path, days: Path, out: 
         "Covers": f"only the test days, of {len(dates_of(history))} days of history. For every "
         "hour, name the sizes under `designs`.",
     }
+    if system.functions:
+        lines["Left out"] = "extra_functionality, which only a replay of every hour rechecks"
     return "\n".join(f"{label:<14} {text}" for label, text in lines.items())
