@@ -38,7 +38,7 @@ bench: $(BENCHMARKS)
 bench-solve: .venv/.installed-bench $(CASES)
 	$(BIN)/python benchmarks/solve.py $(BENCH) $(CASES)
 
-# Takes about an hour, so `make bench` leaves it out.
+# Takes about twenty minutes, so `make bench` leaves it out.
 bench-early-plans: .venv/.installed $(CASES)
 	$(BIN)/python benchmarks/early_plans.py $(BENCH) $(CASES)
 
