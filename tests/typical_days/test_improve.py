@@ -8,6 +8,7 @@ import pytest
 from drawn_systems import drawn_case, drawn_scales
 from systems import battery, hours, one_region, unit
 
+from tiestore.formats.case import Case
 from tiestore.model.build import build_model
 from tiestore.model.builder import Formulation
 from tiestore.results.answer import Optimised
@@ -30,10 +31,10 @@ def units_of(case):
     return Layout(build_model(case, curve)), Engine.start(case.system.solver)
 
 
-def plan_with(units, engine, online):
+def plan_with(units, engine, online, program=None):
     """The best plan in which each unit is on, or off, all the time."""
     columns = units.columns["online"].values
-    held = units.program.fixed(columns, np.broadcast_to(online, columns.shape))
+    held = (program or units.program).fixed(columns, np.broadcast_to(online, columns.shape))
     return engine.solve(held, Effort()).solution
 
 
@@ -153,6 +154,23 @@ def test_a_row_that_the_search_does_not_know_is_kept():
     plans = improved(units, engine, plan_with(units, engine, 1))
     assert all(units.program.admits(plan, 1e-6) for plan in plans)
     assert units.program.cost @ plans[-1] == pytest.approx(48 * 500 + 30 * 100)
+
+
+def test_a_users_own_variable_is_fitted_like_a_size():
+    """The peaker's highest output costs 500 a MW, so three modules are cheaper than its 30 MW."""
+
+    def peak_charge(model):
+        peak = model.add_variables(lower=0, name="peak")
+        model.add_constraints(model.variables["output"].sel(unit="peaker-1") <= peak, name="peak")
+        model.objective += 500 * peak + 7 * model.variables["one"]
+
+    thermal = [unit(), unit("peaker", fuel={"b": 10, "c": 5})]
+    case = one_region(thermal, hours(50, h18=130), battery(), weights=(0.5, 0.5))
+    units, engine = units_of(Case(case.system.with_functions(peak_charge), case.days))
+    unbuilt = plan_with(units, engine, 1, units.program.fixed(units.of("modules"), 0))
+    costs = [units.program.cost @ plan for plan in improved(units, engine, unbuilt)]
+    fuel = 10 * (24 * 50 + 80) + 7
+    assert (costs[0], costs[-1]) == pytest.approx((fuel + 24 * 5 + 500 * 30, fuel + 3000))
 
 
 @pytest.mark.slow
