@@ -9,6 +9,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
+QUICK := formats history results model solve verify simulate
 BENCHMARKS := bench-solve bench-sizing bench-operator bench-adequacy bench-intervals
 
 .PHONY: run study test test-quick test-slow lint bench $(BENCHMARKS) bench-early-plans test-wheel test-slurm docs
@@ -21,6 +22,9 @@ study: .venv/.installed
 
 test: .venv/.installed-dev
 	$(PYTEST) -m "not slow"
+
+test-quick: .venv/.installed-dev
+	$(PYTEST) -m "not slow" tests/test_*.py $(addprefix tests/,$(QUICK))
 
 test-slow: .venv/.installed-dev
 	$(PYTEST) -m slow

@@ -72,6 +72,7 @@ def test_no_later_error_outside_the_sample_changes_a_bound(method, lags, days):
     xr.testing.assert_identical(before.isel(day=slice(4)), after.isel(day=slice(4)))
 
 
+@pytest.mark.slow
 def test_quantile_regression_holds_its_levels_before_any_adaptation():
     region = make_forecasts(200).isel(region=0)
     hours = hourly_conditions(region, 2, np.ones(400, dtype=bool))

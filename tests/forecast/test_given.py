@@ -14,6 +14,7 @@ from tiestore.forecast.training import train_region
 from tiestore.forecast.training.model_file import RegionModel
 from tiestore.formats.files import write_csv, write_dataset
 from tiestore.report.figures.forecasts import draw
+from tiestore.report.sources import Sources
 from tiestore.schema.forecast import Forecast
 
 TINY = Forecast(hidden_units=4, max_iterations=5, folds=2)
@@ -57,7 +58,7 @@ def test_table_and_figure_say_whose_forecast_it_is(trained, tmp_path):
     assert mae_mw["west"].index.tolist() == ["given_and_gru", "yesterday", "gradient_boosting"]
     assert mae_mw["east", "given"] == pytest.approx(7)
     write_csv(tmp_path / "table.csv", table)
-    east = draw({"table": tmp_path / "table.csv"}).axes[0].containers[0]
+    east = draw(Sources({"table": [tmp_path / "table.csv"]}, "")).axes[0].containers[0]
     assert east.get_label() == "given forecast"
     assert [bar.get_height() for bar in east] == pytest.approx([7] * 3)
 

@@ -17,6 +17,7 @@ def kill_when(study, sign, *words):
     assert seen
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("workflow")
 def test_the_plan_is_the_same_after_kills_on_one_core_with_other_test_day_actuals(built, fresh):
     history = pd.read_csv(fresh.folder / "history.csv")
@@ -91,6 +92,7 @@ def test_an_infeasible_study_still_gets_its_pages_and_fails_with_the_reason(buil
     changes = (
         "regions={city: {thermal: [], storage: null}}",
         "economics={lost_load_cost_per_mwh: null}",
+        "designs=null",
     )
     words = [word for change in changes for word in ("--config", change)]
     with built.restored():
