@@ -45,14 +45,40 @@ def test_the_operator_sees_an_hourly_cost_and_pays_it():
     assert found.cost == pytest.approx(365 * 80 * (6 * 30 + 18 * 22))
 
 
-def test_a_rule_that_the_operator_cannot_see_is_named_and_counts_as_missed():
+def test_the_operator_keeps_an_hourly_limit_that_changes_with_the_hour():
     def derated(model):
-        model.add_constraints(model.variables["output"].sel(unit="coal") <= 70, name="derated")
+        most_t = 70 + 0 * model.parameters["weight"] - 20 * (model.parameters.time.dt.hour < 6)
+        model.add_constraints(model.expressions["co2_t"].sum("region") <= most_t, name="derated")
 
     found = recommended(coal_and_gas(2), derated)
-    assert found.operation.missed_mwh == pytest.approx({"custom constraint derated": 10 * 8760})
-    assert found.evaluation.custom_constraints[0].status == "missed"
-    assert sum("does not see 'derated'" in note for note in found.answer.notes) == 1
+    # Coal + 0.4·(80 − coal) is the limit, and coal saves 10 a MWh.
+    coal_mwh = 6 * (50 - 32) / 0.6 + 18 * (70 - 32) / 0.6
+    assert found.cost == pytest.approx(365 * (24 * 80 * 30 - 10 * coal_mwh))
+    assert found.operation.meets_rules
+    assert not any("does not see" in note for note in found.answer.notes)
+
+
+def test_the_operator_sheds_load_to_keep_a_share_of_the_storage_that_it_was_given():
+    def kept(model):
+        spare = model.variables["energy"] - 0.5 * model.expressions["installed_mwh"]
+        model.add_constraints(spare >= 0, name="kept")
+
+    regions = {"a": {"thermal": [unit()], "storage": battery(max_modules=4)}}
+    found = recommended(history(regions, {"a": [hours(50, h18=130)] * 3}, **PRICED), kept)
+    assert found.operation.meets_rules
+    assert found.evaluation.lost_mwh_per_year == pytest.approx(365 * (30 - 20))
+
+
+def test_a_rule_that_the_operator_cannot_see_is_named_and_counts_as_missed():
+    def daily(model):
+        coal = model.variables["output"].sel(unit="coal")
+        model.add_constraints(coal.isel(time=slice(24)).sum() <= 24 * 70, name="first_day")
+
+    found = recommended(coal_and_gas(2), daily)
+    (outcome,) = found.evaluation.custom_constraints
+    assert (outcome.status, outcome.value) == ("missed", pytest.approx(24 * 80))
+    assert list(found.operation.missed_mwh) == ["custom constraint first_day"]
+    assert sum("does not see 'first_day'" in note for note in found.answer.notes) == 1
 
 
 @pytest.mark.parametrize("threads", [1, pytest.param(2, marks=pytest.mark.slow)])

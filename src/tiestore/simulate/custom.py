@@ -1,4 +1,4 @@
-"""What the operator can follow of a user's constraints and costs, and what it cannot."""
+"""A user's costs and yearly totals, as prices and accounts of the operator."""
 
 from collections.abc import Iterator
 
@@ -26,7 +26,7 @@ def hourly_prices(case: Case, model: Builder) -> dict[str, np.ndarray]:
     prices: dict[str, np.ndarray] = {}
     if (additions := case.additions) is None:
         return prices
-    for series, name, item in _located(additions, model):
+    for series, name, item in located(additions, model):
         if (cost := additions.cost[series.columns]).any():
             shape = case.days.sizes["hour"], model.columns[name].shape[-1]
             own = prices.setdefault(name, np.zeros(shape))
@@ -37,10 +37,10 @@ def hourly_prices(case: Case, model: Builder) -> dict[str, np.ndarray]:
 def yearly_rules(case: Case, sizes: Sizes, model: Builder) -> Iterator[Owed]:
     if (additions := case.additions) is None:
         return
-    for row in _steered_rows(case, additions):
+    for row in steered_rows(case, additions):
         terms, upper = additions.matrix[[row]].toarray()[0], additions.row_upper[row]
         weights = {name: np.zeros(model.sizes[dim]) for name, dim in STEERED.items()}
-        for series, name, item in _located(additions, model):
+        for series, name, item in located(additions, model):
             if name in weights:
                 weights[name][item] = terms[series.columns.start]
         if not (largest := max(abs(each).max(initial=0) for each in weights.values())):
@@ -51,22 +51,7 @@ def yearly_rules(case: Case, sizes: Sizes, model: Builder) -> Iterator[Owed]:
         yield scaled, constant * factor / largest, bool(additions.row_lower[row] == upper)
 
 
-def operator_notes(case: Case) -> list[str]:
-    if (additions := case.additions) is None:
-        return []
-    is_blind = ~additions.is_on_sizes
-    is_blind[_steered_rows(case, additions)] = False
-    names = [f"'{each.name}'" for each in additions.constraints if is_blind[each.places].any()]
-    if not names:
-        return []
-    costs = ", nor the costs that follow from it" * bool(additions.cost[additions.own].any())
-    return [
-        f"The operator does not see {' or '.join(names)} of extra_functionality{costs}. That is "
-        "only rechecked and counted after each replay."
-    ]
-
-
-def _steered_rows(case: Case, additions: Additions) -> list[int]:
+def steered_rows(case: Case, additions: Additions) -> list[int]:
     """Totals in which every hour of the history counts alike."""
     hours, found = case.days.sizes["hour"], []
     is_long = additions.is_total & (np.diff(additions.matrix.indptr) >= hours)
@@ -82,7 +67,7 @@ def _steered_rows(case: Case, additions: Additions) -> list[int]:
     return found
 
 
-def _located(additions: Additions, model: Builder) -> Iterator[tuple[ItemTerms, str, int]]:
+def located(additions: Additions, model: Builder) -> Iterator[tuple[ItemTerms, str, int]]:
     """Each hourly series with the operator's variable and item. A kind with no unit has none."""
     for series in additions.series:
         if series.variable not in SIZES:

@@ -58,6 +58,11 @@ class Priorities:
         return 1.01 * max(self.lost, 20 * self.usual)
 
     @property
+    def hard_limit(self) -> float:
+        """A MW beyond a line's rating or a user's rule, to keep which load is shed."""
+        return 20 * self.breach
+
+    @property
     def held(self) -> float:
         """The most that a MWh is worth keeping back for later, while load could use it now."""
         return self.lost / 2
@@ -67,7 +72,7 @@ class Priorities:
             "energy_short": self.lost,
             "export_short": self.breach,
             "energy_surplus": self.breach,
-            "line_overload": 20 * self.breach,
+            "line_overload": self.hard_limit,
             "reserve_up_short": _UP_CALLED * self.lost,
             "reserve_down_short": _DOWN_CALLED * self.lost,
             "charge": _TIE_BREAK * self.usual,

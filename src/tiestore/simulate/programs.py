@@ -12,6 +12,7 @@ from tiestore.model.template import REFRESHED, build_template
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
 from tiestore.simulate import reserve_rows
+from tiestore.simulate.hourly_rules import HourlyRules
 from tiestore.solve.layout import Layout
 from tiestore.solve.program import Program
 
@@ -41,7 +42,12 @@ _REPLACED_ROWS = (
 
 
 def build_layout(
-    system: System, hours: int, peak_mw: float, lines: frozenset[Line] | None, commits: bool
+    system: System,
+    hours: int,
+    peak_mw: float,
+    lines: frozenset[Line] | None,
+    commits: bool,
+    rules: HourlyRules | None = None,
 ) -> Layout:
     """``system`` has nothing on offer. One more hour holds the state that the others start from."""
 
@@ -94,7 +100,7 @@ def build_layout(
         lines=lines,
         regular_tolerance=_CURVE_TOLERANCE,
     )
-    families = [*HOURLY, add_depth, _add_steps, _add_aims]
+    families = [*HOURLY, add_depth, _add_steps, _add_aims, *([rules.add_rows] if rules else [])]
     reserves = families.index(balance.add_reserve_balance)
     families[reserves] = reserve_rows.add_drift if commits else reserve_rows.add_next_hour
     families.append(trajectories.add_trajectory_limits if commits else _add_path)

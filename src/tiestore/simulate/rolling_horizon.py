@@ -5,6 +5,7 @@ import xarray as xr
 from tiestore.formats.case import Case
 from tiestore.results.sizes import Sizes
 from tiestore.simulate.economic_dispatch import DISPATCH_H, EconomicDispatch
+from tiestore.simulate.hourly_rules import HourlyRules
 from tiestore.simulate.programs import build_layout
 from tiestore.simulate.settings import Policy
 from tiestore.simulate.state import Log, OperatorState
@@ -13,8 +14,9 @@ from tiestore.simulate.unit_commitment import UnitCommitment
 
 def simulate(case: Case, inputs: xr.Dataset, sizes: Sizes, policy: Policy) -> Log:
     built = sizes.built_case(case)
-    layout = build_layout(built.system, DISPATCH_H, built.peak_mw, None, commits=False)
-    state = OperatorState(case, inputs, sizes, policy, layout.model)
+    rules = HourlyRules.of(case.additions)
+    layout = build_layout(built.system, DISPATCH_H, built.peak_mw, None, commits=False, rules=rules)
+    state = OperatorState(case, inputs, sizes, policy, layout.model, rules)
     dispatch, commitment, schedule = (
         EconomicDispatch(state, layout),
         UnitCommitment(state, frozenset()),

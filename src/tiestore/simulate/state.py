@@ -14,6 +14,7 @@ from tiestore.results.sizes import Sizes
 from tiestore.simulate import custom
 from tiestore.simulate.accounts import Accounts
 from tiestore.simulate.fleet import Fleet
+from tiestore.simulate.hourly_rules import ROW, SLACKS, HourlyRules
 from tiestore.simulate.outlook import Outlooks
 from tiestore.simulate.priorities import Priorities, asset_prices
 from tiestore.simulate.settings import HORIZON_H, RECOMMIT_H, Policy
@@ -35,7 +36,13 @@ for the hour before the first, ``first_mwh``."""
 
 class OperatorState:
     def __init__(
-        self, case: Case, inputs: xr.Dataset, sizes: Sizes, policy: Policy, model: Builder
+        self,
+        case: Case,
+        inputs: xr.Dataset,
+        sizes: Sizes,
+        policy: Policy,
+        model: Builder,
+        rules: HourlyRules | None = None,
     ) -> None:
         """``model`` is any of the operator's, with every line; it names the assets in order."""
         self.system, self.model = sizes.built_system(case.system), model
@@ -66,6 +73,9 @@ class OperatorState:
         self.is_stepped = bool(self._held.any())
         self.accounts = Accounts(model, self.hours, custom.yearly_rules(case, sizes, model))
         self._custom_prices = custom.hourly_prices(case, model)
+        self.rules = rules
+        if rules:
+            self._rule_limits_mw = rules.limits_mw(sizes, self.hours)
         self._asset_prices = asset_prices(self.system, self.pools, model.stores)
         self._keeps_full = policy.keeps_full
         self.holding_price = self._asset_prices["energy"] * (not policy.keeps_full)
@@ -146,6 +156,10 @@ class OperatorState:
         window.bound("reserve_down_short", ahead, 0.0, down_mw)
         for name, prices in self._custom_prices.items():
             window.add_price(name, ahead, prices[now : now + hours])
+        if self.rules:
+            window.require(ROW, ahead, *self._rule_limits_mw[:, now : now + hours])
+            for name in SLACKS:
+                window.add_price(name, ahead, self.priorities.hard_limit)
         if self.accounts.has_contract:
             window.require("sent_aim", 0, -np.inf, np.inf)
         if self.is_stepped:

@@ -45,7 +45,7 @@ class UnitCommitment:
     def __init__(self, state: OperatorState, lines: frozenset[Line]) -> None:
         self.state, self.lines, hours = state, lines, state.horizon_h
         layout = programs.build_layout(
-            state.system, hours, state.model.case.peak_mw, lines, commits=True
+            state.system, hours, state.model.case.peak_mw, lines, commits=True, rules=state.rules
         )
         # Where every flow is free, it and curtailment take a surplus as it comes.
         program = programs.committing(

@@ -11,6 +11,7 @@ import xarray as xr
 
 from tiestore.errors import TiestoreError
 from tiestore.schema.system import Solver
+from tiestore.simulate.hourly_rules import ROW, SLACKS
 from tiestore.solve.backends.highs import WarmLp
 from tiestore.solve.layout import Layout
 from tiestore.solve.presolve import presolve
@@ -20,12 +21,15 @@ Numbers = np.ndarray | float
 Hours = int | slice
 """They count from the hour before, so 1 is now."""
 _OPEN_ENDED = ("curtailed", "energy_short", "supplied", "reserve_up_short", "reserve_down_short")
-_SET_COLUMNS = (*_OPEN_ENDED, "online", "start", "stop", "output", "energy", "flow", "standby")
+_SET_COLUMNS = (
+    *(*_OPEN_ENDED, *SLACKS),
+    *("online", "start", "stop", "output", "energy", "flow", "standby"),
+)
 _SET_ROWS = (
     *("balance_power", "balance_reserve_up", "balance_reserve_down", "curtailment_limit"),
     *("supply_headroom", "supply_footroom", "link_step", "energy_aim", "sent_aim"),
     *("network_scheduled_forward", "network_scheduled_backward", "storage_balance"),
-    "energy_path",
+    *("energy_path", ROW),
 )
 _OPTIONS = Solver(
     options={

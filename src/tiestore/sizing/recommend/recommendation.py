@@ -14,7 +14,7 @@ from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof, Usage
 from tiestore.results.recommendation import Recommendation
 from tiestore.schema.sizing import Sizing
-from tiestore.simulate.custom import operator_notes
+from tiestore.simulate.unseen_rules import operator_notes
 from tiestore.sizing.recommend.misses import is_nearly_met
 from tiestore.sizing.recommend.search import LocalSearch
 from tiestore.sizing.recommend.trials import Trial, trials_of
