@@ -77,25 +77,37 @@ def _parse(file: Path) -> tuple[str, list[Path]]:
     content = file.read_text(encoding="utf-8")
     if file.suffix != ".py":
         return digest_of(content), []
-    tree = ast.parse(content)
-    imported: list[Path] = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            imported += filter(None, (_find(name, file) for name in _imported_names(node, file)))
-        elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            node.value.value = None
+    imports: list[ast.Import | ast.ImportFrom] = []
+    words: list[object] = []
+    _outline(ast.parse(content), words, imports)
+    names = (name for node in imports for name in _imported_names(node, file))
+    imported = filter(None, (_find(name, file) for name in names))
     packages = [folder / "__init__.py" for folder in file.parents if _PACKAGE in folder.parents]
-    return digest_of(repr(_outline(tree))), [*imported, *filter(Path.is_file, packages)]
+    return digest_of(repr(words)), [*imported, *filter(Path.is_file, packages)]
 
 
-def _outline(node: object) -> object:
-    """Unlike ``ast.dump``, the same in every version of Python, which add fields that are empty."""
+def _outline(node: object, words: list[object], imports: list[ast.Import | ast.ImportFrom]) -> None:
+    """Unlike ``ast.dump``, the same in every version of Python, which add fields that are empty.
+
+    Every run starts with this over all the code, so it finds the imports in the same pass.
+    """
     if isinstance(node, list):
-        return [_outline(each) for each in node]
-    if not isinstance(node, ast.AST):
-        return node
-    fields = ((name, value) for name, value in ast.iter_fields(node) if value not in (None, []))
-    return type(node).__name__, [(name, _outline(value)) for name, value in fields]
+        words.append(len(node))
+        for each in node:
+            _outline(each, words, imports)
+    elif not isinstance(node, ast.AST):
+        words.append(node)
+    elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        words.append("docstring")
+    else:
+        if isinstance(node, (ast.Import, ast.ImportFrom)):
+            imports.append(node)
+        words.append(type(node).__name__)
+        for name in node._fields:
+            if name != "ctx" and (value := getattr(node, name, None)) is not None and value != []:
+                words.append(name)
+                _outline(value, words, imports)
+        words.append(())
 
 
 def _imported_names(node: ast.Import | ast.ImportFrom, file: Path) -> Iterator[str]:
