@@ -9,7 +9,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-QUICK := formats history results model solve verify simulate
+QUICK := formats history results model solve verify
 BENCHMARKS := bench-solve bench-sizing bench-operator bench-adequacy bench-intervals
 
 .PHONY: run study test test-quick test-slow lint bench $(BENCHMARKS) bench-early-plans test-wheel test-slurm docs
