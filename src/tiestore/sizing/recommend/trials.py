@@ -194,7 +194,7 @@ def _outages_at(case: Case, sizes: Sizes, samples: int) -> SampledOutages:
     # The samplers take a while to import, and most cases need none.
     from tiestore.sizing.outages import Outages
 
-    outages = Outages(Case(case.system.changed(solver={"threads": 1}), case.days))
+    outages = Outages(case.with_threads(1))
     outages.redraw(samples)
     return outages.at_sizes(sizes)
 
