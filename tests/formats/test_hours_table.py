@@ -70,3 +70,25 @@ def test_faults_are_named(read, row, words):
 def test_a_missing_column_is_not_blamed_on_a_good_one(read):
     with pytest.raises(InputError, match=r"no column 'region'\. The header"):
         read("time,load_mw,renewable_mw", "2024-01-01 00:00,1,0", "2024-01-01 01:00,1,0")
+
+
+def at_hours(hours):
+    return [f"2024-01-{1 + hour // 24:02} {hour % 24:02}:00,a,1,0" for hour in hours]
+
+
+@pytest.mark.parametrize(
+    ("hours", "words"),
+    [
+        (range(0, 96, 3), "line 3: rows are 3 hours apart"),
+        (range(0, 48, 24), "line 3: rows are 24 hours apart"),
+        ([*range(48), *range(48, 144, 6)], "line 51: rows are 6 hours apart"),
+    ],
+)
+def test_steps_that_are_not_hours_are_refused(read, hours, words):
+    with pytest.raises(InputError, match=words):
+        read(HEADER, *at_hours(hours))
+
+
+def test_hours_that_are_missing_here_and_there_are_gaps(read):
+    hours = read(HEADER, *at_hours(set(range(96)) - {5, 7, 9, 30, 31, 60}))
+    assert hours["gap_h"].sum() == 6

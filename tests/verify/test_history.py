@@ -83,8 +83,9 @@ def test_a_replay_pays_for_the_energy_that_it_starts_with_and_does_not_leave(bou
 def test_a_deep_discharge_just_after_a_gap_ages_the_storage():
     ageing = {"calendar_stored": 0, "calendar_installed": 0, "segments": 2, "depth_exponent": 2}
     offer = store(module_mwh=32, max_modules=1, salvage_per_mwh=1000, ageing=ageing)
-    times = np.datetime64("2024-01-01T00") + np.r_[0:12, 20:32]
-    columns = {"load_mw": hours(100, h12=130)[:, None], "renewable_mw": hours()[:, None]}
+    times = np.datetime64("2024-01-01T00") + np.r_[0:12, 20:344]
+    load_mw = np.where(np.arange(len(times)) == 12, 130.0, 100.0)[:, None]
+    columns = {"load_mw": load_mw, "renewable_mw": 0 * load_mw}
     case = Case(
         alone(0, thermal=[unit()], storage=offer).system, hours_dataset(times, ["a"], columns)
     )

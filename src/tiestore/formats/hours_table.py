@@ -30,6 +30,9 @@ HOURS_A_YEAR = 8760
 MAX_HOURS = 60 * HOURS_A_YEAR
 _HOUR = np.timedelta64(1, "h")
 _RESERVES = ["reserve_up_mw", "reserve_down_mw"]
+# Hours that go missing by chance seldom leave one standing alone.
+_MOST_LONE_SHARE = 0.1
+_HOURS_FOR_A_GAP = 14 * 24
 logger = logging.getLogger(__name__)
 
 
@@ -73,6 +76,11 @@ def hours_dataset(
     )
 
 
+def has_frequent_gaps(hours: xr.Dataset) -> bool:
+    """More than one a fortnight: storage that could fill in each would pay for itself by that."""
+    return bool(np.count_nonzero(hours["gap_h"]) * _HOURS_FOR_A_GAP > hours.sizes["hour"])
+
+
 def read_hours(path: Path, regions: list[str], series: Mapping[str, list[str]]) -> xr.Dataset:
     rows, source = _as_written(path, series) or _as_saved(path, series)
     return hours_of_rows(rows, regions, series, source)
@@ -98,6 +106,7 @@ def hours_of_rows(
         {name: rows[name].to_numpy(float).reshape(-1, len(regions)).copy() for name in values},
         first["offset_s"].to_numpy() if "offset_s" in rows else None,
     )
+    _check_steps(hours["gap_h"].values[1:], first.index, source)
     if len(first) < 360 * 24:
         logger.warning(
             "warning: %s: %s hours are less than a year. Yearly figures are scaled up from them.",
@@ -183,6 +192,19 @@ def _check_renewables(rows: pd.DataFrame, parts: list[str], source: str) -> None
                 f"{source}, line {excess.idxmax()}: renewable_mw is less than "
                 f"{' + '.join(parts[1:])}, which it includes. Correct it, or remove the column."
             )
+
+
+def _check_steps(gap_h: np.ndarray, lines: pd.Index, source: str) -> None:
+    """``gap_h`` lies between each row and the next. A longer step would count as one hour."""
+    has_gap = gap_h > 0
+    is_lone = has_gap & np.r_[has_gap[1:], has_gap.all()]
+    if is_lone.mean() > _MOST_LONE_SHARE:
+        step_h = pd.Series(gap_h[is_lone] + 1).mode()[0]
+        raise InputError(
+            f"{source}, line {lines[is_lone.argmax() + 1]}: rows are {step_h:g} hours apart, but "
+            "each stands for one hour. Give a row for every hour: repeat each row's values "
+            "through its step, or interpolate them."
+        )
 
 
 def _check_times(rows: pd.DataFrame, regions: list[str], source: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
+from tiestore.formats.hours_table import has_frequent_gaps
 from tiestore.model.assets import most_mw
 from tiestore.model.builder import Builder
 from tiestore.model.terms import Terms, total
@@ -132,6 +133,8 @@ def add_gaps(model: Builder) -> None:
     """After g hours that history lacks, storage may hold whatever g hours of its power could give:
 
     −g·P/η ≤ (energy[t] − η·charge[t] + discharge[t]/η) − energy[t−1] ≤ g·P·η
+
+    Where gaps are frequent g counts as 0, so that storage keeps its energy, as it does in a replay.
     """
     gap_h, one_way = model.given("gap_h"), efficiency(model)
     found = model["energy"] - model["charge"] * one_way + model["discharge"] * (1 / one_way)
@@ -139,6 +142,7 @@ def add_gaps(model: Builder) -> None:
     change = Terms((found - model["energy"].earlier()).pairs)
     floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
     reach_mwh, after_gap = installed_mw(model) * gap_h, gap_h > 0
+    reach_mwh = reach_mwh * float(not has_frequent_gaps(model.days))
     model.require("storage_gap_gain", change - reach_mwh * one_way, "<=", where=after_gap)
     model.require("storage_gap_loss", change + reach_mwh * (1 / one_way), ">=", where=after_gap)
     model.require("storage_gap_floor", found - floor, ">=", where=after_gap)

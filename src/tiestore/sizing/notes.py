@@ -1,6 +1,7 @@
 """What a sizing's bound leaves out, said with the result."""
 
 from tiestore.formats.case import Case
+from tiestore.formats.hours_table import has_frequent_gaps
 from tiestore.results.evaluation import SampledOutages
 from tiestore.schema.system import Planning
 
@@ -29,9 +30,10 @@ def sizing_notes(case: Case) -> list[str]:
             "gap, time_limit_s and threads."
         )
     if gaps := int((case.days["gap_h"] > 0).sum()):
+        storage = "keeps its energy across" if has_frequent_gaps(case.days) else "may fill during"
         notes.append(
-            f"History has {gaps} gap(s). The bound lets storage fill during each, and no rule "
-            "reaches across one, so many gaps flatter small storage."
+            f"History has {gaps} gap(s). In the bound, storage {storage} each, and no other rule "
+            "reaches across one."
         )
     if not system.reliability.size_with_outages:
         unused = ["outages"] * system.has_outages
