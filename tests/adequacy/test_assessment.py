@@ -200,3 +200,12 @@ def test_a_history_of_one_flat_zero_loses_nothing():
         0,
         None,
     )
+
+
+def test_a_month_with_no_history_has_no_figure():
+    load = {"a": [5] * 24 + [15] * 24}
+    tables = assess_adequacy(
+        case_of({"a": {"thermal": [units(10)]}}, load, start="2021-01-31")
+    ).tables
+    assert tables["months"]["lolh"].dropna().to_dict() == {0: 0, 1: 4380}
+    assert tables["months_by_hour"].dropna()["month"].unique().tolist() == [1, 2]

@@ -65,7 +65,9 @@ def test_candidates_fail_alike_once_they_are_built_and_change_no_other_outage():
     offered, built = OutageSample(case, 50), OutageSample(sizes.built_case(case), 50)
     nothing = sized(sizes.built_case(case))
     assert offered.losses(offered.point(sizes)).eue_mwh > 0
-    assert offered.losses(offered.point(sizes)) == pytest.approx(built.losses(built.point(nothing)))
+    assert offered.losses(offered.point(sizes)).stored() == pytest.approx(
+        built.losses(built.point(nothing)).stored()
+    )
 
 
 def test_cores_change_no_cut():

@@ -38,8 +38,8 @@ def test_one_region_agrees_with_convolution_and_a_tie_loses_nothing():
     assert_near(result.summary, "eue_mwh", eue.sum())
     assert_near(result.summary, "eue_share", eue.sum() / A_YEAR / load.sum())
     assert_near(result.tables["hours_of_day"], "lolh", np.bincount(CLOCK, lolh))
-    by_month = np.r_[eue[:96].sum(), eue[96:].sum(), np.zeros(10)]
-    assert_near(result.tables["months"], "eue_mwh", by_month)
+    by_month = [eue[:96].sum(), eue[96:].sum()]
+    assert_near(result.tables["months"][:2], "eue_mwh", by_month)
     cells = result.tables["months_by_hour"].set_index(["month", "hour"])
     assert_near(cells.loc[2, 18], "eue_mwh", eue[96:][CLOCK[96:] == 18].sum())
 

@@ -43,7 +43,7 @@ rule outage_batch:
 
 
 rule assess_adequacy:
-    """Indices and capacity credits. A plan with no sizes still gets a summary."""
+    """Indices and equivalent firm capacity. A plan with no sizes still gets a summary."""
     input:
         case=history_case_files(),
         summary=lambda wildcards: result(sizes_file(wildcards.scenario, wildcards.assessed)),

@@ -9,11 +9,11 @@ import numpy as np
 
 from tiestore.adequacy.credit import capacity_credits
 from tiestore.adequacy.given_sizes import fixed_sizes, planned_sizes
-from tiestore.adequacy.indices import INDICES, Indices
+from tiestore.adequacy.indices import Indices
 from tiestore.adequacy.notes import assessment_notes
 from tiestore.adequacy.sampling import tally_samples
 from tiestore.adequacy.system import OutageSystem
-from tiestore.adequacy.tally import ALL, BLOCK, Tally, mean_and_error
+from tiestore.adequacy.tally import ALL, BLOCK, INDICES, Tally, mean_and_error
 from tiestore.formats.case import Case
 from tiestore.results.answer import Answer
 from tiestore.results.assessment import Assessment
@@ -118,8 +118,8 @@ class Assessor:
         fewest, most = map(self._samples_for, _CREDIT_YEARS)
         samples = min(max(self._needed(tally, _CREDIT_PRECISION), fewest), most, tally.samples)
         if len(self.system.stores) + len(self.system.links):
-            log.info("Finding capacity credits on %s sample(s)", f"{samples:,}")
-        return capacity_credits(self.system, self.fleet, self.seed, samples, self.cores)
+            log.info("Finding equivalent firm capacity on %s sample(s)", f"{samples:,}")
+        return capacity_credits(self.system, self.sizes, self.seed, samples, self.cores)
 
     def _standard(self, summary: dict[str, Any]) -> dict[str, Any]:
         """A limit within two standard errors, or below an upper limit, is undecided."""

@@ -1,4 +1,4 @@
-"""Capacity credit: the MW that never fail which would leave as little energy unserved."""
+"""Equivalent firm capacity (EFC): the MW that never fail and leave as little energy unserved."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,6 +10,9 @@ from scipy.optimize import brentq
 from tiestore.adequacy.arrays import SystemArrays
 from tiestore.adequacy.sampling import counted_blocks
 from tiestore.adequacy.system import OutageSystem
+from tiestore.results.investments import Kind, Size
+from tiestore.results.sizes import Sizes
+from tiestore.schema.link import Link
 
 # As shares of the credit.
 _CLOSE, _SLOPE_STEP = 1e-3, 0.03
@@ -20,29 +23,86 @@ _HOPELESS = 2.0
 
 
 def capacity_credits(
-    system: OutageSystem, fleet: SystemArrays, seed: int, samples: int, cores: int
+    system: OutageSystem, sizes: Sizes, seed: int, samples: int, cores: int
 ) -> dict[str, Any]:
-    """Storage is judged by all regions' loss; a link by that of the region that it feeds."""
-    trials = _Trials(fleet, seed, range(samples), cores)
-    stores, arcs, everywhere = fleet.stores, fleet.arcs, np.ones(fleet.regions, bool)
-    power_mw = stores.part_mw * [offer.parts for _, offer in system.stores]
+    """Of each region's storage and each link, and then of just the part that ``sizes`` builds."""
+    fleet = system.fleet(system.point(sizes))
+    trials, everywhere = _Trials(fleet, seed, range(samples), cores), np.ones(fleet.regions, bool)
     storage, links = {}, {}
     for region, name in enumerate(system.regions):
-        is_own = stores.region == region
-        if (installed_mw := power_mw[is_own].sum()) > 0:
-            gone = stores._replace(part_mw=stores.part_mw * ~is_own)
-            storage[name] = trials.credit(
-                fleet._replace(stores=gone), region, everywhere, installed_mw
-            )
+        if (installed_mw := sizes.standing(Kind.STORAGE, name).installed_mw) > 0:
+            part_mw = fleet.stores.part_mw * (fleet.stores.region != region)
+            without = fleet._replace(stores=fleet.stores._replace(part_mw=part_mw))
+            storage[name] = trials.credit(without, region, everywhere, installed_mw)
     for index, link in enumerate(system.links):
-        region, is_own = system.regions.index(link.target), arcs.row == fleet.regions + index
-        if (rated_mw := arcs.pole_mw[is_own & (arcs.head == region)].sum() * link.poles) > 0:
-            without = fleet._replace(arcs=arcs._replace(pole_mw=arcs.pole_mw * ~is_own))
-            judged = np.arange(fleet.regions) == region
-            links[link.name] = {"from": link.source, "to": link.target} | trials.credit(
-                without, region, judged, max(rated_mw, link.max_mw)
+        pole_mw = fleet.arcs.pole_mw * (fleet.arcs.row != fleet.regions + index)
+        without = fleet._replace(arcs=fleet.arcs._replace(pole_mw=pole_mw))
+        added_mw = sizes.standing(Kind.LINK, link.name).power_mw
+        ways = _ways(link, link.max_mw + added_mw, added_mw - link.min_mw)
+        if found := _link_credit(trials, system.regions, without, ways):
+            links[link.name] = found
+
+    built: dict[str, dict[str, Any]] = {}
+    for kind, place in sorted({(key.kind, key.place) for key in sizes}):
+        if (size := sizes.standing(kind, place)).power_mw <= 0:
+            continue
+        without = system.fleet(system.point(_unbuilt(sizes, kind, place)))
+        if kind == Kind.LINK:
+            (link,) = (each for each in system.links if each.name == place)
+            ways = _ways(link, size.power_mw, size.power_mw)
+            found = _link_credit(trials, system.regions, without, ways)
+        elif kind == Kind.STORAGE and not size.existing_mw:
+            found = storage[place]
+        else:
+            found = trials.credit(without, system.regions.index(place), everywhere, size.power_mw)
+        built.setdefault(kind.value, {})[place] = found
+    return {"samples": samples, "storage": storage, "links": links, "built": built}
+
+
+def _unbuilt(sizes: Sizes, kind: Kind, place: str) -> Sizes:
+    """Storage that exists stays, as aged as the rest."""
+    return sizes.changed(
+        {
+            key: Size(
+                capacity_left_mwh=size.capacity_left_mwh
+                * (size.existing_mwh and size.existing_mwh / size.installed_mwh),
+                existing_mw=size.existing_mw,
+                existing_mwh=size.existing_mwh,
             )
-    return {"samples": samples, "storage": storage, "links": links}
+            for key, size in sizes.items()
+            if (key.kind, key.place) == (kind, place)
+        }
+    )
+
+
+def _ways(link: Link, forward_mw: float, back_mw: float) -> dict[tuple[str, str], float]:
+    """By the regions that it can send from and to."""
+    ways = {(link.source, link.target): forward_mw} if link.max_mw >= 0 else {}
+    ways |= {(link.target, link.source): back_mw} if link.min_mw < 0 else {}
+    return {ends: mw for ends, mw in ways.items() if mw > 0}
+
+
+def _link_credit(
+    trials: "_Trials", regions: list[str], without: SystemArrays, ways: dict[tuple[str, str], float]
+) -> dict[str, Any]:
+    """The first way that earns a credit, with the way back under ``reverse`` if both do."""
+    found = []
+    for (source, target), of_mw in ways.items():
+        tail, head = regions.index(source), regions.index(target)
+        credit = trials.credit(without, head, _fed_from(head, tail, without), of_mw)
+        found.append({"from": source, "to": target} | credit)
+    earning = [each for each in found if each["mw"]]
+    if len(earning) == 2:
+        return earning[0] | {"reverse": earning[1]}
+    return next(iter(earning or found), {})
+
+
+def _fed_from(head: int, tail: int, fleet: SystemArrays) -> np.ndarray:
+    """Which regions a link's end can pass power on to, other than through its other end."""
+    arcs, is_fed = fleet.arcs, np.arange(fleet.regions) == head
+    for _ in range(fleet.regions):
+        is_fed[arcs.head[is_fed[arcs.tail] & (arcs.pole_mw > 0) & (arcs.head != tail)]] = True
+    return is_fed
 
 
 class _Trials:

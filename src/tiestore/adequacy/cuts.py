@@ -7,21 +7,11 @@ import numpy as np
 
 from tiestore.adequacy.sampling import counted_blocks, over_blocks
 from tiestore.adequacy.system import Measure, OutageSystem
-from tiestore.adequacy.tally import ALL, COUNT, HOURS, MWH, mean_and_error
+from tiestore.adequacy.tally import ALL, INDICES, MWH, mean_and_error
 from tiestore.adequacy.windows import Worths, bound_block
 from tiestore.formats.case import Case
+from tiestore.results.evaluation import Losses
 from tiestore.results.sizes import Sizes
-
-
-class Losses(NamedTuple):
-    """A year's, under the dispatch rule, as an assessment of the same samples gives them."""
-
-    eue_mwh: float
-    eue_mwh_se: float
-    lole_days: float
-    lole_days_se: float
-    lolh: float
-    lolh_se: float
 
 
 class Cut(NamedTuple):
@@ -53,7 +43,13 @@ class OutageSample:
             totals += counts.sums[ALL], counts.squares[ALL]
         figures = np.array(mean_and_error(totals[0], totals[1], len(self.samples))) * system.weight
         figures[:, MWH] *= system.scale_mw
-        return Losses(*figures[:, [MWH, COUNT, HOURS]].T.ravel().tolist())
+        return Losses(
+            **{
+                name + end: figure
+                for name, column in INDICES.items()
+                for end, figure in zip(("", "_se"), figures[:, column].tolist(), strict=True)
+            }
+        )
 
     def cut(self, point: np.ndarray) -> Cut:
         """Where a store has neither MW nor MWh the cut is valid but weak: it credits MW alone."""

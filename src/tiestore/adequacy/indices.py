@@ -8,9 +8,8 @@ import pandas as pd
 from tiestore.adequacy import tally as at
 from tiestore.adequacy.arrays import SystemArrays
 from tiestore.adequacy.system import OutageSystem
-from tiestore.adequacy.tally import COUNT, DEPTH, HOURS, MWH, Tally, mean_and_error
+from tiestore.adequacy.tally import COUNT, DEPTH, HOURS, INDICES, MWH, Tally, mean_and_error
 
-INDICES = {"lolh": HOURS, "lole_days": COUNT, "eue_mwh": MWH}
 WORST_SHARE = 0.05
 CONFIDENCE = 0.95
 _BINS_A_ROW = 8
@@ -45,12 +44,15 @@ class Indices:
         starts = np.flatnonzero(np.diff(hours.year, prepend=-1))
         years = self._table(at.REGIONS + self.fleet.regions, first_hour=stamps[starts])
         years.iloc[:, 1:] = years.iloc[:, 1:].mul(hours.year_weight / self.system.weight, axis=0)
+        is_seen = np.zeros((12, 24), bool)
+        is_seen[hours.month, hours.clock] = True
+        cells = self._table(at.CELLS, None, month=months.repeat(24), hour=np.tile(clock, 12))
         return {
-            "months": self._table(at.MONTHS, month=months),
-            "hours_of_day": self._table(at.CLOCK, None, hour=clock),
-            "months_by_hour": self._table(
-                at.CELLS, None, month=months.repeat(24), hour=np.tile(clock, 12)
+            "months": _where_seen(self._table(at.MONTHS, month=months), is_seen.any(axis=1)),
+            "hours_of_day": _where_seen(
+                self._table(at.CLOCK, None, hour=clock), is_seen.any(axis=0)
             ),
+            "months_by_hour": _where_seen(cells, is_seen.ravel()),
             "weather_years": years,
             "events": self._event_table(),
             "years": self._year_table(),
@@ -167,3 +169,9 @@ class Indices:
         columns = {"lost_mwh": 2.0**octaves * self.system.scale_mw, "share_of_years": share}
         table = pd.DataFrame(columns | {"share_of_years_se": error})
         return table[(np.cumsum(count) > 0) & (share > 0)].reset_index(drop=True)
+
+
+def _where_seen(table: pd.DataFrame, is_seen: np.ndarray | np.bool_) -> pd.DataFrame:
+    """A time that history lacks has an unknown risk, not none."""
+    table.loc[~is_seen, table.columns.difference(["month", "hour"])] = np.nan
+    return table

@@ -17,6 +17,7 @@ BLOCK = 100
 
 # Columns. Power and energy are in units of the peak load.
 HOURS, MWH, COUNT, DEPTH = range(4)
+INDICES = {"lolh": HOURS, "lole_days": COUNT, "eue_mwh": MWH}
 # Rows. The regions are followed by the weather years.
 LENGTHS_H = (1, 2, 4, 8, 12, 24, 48)
 DEPTH_SHARES = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)

@@ -34,7 +34,9 @@ def register(commands: argparse._SubParsersAction) -> None:
         metavar="SHARE",
         help="most standard error, as a share of each index; default: 2%%",
     )
-    parser.add_argument("--no-credit", action="store_true", help="skip the capacity credits")
+    parser.add_argument(
+        "--no-credit", action="store_true", help="skip the equivalent firm capacities"
+    )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--cores", type=int, metavar="N", help="default: the case's solver.threads")
     parser.set_defaults(handler=run)

@@ -5,12 +5,21 @@ from pathlib import Path
 
 from tiestore.report.numbers import amount, share
 from tiestore.report.terminal import files_line, section
-from tiestore.results.assessment import Credit, Credits, Estimate, LossIndices, Risk
-from tiestore.studies.adequacy import ASSESSED
+from tiestore.results.assessment import Credit, Estimate, LossIndices, Risk
+from tiestore.studies.adequacy import ASSESSED, listed_credits
 
 _STANDARDS = {
     "max_lole_days": "LOLE at most {:g} days",
     "max_lost_share": "EUE at most {:g} of load",
+}
+_CREDITED = {
+    "new storage": "New storage in {}",
+    "new units": "New units in {}",
+    "new wind": "New wind in {}",
+    "new pv": "New PV in {}",
+    "new link": "{1} through new MW of {0}",
+    "storage": "All storage in {}",
+    "link": "{1} through {0}",
 }
 
 
@@ -36,11 +45,13 @@ def describe_adequacy(indices: LossIndices) -> str:
 
 
 def credit_rows(risk: Risk) -> dict[str, str]:
-    credits = risk.capacity_credit or Credits()
-    named = {f"Storage in {name}": each for name, each in credits.storage.items()} | {
-        f"{each.source} through {name}": each for name, each in credits.links.items()
+    listed = listed_credits(risk)
+    return {
+        _CREDITED[of].format(place, credit.source): _describe_credit(credit)
+        for of, place, credit in listed
+        # Where no storage exists, the new is all of it.
+        if of != "storage" or ("new storage", place, credit) not in listed
     }
-    return {label: _describe_credit(each) for label, each in named.items()}
 
 
 def _describe_credit(credit: Credit) -> str:
@@ -84,7 +95,7 @@ def adequacy_rows(risk: Risk) -> dict[str, str]:
 def describe_assessment(risk: Risk, folder: Path | None = None) -> str:
     title = f"A year, from {amount(risk.samples)} sample(s) of the history (± one standard error)"
     lines = section(title, adequacy_rows(risk))
-    lines += section("Capacity credit (equivalent firm capacity)", credit_rows(risk))
+    lines += section("Equivalent firm capacity (EFC)", credit_rows(risk))
     lines += [f"Note    {note}" for note in risk.notes]
     return "\n".join(lines + files_line(folder))
 
@@ -99,4 +110,4 @@ def ending_lines(results: Path) -> list[str]:
     rows = [(each, describe_adequacy(risk)) for each, risk in risks.items()]
     rows[1:1] = [(f"  {each}", text) for each, text in standard_rows(first).items()]
     lines = section("With outages, a year (± one standard error)", dict(rows))
-    return lines + section(f"Capacity credit ({label.lower()})", credit_rows(first))
+    return lines + section(f"Equivalent firm capacity ({label.lower()})", credit_rows(first))

@@ -33,7 +33,7 @@ def answer_html(
 
 
 def risk_html(risk: Risk) -> str:
-    credits = {f"Capacity credit: {label}": text for label, text in credit_rows(risk).items()}
+    credits = {f"EFC: {label}": text for label, text in credit_rows(risk).items()}
     caption = (
         f"A year, from {risk.samples or 0:,} sample(s) of the history; ± is one standard error."
     )

@@ -71,12 +71,21 @@ class Credit(_Sampled):
     note: str = ""
     source: str = Field("", alias="from")
     target: str = Field("", alias="to")
+    """Of a link, these two give the way that it is credited for."""
+    reverse: Credit | None = None
+    """The way back, if a link earns a credit at both ends."""
+
+    @property
+    def ways(self) -> list[Credit]:
+        return [self, self.reverse] if self.reverse else [self]
 
 
 class Credits(Record):
     storage: dict[str, Credit] = {}
     """By region."""
     links: dict[str, Credit] = {}
+    built: dict[str, dict[str, Credit]] = {}
+    """Of just what is built, with all that exists in place: by kind, and then region or link."""
 
 
 class Judgement(Record):

@@ -80,14 +80,19 @@ class CustomOutcome(Record):
         return f"custom constraint {self.name}"
 
 
-class SampledLosses(Record):
-    samples: int
+class Losses(Record):
+    """Under the dispatch rule, as an assessment of the same samples gives them."""
+
     eue_mwh: float
     eue_mwh_se: float
     lole_days: float
     lole_days_se: float
     lolh: float
     lolh_se: float
+
+
+class SampledLosses(Losses):
+    samples: int
     holds: bool | None
     """Whether the standard is met; None if there is none."""
 

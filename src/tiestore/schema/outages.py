@@ -51,7 +51,7 @@ class Adequacy(Section):
     max_years: Count = Field(200_000, le=10**10)
     """Stop short of `precision` after this many sampled years."""
     capacity_credit: bool = True
-    """`false` saves the time that finding the credits takes."""
+    """`false` saves the time that finding equivalent firm capacity (EFC) takes."""
     batches: Count = Field(1, le=1000)
     """Jobs that share the samples, as on a cluster; a single one uses several cores.
     Their number changes no result."""

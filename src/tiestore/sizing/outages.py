@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tiestore.adequacy.cuts import Cut, Losses, OutageSample
+from tiestore.adequacy.cuts import Cut, OutageSample
 from tiestore.adequacy.firm import missing_firm_mw
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.builder import Builder
 from tiestore.model.candidates import most_added_units
-from tiestore.results.evaluation import SampledLosses, SampledOutages
+from tiestore.results.evaluation import Losses, SampledLosses, SampledOutages
 from tiestore.results.investments import Size, storage_offers
 from tiestore.results.proof import Shortfall
 from tiestore.results.sizes import Sizes
@@ -222,7 +222,7 @@ class Outages:
     def _judged(self, losses: Losses) -> dict[str, Any]:
         limits = ((losses.lole_days, self.max_lole_days), (losses.eue_mwh, self.max_eue_mwh))
         kept = [value <= limit * (1 + 1e-6) for value, limit in limits if limit is not None]
-        return losses._asdict() | {"holds": all(kept) if kept else None}
+        return losses.stored() | {"holds": all(kept) if kept else None}
 
     def _modest_sizes(self) -> Sizes:
         """Storage for half an hour of the peak."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from tiestore.results.assessment import Assessment, Credit, Credits
+from tiestore.results.assessment import Assessment, Credit, Credits, Risk
 
 ASSESSED = {"recommendation": "Recommendation", "plan": "The paper's plan"}
 """Label by folder."""
@@ -42,9 +42,7 @@ def adequacy_tables(assessments: Mapping[str, Assessment]) -> dict[str, pd.DataF
         known = plan | {"status": risk.status, "samples": risk.samples}
         places = {ALL_REGIONS: risk, **risk.regions}
         indices += [known | {"region": name} | each.columns() for name, each in places.items()]
-        found = risk.capacity_credit or Credits()
-        credits += [plan | _credit(it, "storage", name) for name, it in found.storage.items()]
-        credits += [plan | _credit(it, "link", it.target, name) for name, it in found.links.items()]
+        credits += [plan | _credit(*each) for each in listed_credits(risk)]
     columns = ["plan", "region", "status", "samples", *_INDICES]
     return {
         "adequacy": pd.DataFrame(indices, columns=columns),
@@ -56,7 +54,21 @@ def adequacy_tables(assessments: Mapping[str, Assessment]) -> dict[str, pd.DataF
     }
 
 
-def _credit(credit: Credit, of: str, region: str, link: str = "") -> dict[str, Any]:
+def listed_credits(risk: Risk) -> list[tuple[str, str, Credit]]:
+    """What each is of, and its region or link. What is built comes first."""
+    found = risk.capacity_credit or Credits()
+    kinds = {f"new {kind}": each for kind, each in found.built.items()}
+    kinds |= {"storage": found.storage, "link": found.links}
+    return [
+        (of, place, way)
+        for of, places in kinds.items()
+        for place, credit in places.items()
+        for way in credit.ways
+    ]
+
+
+def _credit(of: str, place: str, credit: Credit) -> dict[str, Any]:
+    region, link = (credit.target, place) if credit.target else (place, "")
     figures = {"of_mw": credit.of_mw, "mw": credit.mw.value, "mw_se": credit.mw.standard_error}
     return {"of": of, "region": region, "link": link, "note": credit.note} | figures
 

@@ -21,5 +21,6 @@ def draw(sources: Sources) -> Figure:
         axes.set(title=plan, xlabel="Hour", xticks=range(0, 24, 3))
         axes.set_yticks(range(12), month_abbr[1:])
         axes.grid(False)
+        axes.set_facecolor("lightgrey")
     figure.colorbar(image, ax=grid[0], label="Unserved energy (MWh/yr)")
     return figure

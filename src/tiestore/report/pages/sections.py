@@ -119,7 +119,7 @@ def _outage_parts(results: PageSources) -> list[Part]:
         f"The recommendation in a year, from {risk.samples:,} sample(s) of the history; ± is "
         "one standard error. LOLE counts days with lost load, LOLH hours, and EUE is the energy."
     )
-    credits = {f"Capacity credit: {label}": text for label, text in credit_rows(risk).items()}
+    credits = {f"EFC: {label}": text for label, text in credit_rows(risk).items()}
     parts: list[Part] = [
         rows_table("outages", adequacy_rows(risk) | credits, caption),
         *note_parts(risk.notes),
