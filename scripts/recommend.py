@@ -8,12 +8,14 @@ from tiestore.formats.files import read_dataset
 from tiestore.results.plan import Plan
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing.recommend.recommendation import recommend
+from tiestore.sizing.recommend.under_bound import kept_if_under_bound
 
 snakemake: Snakemake
 
 # The worker processes import this file too.
 if __name__ == "__main__":
-    with job(snakemake):
+    folder = Path(snakemake.output[0]).parent
+    with job(snakemake), kept_if_under_bound(folder):
         recommendation = recommend(
             Case.load(paths(snakemake.input.case)[0]),
             next(map(read_dataset, paths(snakemake.input.inputs)), None),
@@ -21,4 +23,4 @@ if __name__ == "__main__":
             Sizing.model_validate_json(snakemake.params.settings),
             snakemake.threads,
         )
-        recommendation.save(Path(snakemake.output[0]).parent)
+        recommendation.save(folder)

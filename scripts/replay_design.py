@@ -9,9 +9,11 @@ from tiestore.results.answer import load_answer
 from tiestore.results.designs import design_sizes
 from tiestore.schema.designs import Design
 from tiestore.sizing.recommend.given_sizes import replay_design
+from tiestore.sizing.recommend.under_bound import kept_if_under_bound
 
 snakemake: Snakemake
-with job(snakemake):
+folder = Path(snakemake.output[0]).parent
+with job(snakemake), kept_if_under_bound(folder):
     case = Case.load(paths(snakemake.input.case)[0])
     design = Design.model_validate_json(snakemake.params.design)
     plan = replay_design(
@@ -20,4 +22,4 @@ with job(snakemake):
         design_sizes(design, case.system, "designs"),
         load_answer(Path(snakemake.input.recommended)),
     )
-    plan.save(Path(snakemake.output[0]).parent)
+    plan.save(folder)

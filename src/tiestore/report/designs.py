@@ -6,8 +6,10 @@ import pandas as pd
 
 from tiestore.report.adequacy import index_text
 from tiestore.report.numbers import amount, share
+from tiestore.report.standing import name_misses
 from tiestore.report.terminal import section
 from tiestore.results.assessment import Estimate
+from tiestore.results.evaluation import BREACHES
 
 DESIGNS_CAPTION = (
     "Each named design over every hour of history, run by the recommendation's operator. LOLE "
@@ -40,7 +42,10 @@ def _facts(row: dict[Any, Any], ours: dict[Any, Any], currency: str) -> dict[str
     if row["lole_days"] is not None:
         against = "" if ours["lole_days"] is None else f", against {_lole(ours)}"
         facts["With outages"] = f"LOLE {_lole(row)} days a year{against}"
-    return facts | ({"Misses": row["missed"]} if row["missed"] else {})
+    if row["missed"]:
+        breaches = {kind: mwh for kind in BREACHES if (mwh := row[f"{kind}_mwh"])}
+        facts["Misses"] = name_misses(row["missed"].split(", "), breaches, row["meets_rules"])
+    return facts
 
 
 def _lole(row: dict[Any, Any]) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 from textwrap import fill
 
 from tiestore.report.numbers import amount
+from tiestore.report.standing import against_bound, bound_claim, breach_rows, missed_words
 from tiestore.report.terminal import (
     approval_rows,
     describe_plan,
@@ -17,11 +18,6 @@ from tiestore.report.terminal import (
 from tiestore.results.answer import Answer, Optimised, Replayed
 
 _WIDTH = 100
-_BREACHES = {
-    "unsent": "had to be sent, and was not there",
-    "spilled": "had nowhere to go",
-    "overload": "overloaded a line",
-}
 
 
 def describe_recommendation(
@@ -57,12 +53,13 @@ def _replay_lines(title: str, answer: Replayed) -> list[str]:
     lines = [f"{title}, from {amount(answer.hours)} hours of history"]
     lines += describe_sizes(answer.sizes)
     lines += section(f"Cost a year, in {answer.currency}", _cost_rows(answer))
-    lines += section("A year, as replayed", _year_rows(answer) | approval_rows(answer))
+    lines += section("A year, as replayed", _lost_rows(answer) | approval_rows(answer))
     rules = rule_rows(answer.evaluation)
+    breaches = breach_rows(answer)
     for key, mwh in answer.operation.missed_mwh.items():
-        if "MISSED" not in rules.get(key, ""):
+        if "MISSED" not in rules.get(key, "") and key not in breaches:
             rules[key] = f"MISSED, by {amount(mwh)} MWh a year"
-    return lines + section("Rules", rules)
+    return lines + section("Rules", rules | breaches)
 
 
 def _note_lines(notes: list[str]) -> list[str]:
@@ -72,34 +69,26 @@ def _note_lines(notes: list[str]) -> list[str]:
 
 
 def _cost_rows(answer: Replayed) -> dict[str, str]:
-    bound, gap = answer.bound_proof.bound, answer.operation.replayed_gap
+    bound = answer.bound_proof.bound
     how = f"with forecasts only, and reserves at {100 * answer.operation.confidence:g}%"
     rows = {"As replayed": f"{amount(answer.cost):>16}  {how}"}
     if bound is not None:
-        above = f"; the replay is {gap:.1%} above it" if gap is not None and gap >= 0 else ""
-        rows["Bound"] = f"{amount(bound):>16}  no operator meets the rules for less{above}"
+        words = f"{bound_claim(answer)}; the replay is {against_bound(answer, 'it')}"
+        rows["Bound"] = f"{amount(bound):>16}  {words}"
     if answer.bound_sizes is not None and answer.bound_proof.status != "optimal":
         rows["Bound's sizes"] = describe_proof(answer.bound_proof)
-    return rows
-
-
-def _year_rows(answer: Replayed) -> dict[str, str]:
-    rows = _lost_rows(answer)
-    for kind, mwh in answer.operation.breaches_mwh.items():
-        if kind in _BREACHES and round(mwh):
-            rows[kind.capitalize()] = f"{amount(mwh)} MWh {_BREACHES[kind]}"
     return rows
 
 
 def _paper_rows(paper: Replayed, recommended: Replayed) -> dict[str, str]:
     by_region = paper.sizes.storage_by_region.items()
     sizes = " + ".join(f"{amount(size.energy_mwh)} {name}" for name, size in by_region)
-    ours, cost, missed = recommended.cost, paper.cost or 0.0, paper.operation.missed_rules
+    ours, cost, missed = recommended.cost, paper.cost or 0.0, missed_words(paper)
     more = (
         f", {abs(cost - ours) / abs(ours):.1%} {'more' if cost >= ours else 'less'}" if ours else ""
     )
     rows = {"Storage, MWh": sizes, "Cost a year": f"{amount(cost)}{more}", **_lost_rows(paper)}
-    return rows | ({"Misses": ", ".join(missed)} if missed else {})
+    return rows | ({"Misses": missed} if missed else {})
 
 
 def _lost_rows(answer: Replayed) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from itertools import cycle
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -27,19 +26,17 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
     def plot(rows: pd.DataFrame, label: str, form: str, colour: str, size: float = 4) -> None:
         rows = rows.sort_values("storage_mwh")
         cost = (rows["cost"] - (0 if with_lost_load else rows["lost_load_cost"])) / scale
+        misses = ~rows["meets_rules"].astype(bool)
+        filled = {"color": colour, "markersize": size}
+        hollow = filled | {"markerfacecolor": "white"}
         if len(rows):
-            axes.plot(rows[across], cost, form, color=colour, markersize=size, label=label)
-        misses = rows["missed"].fillna("") != ""
-        hollow = {"color": colour, "markerfacecolor": "white", "markersize": size}
+            # The legend takes its marker from here.
+            axes.plot(rows[across], cost, form, label=label, **(hollow if misses.all() else filled))
         axes.plot(rows[across][misses], cost[misses], form[0], **hollow)
 
-    plot(
-        curve.assign(missed=np.where(curve["meets_rules"], "", "rules")),
-        "with foresight",
-        "o-",
-        style.GREY,
-    )
+    plot(curve, "with foresight", "o-", style.GREY)
     if len(replays):
+        replays = replays.assign(meets_rules=replays["missed"].fillna("") == "")
         chosen = replays[replays["is_recommended"]].iloc[0]
         policy = ["confidence", "keeps_storage_full"]
         on_line = (replays[policy] == chosen[policy]).all(axis=1)

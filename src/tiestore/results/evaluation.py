@@ -4,6 +4,14 @@ from typing import Literal
 
 from tiestore.results.record import Record
 
+BREACHES = {
+    "unsent": "had to be sent, and was not there",
+    "spilled": "had nowhere to go",
+    "overload": "overloaded a line",
+    "borrowed": "was in storage at the start, and not at the end",
+}
+"""What a replay may do and the bound may not, with what became of that energy."""
+
 
 class LinkYear(Record):
     sent_mwh: float
@@ -141,4 +149,16 @@ class Operation(Record):
     meets_rules: bool = True
     missed_mwh: dict[str, float] = {}
     missed_rules: list[str] = []
-    """Also those that are missed by too little to count."""
+    """Also those that are missed by too little to count. A breach is named by its kind."""
+    open_ended_bound: float | None = None
+    """Only where it meets every rule under the bound: the bound on a replay's own terms, with a
+    free first hour and no outage."""
+
+    @property
+    def breaches(self) -> dict[str, float]:
+        """MWh a year, by kind, without mere rounding. Earlier releases did not name them."""
+        return {
+            kind: mwh
+            for kind, mwh in self.breaches_mwh.items()
+            if kind in self.missed_rules or round(mwh)
+        }

@@ -9,7 +9,7 @@ from tiestore.results.assessment import Assessment, Risk
 from tiestore.results.sizes import Sizes
 from tiestore.schema.config import RECOMMENDATION
 from tiestore.studies.rows import cost_change
-from tiestore.studies.sizing import answer_row
+from tiestore.studies.sizing import MISS_COLUMNS, answer_row
 
 _COLUMNS = [
     *("design", "run_with", "sizes", "storage_mwh", "storage_mw", "investment_cost", "cost"),
@@ -29,7 +29,7 @@ def designs_table(
             row |= {"sizes": _with_power(answer.sizes), "storage_mw": answer.sizes.storage_mw}
         rows.append(row | risks.get(name, unassessed).columns("lole_days", "eue_mwh"))
     risk_columns = list(unassessed.columns("lole_days", "eue_mwh"))
-    table = pd.DataFrame(rows, columns=[*_COLUMNS, *risk_columns])
+    table = pd.DataFrame(rows, columns=[*_COLUMNS, *risk_columns, *MISS_COLUMNS])
     # A cost with foresight is no measure for one that was replayed.
     if isinstance(recommended, Replayed):
         cost = table["cost"].astype(float)

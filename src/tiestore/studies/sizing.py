@@ -11,6 +11,7 @@ from tiestore.errors import FunctionalityError
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.results.answer import Answer, Optimised, sizing_proof
+from tiestore.results.evaluation import BREACHES
 from tiestore.results.plan import Plan
 from tiestore.schema.config import BOUND, PAPERS_PLAN, RECOMMENDATION
 from tiestore.sizing.bound import size_history
@@ -22,6 +23,7 @@ from tiestore.sizing.recommend.years import year_spans
 log = logging.getLogger(__name__)
 
 CURVE_COLUMNS = ["storage_mwh", "sizes", "cost", "lost_mwh_per_year", "meets_rules"]
+MISS_COLUMNS = ["meets_rules", *(f"{kind}_mwh" for kind in BREACHES)]
 _CURVE_STEPS = (-2, -1, 1, 2)
 _CURVE_GAP = 0.005
 # More years are held out in groups, so that the work grows only in proportion.
@@ -39,7 +41,7 @@ def answers_table(
     columns = [
         *("answer", "run_with", "sizes", "storage_mwh", "investment_cost", "running_cost"),
         *("lost_load_cost", "breach_cost", "cost", "over_bound", "lost_mwh_per_year"),
-        *("lost_days_per_year", "starts_per_year", "curtailed_share", "missed"),
+        *("lost_days_per_year", "starts_per_year", "curtailed_share", "missed", *MISS_COLUMNS),
     ]
     return pd.DataFrame(rows, columns=columns)
 
@@ -63,6 +65,7 @@ def answer_row(answer: Answer) -> dict[str, Any]:
         "curtailed_share": evaluation.approval and evaluation.approval.curtailed_share,
         "lost_mwh_per_year": evaluation.lost_mwh_per_year,
         "missed": "",
+        "meets_rules": True,
     }
     if isinstance(answer, Optimised):
         return row
@@ -72,6 +75,8 @@ def answer_row(answer: Answer) -> dict[str, Any]:
         "lost_mwh_per_year": answer.lost_mwh_per_year,
         "lost_days_per_year": answer.operation.lost_days_per_year,
         "starts_per_year": answer.operation.starts_per_year,
+        "meets_rules": answer.operation.meets_rules,
+        **{f"{kind}_mwh": mwh for kind, mwh in answer.operation.breaches.items()},
     }
 
 

@@ -40,6 +40,8 @@ class Verdict:
     in storage at the start and not at the end."""
     lost_mwh_per_year: float = 0.0
     custom_constraints: list[CustomOutcome] = field(default_factory=list)
+    breached: frozenset[str] = frozenset()
+    """The breaches that are more than rounding in some hour."""
 
     @property
     def ok(self) -> bool:
@@ -117,4 +119,5 @@ def verify(case: Case, plan: Plan) -> Verdict:
         breaches,
         lost_mwh,
         custom,
+        frozenset(audit.breached),
     )

@@ -51,12 +51,14 @@ class Audit:
         """Whether the hour before is known. A replay does not wrap, and nothing spans a gap."""
         if case.is_history:
             self.follows = case.days["gap_h"].values == 0
-            self.follows[0] = self.kind == "bound"
+            self.follows[0] &= self.kind == "bound"
         self.violations: list[str] = []
         self.costs = dict.fromkeys(COST_KINDS, 0.0)
         self.region_costs: dict[str, float] = defaultdict(float)
         self.breaches_mwh: dict[str, float] = defaultdict(float)
         """In a replay, energy a year for which the operator could not keep a limit."""
+        self.breached: set[str] = set()
+        """The kinds that are more than rounding in some hour."""
 
         regions = self.system.regions.items()
         self.counts = {
@@ -144,6 +146,11 @@ class Audit:
         if cost_a_year:
             self.costs[kind] = self.costs.get(kind, 0.0) + cost_a_year
             self.region_costs[region] += cost_a_year
+
+    def breach(self, kind: str, mw: np.ndarray) -> None:
+        self.breaches_mwh[kind] += self.yearly(mw)
+        if (mw > self.tolerance).any():
+            self.breached.add(kind)
 
     def annuity(self, years: int | None) -> float:
         economics = self.system.economics

@@ -9,6 +9,11 @@ _FIGURE_TOLERANCE = 1e-3
 _SAMPLED = "beyond_dispatch_mwh_per_year"
 
 
+def cost_rounding(costs: dict[str, float]) -> float:
+    """How far two reckonings of these costs may differ. Lines that cancel still round."""
+    return _COST_TOLERANCE * sum(map(abs, costs.values()))
+
+
 def sampled_loss_mwh(audit: Audit) -> float:
     """A year's load that outages lose beyond a bound's tables. It is sampled, so taken as given."""
     outages = audit.plan.summary.get("outages") if audit.kind == "bound" else None
@@ -43,7 +48,7 @@ def check_approval(audit: Audit, figures: dict[str, Any]) -> None:
 def check_claims(audit: Audit, lost_mwh: float) -> None:
     summary, true_cost = audit.plan.summary, sum(audit.costs.values())
     numbers = {key: value for key, value in summary.items() if isinstance(value, int | float)}
-    tolerance = _COST_TOLERANCE * sum(map(abs, audit.costs.values()))
+    tolerance = cost_rounding(audit.costs)
     if abs(numbers.get("true_cost", true_cost) - true_cost) > tolerance:
         audit.violations.append(
             f"summary.json: true_cost is {numbers['true_cost']:,.10g}, but the schedule costs "

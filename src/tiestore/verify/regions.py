@@ -83,8 +83,8 @@ def check_region(audit: Audit, name: str) -> None:
     if audit.kind == "bound" and not audit.system.may_lose_load:
         audit.at_most(name, "load is lost, with no price or cap on it", missed[0], 0)
     audit.pay(name, "lost_load", audit.yearly(missed[0]) * (economics.lost_load_cost_per_mwh or 0))
-    audit.breaches_mwh["unsent"] += audit.yearly(missed[1])
-    audit.breaches_mwh["spilled"] += audit.yearly(missed[2])
+    audit.breach("unsent", missed[1])
+    audit.breach("spilled", missed[2])
 
 
 def check_supplies(audit: Audit, name: str) -> None:

@@ -54,7 +54,7 @@ def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_sever
         unseen_mwh = audit.case.days["gap_h"].values * power * efficiency
         if audit.kind == "replay" and jump[0, 0] > audit.tolerance:
             # A replay may start with energy, but pays for any that it does not leave at its end.
-            audit.breaches_mwh["borrowed"] += float(audit.weight[0, 0] * jump[0, 0])
+            audit.breach("borrowed", jump * (np.arange(audit.shape[1]) == 0))
             unseen_mwh[0] = np.inf
         audit.at_most(who, "energy comes from nowhere", jump, unseen_mwh, ~audit.follows)
 

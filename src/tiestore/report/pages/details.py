@@ -7,6 +7,7 @@ import pandas as pd
 from tiestore.formats.case import Case
 from tiestore.report.numbers import amount, share
 from tiestore.report.pages.parts import PageTable, Part, Text
+from tiestore.report.standing import breach_rows
 from tiestore.report.terminal import candidate_rows, custom_limit, custom_state, rule_state
 from tiestore.results.answer import Answer, Optimised
 from tiestore.results.evaluation import Evaluation
@@ -50,6 +51,10 @@ def detail_parts(name: str, answer: Answer) -> list[PageTable]:
         "rules": (
             _rules(evaluation),
             "Yearly rules." + _RULE_PRICES * is_on_days,
+        ),
+        "breaches": (
+            [{"breach": kind, "state": text} for kind, text in breach_rows(answer).items()],
+            "Limits that the operator could not keep. The bound keeps them all.",
         ),
         "custom rules": (_custom_rules(evaluation), "Constraints from extra_functionality."),
     }

@@ -2,6 +2,7 @@
 
 from tiestore.report.numbers import amount, in_large_units, share
 from tiestore.report.pages.parts import Fact, Panels, Part, Strip, Text
+from tiestore.report.standing import against_bound, bound_claim, missed_words
 from tiestore.report.terminal import candidate_rows, describe_proof, size_warnings, storage_rows
 from tiestore.results.answer import Answer, Optimised, Replayed, sizing_proof
 from tiestore.results.investments import Size
@@ -36,6 +37,8 @@ def sizing_headline(answer: Answer, adequacy: list[Fact], outage_note: str) -> l
     if isinstance(answer, Replayed) and not answer.operation.meets_rules:
         lead = "No size that was replayed met every rule."
         parts.append(Text(_missed(answer), lead, is_warning=True, link="recommendation"))
+    elif isinstance(answer, Replayed) and answer.operation.missed_rules:
+        parts.append(Text(_missed(answer), link="recommendation"))
     if proof.status != "optimal":
         parts.append(Text(f"The bound's sizing is {describe_proof(proof)}.", is_warning=True))
     if outage_note:
@@ -50,21 +53,21 @@ def replay_headline(answer: Replayed) -> list[Part]:
     """Of sizes that were given."""
     if not answer.solved:
         return [Text("Nothing was replayed.", is_warning=True)]
-    missed = [] if answer.operation.meets_rules else [Text(_missed(answer), is_warning=True)]
-    return [*_key_figures(answer, []), *missed]
+    missed = Text(_missed(answer), is_warning=not answer.operation.meets_rules)
+    return [*_key_figures(answer, []), *[missed] * bool(missed.text)]
 
 
 def _key_figures(answer: Answer, adequacy: list[Fact]) -> list[Part]:
     proof, evaluation = sizing_proof(answer), answer.evaluation
-    how, cost, over, days = "with foresight", proof.objective, proof.gap, 0.0
+    how, cost, days = "with foresight", proof.objective, 0.0
+    above = "" if proof.gap is None else f", {share(proof.gap)} above the bound"
     if isinstance(answer, Replayed):
-        how, cost, over = "as replayed", answer.cost, answer.operation.replayed_gap
-        days = answer.operation.lost_days_per_year
-    above = "" if over is None else f", {share(over)} above the bound"
+        how, cost, days = "as replayed", answer.cost, answer.operation.lost_days_per_year
+        above = "" if proof.bound is None else f", {against_bound(answer, 'the bound')}"
     outages = " plus outages" * bool(evaluation.outages)
     costs = [_money("Cost a year", cost, answer, how + outages + above)]
     if proof.bound is not None:
-        costs.append(_money("Bound", proof.bound, answer, "no operator can beat it"))
+        costs.append(_money("Bound", proof.bound, answer, bound_claim(answer)))
     lost = amount(evaluation.lost_mwh_per_year)
     on_days = f", on {amount(round(days, 1), 2)} days" if days else ""
     reliability = [Fact("Lost load", lost, "MWh a year", f"{how}, no outages{on_days}"), *adequacy]
@@ -73,8 +76,7 @@ def _key_figures(answer: Answer, adequacy: list[Fact]) -> list[Part]:
 
 
 def _missed(answer: Replayed) -> str:
-    missed = answer.operation.missed_rules
-    return f"These sizes miss {', '.join(missed)}." if missed else ""
+    return f"These sizes miss {missed}." if (missed := missed_words(answer)) else ""
 
 
 def _no_answer(lead: str, answer: Optimised) -> Text:

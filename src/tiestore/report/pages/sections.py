@@ -22,6 +22,7 @@ from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.scenarios import scenario_parts
 from tiestore.report.pages.year_chart import year_chart
 from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
+from tiestore.report.standing import missed_words
 from tiestore.results.answer import Replayed
 from tiestore.results.assessment import Estimate
 
@@ -71,14 +72,14 @@ def _recommendation(results: PageSources) -> list[Part]:
             parts.append(Text(words, is_warning=True, link="outages"))
     paper = results.answer("paper") if "paper" in results else None
     if isinstance(paper, Replayed) and paper.cost and answer.cost:
-        more, missed = (paper.cost - answer.cost) / abs(answer.cost), paper.operation.missed_rules
+        more, missed = (paper.cost - answer.cost) / abs(answer.cost), missed_words(paper)
         words = (
             f"Sized on typical days, the paper's plan builds {amount(paper.sizes.storage_mwh)} "
             f"MWh. Replayed the same way, it costs {share(abs(more))} "
             f"{'more' if more >= 0 else 'less'} and loses "
             f"{amount(paper.evaluation.lost_mwh_per_year)} MWh of load a year."
         )
-        parts.append(Text(words + f" It misses {', '.join(missed)}." * bool(missed)))
+        parts.append(Text(words + f" It misses {missed}." * bool(missed)))
     return parts
 
 

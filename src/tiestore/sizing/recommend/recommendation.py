@@ -15,9 +15,9 @@ from tiestore.results.proof import Proof, Usage
 from tiestore.results.recommendation import Recommendation
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.unseen_rules import operator_notes
-from tiestore.sizing.recommend.misses import is_nearly_met
 from tiestore.sizing.recommend.search import LocalSearch
 from tiestore.sizing.recommend.trials import Trial, trials_of
+from tiestore.sizing.recommend.under_bound import UnderBoundError, checked_against_bound
 from tiestore.sizing.recommend.years import year_spans
 from tiestore.verify.stamp import with_verified_figures
 
@@ -43,22 +43,17 @@ def recommend(
     known = inputs["level"].values.tolist()
     levels = sorted(set(settings.confidence) & set(known)) or [max(known)]
     with trials_of(case, inputs, threads, outage_samples(sized)) as trials:
+        trials.bound = sized.proof.bound
         search = LocalSearch(trials, settings.replays, settings.least_saving)
         best = search.run(start, levels)
 
-    plan = replayed_plan(case, best, sized.proof)
+    plan = _unchecked_plan(case, best, sized.proof)
     notes += [note for note in plan.answer.notes if note not in notes]
     if best.outages:
         notes.append(
             "The operator meets no outage. What they lose is sampled apart, at each replay's own "
             "sizes, and added as costs.outages."
         )
-    notes += [
-        f"{rule['key']} is missed by {rule['missed_mwh']:,.0f} MWh a year, through the errors "
-        "of the last hours. That is under 0.1%, and counts as met."
-        for rule in best.verdict.rules
-        if is_nearly_met(rule)
-    ]
     if best.miss:
         notes.append(
             f"None of the {len(trials.done)} replays met every cap and rule; these sizes came "
@@ -76,12 +71,20 @@ def recommend(
         for trial, label in zip(trials.done, search.labels, strict=True)
     ]
     table = pd.DataFrame(rows, columns=REPLAY_COLUMNS)
-    return Recommendation(plan.with_answer(replayed), bound, table)
+    plan = plan.with_answer(replayed)
+    try:
+        return Recommendation(checked_against_bound(case, best, plan), bound, table)
+    except UnderBoundError as error:
+        raise UnderBoundError(str(error), Recommendation(plan, bound, table)) from None
 
 
 def replayed_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
+    trial = trial.held_to(bound_proof.bound)
+    return checked_against_bound(case, trial, _unchecked_plan(case, trial, bound_proof))
+
+
+def _unchecked_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
     hours, cost, bound = case.days.sizes["hour"], trial.replayed_cost, bound_proof.bound
-    nearly_met = [rule["key"] for rule in trial.verdict.rules if is_nearly_met(rule)]
     operation = Operation(
         replayed_cost=cost,
         replayed_gap=(cost - bound) / abs(bound) if bound else None,
@@ -92,7 +95,7 @@ def replayed_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
         breaches_mwh=trial.verdict.breaches_mwh,
         meets_rules=not trial.miss,
         missed_mwh=trial.missed_mwh,
-        missed_rules=[*trial.missed_mwh, *nearly_met],
+        missed_rules=[*trial.missed_mwh, *trial.nearly_met_mwh],
     )
     answer = Replayed(
         sizes=trial.sizes,
@@ -101,13 +104,26 @@ def replayed_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
         currency=case.system.economics.currency,
         hours=hours,
     )
-    answer = answer.changed(notes=notes) if (notes := operator_notes(case)) else answer
+    notes = [*operator_notes(case), *_nearly_met_notes(trial)]
+    answer = answer.changed(notes=notes) if notes else answer
     plan = with_verified_figures(case, trial.replay.plan(case).with_answer(answer))
     if not trial.outages:
         return plan
     costs = plan.evaluation.costs | {"outages": trial.outage_cost}
     evaluation = plan.evaluation.changed(costs=costs, outages=trial.outages)
     return plan.with_answer(plan.answer.changed(evaluation=evaluation))
+
+
+def _nearly_met_notes(trial: Trial) -> list[str]:
+    breaches = [key for key in trial.nearly_met_mwh if key in trial.verdict.breached]
+    notes = [
+        f"{key} is missed by {mwh:,.0f} MWh a year, through the errors of the last hours. That is "
+        "under 0.1%, and counts as met."
+        for key, mwh in trial.nearly_met_mwh.items()
+        if key not in breaches
+    ]
+    words = "come to under 0.1% of the load and are paid for as lost load, so they count as met"
+    return notes + [f"The breaches ({', '.join(breaches)}) {words}."] * bool(breaches)
 
 
 def outage_samples(answer: Answer) -> int:

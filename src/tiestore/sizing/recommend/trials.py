@@ -9,7 +9,7 @@ import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -28,7 +28,7 @@ from tiestore.schema.system import System
 from tiestore.simulate.priorities import capacity_price, fade_share
 from tiestore.simulate.replay import Replay
 from tiestore.simulate.settings import Policy
-from tiestore.sizing.recommend.misses import missed_mwh
+from tiestore.sizing.recommend.misses import missed_mwh, nearly_met_mwh
 from tiestore.verify import Verdict, verify
 from tiestore.verify.audit import tolerance_mw
 
@@ -61,6 +61,14 @@ class Trial:
     """A year, for each cap or rule that is not met."""
     holds: bool
     wastes_capacity: bool
+    nearly_met_mwh: dict[str, float]
+    """The misses that are too small to count."""
+
+    def held_to(self, bound: float | None) -> "Trial":
+        """No miss is too small to count if it takes the cost under the bound."""
+        if bound is None or not self.nearly_met_mwh or self.replayed_cost >= bound:
+            return self
+        return replace(self, missed_mwh=self.missed_mwh | self.nearly_met_mwh, nearly_met_mwh={})
 
     @property
     def sizes(self) -> Sizes:
@@ -101,6 +109,8 @@ class Trials:
         self.case, self.inputs, self.pool = case, inputs, pool
         self.outage_samples = outage_samples
         self.done: list[Trial] = []
+        self.bound: float | None = None
+        """If it is set, each trial is held to it."""
 
     def run(
         self, choices: Sequence[tuple[Sizes, Policy]], like: Trial | None = None
@@ -127,7 +137,8 @@ class Trials:
         case = self.case.with_same_additions(self.case.system.with_functions())
         jobs = [(case, self.inputs, *choice, self.outage_samples) for choice in choices]
         mapped = self.pool.map if self.pool and len(jobs) > 1 else map
-        for trial in mapped(_try, jobs):
+        for found in mapped(_try, jobs):
+            trial = found.held_to(self.bound)
             self.done.append(trial)
             log.info(
                 "Replay %d: %s MWh at %g%% costs %s and loses %s MWh a year%s",
@@ -186,8 +197,10 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, int]) -> Trial:
             wastes |= left_mwh - given_mwh > _MOST_UNUSED * installed_mwh
     lost_mwh, short_mwh = (replay.short_mwh(case, with_unsent) for with_unsent in (False, True))
     lost_days = float((lost_mwh > 0).mean() * HOURS_A_YEAR / 24)
-    missed = missed_mwh(case, verdict, lost_mwh, outages)
-    return Trial(replay, verdict, cost, outages, short_mwh, lost_days, missed, holds, wastes)
+    missed, nearly = missed_mwh(case, verdict, lost_mwh, outages), nearly_met_mwh(case, verdict)
+    return Trial(
+        replay, verdict, cost, outages, short_mwh, lost_days, missed, holds, wastes, nearly
+    )
 
 
 def _outages_at(case: Case, sizes: Sizes, samples: int) -> SampledOutages:

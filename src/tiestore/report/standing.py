@@ -1,0 +1,63 @@
+"""How a replay stands against the rules and the bound, in words for the terminal and the page."""
+
+from collections.abc import Iterable, Mapping
+
+from tiestore.report.numbers import amount, share
+from tiestore.results.answer import Answer, Replayed
+from tiestore.results.evaluation import BREACHES
+
+
+def bound_claim(answer: Answer) -> str:
+    """What the bound is, in words that the cost beside it does not belie."""
+    if isinstance(answer, Replayed) and _why_under(answer):
+        return "with foresight, and every rule kept"
+    return "no operator meets the rules for less"
+
+
+def against_bound(answer: Replayed, name: str) -> str:
+    """Such as "2.0% above it", where ``name`` is "it". The answer has a bound."""
+    extra, gap = _over_bound(answer), answer.operation.replayed_gap
+    by = f"{amount(abs(extra))} {answer.currency}".strip() if gap is None else share(abs(gap))
+    if extra >= 0:
+        return f"{by} above {name}"
+    return f"{by} UNDER {name}, {why}" if (why := _why_under(answer)) else f"level with {name}"
+
+
+def breach_rows(answer: Answer) -> dict[str, str]:
+    if not isinstance(answer, Replayed):
+        return {}
+    operation = answer.operation
+    return {
+        kind: f"{amount(mwh)} MWh a year {BREACHES[kind]}: "
+        + ("MISSED" if kind in operation.missed_mwh else "nearly met")
+        for kind, mwh in operation.breaches.items()
+    }
+
+
+def missed_words(answer: Replayed) -> str:
+    """Empty if it misses nothing."""
+    operation = answer.operation
+    return name_misses(operation.missed_rules, operation.breaches, operation.meets_rules)
+
+
+def name_misses(rules: Iterable[str], breaches_mwh: Mapping[str, float], count_as_met: bool) -> str:
+    names = [rule for rule in rules if rule not in breaches_mwh]
+    if breaches_mwh:
+        amounts = ", ".join(f"{amount(mwh)} MWh {kind}" for kind, mwh in breaches_mwh.items())
+        names.append(f"operating limits ({amounts} a year)")
+    return ", ".join(names) + ", by too little to count" * bool(names and count_as_met)
+
+
+def _over_bound(answer: Replayed) -> float:
+    cost, bound = answer.cost, answer.bound_proof.bound
+    return 0.0 if cost is None or bound is None else cost - bound
+
+
+def _why_under(answer: Replayed) -> str:
+    """Empty if it is not under the bound, but for rounding."""
+    operation = answer.operation
+    if _over_bound(answer) >= 0:
+        return ""
+    if operation.missed_rules or operation.breaches:
+        return "as it misses a rule"
+    return "on easier terms (see the note)" * (operation.open_ended_bound is not None)
