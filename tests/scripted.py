@@ -14,12 +14,15 @@ from tiestore.sizing.recommend.trials import trials_of
 
 
 def hourly_log(case, first_mwh=0, **columns):
-    """Of one region. What is not given is zero, and a unit is online while it has output."""
+    """Only region a has storage. What is not given is zero; a unit with output is online."""
     hours, stores = case.days.sizes["hour"], len(case.system.regions["a"].technologies)
-    log = defaultdict(lambda: np.zeros((hours, 1)))
+    log = defaultdict(lambda: np.zeros((hours, len(case.system.regions))))
     log |= {name: np.zeros((hours, stores)) for name in ("charge", "discharge")}
     log |= {"flow": np.zeros((hours, 0)), "supplied": np.zeros((hours, 0))}
-    log |= {name: np.reshape(each, (hours, -1)).astype(float) for name, each in columns.items()}
+    log |= {
+        name: np.reshape(each, (hours, np.size(each) // hours)).astype(float)
+        for name, each in columns.items()
+    }
     log.setdefault("unit_online", 1.0 * (log["unit_mw"] > 0))
     log["energy"] = first_mwh + np.cumsum(log["charge"] - log["discharge"], axis=0)
     log["first_mwh"] = np.full((1, stores), float(first_mwh))

@@ -4,8 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from textwrap import fill
 
+from tiestore.report.excess import excess_by_line, excess_by_week
 from tiestore.report.numbers import amount
-from tiestore.report.standing import against_bound, bound_claim, breach_rows, missed_words
+from tiestore.report.standing import (
+    against_bound,
+    bound_claim,
+    breach_rows,
+    missed_words,
+    more_or_less,
+)
 from tiestore.report.terminal import (
     approval_rows,
     describe_plan,
@@ -53,6 +60,9 @@ def _replay_lines(title: str, answer: Replayed) -> list[str]:
     lines = [f"{title}, from {amount(answer.hours)} hours of history"]
     lines += describe_sizes(answer.sizes)
     lines += section(f"Cost a year, in {answer.currency}", _cost_rows(answer))
+    if excess := answer.operation.excess:
+        lines += section("Where the distance to the bound lies", excess_by_line(excess))
+        lines += section("The weeks that hold most of it", excess_by_week(excess))
     lines += section("A year, as replayed", _lost_rows(answer) | approval_rows(answer))
     rules = rule_rows(answer.evaluation)
     breaches = breach_rows(answer)
@@ -83,11 +93,8 @@ def _cost_rows(answer: Replayed) -> dict[str, str]:
 def _paper_rows(paper: Replayed, recommended: Replayed) -> dict[str, str]:
     by_region = paper.sizes.storage_by_region.items()
     sizes = " + ".join(f"{amount(size.energy_mwh)} {name}" for name, size in by_region)
-    ours, cost, missed = recommended.cost, paper.cost or 0.0, missed_words(paper)
-    more = (
-        f", {abs(cost - ours) / abs(ours):.1%} {'more' if cost >= ours else 'less'}" if ours else ""
-    )
-    rows = {"Storage, MWh": sizes, "Cost a year": f"{amount(cost)}{more}", **_lost_rows(paper)}
+    cost, missed, more = paper.cost, missed_words(paper), more_or_less(paper, recommended)
+    rows = {"Storage, MWh": sizes, "Cost a year": f"{amount(cost)}, {more}", **_lost_rows(paper)}
     return rows | ({"Misses": missed} if missed else {})
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from tiestore.report.numbers import amount, share
 from tiestore.results.answer import Answer, Replayed
 from tiestore.results.evaluation import BREACHES
+from tiestore.results.shares import cost_share
 
 
 def bound_claim(answer: Answer) -> str:
@@ -16,11 +17,18 @@ def bound_claim(answer: Answer) -> str:
 
 def against_bound(answer: Replayed, name: str) -> str:
     """Such as "2.0% above it", where ``name`` is "it". The answer has a bound."""
-    extra, gap = _over_bound(answer), answer.operation.replayed_gap
-    by = f"{amount(abs(extra))} {answer.currency}".strip() if gap is None else share(abs(gap))
+    extra = _over_bound(answer)
+    by = _by(extra, answer.operation.replayed_gap, answer)
     if extra >= 0:
         return f"{by} above {name}"
     return f"{by} UNDER {name}, {why}" if (why := _why_under(answer)) else f"level with {name}"
+
+
+def more_or_less(answer: Replayed, other: Replayed) -> str:
+    """Such as "2.0% more". Where a share would mean nothing, it gives the amount."""
+    extra = (answer.cost or 0.0) - (other.cost or 0.0)
+    change = cost_share(extra, other.cost or 0.0, other.evaluation.costs.values())
+    return f"{_by(extra, change, answer)} {'more' if extra >= 0 else 'less'}"
 
 
 def breach_rows(answer: Answer) -> dict[str, str]:
@@ -46,6 +54,12 @@ def name_misses(rules: Iterable[str], breaches_mwh: Mapping[str, float], count_a
         amounts = ", ".join(f"{amount(mwh)} MWh {kind}" for kind, mwh in breaches_mwh.items())
         names.append(f"operating limits ({amounts} a year)")
     return ", ".join(names) + ", by too little to count" * bool(names and count_as_met)
+
+
+def _by(extra: float, change: float | None, answer: Replayed) -> str:
+    if change is None:
+        return f"{amount(abs(extra))} {answer.currency}".strip()
+    return share(abs(change))
 
 
 def _over_bound(answer: Replayed) -> float:

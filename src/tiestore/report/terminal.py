@@ -80,7 +80,8 @@ def approval_rows(answer: Answer) -> dict[str, str]:
         return {}
     rows = {
         f"Link {name}": f"{amount(link.delivered_mwh)} MWh delivered, "
-        f"{amount(link.link_hours)} hours, {amount(link.loss_mwh)} MWh lost on the way"
+        + f"{amount(link.reverse_mwh)} MWh the other way, " * bool(round(link.reverse_mwh))
+        + f"{amount(link.link_hours)} hours, {amount(link.loss_mwh)} MWh lost on the way"
         for name, link in approval.links.items()
     }
     for name, year in approval.regions.items():

@@ -18,6 +18,10 @@ class LinkYear(Record):
     delivered_mwh: float
     loss_mwh: float
     link_hours: float | None
+    delivers_to: str = ""
+    """The end to which the net flow between its two regions goes."""
+    reverse_mwh: float = 0.0
+    """What arrives at the other end. Earlier releases counted it as delivered."""
 
 
 class RegionYear(Record):
@@ -46,10 +50,21 @@ class Approval(Record):
     cost_per_delivered_mwh: float | None
     links: dict[str, LinkYear]
     regions: dict[str, RegionYear]
+    reverse_mwh: float = 0.0
 
     @property
     def load_mwh(self) -> float:
         return sum(region.load_mwh for region in self.regions.values())
+
+
+class CurtailmentTie(Record):
+    """Curtailment in one region that a link could have moved to another at no cost."""
+
+    region: str
+    other_region: str
+    mwh: float
+    share: float
+    """Of the first region's wind and PV."""
 
 
 class RuleOutcome(Record):
@@ -132,6 +147,25 @@ class Evaluation(Record):
     rules: list[RuleOutcome] = []
     custom_constraints: list[CustomOutcome] = []
     outages: SampledOutages | None = None
+    curtailment_ties: list[CurtailmentTie] = []
+
+
+class WeekExcess(Record):
+    first_day: str
+    last_day: str
+    cost: float
+    """Its part of a year's excess."""
+    main_line: str
+
+
+class Excess(Record):
+    """What a replay costs over the bound, against the bound's own dispatch."""
+
+    cost: float
+    lines: dict[str, float]
+    """By kind of cost, the largest first. ``bound_gap`` is that dispatch's cost over the bound."""
+    worst_weeks: list[WeekExcess]
+    """Of running costs alone."""
 
 
 class Operation(Record):
@@ -140,7 +174,9 @@ class Operation(Record):
     replayed_cost: float | None = None
     """With the load that sampled outages lose."""
     replayed_gap: float | None = None
-    """Its share above the bound."""
+    """Its share above the bound; None if that is next to nothing."""
+    excess: Excess | None = None
+    """Only of a recommendation that is more than a tenth above the bound."""
     confidence: float = 0.0
     keeps_storage_full: bool = False
     lost_days_per_year: float = 0.0

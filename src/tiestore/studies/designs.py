@@ -33,7 +33,7 @@ def designs_table(
     # A cost with foresight is no measure for one that was replayed.
     if isinstance(recommended, Replayed):
         cost = table["cost"].astype(float)
-        table = table.assign(extra_cost=cost - cost[0], cost_change=cost_change(cost))
+        table = table.assign(extra_cost=cost - cost[0], cost_change=cost_change(cost, recommended))
     return table
 
 

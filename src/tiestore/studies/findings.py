@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from tiestore.results.shares import cost_share
 from tiestore.studies.reserve_duration import SHARE_COLUMNS
 from tiestore.studies.sweeps import storage_caveat
 
@@ -47,6 +48,12 @@ def _cheaper(one: pd.Series, other: pd.Series) -> bool | None:
     return False if other["objective"] < one["bound"] else None
 
 
+def _change(one: pd.Series, other: pd.Series, decimals: int) -> str:
+    extra = one["cost"] - other["cost"]
+    change = cost_share(extra, other["cost"])
+    return f"{extra:+,.0f}" if change is None else f"{change:+.{decimals}%}"
+
+
 def _takes_longer(one: pd.Series, other: pd.Series, times: float) -> Finding:
     """Whether ``one`` takes over ``times`` the CPU time of ``other``, beyond noise."""
 
@@ -75,7 +82,7 @@ def _sharing_saves_storage(tables: Tables) -> Finding:
 
 def _sharing_saves_cost(tables: Tables) -> Finding:
     shared, alone = (_row(tables["sharing"], "sharing", mode) for mode in ("deliverable", "none"))
-    return f"cost {shared['cost'] / alone['cost'] - 1:+.2%}", _cheaper(shared, alone)
+    return f"cost {_change(shared, alone, 2)}", _cheaper(shared, alone)
 
 
 def _room_matters(tables: Tables) -> Finding:
@@ -98,7 +105,7 @@ def _rises(name: str, key: str, show: Callable[[float], str]) -> Callable[[Table
         first, last = table.iloc[0], table.iloc[-1]
         ours = (
             f"{first['storage_mwh']:,.0f} to {last['storage_mwh']:,.0f} MWh and "
-            f"{last['cost'] / first['cost'] - 1:+.1%} in cost, from {show(first[key])} to "
+            f"{_change(last, first, 1)} in cost, from {show(first[key])} to "
             f"{show(last[key])}"
         )
         return ours, last["storage_mwh"] > first["storage_mwh"] and _cheaper(first, last)
@@ -108,6 +115,8 @@ def _rises(name: str, key: str, show: Callable[[float], str]) -> Callable[[Table
 
 def _best_confidence(tables: Tables) -> Finding:
     table = _solved(tables["confidence"])
+    if table["cost_per_confidence"].isna().all():
+        return "a cost is not positive, so the ratio has no meaning", None
     level = table.loc[table["cost_per_confidence"].idxmin(), "confidence"]
     at_edge = level in (table["confidence"].min(), table["confidence"].max())
     return (
@@ -193,11 +202,12 @@ def _with_and_without_lines(tables: Tables) -> list[pd.Series]:
 
 def _lines_cost_little(tables: Tables) -> Finding:
     limited, free = _with_and_without_lines(tables)
-    ours = f"cost {limited['cost'] / free['cost'] - 1:+.2%}, at a gap of {limited['gap']:.2%}"
+    ours = f"cost {_change(limited, free, 2)}, at a gap of {limited['gap']:.2%}"
     ours = _with_caveat(ours, tables)
-    if limited["objective"] < 1.01 * free["bound"]:
+    if limited["objective"] < free["bound"] + 0.01 * abs(free["bound"]):
         return ours, True
-    return ours, False if limited["bound"] > 1.01 * free["objective"] else None
+    most = free["objective"] + 0.01 * abs(free["objective"])
+    return ours, False if limited["bound"] > most else None
 
 
 def _lines_take_little_time(tables: Tables) -> Finding:

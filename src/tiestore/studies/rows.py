@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from tiestore.results.answer import Answer
 from tiestore.results.investments import Kind
 from tiestore.results.plan import Plan
+from tiestore.results.shares import cost_share
 from tiestore.results.sizes import Sizes
 
 
@@ -22,9 +24,10 @@ def load_swept(folders: Mapping[Any, Path]) -> dict[Any, Swept]:
     return {point: Swept(folder.name, Plan.load(folder)) for point, folder in folders.items()}
 
 
-def cost_change(cost: pd.Series) -> pd.Series:
+def cost_change(cost: pd.Series, first: Answer) -> pd.Series:
     """Against the first, as a share. Dearer is positive, also where the total is a profit."""
-    return (cost - cost[0]) / (abs(cost[0]) or float("nan"))
+    lines = first.evaluation.costs.values()
+    return pd.Series([cost_share(each - cost[0], cost[0], lines) for each in cost], dtype=float)
 
 
 def plan_row(swept: Swept, regions: list[str]) -> dict[str, Any]:

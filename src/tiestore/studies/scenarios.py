@@ -61,7 +61,7 @@ def scenarios_table(
         )
     table = pd.DataFrame(rows)
     cost = table["cost"].astype(float)
-    table.insert(list(table).index("cost") + 1, "cost_change", cost_change(cost))
+    table.insert(list(table).index("cost") + 1, "cost_change", cost_change(cost, answers[0]))
     return table
 
 

@@ -13,6 +13,7 @@ from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.results.answer import Answer, Optimised, sizing_proof
 from tiestore.results.evaluation import BREACHES
 from tiestore.results.plan import Plan
+from tiestore.results.shares import cost_share
 from tiestore.schema.config import BOUND, PAPERS_PLAN, RECOMMENDATION
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.foresight import ForesightCost, cost_at
@@ -61,7 +62,7 @@ def answer_row(answer: Answer) -> dict[str, Any]:
         "lost_load_cost": lost,
         "breach_cost": breaches,
         "cost": cost,
-        "over_bound": (cost - bound) / abs(bound) if bound else None,
+        "over_bound": None if bound is None else cost_share(cost - bound, bound, costs.values()),
         "curtailed_share": evaluation.approval and evaluation.approval.curtailed_share,
         "lost_mwh_per_year": evaluation.lost_mwh_per_year,
         "missed": "",

@@ -1,8 +1,10 @@
 """The tables of the sweeps over confidence and segments, and of the large case."""
 
+import numpy as np
 import pandas as pd
 
 from tiestore.results.answer import Optimised
+from tiestore.results.shares import cost_share
 from tiestore.studies.rows import Swept, sweep_table
 
 NEXT_TO_NO_STORAGE_H = 0.1
@@ -11,13 +13,15 @@ NEXT_TO_NO_STORAGE_H = 0.1
 
 def confidence_table(plans: dict[float, Swept], regions: list[str]) -> pd.DataFrame:
     table = sweep_table("confidence", plans, regions)
-    ratio = table["cost"] / table["confidence"]
+    # Dividing a profit by the confidence would favour the least of it.
+    ratio = (table["cost"] / table["confidence"]) * (np.nan if (table["cost"] <= 0).any() else 1)
     return table.assign(cost_per_confidence=ratio, is_minimum=ratio == ratio.min())
 
 
 def segments_table(plans: dict[int, Swept], regions: list[str]) -> pd.DataFrame:
     table = sweep_table("segments", plans, regions)
-    return table.assign(objective_error=(table["objective"] / table["cost"] - 1).abs())
+    errors = map(cost_share, (table["objective"] - table["cost"]).abs(), table["cost"])
+    return table.assign(objective_error=pd.Series(errors, dtype=float))
 
 
 def scalability_table(plans: dict[bool, Swept], regions: list[str]) -> pd.DataFrame:

@@ -6,8 +6,10 @@ Nothing here imports the model or the solver, so that a fault there cannot hide 
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from tiestore.formats.case import Case
-from tiestore.results.evaluation import CustomOutcome
+from tiestore.results.evaluation import CurtailmentTie, CustomOutcome
 from tiestore.results.plan import Plan
 from tiestore.verify.audit import Audit, IncompletePlanError
 from tiestore.verify.candidates import check_candidates
@@ -19,6 +21,7 @@ from tiestore.verify.links import check_links
 from tiestore.verify.prices import check_prices
 from tiestore.verify.regions import check_region, check_supplies
 from tiestore.verify.storage import check_storage
+from tiestore.verify.ties import curtailment_ties
 from tiestore.verify.units import check_units
 from tiestore.verify.yearly import approval, describe_miss, region_year, rule_table
 
@@ -42,6 +45,9 @@ class Verdict:
     custom_constraints: list[CustomOutcome] = field(default_factory=list)
     breached: frozenset[str] = frozenset()
     """The breaches that are more than rounding in some hour."""
+    costs_by_day: dict[str, np.ndarray] = field(default_factory=dict, compare=False, repr=False)
+    """By kind: each day's part of ``costs``. Capital and other yearly amounts are not here."""
+    curtailment_ties: list[CurtailmentTie] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -94,9 +100,13 @@ def verify(case: Case, plan: Plan) -> Verdict:
         audit.costs["outages"] = sampled_mwh * price
     lost_mwh = sampled_mwh + sum(year["lost_mwh"] for year in years.values())
     figures, rules = approval(audit, years), rule_table(audit, years, lost_mwh)
-    breaches = {name: mwh for name, mwh in audit.breaches_mwh.items() if mwh > 0}
+    breaches = {
+        name: mwh for name, mw in audit.breaches_mw.items() if (mwh := audit.yearly(mw)) > 0
+    }
     if penalty := sum(breaches.values()) * price:
         audit.costs["breaches"] = penalty
+        for name in breaches:
+            audit.costs_by_hour["breaches"] += audit.breaches_mw[name] * price * audit.weight
     # An operator without foresight may miss a yearly rule, but the summary must own up to it.
     admitted = plan.summary.get("missed_rules", []) if plan.kind == "replay" else []
     audit.violations += [
@@ -119,5 +129,7 @@ def verify(case: Case, plan: Plan) -> Verdict:
         breaches,
         lost_mwh,
         custom,
-        frozenset(audit.breached),
+        frozenset(name for name in breaches if audit.breaches_mw[name].max() > audit.tolerance),
+        audit.costs_by_day(),
+        [] if audit.violations else curtailment_ties(audit),
     )

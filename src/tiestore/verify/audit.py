@@ -54,11 +54,11 @@ class Audit:
             self.follows[0] &= self.kind == "bound"
         self.violations: list[str] = []
         self.costs = dict.fromkeys(COST_KINDS, 0.0)
+        self.costs_by_hour: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(self.shape))
+        """Each hour's part of a year's cost. Capital and other yearly amounts are not here."""
         self.region_costs: dict[str, float] = defaultdict(float)
-        self.breaches_mwh: dict[str, float] = defaultdict(float)
-        """In a replay, energy a year for which the operator could not keep a limit."""
-        self.breached: set[str] = set()
-        """The kinds that are more than rounding in some hour."""
+        self.breaches_mw: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(self.shape))
+        """In a replay, power for which the operator could not keep a limit."""
 
         regions = self.system.regions.items()
         self.counts = {
@@ -147,10 +147,17 @@ class Audit:
             self.costs[kind] = self.costs.get(kind, 0.0) + cost_a_year
             self.region_costs[region] += cost_a_year
 
-    def breach(self, kind: str, mw: np.ndarray) -> None:
-        self.breaches_mwh[kind] += self.yearly(mw)
-        if (mw > self.tolerance).any():
-            self.breached.add(kind)
+    def pay_hourly(self, region: str, kind: str, cost: np.ndarray) -> None:
+        if cost.any():
+            self.pay(region, kind, self.yearly(cost))
+            self.costs_by_hour[kind] += cost * self.weight
+
+    def costs_by_day(self) -> dict[str, np.ndarray]:
+        """A history's days are counted from its first hour."""
+        return {
+            kind: np.add.reduceat(costs.ravel(), np.arange(0, costs.size, 24))
+            for kind, costs in self.costs_by_hour.items()
+        }
 
     def annuity(self, years: int | None) -> float:
         economics = self.system.economics

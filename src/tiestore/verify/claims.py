@@ -41,8 +41,17 @@ def check_approval(audit: Audit, figures: dict[str, Any]) -> None:
 
     wrong: list[str] = []
     if audit.plan.summary.get("true_cost") is not None and not audit.violations:
-        compare("approval", audit.plan.summary.get("approval"), figures)
+        stated = audit.plan.summary.get("approval")
+        is_earlier = isinstance(stated, dict) and "reverse_mwh" not in stated
+        compare("approval", stated, _delivered_both_ways(figures) if is_earlier else figures)
     audit.violations += wrong
+
+
+def _delivered_both_ways(figures: dict[str, Any]) -> dict[str, Any]:
+    """As the releases that gave no ``reverse_mwh`` counted it."""
+    links = {name: _delivered_both_ways(link) for name, link in figures.get("links", {}).items()}
+    both_mwh = figures["delivered_mwh"] + figures["reverse_mwh"]
+    return figures | {"delivered_mwh": both_mwh, "links": links}
 
 
 def check_claims(audit: Audit, lost_mwh: float) -> None:

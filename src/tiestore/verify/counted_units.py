@@ -63,9 +63,9 @@ def check_counted_units(audit: Audit, region: str, kind: Thermal) -> None:
             _UNITS,
         )
 
-        audit.pay(region, "start_up", audit.yearly(starts * kind.start_cost))
+        audit.pay_hourly(region, "start_up", starts * kind.start_cost)
         each_mw = np.divide(output, online, out=np.zeros(audit.shape), where=online > 0)
-        audit.pay(region, "fuel", audit.yearly(online * _least_mean_cost(kind, each_mw)))
+        audit.pay_hourly(region, "fuel", online * _least_mean_cost(kind, each_mw))
 
 
 def _recent(events: np.ndarray, hours: int) -> np.ndarray:

@@ -69,6 +69,9 @@ def check_custom(audit: Audit) -> list[CustomOutcome]:
     values = _completed(additions, values, np.ones(len(additions.row_lower), bool))
     if additions.cost.any():
         audit.costs["custom"] = float(additions.cost @ values)
+        dated = (additions.day >= 0) & (additions.hour >= 0)
+        when = day_order[additions.day[dated]], additions.hour[dated]
+        np.add.at(audit.costs_by_hour["custom"], when, (additions.cost * values)[dated])
     reached = additions.matrix @ values
     return [_figures(audit, additions, each, reached) for each in additions.constraints]
 

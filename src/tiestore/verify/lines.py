@@ -49,7 +49,7 @@ def check_lines(audit: Audit, name: str) -> list[str]:
         rating = grid.rating_mw[index]
         if audit.kind == "replay":
             over_mw = abs(scheduled[..., index]) - rating
-            audit.breach("overload", np.where(over_mw > audit.tolerance, over_mw, 0))
+            audit.breaches_mw["overload"] += np.where(over_mw > audit.tolerance, over_mw, 0)
         for state, flows in states.items() if audit.kind != "replay" else ():
             rule = f"the flow {state} is above the rating"
             audit.at_most(f"{name} line {line}", rule, abs(flows[..., index]), rating)

@@ -17,6 +17,12 @@ def limits_mw(audit: Audit, link: Link) -> tuple[float, float]:
     return link.min_mw - (added_mw if link.min_mw < 0 else 0), link.max_mw + added_mw
 
 
+def within_block(audit: Audit, first: int, last: int) -> np.ndarray:
+    """The hours in which this block holds the flow of the hour before."""
+    into_block = (audit.case.clock - first) % 24
+    return (into_block > 0) & (into_block <= (last - first) % 24) & audit.follows
+
+
 def check_links(audit: Audit) -> None:
     sharing = audit.system.planning.sharing
     for link in audit.system.links:
@@ -34,7 +40,6 @@ def check_links(audit: Audit) -> None:
             swing = np.maximum(high - previous(low), previous(high) - low)
             audit.at_most(who, "the ramp is too steep", swing, link.ramp_mw_per_h, audit.follows)
         for first, last in link.blocks:
-            into_block = (audit.case.clock - first) % 24
-            within = (into_block > 0) & (into_block <= (last - first) % 24) & audit.follows
+            within = within_block(audit, first, last)
             rule = f"the flow changes within the block [{first}, {last}]"
             audit.at_most(who, rule, abs(flow - previous(flow)), 0, within)

@@ -75,16 +75,16 @@ def check_region(audit: Audit, name: str) -> None:
     audit.at_most(name, "more curtailment is held as reserve than may be", abs(held), in_use)
     audit.at_most(name, "upward reserve is short", audit.given("reserve_up_mw", name), up)
     audit.at_most(name, "downward reserve is short", audit.given("reserve_down_mw", name), down)
-    audit.pay(name, "curtailment", audit.yearly(curtailed) * economics.curtailment_cost_per_mwh)
+    audit.pay_hourly(name, "curtailment", curtailed * economics.curtailment_cost_per_mwh)
 
     missed = [own[column] for column in ("lost_mw", "unsent_mw", "spilled_mw")]
     audit.at_most(name, "a shortfall is negative", -np.min(missed, axis=0), 0)
     audit.at_most(name, "more load is lost than there is", missed[0], load.clip(min=0))
     if audit.kind == "bound" and not audit.system.may_lose_load:
         audit.at_most(name, "load is lost, with no price or cap on it", missed[0], 0)
-    audit.pay(name, "lost_load", audit.yearly(missed[0]) * (economics.lost_load_cost_per_mwh or 0))
-    audit.breach("unsent", missed[1])
-    audit.breach("spilled", missed[2])
+    audit.pay_hourly(name, "lost_load", missed[0] * (economics.lost_load_cost_per_mwh or 0))
+    audit.breaches_mw["unsent"] += missed[1]
+    audit.breaches_mw["spilled"] += missed[2]
 
 
 def check_supplies(audit: Audit, name: str) -> None:
@@ -99,4 +99,4 @@ def check_supplies(audit: Audit, name: str) -> None:
         audit.at_most(who, "it holds reserve but may not", up + down, 0, not supply.holds_reserve)
         audit.at_most(who, "output plus reserve is above the highest output", output + up, high)
         audit.at_most(who, "output less reserve is below the lowest output", low, output - down)
-        audit.pay(name, type(supply).__name__.lower(), audit.yearly(output * price))
+        audit.pay_hourly(name, type(supply).__name__.lower(), output * price)

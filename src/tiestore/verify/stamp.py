@@ -7,6 +7,7 @@ from tiestore.errors import VerificationError
 from tiestore.formats.case import Case
 from tiestore.results.plan import Plan
 from tiestore.verify import verify
+from tiestore.verify.ties import tie_notes
 
 
 def with_verified_figures(
@@ -31,6 +32,9 @@ def with_verified_figures(
         ],
         **({"lost_mwh_per_year": verdict.lost_mwh_per_year} if case.is_history else {}),
     )
+    if ties := verdict.curtailment_ties:
+        evaluation = evaluation.changed(curtailment_ties=ties)
+        answer = answer.changed(notes=[*answer.notes, *tie_notes(ties)])
     if case.additions:
         evaluation = evaluation.changed(custom_constraints=verdict.custom_constraints)
         answer = answer.changed(notes=[*answer.notes, *case.additions.notes])

@@ -54,7 +54,7 @@ def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_sever
         unseen_mwh = audit.case.days["gap_h"].values * power * efficiency
         if audit.kind == "replay" and jump[0, 0] > audit.tolerance:
             # A replay may start with energy, but pays for any that it does not leave at its end.
-            audit.breach("borrowed", jump * (np.arange(audit.shape[1]) == 0))
+            audit.breaches_mw["borrowed"][0, -1] += jump[0, 0]
             unseen_mwh[0] = np.inf
         audit.at_most(who, "energy comes from nowhere", jump, unseen_mwh, ~audit.follows)
 
@@ -83,7 +83,8 @@ def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_sever
     audit.pay(
         region, "salvage", -annuity * offer.salvage_per_mwh * (left_at_end - offer.existing_mwh)
     )
-    audit.pay(region, "storage_om", upkeep + audit.yearly(discharge) * offer.variable_om_per_mwh)
+    audit.pay(region, "storage_om", upkeep)
+    audit.pay_hourly(region, "storage_om", discharge * offer.variable_om_per_mwh)
     return float(capacity)
 
 

@@ -30,9 +30,9 @@ def check_units(audit: Audit, region: str, kind: Thermal) -> None:
         regime = _check_limits_and_ramps(audit, who, kind, hours, online)
         _check_minimum_times(audit, who, kind, online)
         starts = online & ~previous(online) & audit.follows
-        audit.pay(region, "start_up", audit.yearly(starts * kind.start_cost))
+        audit.pay_hourly(region, "start_up", starts * kind.start_cost)
         for name, cost in costs_in_regime(kind, hours["output_mw"], online, regime).items():
-            audit.pay(region, name, audit.yearly(cost))
+            audit.pay_hourly(region, name, cost)
 
 
 def running_costs(

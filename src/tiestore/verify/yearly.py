@@ -2,11 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
+from tiestore.schema.link import Link
 from tiestore.verify.audit import Audit
 from tiestore.verify.links import limits_mw
 from tiestore.verify.units import unit_hours
 
 Figures = dict[str, Any]
+_SUMMED = ("delivered_mwh", "reverse_mwh", "loss_mwh")
 
 
 def region_year(audit: Audit, name: str) -> Figures:
@@ -14,17 +18,17 @@ def region_year(audit: Audit, name: str) -> Figures:
     region, own = audit.system.regions[name], audit.regions[name]
     offered, curtailed = audit.yearly(audit.renewable(name)), audit.yearly(own["curtailed_mw"])
     generated = renewable = offered - curtailed
-    co2_t = 0.0
+    emitted_t = np.zeros(audit.shape)
     for kind in region.thermal:
-        made = sum(
-            audit.yearly(hours["output_mw"]) for hours in unit_hours(audit, name, kind).values()
-        )
-        generated, co2_t = generated + made, co2_t + made * kind.co2_t_per_mwh
+        for hours in unit_hours(audit, name, kind).values():
+            generated += audit.yearly(hours["output_mw"])
+            emitted_t += hours["output_mw"] * kind.co2_t_per_mwh
     for supply in region.supplies:
-        made = audit.yearly(audit.supplies[name, supply.name]["output_mw"])
-        generated, co2_t = generated + made, co2_t + made * supply.co2_t_per_mwh
-        renewable += made * supply.renewable
-    audit.pay(name, "co2", co2_t * audit.system.economics.co2_price_per_t)
+        output_mw = audit.supplies[name, supply.name]["output_mw"]
+        generated += audit.yearly(output_mw)
+        renewable += audit.yearly(output_mw) * supply.renewable
+        emitted_t += output_mw * supply.co2_t_per_mwh
+    audit.pay_hourly(name, "co2", emitted_t * audit.system.economics.co2_price_per_t)
     return {
         "load_mwh": audit.yearly(audit.given("load_mw", name).clip(min=0)),
         "lost_mwh": audit.yearly(own["lost_mw"]),
@@ -32,7 +36,7 @@ def region_year(audit: Audit, name: str) -> Figures:
         "curtailed_mwh": curtailed,
         "generated_mwh": generated,
         "renewable_mwh": renewable,
-        "co2_t": co2_t,
+        "co2_t": audit.yearly(emitted_t),
     }
 
 
@@ -42,9 +46,12 @@ def approval(audit: Audit, years: dict[str, Figures]) -> Figures:
     for link in audit.system.links:
         flow = audit.links[link.name]["flow_mw"]
         sent, net = audit.yearly(abs(flow)), audit.yearly(flow)
+        onward = flow if _delivers_to(audit, link) == link.target else -flow
         links[link.name] = {
             "sent_mwh": sent,
-            "delivered_mwh": sent * (1 - link.loss),
+            "delivered_mwh": audit.yearly(onward.clip(min=0)) * (1 - link.loss),
+            "delivers_to": _delivers_to(audit, link),
+            "reverse_mwh": audit.yearly((-onward).clip(min=0)) * (1 - link.loss),
             "loss_mwh": sent * link.loss,
             "link_hours": _ratio(sent, max(map(abs, limits_mw(audit, link)))),
         }
@@ -64,7 +71,7 @@ def approval(audit: Audit, years: dict[str, Figures]) -> Figures:
         exported[name] + years[name]["load_mwh"] - years[name]["lost_mwh"] for name in bases
     )
     return {
-        **{key: sum(link[key] for link in links.values()) for key in ("delivered_mwh", "loss_mwh")},
+        **{key: sum(link[key] for link in links.values()) for key in _SUMMED},
         **_shares(totals),
         "co2_t": totals["co2_t"],
         "bases": bases,
@@ -131,6 +138,22 @@ def describe_miss(rule: Figures) -> str:
     wanted = "contracted" if rule["key"].startswith("links") else "allowed"
     value, limit = (f"{rule[key]:,.9g}" for key in ("value", "limit"))
     return f"{rule['key']}: it comes to {value} MWh a year, not the {wanted} {limit}"
+
+
+def _delivers_to(audit: Audit, link: Link) -> str:
+    """The end that all the links between these two regions send more to than they take from."""
+    ends = {link.source, link.target}
+    first, second = next(
+        (each.source, each.target)
+        for each in audit.system.links
+        if {each.source, each.target} == ends
+    )
+    onward_mwh = sum(
+        audit.yearly(audit.links[each.name]["flow_mw"]) * (1 if each.source == first else -1)
+        for each in audit.system.links
+        if {each.source, each.target} == ends
+    )
+    return second if onward_mwh >= -audit.tolerance * audit.hours_a_year else first
 
 
 def _shares(year: Figures) -> Figures:

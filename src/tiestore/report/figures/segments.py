@@ -12,7 +12,7 @@ def draw(sources: Sources) -> Figure:
     labels = list(table["segments"].astype(str))
     figure, axes = sweep_panels(table, labels, "Segments", sources, extra_rows=2)
     # At least the gap is in view, so that differences within it look as small as they are.
-    middle, half = table["cost"].mean() / 1e6, (table["cost"] * table["gap"]).max() / 1e6
+    middle, half = table["cost"].mean() / 1e6, (table["cost"].abs() * table["gap"]).max() / 1e6
     if half > (table["cost"].max() - table["cost"].min()) / 1e6:
         axes[1].set_ylim(middle - half, middle + half)
     plot_with_status(axes[2], table, 100 * table["objective_error"])

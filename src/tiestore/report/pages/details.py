@@ -5,15 +5,16 @@ from typing import Any
 import pandas as pd
 
 from tiestore.formats.case import Case
+from tiestore.report.excess import cost_name
 from tiestore.report.numbers import amount, share
 from tiestore.report.pages.parts import PageTable, Part, Text
 from tiestore.report.standing import breach_rows
 from tiestore.report.terminal import candidate_rows, custom_limit, custom_state, rule_state
-from tiestore.results.answer import Answer, Optimised
+from tiestore.results.answer import Answer, Optimised, Replayed
 from tiestore.results.evaluation import Evaluation
 from tiestore.results.plan import Plan
+from tiestore.results.shares import cost_share
 
-_COST_NAMES = {"storage_om": "storage O&M", "co2": "CO2", "start_up": "start-up"}
 _RULE_PRICES = (
     " A rule's price is what its last MWh costs; its cost is what dropping it would save, with the "
     "commitment held and the sizes free."
@@ -46,8 +47,12 @@ def detail_parts(name: str, answer: Answer) -> list[PageTable]:
         ),
         "candidates": (added, "What else was on offer."),
         "costs": (_costs(evaluation), "Cost a year, rechecked on the true cost curve."),
+        **_excess_tables(answer),
         "regions": (regions, "A year in each region."),
-        "links": (links, "A year on each link. Its hours are the energy sent over its rating."),
+        "links": (
+            links,
+            "A year on each link. Its hours are the energy sent, both ways, over its rating.",
+        ),
         "rules": (
             _rules(evaluation),
             "Yearly rules." + _RULE_PRICES * is_on_days,
@@ -129,12 +134,30 @@ def _costs(evaluation: Evaluation) -> list[dict[str, Any]]:
     total = sum(costs.values())
     return [
         {
-            "line": _COST_NAMES.get(kind, kind.replace("_", " ")),
+            "line": cost_name(kind),
             "cost": cost,
-            "share_of_total": cost / total if total else None,
+            "share_of_total": cost_share(cost, total, costs.values()),
         }
         for kind, cost in (costs | {"total": total}).items()
     ]
+
+
+def _excess_tables(answer: Answer) -> dict[str, tuple[list[dict[str, Any]], str]]:
+    if not isinstance(answer, Replayed) or not (excess := answer.operation.excess):
+        return {}
+    lines = [
+        {"line": cost_name(line), "cost": cost, "share_of_it": cost / excess.cost}
+        for line, cost in excess.lines.items()
+    ]
+    weeks = [
+        week.stored()
+        | {"main_line": cost_name(week.main_line), "share_of_it": week.cost / excess.cost}
+        for week in excess.worst_weeks
+    ]
+    return {
+        "excess": (lines, "What the replay costs a year over the bound, line by line."),
+        "excess weeks": (weeks, "The weeks that hold most of that, in running costs."),
+    }
 
 
 def _custom_rules(evaluation: Evaluation) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """The first screen: what to build, what it costs, how reliable it is, and the approval figures."""
 
+from tiestore.report.excess import excess_in_short
 from tiestore.report.numbers import amount, in_large_units, share
 from tiestore.report.pages.parts import Fact, Panels, Part, Strip, Text
 from tiestore.report.standing import against_bound, bound_claim, missed_words
@@ -39,6 +40,9 @@ def sizing_headline(answer: Answer, adequacy: list[Fact], outage_note: str) -> l
         parts.append(Text(_missed(answer), lead, is_warning=True, link="recommendation"))
     elif isinstance(answer, Replayed) and answer.operation.missed_rules:
         parts.append(Text(_missed(answer), link="recommendation"))
+    if isinstance(answer, Replayed) and (excess := answer.operation.excess):
+        lead = f"The replay is {against_bound(answer, 'the bound')}."
+        parts.append(Text(excess_in_short(excess), lead, is_warning=True, link="recommendation"))
     if proof.status != "optimal":
         parts.append(Text(f"The bound's sizing is {describe_proof(proof)}.", is_warning=True))
     if outage_note:
@@ -128,6 +132,7 @@ def _approval(answer: Answer) -> list[Part]:
     if links := approval.links.values():
         facts += [
             _energy("Delivered", approval.delivered_mwh),
+            *[_energy("Reverse flow", approval.reverse_mwh)] * bool(round(approval.reverse_mwh)),
             Fact("Link hours", _span([link.link_hours or 0 for link in links]), "h"),
             _energy("Link losses", approval.loss_mwh),
         ]

@@ -5,7 +5,7 @@ import yaml
 from tiestore.report.adequacy import adequacy_rows, credit_rows, index_text
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
 from tiestore.report.catalogue import DATA_FIGURES
-from tiestore.report.numbers import amount, share
+from tiestore.report.numbers import amount
 from tiestore.report.pages.designs import design_headline, design_table
 from tiestore.report.pages.details import (
     answer_notes,
@@ -22,7 +22,7 @@ from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.scenarios import scenario_parts
 from tiestore.report.pages.year_chart import year_chart
 from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
-from tiestore.report.standing import missed_words
+from tiestore.report.standing import missed_words, more_or_less
 from tiestore.results.answer import Replayed
 from tiestore.results.assessment import Estimate
 
@@ -71,12 +71,11 @@ def _recommendation(results: PageSources) -> list[Part]:
             words = f"With outages sampled, reliability.{key} ({each.limit:g}) {verdict}."
             parts.append(Text(words, is_warning=True, link="outages"))
     paper = results.answer("paper") if "paper" in results else None
-    if isinstance(paper, Replayed) and paper.cost and answer.cost:
-        more, missed = (paper.cost - answer.cost) / abs(answer.cost), missed_words(paper)
+    if isinstance(paper, Replayed) and paper.solved and isinstance(answer, Replayed):
+        missed = missed_words(paper)
         words = (
             f"Sized on typical days, the paper's plan builds {amount(paper.sizes.storage_mwh)} "
-            f"MWh. Replayed the same way, it costs {share(abs(more))} "
-            f"{'more' if more >= 0 else 'less'} and loses "
+            f"MWh. Replayed the same way, it costs {more_or_less(paper, answer)} and loses "
             f"{amount(paper.evaluation.lost_mwh_per_year)} MWh of load a year."
         )
         parts.append(Text(words + f" It misses {missed}." * bool(missed)))

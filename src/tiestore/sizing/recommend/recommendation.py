@@ -13,13 +13,16 @@ from tiestore.results.evaluation import Operation
 from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof, Usage
 from tiestore.results.recommendation import Recommendation
+from tiestore.results.shares import cost_share
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.unseen_rules import operator_notes
+from tiestore.sizing.recommend.excess import excess_over_bound
 from tiestore.sizing.recommend.search import LocalSearch
 from tiestore.sizing.recommend.trials import Trial, trials_of
 from tiestore.sizing.recommend.under_bound import UnderBoundError, checked_against_bound
 from tiestore.sizing.recommend.years import year_spans
 from tiestore.verify.stamp import with_verified_figures
+from tiestore.verify.ties import TIE_NOTE
 
 REPLAY_COLUMNS = [
     *("move", "confidence", "keeps_storage_full", "storage_mwh", "storage_mw", "sizes"),
@@ -48,6 +51,8 @@ def recommend(
         best = search.run(start, levels)
 
     plan = _unchecked_plan(case, best, sized.proof)
+    # The bound's tie is not the replay's.
+    notes = [note for note in notes if not note.startswith(TIE_NOTE)]
     notes += [note for note in plan.answer.notes if note not in notes]
     if best.outages:
         notes.append(
@@ -66,6 +71,8 @@ def recommend(
         notes=notes,
         usage=Usage(seconds=round(time.monotonic() - started, 3)),
     )
+    if plan.operation and (excess := excess_over_bound(case, best, bound)):
+        replayed = replayed.changed(operation=plan.operation.changed(excess=excess))
     rows = [
         _row(trial) | {"move": label, "is_recommended": trial is best}
         for trial, label in zip(trials.done, search.labels, strict=True)
@@ -85,9 +92,10 @@ def replayed_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
 
 def _unchecked_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
     hours, cost, bound = case.days.sizes["hour"], trial.replayed_cost, bound_proof.bound
+    costs = trial.verdict.costs
     operation = Operation(
         replayed_cost=cost,
-        replayed_gap=(cost - bound) / abs(bound) if bound else None,
+        replayed_gap=None if bound is None else cost_share(cost - bound, bound, costs.values()),
         confidence=trial.replay.policy.confidence,
         keeps_storage_full=trial.replay.policy.keeps_full,
         lost_days_per_year=trial.lost_days_per_year,
