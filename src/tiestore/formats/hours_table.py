@@ -78,7 +78,7 @@ def hours_dataset(
 
 def has_frequent_gaps(hours: xr.Dataset) -> bool:
     """More than one a fortnight: storage that could fill in each would pay for itself by that."""
-    return bool(np.count_nonzero(hours["gap_h"]) * _HOURS_FOR_A_GAP > hours.sizes["hour"])
+    return bool(np.count_nonzero(hours["gap_h"][1:]) * _HOURS_FOR_A_GAP > hours.sizes["hour"])
 
 
 def read_hours(path: Path, regions: list[str], series: Mapping[str, list[str]]) -> xr.Dataset:

@@ -142,7 +142,9 @@ def add_gaps(model: Builder) -> None:
     change = Terms((found - model["energy"].earlier()).pairs)
     floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
     reach_mwh, after_gap = installed_mw(model) * gap_h, gap_h > 0
-    reach_mwh = reach_mwh * float(not has_frequent_gaps(model.days))
+    if has_frequent_gaps(model.days):
+        # A gap before the first hour only says that the history does not wrap.
+        reach_mwh = reach_mwh * xr.Variable("hour", 1.0 * (np.arange(gap_h.size) == 0))
     model.require("storage_gap_gain", change - reach_mwh * one_way, "<=", where=after_gap)
     model.require("storage_gap_loss", change + reach_mwh * (1 / one_way), ">=", where=after_gap)
     model.require("storage_gap_floor", found - floor, ">=", where=after_gap)
