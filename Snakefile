@@ -26,10 +26,10 @@ onstart:
 
 
 rule all:
-    """The recommendation, its scenarios, every study, and the report."""
+    """Everything, and the report. Fails if there is no recommendation."""
     default_target: True
     input:
-        rules.report_page.output,
+        rules.require_report.output,
         rules.scenarios_page.output if SCENARIOS else [],
 
 

@@ -11,9 +11,9 @@ snakemake: Snakemake
 
 with job(snakemake):
     given = snakemake.input
-    bound, recommended, paper = map(load_answer, paths(given.summaries))
+    bound, recommended = map(load_answer, paths(given.summaries))
     designs = dict(
         zip(snakemake.params.designs, map(load_answer, paths(given.designs)), strict=True)
     )
-    write_csv(Path(snakemake.output[0]), answers_table(bound, recommended, paper, designs))
+    write_csv(Path(snakemake.output[0]), answers_table(bound, recommended, designs))
     write_csv(Path(snakemake.output[1]), read_csv(Path(given.replays)))

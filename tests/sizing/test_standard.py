@@ -121,7 +121,7 @@ def recommended_and_with_no_spare(case):
 def test_each_replay_counts_the_outages_of_its_own_sizes():
     case = flat(economics={"lost_load_cost_per_mwh": 50})
     *plans, replays = recommended_and_with_no_spare(case)
-    answers = answers_table(plans[0].answer, plans[1].answer, None, {})
+    answers = answers_table(plans[0].answer, plans[1].answer, {})
     for spares, plan, row in zip((1, 0), plans, answers.itertuples(), strict=True):
         error = plan.summary["outages"]["eue_mwh_se"]
         assert row.lost_mwh_per_year == pytest.approx(lost_mwh(spares), abs=4 * error)

@@ -11,7 +11,7 @@ from tiestore.formats.files import write_json
 from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof
 from tiestore.runs.__main__ import keeps_output
-from tiestore.runs.ending import cut_short, retry_command
+from tiestore.runs.ending import answer, cut_short, retry_command
 from tiestore.runs.kept_plans import best_so_far
 from tiestore.runs.logger_plugin import LogHandler
 
@@ -114,3 +114,14 @@ def test_a_failed_cluster_group_shows_each_message_once_and_every_log(
     assert text.count("warning: odd [b]") == text.count("error: disk full\nFree some.") == 1
     assert "was killed.\nFailed: solve p2. Its log: 2.log, slurm.log" in text
     assert "3 failed" in text
+
+
+def test_a_sizing_with_no_sizes_has_the_last_word(tmp_path):
+    solved = {"status": "optimal", "objective": 9, "bound": 9, "gap": 0, "storage": {}}
+    write_json(tmp_path / "plans/base/summary.json", solved)
+    write_json(tmp_path / "sizing/summary.json", {"status": "infeasible", "dispatch": "bound"})
+    current = {*tmp_path.rglob("summary.json"), tmp_path / "report.html"}
+    lines = answer(tmp_path, current, [], is_sizing=True)
+    assert lines[-1].startswith("There is no recommendation.")
+    assert "optimal" not in "".join(lines)
+    assert "optimal" in answer(tmp_path, {tmp_path / "plans/base/summary.json"}, [], False)[0]

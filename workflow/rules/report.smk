@@ -26,15 +26,14 @@ FIGURES = [
     *(name for study in STUDIES.values() for name in study.figures),
     *(SCENARIO_FIGURE_NAMES if SCENARIOS else []),
 ]
-TABLES = [*SIZING_TABLES, *ADEQUACY_TABLES, "beyond_typical_days", *STUDIES, "data_quality"]
-TABLES += [*DESIGN_TABLES, *(["scenarios"] if SCENARIOS else [])]
+TABLES = [*SIZING_TABLES, *ADEQUACY_TABLES, "sizing_paper", "beyond_typical_days", *STUDIES]
+TABLES += ["data_quality", *DESIGN_TABLES, *(["scenarios"] if SCENARIOS else [])]
 
 ASSESSMENT = result("adequacy/recommendation/adequacy.json")
 PLAN_RESULTS = {"plan": plan_files("base"), "plan_case": case_files("base")}
 SIZING_RESULTS = {
     "sizing": sizing_files("sizing"),
     "bound": sizing_files("sizing/bound"),
-    "paper": result("sizing/paper/summary.json"),
     "history_case": history_case_files(""),
     "adequacy": if_outages(as_is(ASSESSMENT), [STUDY]),
 }
@@ -123,6 +122,7 @@ use rule plan_page as report_page with:
     input:
         **PLAN_RESULTS,
         **SIZING_RESULTS | {"adequacy": ASSESSMENT},
+        paper=result("sizing/paper/summary.json"),
         tables=table_files(TABLES),
         figures=figure_files(FIGURES),
     output:

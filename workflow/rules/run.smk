@@ -8,7 +8,7 @@ from contextlib import chdir
 
 from filelock import FileLock, Timeout
 
-from tiestore.runs.ending import answer, cut_short
+from tiestore.runs.ending import answer, cut_short, unfinished_sizing
 from tiestore.runs.lease import (
     LEASE_VARIABLE,
     OWNER_VARIABLE,
@@ -81,6 +81,14 @@ def drop_default_rate_limit():
         workflow.scheduler.job_rate_limiter = None
 
 
+def jobs_behind(dag, file):
+    """The job that makes it and all that it needs; none if this run does not ask for it."""
+    jobs = [job for job in dag.jobs if file in job.output]
+    for job in jobs:
+        jobs += [each for each in dag.job_dependencies(job) if each not in jobs]
+    return jobs
+
+
 def print_ending(folder):
     # Only a run has a scheduler; a report or a listing has none.
     if getattr(workflow, "scheduler", None) is None or workflow.dryrun:
@@ -89,14 +97,17 @@ def print_ending(folder):
     jobs = [job for job in dag.jobs if dag.finished(job) or not dag.needrun(job)]
     command = json.loads(os.environ.get("TIESTORE_COMMAND", "[]")) or ["snakemake", *sys.argv[1:]]
     limit_s = STUDY.solver.time_limit_s
+    sizing_jobs = jobs_behind(dag, result("sizing/summary.json"))
+    failed_logs = [Path(job.log[0]) for job in sizing_jobs if job in workflow.scheduler.failed]
     with chdir(folder):
         current = {Path(file) for job in jobs for file in job.output if Path(file).exists()}
         made = {Path(file) for job in jobs if dag.finished(job) for file in job.output}
         shown = current & made if workflow.output_settings.quiet else current
         try:
             parts = (
-                answer(Path(RESULTS), shown, keys_for_history_only(STUDY)),
+                answer(Path(RESULTS), shown, keys_for_history_only(STUDY), bool(sizing_jobs)),
                 cut_short(current, command, limit_s),
+                unfinished_sizing(Path(RESULTS), current, failed_logs) if sizing_jobs else [],
             )
         except TiestoreError as error:
             parts = ([f"error: {error}"],)

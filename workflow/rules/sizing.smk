@@ -5,6 +5,8 @@ from tiestore.studies.shared_stages import OPERATOR_KEYS
 
 # Snakemake grants fewer where there are fewer cores. The answer is the same.
 SIZING_THREADS = 4
+# Of jobs that are ready, the recommendation's start before those of the paper's plans.
+FIRST = 1
 SHARED_BY |= {"work/operator_inputs.nc": OPERATOR_KEYS}
 
 
@@ -30,6 +32,7 @@ rule history_case:
         history_case_files(),
     log:
         result("{scenario}logs/history_case.log"),
+    priority: FIRST
     localrule: True
     conda:
         ENVIRONMENT
@@ -52,6 +55,7 @@ rule bound:
         result("{scenario}logs/bound.log"),
     benchmark:
         result("{scenario}benchmarks/bound.tsv")
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: SIZING_THREADS
@@ -75,6 +79,7 @@ rule operator_inputs:
         result("{scenario}logs/operator_inputs.log"),
     benchmark:
         result("{scenario}benchmarks/operator_inputs.tsv")
+    priority: FIRST
     conda:
         ENVIRONMENT
     resources:
@@ -105,6 +110,7 @@ rule recommend:
         result("{scenario}logs/recommend.log"),
     benchmark:
         result("{scenario}benchmarks/recommend.tsv")
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: SIZING_THREADS
@@ -143,10 +149,27 @@ rule replay_paper:
         "../../scripts/replay_paper.py"
 
 
-rule sizing_table:
-    """The bound, the recommendation, the paper's plan and the designs, and every replay."""
+rule sizing_paper_table:
+    """The paper's plan beside the bound and the recommendation, which do not wait for it."""
     input:
-        summaries=[result(f"sizing/{each}summary.json") for each in ("bound/", "", "paper/")],
+        [result(f"sizing/{each}summary.json") for each in ("bound/", "", "paper/")],
+    output:
+        reported_table("sizing_paper"),
+    log:
+        log_file("tables/sizing_paper"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("sizing_paper_table"),
+    script:
+        "../../scripts/sizing_paper_table.py"
+
+
+rule sizing_table:
+    """The bound, the recommendation and the designs, and every replay."""
+    input:
+        summaries=[result(f"sizing/{each}summary.json") for each in ("bound/", "")],
         designs=DESIGN_SUMMARIES,
         replays=result("sizing/replays.csv"),
     output:
@@ -228,6 +251,16 @@ rule require_sizing:
         code=code("require_sizing"),
     script:
         "../../scripts/require_sizing.py"
+
+
+use rule require_sizing as require_report with:
+    input:
+        summary=result("sizing/summary.json"),
+        page=result("report.html"),
+    output:
+        touch(result("work/report.verified")),
+    log:
+        log_file("require_report"),
 
 
 rule sizing:

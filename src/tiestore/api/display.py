@@ -79,7 +79,7 @@ def recommendation_figures(case: Case, found: Recommendation) -> Figures:
         return {
             "curve": curve_table(case, found.bound.optimised),
             "replays": found.replays,
-            "answers": answers_table(found.bound.answer, found.answer, None, designs),
+            "answers": answers_table(found.bound.answer, found.answer, designs),
             "summary": found.answer,
         }
 

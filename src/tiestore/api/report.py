@@ -16,6 +16,7 @@ from tiestore.forecast.baselines import forecast_scores
 from tiestore.report.adequacy_captions import ADEQUACY_TABLES
 from tiestore.report.catalogue import STUDIES
 from tiestore.results.assessment import Assessment
+from tiestore.schema.config import PAPERS_PLAN
 from tiestore.schema.scenarios import Scenario
 from tiestore.sizing.recommend.given_sizes import on_the_same_terms
 from tiestore.studies import sweeps
@@ -80,6 +81,7 @@ class Report:
         study, regions = self.study, self.regions
         others = [name for name in STUDIES if name not in ("findings", "forecasts")]
         return {
+            "sizing_paper": self._beside_paper,
             "beyond_typical_days": lambda: beyond_table(
                 self.paper.case("base").days, study.history
             ),
@@ -144,10 +146,14 @@ class Report:
 
     def _answers(self) -> pd.DataFrame:
         found = self.study.recommend()
+        designs = {name: plan.answer for name, plan in found.designs.items()}
+        return answers_table(found.bound.answer, found.answer, designs)
+
+    def _beside_paper(self) -> pd.DataFrame:
+        found = self.study.recommend()
         inputs = self.stages.operator_inputs(self.config) if found.operation else None
         paper = on_the_same_terms(self.study.case, inputs, self.study.plan().answer, found.answer)
-        designs = {name: plan.answer for name, plan in found.designs.items()}
-        return answers_table(found.bound.answer, found.answer, paper.answer, designs)
+        return answers_table(found.bound.answer, found.answer, {PAPERS_PLAN: paper.answer})
 
     @cached_property
     def _assessments(self) -> dict[str, Assessment]:

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from tiestore.report import style
 from tiestore.report.sources import Sources
 from tiestore.results.answer import load_answer, sizing_proof
-from tiestore.schema.config import PAPERS_PLAN
 
 NO_SIZES = "The sizing has no solution."
 
@@ -43,9 +42,7 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
         on_line &= replays["move"].isin(["total", "bound's sizes"])
         plot(replays[~on_line & ~replays["is_recommended"]], "other replays", ".", style.SKY, 6)
         plot(replays[on_line], f"replayed at {100 * chosen['confidence']:g}%", "o-", style.BLUE)
-        others = answers.iloc[2:].dropna(subset="cost")
-        plot(others[others["answer"] == PAPERS_PLAN], "the paper's plan", "s", style.ORANGE, 5)
-        designs = others[others["answer"] != PAPERS_PLAN].groupby("answer", sort=False)
+        designs = answers.iloc[2:].dropna(subset="cost").groupby("answer", sort=False)
         for (name, row), marker in zip(designs, cycle("D^v<>")):
             plot(row, str(name), marker, style.GREEN, 5)
         plot(answers.iloc[1:2], "recommended", "*", style.RED, 10)

@@ -10,6 +10,7 @@ from tiestore.formats.files import read_csv
 from tiestore.report.adequacy import describe_adequacy, ending_lines
 from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.designs import design_lines
+from tiestore.report.numbers import amount
 from tiestore.report.recommendation import describe_recommendation
 from tiestore.report.scenario_lines import describe_scenarios
 from tiestore.report.terminal import describe_plan, describe_proof
@@ -23,10 +24,13 @@ _FORCING = ("--forceall", "-F", "--force", "-f")
 _FORCING_LISTS = ("--forcerun", "-R")
 
 
-def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = ()) -> list[str]:
+def answer(
+    results: Path, current: Collection[Path], left_out: Sequence[str], is_sizing: bool
+) -> list[str]:
     """``current`` holds the files that this run made or found up to date; others may be stale.
 
-    ``left_out`` are the config's keys that the paper's method does not use.
+    ``left_out`` are the config's keys that the paper's method does not use. ``is_sizing`` says
+    that the run was to give a recommendation, for which the paper's plan must not be mistaken.
     """
     planned, recommended, paper = (
         results / folder / "summary.json" for folder in ("plans/base", "sizing", "sizing/paper")
@@ -34,22 +38,30 @@ def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = (
     beside = Replayed.load(paper) if paper in current else None
     lines = []
     # Once it stands beside the recommendation, the paper's plan is no answer of its own.
-    if planned in current and not (beside and beside.solved):
-        lines.append(describe_plan(Optimised.load(planned), planned.parent))
+    plan = Optimised.load(planned) if planned in current else None
+    if plan and plan.solved and is_sizing:
+        lines += [_brief(plan, planned.parent)] * (not (beside and beside.solved))
+    elif plan:
+        lines += ["The paper's plan, on typical days:"] * is_sizing
+        lines.append(describe_plan(plan, planned.parent))
         if (beyond := results / "tables" / "beyond_typical_days.csv") in current:
             words = describe_beyond(read_csv(beyond))
             lines.append(fill(words, 100, initial_indent="Note    ", subsequent_indent=" " * 8))
-        if left_out and recommended not in current:
+        if left_out and not is_sizing:
             lines.append(
                 f"Note    The paper's method leaves out {', '.join(left_out)}; the targets "
                 "`sizing` and `adequacy` use them."
             )
     designed = results / "tables" / "designs.csv"
+    last = []
     if recommended in current or beside or designed in current:
-        lines += [""] * bool(lines)
         found = load_answer(recommended)
         designs = design_lines(read_csv(designed), found.currency) if designed in current else []
-        lines.append(describe_recommendation(found, beside, recommended.parent, designs))
+        text = describe_recommendation(found, beside, recommended.parent, designs)
+        if found.solved:
+            lines += [""] * bool(lines) + [text]
+        else:
+            last = [text]
     assessed = [
         results / "adequacy" / name / "adequacy.json" for name in ("recommendation", "plan")
     ]
@@ -60,7 +72,31 @@ def answer(results: Path, current: Collection[Path], left_out: Sequence[str] = (
     if (compared := results / "tables" / "scenarios.csv") in current:
         lines += ["", *describe_scenarios(compared, load_answer(recommended).currency)]
     pages = [results / f"{name}.html" for name in _PAGES]
-    return lines + [f"Page    {page}" for page in pages if page in current]
+    lines += [f"Page    {page}" for page in pages if page in current]
+    return lines + [""] * bool(lines and last) + last
+
+
+def _brief(plan: Optimised, folder: Path) -> str:
+    return (
+        f"The paper's plan builds {amount(plan.sizes.storage_mwh)} MWh, on typical days alone: "
+        f"{folder}"
+    )
+
+
+def unfinished_sizing(results: Path, current: Collection[Path], logs: Sequence[Path]) -> list[str]:
+    """``logs`` are those of the failed jobs that the recommendation needs."""
+    if results / "sizing" / "summary.json" in current:
+        return []
+    cause = "a job that it needs failed" if logs else "the run ended before it was made"
+    lines = [f"There is no recommendation: {cause}."]
+    for log in logs:
+        text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+        errors = [line for line in text.splitlines() if line.startswith("error: ")]
+        lines += [*errors[:1], f"Log     {log}"]
+    bound = results / "sizing" / "bound" / "summary.json"
+    if bound in current and load_answer(bound).solved:
+        lines.append(f"Kept    the cheapest sizes with foresight, in {bound.parent}")
+    return lines
 
 
 def cut_short(current: Collection[Path], command: list[str], time_limit_s: float) -> list[str]:

@@ -14,7 +14,7 @@ from tiestore.results.answer import Answer, Optimised, sizing_proof
 from tiestore.results.evaluation import BREACHES
 from tiestore.results.plan import Plan
 from tiestore.results.shares import cost_share
-from tiestore.schema.config import BOUND, PAPERS_PLAN, RECOMMENDATION
+from tiestore.schema.config import BOUND, RECOMMENDATION
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.foresight import ForesightCost, cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days
@@ -33,12 +33,10 @@ _INVESTMENT = ("storage", "salvage", "candidates")
 _PARTS = (_INVESTMENT, ("lost_load", "outages"), ("breaches",))
 
 
-def answers_table(
-    bound: Answer, recommended: Answer, paper: Answer | None, designs: Mapping[str, Answer]
-) -> pd.DataFrame:
+def answers_table(bound: Answer, recommended: Answer, others: Mapping[str, Answer]) -> pd.DataFrame:
     """A row for each answer, with its cost a year in four parts."""
-    answers = {BOUND: bound, RECOMMENDATION: recommended, PAPERS_PLAN: paper, **designs}
-    rows = [{"answer": label, **answer_row(each)} for label, each in answers.items() if each]
+    answers = {BOUND: bound, RECOMMENDATION: recommended, **others}
+    rows = [{"answer": label, **answer_row(each)} for label, each in answers.items()]
     columns = [
         *("answer", "run_with", "sizes", "storage_mwh", "investment_cost", "running_cost"),
         *("lost_load_cost", "breach_cost", "cost", "over_bound", "lost_mwh_per_year"),

@@ -41,7 +41,9 @@ def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
             PageSection("scenarios", "Scenarios", scenario_parts(results)),
         ]
         if "plan" in results:
-            parts = plan_top(results) + plan_details(results)
+            caption = "Its sizes over every hour of history, run by the recommendation's operator."
+            parts = plan_top(results) + results.table("sizing_paper", caption)
+            parts += plan_details(results)
             sections.append(PageSection("plan", "The paper's plan", parts))
     elif "plan" in results:
         title, headline = "Storage plan on typical days", plan_top(results)
