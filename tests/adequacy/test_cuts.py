@@ -79,9 +79,9 @@ def test_cores_change_no_cut():
 @pytest.mark.parametrize(
     ("link_mw", "limits", "expected"),
     [
-        (0, {"max_lole_days": 0}, 50),
-        (100, {"max_lole_days": 0}, 30),
-        (0, {"max_eue_mwh": 1e9}, 0),
+        (0, {"lole_days": 0}, 50),
+        (100, {"lole_days": 0}, 30),
+        (0, {"eue_mwh": 1e9}, 0),
     ],
 )
 def test_missing_firm_mw_go_where_they_serve_most(link_mw, limits, expected):
@@ -89,7 +89,7 @@ def test_missing_firm_mw_go_where_they_serve_most(link_mw, limits, expected):
     regions = {name: {"thermal": [units(100)]} for name in "ab"}
     case = case_of(regions, {"a": [120, 100], "b": [100, 130]}, [link("a", "b", link_mw)])
     sample = OutageSample(case, 1)
-    missing = missing_firm_mw(sample, np.zeros(2), **limits)
+    missing = missing_firm_mw(sample, np.zeros(2), limits)
     assert sum(missing.values()) == pytest.approx(expected, abs=0.5)
     assert missing["a"] >= 20 * bool(expected)
 
@@ -97,5 +97,5 @@ def test_missing_firm_mw_go_where_they_serve_most(link_mw, limits, expected):
 def test_missing_firm_mw_just_meet_a_standard_with_outages():
     sample = OutageSample(random_case(1, regions=2, stores=0, extras=False), 300)
     limit = sample.losses(np.zeros(2)).lole_days / 10
-    firm_mw = np.array(list(missing_firm_mw(sample, np.zeros(2), limit).values()))
+    firm_mw = np.array(list(missing_firm_mw(sample, np.zeros(2), {"lole_days": limit}).values()))
     assert sample.losses(firm_mw).lole_days <= limit < sample.losses(0.98 * firm_mw).lole_days

@@ -66,7 +66,7 @@ def earning(monkeypatch, modules, bound):
 def test_dearer_is_positive_where_the_total_is_a_profit(monkeypatch):
     ours, dearer = (earning(monkeypatch, modules, -2500) for modules in (1, 2))
     assert ours.operation.replayed_gap == pytest.approx(0.2)
-    answers = answers_table(ours, ours, dearer, {})
+    answers = answers_table(ours, ours, {"dearer": dearer})
     assert answers["over_bound"].tolist() == pytest.approx([0.2, 0.2, 0.6])
     designs = designs_table(ours, {"large": dearer}, {})
     scenarios = scenarios_table([Point.of_study()] * 2, [ours, dearer], [], ["a"])

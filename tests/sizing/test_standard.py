@@ -10,9 +10,10 @@ from tiestore import assess_adequacy, load_plan, size_case, verify_plan
 from tiestore.results.answer import Optimised
 from tiestore.results.proof import Proof
 from tiestore.schema.sizing import Sizing
+from tiestore.simulate.settings import Policy
 from tiestore.sizing import outages
 from tiestore.sizing.outages import Outages
-from tiestore.sizing.recommend.given_sizes import on_the_same_terms
+from tiestore.sizing.recommend.given_sizes import on_the_same_terms, replay_sizes
 from tiestore.sizing.recommend.recommendation import recommend
 from tiestore.studies.sizing import answers_table
 
@@ -83,12 +84,50 @@ def test_days_are_met_by_tightening_and_said_so(tmp_path):
     )
 
 
-@pytest.mark.parametrize("reliability", [{}, {"max_lole_days": 0.1}])
+@pytest.mark.parametrize(
+    ("limits", "spares"),
+    [({"max_lolh": 100}, 1), ({"max_lolh": 3}, 3), ({"max_lolh": 100, "max_lole_days": 9}, 2)],
+)
+def test_hours_are_met_with_the_fewest_units(limits, spares):
+    """All n units are out for 8,760·0.1ⁿ hours a year."""
+    case = flat(reliability=limits)
+    plan = size_case(case)
+    fresh = plan.summary["outages"]["fresh"]
+    assert (plan.status, spares_of(plan), fresh["holds"]) == ("optimal", spares, True)
+    assert fresh["lolh"] == pytest.approx(lost_mwh(spares) / 80, abs=4 * fresh["lolh_se"])
+    judged = assess_adequacy(case, plan=plan, samples=5000, capacity_credit=False).risk.standard
+    assert judged["max_lolh"].verdict == "met"
+
+
+@pytest.mark.parametrize(("max_lolh", "modules"), [(0, 3), (30, 2), (60, 1), (80, 0)])
+def test_hours_are_counted_with_nothing_failing(max_lolh, modules):
+    """Three hours lack 10, 20 and 30 MW, and each stands for 26 a year. A module gives 10 MW."""
+    load = np.full(HOURS, 50)
+    load[[20, 120, 220]] = 110, 120, 130
+    region = {"thermal": [unit()], "storage": battery(module_mwh=10, duration_h=1)}
+    case = history({"a": region}, {"a": load}, reliability={"max_lolh": max_lolh})
+    plan = size_case(case)
+    assert plan.summary["storage"]["a"]["modules"] == modules
+    assert plan.summary["outages"]["lolh"] == pytest.approx((3 - modules) * 8760 / HOURS)
+
+
+@pytest.mark.parametrize(("max_lolh", "missed_mwh"), [(80, 0), (60, 10), (30, 30)])
+def test_a_replay_misses_by_the_energy_of_its_hours_over_the_limit(max_lolh, missed_mwh):
+    """One day lacks 10, 20 and 30 MW, in hours that each stand for 26 a year."""
+    load = np.full(HOURS, 50)
+    load[[40, 41, 42]] = 110, 120, 130
+    case = history({"a": {"thermal": [unit()]}}, {"a": load}, reliability={"max_lolh": max_lolh})
+    missed = replay_sizes(case, told(case), sized(case), Policy(0.9)).summary["missed_mwh"]
+    assert missed.get("reliability.max_lolh", 0) == pytest.approx(missed_mwh * 8760 / HOURS)
+
+
+@pytest.mark.parametrize("reliability", [{}, {"max_lole_days": 0.1}, {"max_lolh": 3}])
 def test_missing_firm_mw_are_named(reliability):
     plan = size_case(flat(spares=1, reliability=reliability))
     (shortfall,) = plan.summary["shortfalls"]
     assert plan.status == "infeasible"
     assert (shortfall["region"], shortfall["mw"]) == ("a", pytest.approx(80, rel=0.01))
+    assert shortfall["key"] == f"reliability.{next(iter(reliability), 'max_lost_share')}"
 
 
 def at_most(spares):
@@ -132,7 +171,9 @@ def test_each_replay_counts_the_outages_of_its_own_sizes():
     )
 
 
-@pytest.mark.parametrize("standard", [{"max_lole_days": 2}, {"max_lost_share": 0.003}])
+@pytest.mark.parametrize(
+    "standard", [{"max_lole_days": 2}, {"max_lolh": 3}, {"max_lost_share": 0.003}]
+)
 def test_sizes_that_fail_the_standard_only_through_outages_miss_it(standard):
     plan, bare, _ = recommended_and_with_no_spare(flat(reliability=standard))
     assert plan.summary["meets_rules"] and bare.summary["lost_mwh_per_year"] == 0

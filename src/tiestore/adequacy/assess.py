@@ -18,7 +18,7 @@ from tiestore.formats.case import Case
 from tiestore.results.answer import Answer
 from tiestore.results.assessment import Assessment
 from tiestore.results.stored_sizes import stored_sizes
-from tiestore.schema.outages import Adequacy
+from tiestore.schema.outages import FREQUENCIES, Adequacy
 
 log = logging.getLogger(__name__)
 
@@ -124,7 +124,8 @@ class Assessor:
     def _standard(self, summary: dict[str, Any]) -> dict[str, Any]:
         """A limit within two standard errors, or below an upper limit, is undecided."""
         standard, found = self.system.case.system.reliability, {}
-        for key, index in (("max_lole_days", "lole_days"), ("max_lost_share", "eue_share")):
+        keys = {f"max_{index}": index for index in FREQUENCIES} | {"max_lost_share": "eue_share"}
+        for key, index in keys.items():
             if (limit := getattr(standard, key)) is not None:
                 value, margin = summary[index], 2 * summary[f"{index}_se"]
                 is_met = summary.get(f"{index}_upper", value + margin) <= limit

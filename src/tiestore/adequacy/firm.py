@@ -1,5 +1,7 @@
 """The firm MW that a system lacks for a standard, and where."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from tiestore.adequacy.cuts import OutageSample
@@ -12,15 +14,12 @@ _MOST_STEPS = 60
 
 
 def missing_firm_mw(
-    sample: OutageSample,
-    point: np.ndarray,
-    max_lole_days: float | None = None,
-    max_eue_mwh: float | None = None,
+    sample: OutageSample, point: np.ndarray, limits: Mapping[str, float]
 ) -> dict[str, float]:
     """By region: MW that never fail, with which the dispatch rule meets the limits on this sample.
 
-    They go, step by step, where a MW saves most, and are then trimmed until no region can spare
-    0.5% of their total. Another split may need fewer.
+    ``limits`` are by index. The MW go, step by step, where one saves most, and are then trimmed
+    until no region can spare 0.5% of their total. Another split may need fewer.
     """
     system = sample.system
     places = [sample.keys.index(Measure("firm_mw", name)) for name in system.regions]
@@ -31,9 +30,7 @@ def missing_firm_mw(
         return more
 
     def meets(firm_mw: np.ndarray) -> bool:
-        losses = sample.losses(with_firm(firm_mw))
-        limits = ((losses.lole_days, max_lole_days), (losses.eue_mwh, max_eue_mwh))
-        return all(limit is None or value <= limit for value, limit in limits)
+        return not sample.losses(with_firm(firm_mw)).over(limits)
 
     firm_mw = np.zeros(len(places))
     for step in range(_MOST_STEPS + 1):

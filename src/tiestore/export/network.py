@@ -15,7 +15,7 @@ from tiestore.formats.files import atomic_path
 from tiestore.results.sizes import Sizes
 from tiestore.schema.unused import keys_for_history_only, without_history_keys
 
-_OUTAGE_KEYS = ("outage", "poles", "parts", "max_lole_days")
+_OUTAGE_KEYS = ("outage", "poles", "parts", "max_lole_days", "max_lolh")
 
 
 def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:

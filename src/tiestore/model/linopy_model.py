@@ -21,6 +21,7 @@ from tiestore.model.functionality import apply_functionality
 from tiestore.model.labels import Labels
 from tiestore.model.terms import Terms, total
 from tiestore.schema.candidates import Candidate
+from tiestore.schema.outages import NO_FREQUENCY_LIMITS
 from tiestore.schema.unused import keys_for_history_only
 
 log = logging.getLogger(__name__)
@@ -185,15 +186,15 @@ def _parameters(model: Builder, names: Labels) -> xr.Dataset:
 
 
 def _limits_lost_load(case: Case) -> bool:
-    """``max_lole_days`` alone would leave it free, since only sampled outages limit it then."""
-    return case.system.changed(reliability={"max_lole_days": None}).may_lose_load
+    """A limit on days or hours alone would leave it free, as only sampled outages keep that."""
+    return case.system.changed(reliability=NO_FREQUENCY_LIMITS).may_lose_load
 
 
 def _left_out(case: Case) -> str:
     system, keys = case.system, keys_for_history_only(case.system)
     if not case.is_history:
         return f"{', '.join(keys)}, as every plan on typical days does" if keys else ""
-    sampled = [key for key in ("outage", "max_lole_days") if key in keys]
+    sampled = [key for key in ("outage", *NO_FREQUENCY_LIMITS) if key in keys]
     if not sampled or not system.reliability.size_with_outages:
         return ""
     return f"sampled outages ({', '.join(sampled)}), so its optimum may differ from a sizing's"

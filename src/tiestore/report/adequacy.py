@@ -10,6 +10,7 @@ from tiestore.studies.adequacy import ASSESSED, listed_credits
 
 _STANDARDS = {
     "max_lole_days": "LOLE at most {:g} days",
+    "max_lolh": "LOLH at most {:g} hours",
     "max_lost_share": "EUE at most {:g} of load",
 }
 _CREDITED = {

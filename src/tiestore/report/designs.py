@@ -12,8 +12,8 @@ from tiestore.results.assessment import Estimate
 from tiestore.results.evaluation import BREACHES
 
 DESIGNS_CAPTION = (
-    "Each named design over every hour of history, run by the recommendation's operator. LOLE "
-    "and EUE, where there are outages, are sampled, with their standard errors."
+    "Each named design over every hour of history, run by the recommendation's operator. LOLE, "
+    "LOLH and EUE, where there are outages, are sampled, with their standard errors."
 )
 
 
@@ -40,13 +40,17 @@ def _facts(row: dict[Any, Any], ours: dict[Any, Any], currency: str) -> dict[str
         facts["Cost a year"] += f", {more} the recommendation"
     facts["Lost load"] = f"{amount(row['lost_mwh_per_year'])} MWh a year"
     if row["lole_days"] is not None:
-        against = "" if ours["lole_days"] is None else f", against {_lole(ours)}"
-        facts["With outages"] = f"LOLE {_lole(row)} days a year{against}"
+        against = "" if ours["lole_days"] is None else f", against {_how_often(ours)}"
+        facts["With outages"] = f"LOLE {_how_often(row)} a year{against}"
     if row["missed"]:
         breaches = {kind: mwh for kind in BREACHES if (mwh := row[f"{kind}_mwh"])}
         facts["Misses"] = name_misses(row["missed"].split(", "), breaches, row["meets_rules"])
     return facts
 
 
-def _lole(row: dict[Any, Any]) -> str:
-    return index_text(Estimate(row["lole_days"], row["lole_days_se"], row["lole_days_upper"]))
+def _how_often(row: dict[Any, Any]) -> str:
+    days, hours = (
+        index_text(Estimate(row[index], row[f"{index}_se"], row[f"{index}_upper"]))
+        for index in ("lole_days", "lolh")
+    )
+    return f"{days} days ({hours} hours)"

@@ -13,6 +13,7 @@ from tiestore.formats.files import read_csv, read_json, write_csv, write_json
 from tiestore.results.record import Record
 from tiestore.results.shown import Shown
 
+INDICES = ("lole_days", "lolh", "eue_mwh")
 TABLES = ("months", "hours_of_day", "months_by_hour", "weather_years", "events", "years")
 
 

@@ -1,5 +1,6 @@
 """What a schedule costs and how it fares, as the verifier found. All figures are a year's."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 from tiestore.results.record import Record
@@ -113,6 +114,21 @@ class Losses(Record):
     lolh: float
     lolh_se: float
 
+    @property
+    def how_often(self) -> str:
+        return (
+            f"{self.lole_days:.3g} ± {self.lole_days_se:.2g} days a year, in "
+            f"{self.lolh:.3g} ± {self.lolh_se:.2g} hours"
+        )
+
+    def over(self, limits: Mapping[str, float], errors: float = 0.0) -> list[str]:
+        """The indices that pass their limit by more than so many standard errors."""
+        return [
+            index
+            for index, limit in limits.items()
+            if getattr(self, index) - errors * getattr(self, f"{index}_se") > limit * (1 + 1e-6)
+        ]
+
 
 class SampledLosses(Losses):
     samples: int
@@ -124,16 +140,25 @@ class SampledOutages(SampledLosses):
     """On the samples that a sizing drew."""
 
     max_lole_days: float | None
+    max_lolh: float | None = None
     max_eue_mwh: float | None
     added_lost_mwh_per_year: float
-    """Over a system in which nothing fails, as are the next two."""
+    """Over a system in which nothing fails, as are the next three."""
     added_lost_days_per_year: float
+    added_lost_hours_per_year: float = 0.0
     added_cost: float
     fresh: SampledLosses | None = None
     """This and the rest belong to a bound."""
     tightened_cap_mwh: float | None = None
     beyond_dispatch_mwh_per_year: float = 0.0
     bound_for_lole: float | None = None
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """By index."""
+        given = {"lole_days": self.max_lole_days, "lolh": self.max_lolh}
+        given["eue_mwh"] = self.max_eue_mwh
+        return {index: limit for index, limit in given.items() if limit is not None}
 
 
 class Evaluation(Record):

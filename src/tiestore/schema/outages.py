@@ -6,6 +6,10 @@ from pydantic import Field, model_validator
 
 from tiestore.schema.base import Count, Fraction, NonNegative, Positive, Section, Whole
 
+FREQUENCIES = {"lole_days": "days", "lolh": "hours"}
+"""The indices of how often load is lost, with what they count. ``max_INDEX`` limits each."""
+NO_FREQUENCY_LIMITS = {f"max_{index}": None for index in FREQUENCIES}
+
 
 class Outage(Section):
     """Forced outages of one unit, pole or part, as a chain of two states in hourly steps."""
@@ -37,8 +41,17 @@ class Standard(Section):
     """Most lost energy, as a share of all load."""
     max_lole_days: NonNegative | None = Field(None, le=366)
     """Most days a year, on average, on which load is lost with outages sampled."""
+    max_lolh: NonNegative | None = Field(None, le=8760)
+    """Most hours a year, on average, in which load is lost with outages sampled. Britain and much
+    of Europe allow 3, and call it LOLE."""
     size_with_outages: bool = True
     """`false` leaves outages out of sizing; `adequacy` still samples them."""
+
+    @property
+    def frequency_limits(self) -> dict[str, float]:
+        """Those that are set, by the index that they limit."""
+        limits = {index: getattr(self, f"max_{index}") for index in FREQUENCIES}
+        return {index: limit for index, limit in limits.items() if limit is not None}
 
 
 class Adequacy(Section):

@@ -66,7 +66,7 @@ class Studies(Section):
 
 
 class Reliability(Standard):
-    """How much load may be lost. A case takes the first three keys."""
+    """How much load may be lost. A case takes the first four keys."""
 
     target: Level = 0.95
     """The share of days that the storage should get through."""

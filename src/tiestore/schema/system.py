@@ -204,8 +204,8 @@ class System(Section):
     @property
     def may_lose_load(self) -> bool:
         price, standard = self.economics.lost_load_cost_per_mwh, self.reliability
-        days = standard.max_lole_days if standard.size_with_outages else None
-        return any(each is not None for each in (price, standard.max_lost_share, days))
+        is_limited = standard.size_with_outages and bool(standard.frequency_limits)
+        return is_limited or price is not None or standard.max_lost_share is not None
 
     @property
     def series_needed(self) -> dict[str, list[str]]:

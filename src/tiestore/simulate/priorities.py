@@ -46,7 +46,7 @@ class Priorities:
         if (is_paid := (prices > 0) & (sizes_mw > 0)).any():
             weighted = {"weights": sizes_mw[is_paid], "method": "inverted_cdf"}
             usual, dear = np.quantile(prices[is_paid], [0.5, 0.9], **weighted).tolist()
-        if price and standard.max_lost_share is None and standard.max_lole_days is None:
+        if price and standard.max_lost_share is None and not standard.frequency_limits:
             return cls(usual, dear, price)
         wear = [sum(_ageing_prices(each, economics)) for _, each in _offers(system)]
         dearest = max([*prices, *wear, economics.curtailment_cost_per_mwh])

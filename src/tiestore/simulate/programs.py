@@ -90,7 +90,7 @@ def build_layout(
     seen = system.with_thermal(simplified).changed(
         planning={"sharing": sharing, "conservatism_h": 1, "curtailment_as_reserve": True},
         economics={"lost_load_cost_per_mwh": None},
-        reliability={"max_lost_share": None, "max_lole_days": None},
+        reliability={"max_lost_share": None, "max_lole_days": None, "max_lolh": None},
     )
     formulation = Formulation(
         pooled=True,

@@ -44,10 +44,14 @@ class Replay:
         """``case`` holds whole days of hours, and ``inputs`` the operator's inputs for them."""
         return cls(sizes, policy, simulate(case, inputs, sizes, policy))
 
-    def short_mwh(self, case: Case, with_unsent: bool) -> np.ndarray:
-        """By day: load that was lost, and perhaps energy that a link had to send but lacked."""
+    def short_mw(self, case: Case, with_unsent: bool = False) -> np.ndarray:
+        """By hour: load that was lost, and perhaps energy that a link had to send but lacked."""
         short_mw = (self.log["energy_short"] + with_unsent * self.log["export_short"]).sum(axis=1)
-        return (short_mw * (short_mw > tolerance_mw(case.peak_mw))).reshape(-1, 24).sum(axis=1)
+        return short_mw * (short_mw > tolerance_mw(case.peak_mw))
+
+    def short_mwh(self, case: Case, with_unsent: bool) -> np.ndarray:
+        """By day."""
+        return self.short_mw(case, with_unsent).reshape(-1, 24).sum(axis=1)
 
     def starts(self, case: Case) -> np.ndarray:
         """By (hour, unit). No start is seen across a gap."""

@@ -3,6 +3,7 @@
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import has_frequent_gaps
 from tiestore.results.evaluation import SampledOutages
+from tiestore.schema.outages import FREQUENCIES
 from tiestore.schema.system import Planning
 
 UNSETTLED_PRICES = (
@@ -37,7 +38,7 @@ def sizing_notes(case: Case) -> list[str]:
         )
     if not system.reliability.size_with_outages:
         unused = ["outages"] * system.has_outages
-        unused += ["max_lole_days"] * (system.reliability.max_lole_days is not None)
+        unused += [f"max_{index}" for index in system.reliability.frequency_limits]
         if unused:
             notes.append(
                 "reliability.size_with_outages is false, so the sizes leave out "
@@ -50,14 +51,9 @@ def outage_notes(outages: SampledOutages, currency: str) -> list[str]:
     fresh = outages.fresh
     assert fresh
     verdict = {True: ": the standard holds", False: ": the standard does not hold", None: ""}
-    least = [
-        (fresh.lole_days - 2 * fresh.lole_days_se, outages.max_lole_days),
-        (fresh.eue_mwh - 2 * fresh.eue_mwh_se, outages.max_eue_mwh),
-    ]
-    is_near = fresh.holds is False and all(limit is None or low <= limit for low, limit in least)
+    is_near = fresh.holds is False and not fresh.over(outages.limits, errors=2)
     found = (
-        f"load is lost on {fresh.lole_days:.3g} ± {fresh.lole_days_se:.2g} days a year, "
-        f"{_mwh(fresh.eue_mwh)} ± {_mwh(fresh.eue_mwh_se)} MWh"
+        f"load is lost on {fresh.how_often}, {_mwh(fresh.eue_mwh)} ± {_mwh(fresh.eue_mwh_se)} MWh"
         if fresh.eue_mwh
         else "no load is lost"
     )
@@ -69,9 +65,10 @@ def outage_notes(outages: SampledOutages, currency: str) -> list[str]:
     if outages.holds is False:
         notes.append("Without foresight, the sizes miss the standard on their own samples too.")
     if outages.tightened_cap_mwh is not None:
+        keys = " and ".join(f"max_{index}" for index in FREQUENCIES if index in outages.limits)
         notes.append(
-            f"max_lole_days was met by capping lost load at {_mwh(outages.tightened_cap_mwh)} "
-            "MWh a year, and the bound and gap hold for that cap. Other sizes might meet the days "
+            f"To meet {keys}, lost load was capped at {_mwh(outages.tightened_cap_mwh)} MWh a "
+            "year, and the bound and gap hold for that cap. Other sizes might meet the standard "
             f"for less, but not for under {outages.bound_for_lole:,.0f} {currency} a year."
         )
     return notes

@@ -6,21 +6,21 @@ from tiestore.adequacy.system import Measure
 from tiestore.model import storage
 from tiestore.model.investments import AMOUNTS, slots
 from tiestore.model.terms import Terms
+from tiestore.results.investments import storage_offers
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.outages import Outages
 
 _CAP_TOLERANCE, _FINAL_CAP_TOLERANCE = 5e-3, 1e-7
 # The cost counts whatever the cuts miss, so they only have to keep the search on its way.
 _PRICED_TOLERANCE = 0.03
+_WHOLE = 1e-6
 
 
 class OutageCuts:
     def __init__(self, outages: Outages, timeline: Timeline) -> None:
         self.outages, self.timeline = outages, timeline
-        layout, columns = timeline.layout, timeline.reduced.columns[timeline.shared]
-        self.to_point = np.array(
-            [layout.coefficients(self._size(key))[columns] for key in outages.intact.keys]
-        )
+        layout = timeline.layout
+        self.to_point = np.array([self._row(self._size(key)) for key in outages.intact.keys])
         self.loss = int(np.searchsorted(timeline.shared, timeline.of("outage_loss"))[0])
         self.per_unit_mwh = layout.unit_mw * layout.model.hours_a_year
 
@@ -61,7 +61,25 @@ class OutageCuts:
         solution[timeline.of("outage_beyond")] = max(loss - lost * outages.may_overlap, 0)
 
     def tighten(self, shared: np.ndarray, slack: float) -> bool:
-        return self.outages.tighten(self.point(shared), slack)
+        return self.outages.tighten(self._rounded_up(shared), slack)
+
+    def _rounded_up(self, shared: np.ndarray) -> np.ndarray:
+        """The point with whole units and modules. Part of one saves energy, but no hour or day."""
+        point, keys = self.point(shared), self.outages.intact.keys
+        for kind in {key.of for key in keys if key.what == "unit"}:
+            own = [place for place, key in enumerate(keys) if key.of == kind]
+            point[own] = np.arange(len(own)) < point[own].sum() - _WHOLE
+        model = self.timeline.layout.model
+        for store, offer in storage_offers(model.system).items():
+            modules = self._row(slots(model)[store].of(model, model["modules"])) @ shared
+            more_mwh = max(np.ceil(modules - _WHOLE) - modules, 0) * offer.module_mwh
+            point[keys.index(Measure("usable_mwh", store))] += more_mwh * (1 - offer.min_level)
+            point[keys.index(Measure("power_mw", store))] += more_mwh / offer.durations_h[1]
+        return point
+
+    def _row(self, terms: Terms) -> np.ndarray:
+        timeline = self.timeline
+        return timeline.layout.coefficients(terms)[timeline.reduced.columns[timeline.shared]]
 
     def _size(self, measure: Measure) -> Terms:
         model, key = self.timeline.layout.model, measure.of

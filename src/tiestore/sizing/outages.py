@@ -17,6 +17,7 @@ from tiestore.results.evaluation import Losses, SampledLosses, SampledOutages
 from tiestore.results.investments import Size, storage_offers
 from tiestore.results.proof import Shortfall
 from tiestore.results.sizes import Sizes
+from tiestore.schema.outages import FREQUENCIES, NO_FREQUENCY_LIMITS
 from tiestore.schema.system import System
 
 log = logging.getLogger(__name__)
@@ -35,16 +36,20 @@ class Outages:
     def __init__(self, case: Case) -> None:
         self.case, standard = case, case.system.reliability
         self.price = case.system.economics.lost_load_cost_per_mwh or 0.0
-        self.max_lole_days = standard.max_lole_days
+        self.frequency_limits = standard.frequency_limits
         self.years = case.days.sizes["hour"] / HOURS_A_YEAR
         self.intact = self._sample(2, case=Case(_never_failing(case.system), case.days))
-        self.max_eue_mwh = None if case.system.may_lose_load else 0.0
-        if standard.max_lost_share is not None:
-            self.max_eue_mwh = standard.max_lost_share * self.intact.load_mwh
+        self.limits = dict(self.frequency_limits)
+        """By index."""
+        if standard.max_lost_share is not None or not case.system.may_lose_load:
+            self.limits["eue_mwh"] = (standard.max_lost_share or 0.0) * self.intact.load_mwh
+        # No day or hour can lose more than its load.
+        peak_mw = self.intact.system.scale_mw
+        most_mwh = {"lole_days": 25 * peak_mw, "lolh": peak_mw, "eue_mwh": 1.0}
         self.cap_mwh = min(
-            np.inf if self.max_eue_mwh is None else self.max_eue_mwh, self._implied_cap()
+            (limit * most_mwh[index] for index, limit in self.limits.items()), default=np.inf
         )
-        """Tightened until the sizes meet ``max_lole_days``."""
+        """Tightened until the sizes meet the limits on days and hours."""
         self.is_tightened = False
         self.cuts: list[Cut] = []
         self.sample = self.intact
@@ -58,7 +63,7 @@ class Outages:
         """
         if self.case.system.reliability.max_lost_share is not None:
             return True
-        if self.max_lole_days is not None and self.max_lole_days * self.years < 1:
+        if any(limit * self.years < 1 for limit in self.frequency_limits.values()):
             return False
         return self.intact.losses(np.zeros(len(self.intact.keys))).eue_mwh > 0
 
@@ -68,7 +73,7 @@ class Outages:
         if self.may_overlap:
             return self.case
         return self.case.with_same_additions(
-            self.case.system.changed(reliability={"max_lole_days": None})
+            self.case.system.changed(reliability=NO_FREQUENCY_LIMITS)
         )
 
     def add_family(self, model: Builder) -> None:
@@ -83,12 +88,9 @@ class Outages:
         lost = model.mean(model["lost"].sum("region"))
         counted = beyond + lost if self.may_overlap else beyond
         model.require("outage_counted", counted - loss, ">=", where=self.price > 0)
-        is_uncapped = self.may_overlap and not self.price and self.max_eue_mwh is None
+        is_uncapped = self.may_overlap and not self.price and "eue_mwh" not in self.limits
         model.require(
-            "outage_dispatch",
-            lost - loss,
-            "<=",
-            where=is_uncapped and self.max_lole_days is not None,
+            "outage_dispatch", lost - loss, "<=", where=is_uncapped and bool(self.frequency_limits)
         )
 
         most = most_added_units(model)
@@ -110,12 +112,11 @@ class Outages:
             return
         pilot = self._sample(_PILOT_YEARS / self.years)
         losses, years = pilot.losses(pilot.point(self._modest_sizes())), float(_MOST_YEARS)
-        limits = ((losses.eue_mwh, self.max_eue_mwh), (losses.lole_days, self.max_lole_days))
-        if 0 in (self.max_eue_mwh, self.max_lole_days):
+        if 0 in self.limits.values():
             years = _LEAST_YEARS
         elif losses.eue_mwh > 0:
             # The rarer the losses, the more years each takes.
-            rarer = max([1.0, *(value / limit for value, limit in limits if limit)])
+            rarer = max([1.0, *(getattr(losses, it) / limit for it, limit in self.limits.items())])
             error = losses.eue_mwh_se / losses.eue_mwh
             years = len(pilot.samples) * self.years * rarer * (error / _PRECISION) ** 2
         self.sample = self._sample(np.clip(years, _LEAST_YEARS, _MOST_YEARS) / self.years)
@@ -140,19 +141,23 @@ class Outages:
         return max(0.0, *(cut.value + cut.slope @ (point - cut.point) for cut in self.cuts))
 
     def tighten(self, point: np.ndarray, slack: float) -> bool:
-        """Lower the cap if these sizes lose load on over ``slack`` times the days allowed."""
-        if self.max_lole_days is None:
+        """Lower the cap if these sizes lose load over ``slack`` times as often as allowed.
+
+        It falls in proportion, which passes over no sizes that meet the limit as long as more
+        capacity makes no loss deeper on average.
+        """
+        if not self.frequency_limits:
             return False
-        lole_days = self.sample.losses(point).lole_days
-        if lole_days <= slack * self.max_lole_days:
+        losses = self.sample.losses(point)
+        allowed = {index: slack * limit for index, limit in self.frequency_limits.items()}
+        if not (missed := losses.over(allowed)):
             return False
-        share = np.clip(slack * self.max_lole_days / lole_days, _MOST_TIGHTENING, _LEAST_TIGHTENING)
+        share = min(allowed[index] / getattr(losses, index) for index in missed)
+        share = np.clip(share, _MOST_TIGHTENING, _LEAST_TIGHTENING)
         cap_mwh = max(float(share * self.least_loss(point)), self._least_mwh)
         if cap_mwh >= self.cap_mwh:
             return False
-        log.info(
-            "Load is lost on %.3g days a year; capping it at %.4g MWh a year", lole_days, cap_mwh
-        )
+        log.info("Load is lost on %s; capping it at %.4g MWh a year", losses.how_often, cap_mwh)
         self.cap_mwh, self.is_tightened = cap_mwh, True
         return True
 
@@ -161,20 +166,15 @@ class Outages:
         if self.cap_mwh == np.inf:
             return True
         self._least_mwh = self.least_loss(largest)
-        days = self.max_lole_days
-        return self._least_mwh <= self.cap_mwh and (
-            days is None or self.sample.losses(largest).lole_days <= days
+        return self._least_mwh <= self.cap_mwh and not (
+            self.frequency_limits and self.sample.losses(largest).over(self.frequency_limits)
         )
 
     def shortfalls(self, largest: np.ndarray) -> list[Shortfall]:
         losses = self.sample.losses(largest)
-        is_days = self.max_lole_days is not None and losses.lole_days > self.max_lole_days
-        key = (
-            "reliability.max_lole_days"
-            if is_days or self.max_eue_mwh is None
-            else "reliability.max_lost_share"
-        )
-        missing = missing_firm_mw(self.sample, largest, self.max_lole_days, self.max_eue_mwh)
+        index = (losses.over(self.limits) or list(self.limits)[::-1] or ["eue_mwh"])[0]
+        key = "reliability.max_" + (index if index in FREQUENCIES else "lost_share")
+        missing = missing_firm_mw(self.sample, largest, self.limits)
         wanted = key if self.case.system.may_lose_load else "losing no load at all"
         return [
             Shortfall(
@@ -184,7 +184,7 @@ class Outages:
                 mw=mw,
                 message=f"region {region}: {mw:,.4g} firm MW are missing for {wanted}. With all "
                 f"that is on offer built, {losses.eue_mwh:,.4g} ± {losses.eue_mwh_se:,.2g} MWh are "
-                f"lost on {losses.lole_days:.3g} ± {losses.lole_days_se:.2g} days a year",
+                f"lost on {losses.how_often}",
                 remedy=f"offer firm units there as a `candidate`, or allow more in {key}",
             )
             for region, mw in missing.items()
@@ -204,10 +204,12 @@ class Outages:
         return SampledOutages(
             samples=len(self.sample.samples),
             **self._judged(losses),
-            max_lole_days=self.max_lole_days,
-            max_eue_mwh=self.max_eue_mwh,
+            max_lole_days=self.limits.get("lole_days"),
+            max_lolh=self.limits.get("lolh"),
+            max_eue_mwh=self.limits.get("eue_mwh"),
             added_lost_mwh_per_year=added_mwh,
             added_lost_days_per_year=max(losses.lole_days - intact.lole_days, 0.0),
+            added_lost_hours_per_year=max(losses.lolh - intact.lolh, 0.0),
             added_cost=added_mwh * self.price,
         )
 
@@ -220,9 +222,7 @@ class Outages:
         )
 
     def _judged(self, losses: Losses) -> dict[str, Any]:
-        limits = ((losses.lole_days, self.max_lole_days), (losses.eue_mwh, self.max_eue_mwh))
-        kept = [value <= limit * (1 + 1e-6) for value, limit in limits if limit is not None]
-        return losses.stored() | {"holds": all(kept) if kept else None}
+        return losses.stored() | {"holds": not losses.over(self.limits) if self.limits else None}
 
     def _modest_sizes(self) -> Sizes:
         """Storage for half an hour of the peak."""
@@ -231,12 +231,6 @@ class Outages:
             modules = max(round(self.case.peak_mw / 2 / offer.module_mwh), offer.min_modules)
             storage[key] = Size.of_storage(offer, min(modules, offer.max_modules))
         return Sizes.of(self.case.system, storage)
-
-    def _implied_cap(self) -> float:
-        """No day can lose more than its load."""
-        if self.max_lole_days is None:
-            return np.inf
-        return self.max_lole_days * 25 * self.intact.system.scale_mw
 
     def _sample(
         self, count: float, first: int = _FIRST_SAMPLE, case: Case | None = None

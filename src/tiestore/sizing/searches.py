@@ -109,9 +109,7 @@ def counted_outages(case: Case) -> Outages | None:
     """The samplers take a while to import, and most cases need none."""
     system = case.system
     standard = system.reliability
-    if not standard.size_with_outages or not (
-        system.has_outages or standard.max_lole_days is not None
-    ):
+    if not standard.size_with_outages or not (system.has_outages or standard.frequency_limits):
         return None
     from tiestore.sizing.outages import Outages
 

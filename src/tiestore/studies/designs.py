@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tiestore.results.answer import Answer, Replayed
-from tiestore.results.assessment import Assessment, Risk
+from tiestore.results.assessment import INDICES, Assessment, Risk
 from tiestore.results.sizes import Sizes
 from tiestore.schema.config import RECOMMENDATION
 from tiestore.studies.rows import cost_change
@@ -27,8 +27,8 @@ def designs_table(
         row = {"design": name, **answer_row(answer)}
         if answer.solved:
             row |= {"sizes": _with_power(answer.sizes), "storage_mw": answer.sizes.storage_mw}
-        rows.append(row | risks.get(name, unassessed).columns("lole_days", "eue_mwh"))
-    risk_columns = list(unassessed.columns("lole_days", "eue_mwh"))
+        rows.append(row | risks.get(name, unassessed).columns(*INDICES))
+    risk_columns = list(unassessed.columns(*INDICES))
     table = pd.DataFrame(rows, columns=[*_COLUMNS, *risk_columns, *MISS_COLUMNS])
     # A cost with foresight is no measure for one that was replayed.
     if isinstance(recommended, Replayed):

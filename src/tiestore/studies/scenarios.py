@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tiestore.results.answer import Answer, Replayed, sizing_proof
-from tiestore.results.assessment import Assessment, Risk
+from tiestore.results.assessment import INDICES, Assessment, Risk
 from tiestore.results.sizes import Sizes
 from tiestore.schema.scenarios import Scenario
 from tiestore.studies.rows import cost_change, limit_notes, size_columns
@@ -54,7 +54,7 @@ def scenarios_table(
                 "scenario_name": point.label,
                 "status": sizing_proof(answer).status,
                 **_figures(answer, regions),
-                **risk.columns("lole_days", "eue_mwh"),
+                **risk.columns(*INDICES),
                 "note": "; ".join(filter(None, [*_notes(answer), point.note])),
                 **{key: getattr(point, key) for key in Point._fields[1:-1]},
             }

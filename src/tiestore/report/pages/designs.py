@@ -7,7 +7,16 @@ from tiestore.report.designs import DESIGNS_CAPTION, design_facts
 from tiestore.report.pages.parts import PageTable, Part, Text
 from tiestore.results.evaluation import BREACHES
 
-_COLUMNS = ("design", "builds", "cost", "extra_cost", "lost_mwh_per_year", "lole_days", "eue_mwh")
+_COLUMNS = (
+    "design",
+    "builds",
+    "cost",
+    "extra_cost",
+    "lost_mwh_per_year",
+    "lole_days",
+    "lolh",
+    "eue_mwh",
+)
 _BREACHES = [f"{kind}_mwh" for kind in BREACHES]
 _MOST_ON_THE_FIRST_SCREEN = 3
 

@@ -9,7 +9,7 @@ from tiestore.results.proof import SOLVED
 
 _COLUMNS = (
     *("scenario_name", "status", "sizes", "storage_mw", "also_built", "cost", "cost_change"),
-    *("bound", "lost_mwh_per_year", "lole_days", "eue_mwh"),
+    *("bound", "lost_mwh_per_year", "lole_days", "lolh", "eue_mwh"),
 )
 
 
@@ -23,9 +23,9 @@ def scenario_parts(results: PageSources) -> list[Part]:
         causes = (f"{row.scenario_name}: {row.note}" for row in unsolved.itertuples())
         parts.append(Text("", lead, is_warning=True, items=tuple(causes)))
     caption = (
-        "Each scenario is sized and replayed afresh. Cost and lost load are as replayed; LOLE and "
-        "EUE, where there are outages, are sampled, with their standard errors. Status is that of "
-        "the bound's sizing."
+        "Each scenario is sized and replayed afresh. Cost and lost load are as replayed; LOLE, "
+        "LOLH and EUE, where there are outages, are sampled, with their standard errors. Status is "
+        "that of the bound's sizing."
     )
     tornado, *others = (results.pictures({name: text}) for name, text in SCENARIO_FIGURES.items())
     changes = (f"{row.scenario_name}: {row.changes}" for row in table[1:].itertuples())

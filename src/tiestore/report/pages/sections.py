@@ -61,11 +61,13 @@ def _recommendation(results: PageSources) -> list[Part]:
     answer, risk, facts, note = results.answer("sizing"), results.risk, [], ""
     if risk:
         facts = [
-            _index("LOLE", risk.lole_days, "days a year"),
+            _index("LOLH", risk.lolh, "hours a year")
+            if "max_lolh" in risk.standard
+            else _index("LOLE", risk.lole_days, "days a year"),
             _index("EUE", risk.eue_mwh, "MWh a year"),
         ]
     if results.config.has_outages and not answer.evaluation.outages:
-        note = "Outages were left out of sizing; only LOLE and EUE count them."
+        note = "Outages were left out of sizing; only LOLE, LOLH and EUE count them."
     parts = sizing_headline(answer, facts, note)
     for key, each in risk.standard.items() if risk else ():
         if each.verdict != "met":

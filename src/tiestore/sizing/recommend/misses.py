@@ -5,9 +5,10 @@ import numpy as np
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.results.evaluation import SampledOutages
+from tiestore.schema.outages import FREQUENCIES
 from tiestore.verify import Verdict
 
-LOST_CAP, LOST_DAYS_CAP = "reliability.max_lost_share", "reliability.max_lole_days"
+LOST_CAP = "reliability.max_lost_share"
 NOTHING_LOST = "lost load"
 _NEARLY_MET = 0.001
 _ROUNDING = 1e-6
@@ -32,24 +33,25 @@ def nearly_met_mwh(case: Case, verdict: Verdict) -> dict[str, float]:
 
 
 def missed_mwh(
-    case: Case, verdict: Verdict, daily_mwh: np.ndarray, outages: SampledOutages | None
+    case: Case, verdict: Verdict, lost_mw: np.ndarray, outages: SampledOutages | None
 ) -> dict[str, float]:
-    """A year. ``daily_mwh`` is what the replay lost, and ``outages`` what failures add to it."""
-    system, per_year = case.system, HOURS_A_YEAR / 24 / len(daily_mwh)
+    """A year. ``lost_mw`` is what the replay lost by hour, and ``outages`` what failures add."""
+    system, per_year = case.system, HOURS_A_YEAR / len(lost_mw)
     missed = {rule["key"]: rule["missed_mwh"] for rule in verdict.rules} | _breaches_mwh(verdict)
     missed |= {rule.key: rule.missed_mwh for rule in verdict.custom_constraints}
     outage_mwh = outages.added_lost_mwh_per_year if outages else 0.0
-    outage_days = outages.added_lost_days_per_year if outages else 0.0
-    lost_mwh, standard = float(daily_mwh.sum() * per_year) + outage_mwh, system.reliability
+    lost_mwh, standard = float(lost_mw.sum() * per_year) + outage_mwh, system.reliability
     if standard.max_lost_share is not None:
         over_mwh = lost_mwh - standard.max_lost_share * _load_mwh(verdict) * (1 + _ROUNDING)
         missed[LOST_CAP] = max(missed[LOST_CAP], over_mwh)
-    if standard.max_lole_days is not None:
-        days_left = standard.max_lole_days * (1 + _ROUNDING) - outage_days
-        beyond_mwh = np.sort(daily_mwh)[::-1][int(max(days_left, 0) / per_year) :].sum()
-        missed[LOST_DAYS_CAP] = float(beyond_mwh * per_year)
-        if days_left < 0:
-            missed[LOST_DAYS_CAP] -= days_left * outage_mwh / outage_days
+    periods_mwh = {"lole_days": lost_mw.reshape(-1, 24).sum(axis=1), "lolh": lost_mw}
+    for index, limit in standard.frequency_limits.items():
+        # The limit excuses the days or hours that lose most, once outages have had theirs.
+        taken = getattr(outages, f"added_lost_{FREQUENCIES[index]}_per_year", 0.0)
+        left = limit * (1 + _ROUNDING) - taken
+        beyond_mwh = np.sort(periods_mwh[index])[::-1][int(max(left, 0) / per_year) :].sum()
+        outages_beyond_mwh = -left * outage_mwh / taken if left < 0 else 0.0
+        missed[f"reliability.max_{index}"] = float(beyond_mwh * per_year) + outages_beyond_mwh
     if not system.may_lose_load:
         missed[NOTHING_LOST] = lost_mwh
     nearly_met = nearly_met_mwh(case, verdict)

@@ -197,7 +197,10 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, int]) -> Trial:
             wastes |= left_mwh - given_mwh > _MOST_UNUSED * installed_mwh
     lost_mwh, short_mwh = (replay.short_mwh(case, with_unsent) for with_unsent in (False, True))
     lost_days = float((lost_mwh > 0).mean() * HOURS_A_YEAR / 24)
-    missed, nearly = missed_mwh(case, verdict, lost_mwh, outages), nearly_met_mwh(case, verdict)
+    missed, nearly = (
+        missed_mwh(case, verdict, replay.short_mw(case), outages),
+        nearly_met_mwh(case, verdict),
+    )
     return Trial(
         replay, verdict, cost, outages, short_mwh, lost_days, missed, holds, wastes, nearly
     )
