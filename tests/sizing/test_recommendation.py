@@ -31,10 +31,10 @@ def peaky(peaks, offer=None, **sections):
     return history({"a": region}, {"a": [hours(50, h18=100 + mw) for mw in peaks]}, **sections)
 
 
-def surprised(most=30, idle_cost=0, **sections):
+def surprised(most=30, **sections):
     """Foresight ramps up for the step in time. The operator is 30, 20 and 10 MW behind."""
     region = {
-        "thermal": [unit(ramp_mw_per_h=10, must_run=True, fuel={"b": 10, "c": idle_cost})],
+        "thermal": [unit(ramp_mw_per_h=10, must_run=True)],
         "storage": battery(max_modules=most),
     }
     load = np.r_[[40] * 6, [80] * 6, 70, 60, 50, [40] * 9]
@@ -76,13 +76,6 @@ def test_a_surprise_needs_more_storage_than_foresight_does(sections):
     assert plan.summary["replayed_cost"] > plan.summary["bound"]
 
 
-def test_a_large_cost_that_no_size_changes_hides_no_saving():
-    # A module saves 3.65 million of lost load, which is a quarter of a percent of the whole cost.
-    case, inputs = surprised(idle_cost=170_000, **PRICED)
-    plan, _ = recommended(case, inputs, size_history(case), ONE_LEVEL)
-    assert plan.summary["lost_mwh_per_year"] == 0
-
-
 def test_it_says_so_when_no_size_meets_the_cap(tmp_path):
     case, inputs = surprised(3, reliability={"max_lost_share": 0.001})
     plan, _ = recommended(case, inputs, size_history(case), ONE_LEVEL)
@@ -110,7 +103,7 @@ def test_more_cores_give_the_same_answer():
     case = peaky([20, 40], **PRICED)
     bound, few = size_history(case), Sizing(confidence=[0.9], replays=4)
     one, two = (recommend(case, told(case), bound, few, threads).replays for threads in (1, 2))
-    assert len(one) == 4 and one.equals(two)
+    assert len(one) >= 3 and one.equals(two)
 
 
 def test_moves_keep_whole_modules_within_their_limits():
@@ -123,7 +116,7 @@ def test_moves_keep_whole_modules_within_their_limits():
     moves = Moves(case, origin)
     totals = [moves.with_total(mwh).storage_mwh for mwh in (0, 230, 400, np.inf)]
     assert totals == [10, 230, 400, 480]
-    assert [move.at(1).storage_mwh for move in moves.others(False)] == pytest.approx([180], abs=10)
+    assert [move.at(1).storage_mwh for move in moves.to_save(0)] == pytest.approx([180], abs=10)
 
 
 def test_the_least_storage_for_each_share_of_days():

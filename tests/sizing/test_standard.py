@@ -166,9 +166,8 @@ def test_each_replay_counts_the_outages_of_its_own_sizes():
         assert row.lost_mwh_per_year == pytest.approx(lost_mwh(spares), abs=4 * error)
         cost = FUEL + 1e6 * spares + 50 * row.lost_mwh_per_year
         assert (row.cost, plan.summary["replayed_cost"]) == pytest.approx((cost, cost))
-    assert replays["lost_mwh_per_year"].tolist() == pytest.approx(
-        [lost_mwh(1), lost_mwh(2)], rel=0.15
-    )
+    # A second spare costs more than all the load that is lost, so it is not tried.
+    assert replays["lost_mwh_per_year"].tolist() == pytest.approx([lost_mwh(1)], rel=0.15)
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from tiestore.report.standing import (
     breach_rows,
     missed_words,
     more_or_less,
+    saving_words,
 )
 from tiestore.report.terminal import (
     approval_rows,
@@ -60,6 +61,8 @@ def _replay_lines(title: str, answer: Replayed) -> list[str]:
     lines = [f"{title}, from {amount(answer.hours)} hours of history"]
     lines += describe_sizes(answer.sizes)
     lines += section(f"Cost a year, in {answer.currency}", _cost_rows(answer))
+    if saving := saving_words(answer):
+        lines.append(fill(saving, _WIDTH, initial_indent="  ", subsequent_indent="  "))
     if excess := answer.operation.excess:
         lines += section("Where the distance to the bound lies", excess_by_line(excess))
         lines += section("The weeks that hold most of it", excess_by_week(excess))

@@ -6,7 +6,8 @@ SIZING_TABLES = {
     "sizing_years": "Each year of history. With several, the sizes that would be best for that "
     "year alone, and how those chosen without it fare on it; both with foresight.",
     "sizing_replays": "Every replay of the search. A replay that used more capacity than its own "
-    "wear leaves, or less, has the difference priced into its cost; the verified cost has not.",
+    "wear leaves, or less, has the difference priced into its cost; the verified cost has not. "
+    "The saved cost is against the bound's sizes, ± one standard error.",
     "sizing_curve": "More and less storage than the bound's, split as it is, with foresight.",
 }
 SIZING_FIGURES = {

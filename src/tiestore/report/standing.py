@@ -31,6 +31,21 @@ def more_or_less(answer: Replayed, other: Replayed) -> str:
     return f"{_by(extra, change, answer)} {'more' if extra >= 0 else 'less'}"
 
 
+def saving_words(answer: Replayed) -> str:
+    """Empty unless other sizes than the bound's replayed cheaper."""
+    if not (saving := answer.saving):
+        return ""
+    money = f"{amount(saving.cost)} {answer.currency}".strip() + " a year"
+    if saving.cost_se is not None:
+        money += f" (standard error {amount(float(f'{saving.cost_se:.2g}'))})"
+    if saving.is_followed:
+        return f"As replayed, these sizes save {money} over the bound's."
+    return (
+        f"These are the bound's sizes. The best others ({saving.sizes or 'nothing'}) save {money}, "
+        "which is too little or too unsure to follow."
+    )
+
+
 def breach_rows(answer: Answer) -> dict[str, str]:
     if not isinstance(answer, Replayed):
         return {}

@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import InstanceOf
 
 from tiestore.formats.files import read_json
-from tiestore.results.evaluation import Evaluation, Operation
+from tiestore.results.evaluation import Evaluation, Operation, Saving
 from tiestore.results.proof import SOLVED, Proof, Shortfall, Usage
 from tiestore.results.record import Record
 from tiestore.results.sizes import Sizes
@@ -75,6 +75,8 @@ class Replayed(_Answer):
     bound_sizes: InstanceOf[Sizes] | None = None
     replays: int | None = None
     """How many the search made."""
+    saving: Saving | None = None
+    """The one that the search followed, or else the largest that it did not."""
     planned_cost: float | None = None
     """What the paper's plan expected these sizes to cost."""
 

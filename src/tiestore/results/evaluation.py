@@ -193,6 +193,16 @@ class Excess(Record):
     """Of running costs alone."""
 
 
+class Saving(Record):
+    """Of other sizes over the bound's, both as replayed."""
+
+    sizes: str
+    cost: float
+    cost_se: float | None
+    """From the two replays' weeks, in pairs. A single day has none."""
+    is_followed: bool
+
+
 class Operation(Record):
     """What only a replay has."""
 

@@ -15,7 +15,7 @@ class Sizing(Section):
     confidence: list[Confidence] = Field([0.9, 0.95, 0.99], min_length=1, max_length=10)
     """Levels of the operator's reserves that are tried."""
     least_saving: Fraction = 0.01
-    """Other sizes replace the bound's only if they save this share of what investment and lost load
-    cost. A smaller saving comes and goes with the seed; `0` takes the cheapest replay."""
+    """Other sizes replace the bound's only if they save this share of the yearly cost of what is
+    built, and more than the replays' noise. `0` takes the cheapest replay, noise or not."""
     by_year: bool = True
     """With two years of history or more, also size on each year, and without it."""

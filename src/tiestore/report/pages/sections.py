@@ -22,7 +22,7 @@ from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.scenarios import scenario_parts
 from tiestore.report.pages.year_chart import year_chart
 from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
-from tiestore.report.standing import missed_words, more_or_less
+from tiestore.report.standing import missed_words, more_or_less, saving_words
 from tiestore.results.answer import Replayed
 from tiestore.results.assessment import Estimate
 
@@ -106,7 +106,8 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
         details += bound_rule_parts(results.answer("bound").evaluation)
     details += price_parts("sizing", case, results.plan("bound"), caption)
     details += answer_notes(answer)
-    why = results.pictures(SIZING_FIGURES)
+    saving = saving_words(answer) if isinstance(answer, Replayed) else ""
+    why: list[Part] = [*[Text(saving)] * bool(saving), *results.pictures(SIZING_FIGURES)]
     for name, caption in SIZING_TABLES.items():
         why += results.table(name, caption, is_folded=name in ("sizing_replays", "sizing_curve"))
     return [

@@ -12,10 +12,10 @@ from tiestore.results.investments import CandidateOffer, Investment, Kind, Size,
 from tiestore.results.sizes import Sizes
 from tiestore.verify.custom import broken_size_rules
 
-# Wide, so that the difference between two replays is more than chance.
 STEP_SHARE = 0.25
-# Of the peak: the storage that a step is a share of, at least, and a step of anything in MW.
-_LEAST_TOTAL_H, _MW_SHARE = 0.5, 0.05
+"""Of what is built. Wide, so that the difference between two replays is more than chance."""
+_STANDING_SHARE = 0.05
+"""The least step of wind, PV or link MW, as a share of what exists."""
 _HALVINGS = 8
 
 
@@ -23,8 +23,6 @@ _HALVINGS = 8
 class Move:
     name: str
     at: Callable[[float], Sizes]
-    adds: bool = True
-    """Whether going forward builds more, and so may help to meet a rule."""
 
 
 def within_size_rules(case: Case, move: Move) -> Move:
@@ -51,8 +49,9 @@ def same_sizes(one: Sizes, other: Sizes) -> bool:
 
 
 class Moves:
-    def __init__(self, case: Case, origin: Sizes) -> None:
-        self.system, self.origin, self.peak_mw = case.system, origin, case.peak_mw
+    def __init__(self, case: Case, origin: Sizes, needed_mwh: float = 0.0) -> None:
+        """A step is a share of the storage at the origin, or of ``needed_mwh`` if that is more."""
+        self.system, self.origin = case.system, origin
         stores = make_stores(case.system)
         self.keys = [Investment(Kind.STORAGE, store.region, store.offer.name) for store in stores]
         self.offers = [store.offer for store in stores]
@@ -62,7 +61,7 @@ class Moves:
         self.energy_mwh = np.array([origin[key].energy_mwh for key in self.keys])
         self.is_free = self.most > self.fewest
         smallest_mwh = min(self.module_mwh[self.is_free], default=0.0)
-        usual_mwh = max(self.energy_mwh.sum(), _LEAST_TOTAL_H * case.peak_mw)
+        usual_mwh = max(self.energy_mwh.sum(), needed_mwh)
         self.step_mwh = float(max(STEP_SHARE * usual_mwh, smallest_mwh))
 
     @property
@@ -71,23 +70,47 @@ class Moves:
             "total", lambda steps: self.with_total(self.energy_mwh.sum() + steps * self.step_mwh)
         )
 
-    def others(self, for_rules: bool) -> list[Move]:
-        """The likeliest first. Wind, PV and links gain nothing from forecast errors, only rules."""
+    def to_meet_rules(self) -> list[Move]:
+        """Besides the total, and the likeliest first."""
+        offers = candidate_offers(self.system).values()
+        return [*map(self._more_of, offers), *self._of_storage(adds=True)]
+
+    def to_save(self, shortfall_cost: float) -> list[Move]:
+        """Wind, PV and links gain nothing from forecast errors. A unit does by what it serves."""
+        units = [
+            self._more_of(offer)
+            for key, offer in candidate_offers(self.system).items()
+            if key.is_counted
+            and self.system.economics.yearly_per_mw(offer.terms) * offer.mw_each < shortfall_cost
+        ]
+        return units + self._of_storage(adds=False)
+
+    def _more_of(self, offer: CandidateOffer) -> Move:
+        key = offer.investment
+        step = STEP_SHARE * self.origin.amount(key)
+        if key.is_counted:
+            step = max(1, round(step))
+        else:
+            links_mw = {link.name: link.max_mw for link in self.system.links}
+            regions = self.system.regions
+            existing_mw = (
+                links_mw[key.place]
+                if key.kind == Kind.LINK
+                else regions[key.place].candidates.offered[key.kind].installed_mw
+            )
+            step = max(step, _STANDING_SHARE * (existing_mw or offer.most))
+        return Move(f"more {key.label}", partial(self._added, offer, step))
+
+    def _of_storage(self, adds: bool) -> list[Move]:
         moves = []
-        for key, candidate in candidate_offers(self.system).items():
-            step = _MW_SHARE * self.peak_mw
-            if key.is_counted:
-                step = max(1, round(step / 2 / candidate.mw_each))
-            if key.is_counted or for_rules:
-                moves.append(Move(f"more {key.label}", partial(self._added, candidate, step)))
         if any(offer.has_free_duration for offer in self.offers):
             moves.append(Move("more power", self._with_power))
         # The largest store has had its turn as the total grew.
         by_size = np.argsort(self.energy_mwh, kind="stable")
         for index in by_size[self.is_free[by_size]][:-1]:
             name = self.keys[index].label
-            shift = partial(self._towards, index, not for_rules)
-            moves.append(Move(f"{'more' if for_rules else 'shift to'} {name}", shift, for_rules))
+            shift = partial(self._towards, index, not adds)
+            moves.append(Move(f"{'more' if adds else 'shift to'} {name}", shift))
         return moves
 
     def with_total(self, mwh: float) -> Sizes:

@@ -9,7 +9,7 @@ import xarray as xr
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.results.answer import Answer, Replayed
-from tiestore.results.evaluation import Operation
+from tiestore.results.evaluation import Operation, Saving
 from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof, Usage
 from tiestore.results.recommendation import Recommendation
@@ -17,6 +17,8 @@ from tiestore.results.shares import cost_share
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.unseen_rules import operator_notes
 from tiestore.sizing.recommend.excess import excess_over_bound
+from tiestore.sizing.recommend.moves import same_sizes
+from tiestore.sizing.recommend.savings import SavingRule, saving_error
 from tiestore.sizing.recommend.search import LocalSearch
 from tiestore.sizing.recommend.trials import Trial, trials_of
 from tiestore.sizing.recommend.under_bound import UnderBoundError, checked_against_bound
@@ -29,6 +31,7 @@ REPLAY_COLUMNS = [
     *("cost", "verified_cost", "lost_load_cost", "lost_mwh_per_year", "lost_days_per_year"),
     "missed",
     "is_recommended",
+    *("saved_cost", "saved_cost_se"),
 ]
 
 
@@ -47,7 +50,8 @@ def recommend(
     levels = sorted(set(settings.confidence) & set(known)) or [max(known)]
     with trials_of(case, inputs, threads, outage_samples(sized)) as trials:
         trials.bound = sized.proof.bound
-        search = LocalSearch(trials, settings.replays, settings.least_saving)
+        rule = SavingRule(case.system, settings.least_saving, trials.bound)
+        search = LocalSearch(trials, settings.replays, rule)
         best = search.run(start, levels)
 
     plan = _unchecked_plan(case, best, sized.proof)
@@ -73,8 +77,12 @@ def recommend(
     )
     if plan.operation and (excess := excess_over_bound(case, best, bound)):
         replayed = replayed.changed(operation=plan.operation.changed(excess=excess))
+    own = best if same_sizes(best.sizes, start) else search.latest(start, best.replay.policy)
+    assert own
+    if saving := _main_saving(trials.done, best, own):
+        replayed = replayed.changed(saving=saving)
     rows = [
-        _row(trial) | {"move": label, "is_recommended": trial is best}
+        _row(trial, own) | {"move": label, "is_recommended": trial is best}
         for trial, label in zip(trials.done, search.labels, strict=True)
     ]
     table = pd.DataFrame(rows, columns=REPLAY_COLUMNS)
@@ -138,7 +146,21 @@ def outage_samples(answer: Answer) -> int:
     return outages.samples if (outages := answer.evaluation.outages) else 0
 
 
-def _row(trial: Trial) -> dict[str, Any]:
+def _main_saving(done: list[Trial], best: Trial, own: Trial) -> Saving | None:
+    """That which was followed, or else the largest. ``own`` has the bound's sizes."""
+    others = [each for each in done if not each.miss and not same_sizes(each.sizes, own.sizes)]
+    trial = min(others, key=lambda each: each.cost, default=own) if best is own else best
+    if own.miss or (best is own and trial.cost >= own.cost):
+        return None
+    return Saving(
+        sizes=trial.sizes.describe(),
+        cost=own.cost - trial.cost,
+        cost_se=saving_error(trial, own),
+        is_followed=trial is best,
+    )
+
+
+def _row(trial: Trial, own: Trial) -> dict[str, Any]:
     return {
         "confidence": trial.replay.policy.confidence,
         "keeps_storage_full": trial.replay.policy.keeps_full,
@@ -151,6 +173,8 @@ def _row(trial: Trial) -> dict[str, Any]:
         "lost_mwh_per_year": trial.lost_mwh_per_year,
         "lost_days_per_year": trial.lost_days_per_year,
         "missed": ", ".join(trial.missed_mwh),
+        "saved_cost": None if trial is own else own.cost - trial.cost,
+        "saved_cost_se": None if trial is own else saving_error(trial, own),
     }
 
 

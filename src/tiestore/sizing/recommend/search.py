@@ -1,47 +1,46 @@
 """Choose which sizes to replay: the bound's at each confidence, then steps away from them."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.results.investments import Kind
 from tiestore.results.sizes import Sizes
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.moves import Move, Moves, same_sizes, within_size_rules
+from tiestore.sizing.recommend.savings import SavingRule
 from tiestore.sizing.recommend.trials import Trial, Trials
 
 START, _SETTLING = "bound's sizes", "capacity settled"
-# A miss must shrink by this share to be worth any money.
 _LESS_MISSED = 0.05
-_KEPT_FOR_FOLLOWING = 2
+"""A miss must shrink by this share to be worth any money."""
+_GROWTH = 2
+"""A move that still gains at its end goes this many times as far."""
+_SPARE_REPLAYS = 2
+"""Kept back from the first steps to follow one; and rivals that may stand in for the winner."""
 _Line = dict[float, Trial]
+"""One move's trials, by their steps from the origin."""
 
 
 @dataclass
 class LocalSearch:
     trials: Trials
     most_replays: int
-    least_saving: float
+    rule: SavingRule
     labels: list[str] = field(default_factory=list)
     """Why each of the trials was made."""
 
     def run(self, start: Sizes, levels: list[float]) -> Trial:
         """The best that was found, with a capacity that holds."""
-        middle = levels[len(levels) // 2]
-        policies = [Policy(level) for level in sorted(levels, key=lambda level: level != middle)]
-        policies += [Policy(middle, keeps_full=True)] * bool(start.storage)
-        first = [(START, start, policy) for policy in policies[: self.most_replays]]
-        best = self._best(self._replay(first))
-        if best.miss and self._left and start.storage:
-            careful = Policy(levels[-1], keeps_full=True)
-            best = self._best([best, *self._replay([(START, start, careful)], best)])
+        best, hopeful = self._best_policy(start, levels), None
         while self._left:
-            before, best = best, self._improve(best)
+            before, (best, hopeful) = best, self._improve(best, hopeful)
             has_moved = not same_sizes(best.sizes, before.sizes)
-            has_met_rules, has_lost_rules = (
-                before.miss and not best.miss,
-                best.miss and not before.miss,
-            )
-            if has_met_rules or not (has_moved or has_lost_rules):
+            if best.miss and (has_moved or not before.miss):
+                hopeful = None
+            elif not (has_moved and hopeful):
                 break
         return self._settled(best)
 
@@ -49,36 +48,70 @@ class LocalSearch:
     def _left(self) -> int:
         return max(0, self.most_replays - len(self.trials.done))
 
-    def _improve(self, origin: Trial) -> Trial:
-        """Try a step of each move, and follow the most promising one."""
+    def _best_policy(self, start: Sizes, levels: list[float]) -> Trial:
+        """Storage is also kept full where a rule is missed, or the most reserve leaves a need."""
+        middle = levels[len(levels) // 2]
+        ordered = sorted(levels, key=lambda level: level != middle)[: self.most_replays]
+        best = _best(self._replay([(START, start, Policy(level)) for level in ordered]))
+        is_wanting = best.short_mwh.any() and best.replay.policy.confidence == levels[-1]
+        if not (start.standing(Kind.STORAGE).installed_mwh and (best.miss or is_wanting)):
+            return best
+        full = [middle, levels[-1]][: min(self._left, 1 + bool(best.miss))]
+        choices = [(START, start, Policy(level, keeps_full=True)) for level in full]
+        return _best([best, *self._replay(choices, best)])
+
+    def _improve(self, origin: Trial, only: Collection[str] | None) -> tuple[Trial, set[str]]:
+        """Try a step of each move, or of those named, and follow the most promising one.
+
+        Also returns the other moves whose step saved something.
+        """
+        if not (lines := self._first_steps(origin, only)):
+            return origin, set()
+        move = min(lines, key=lambda each: self._promise(lines[each]))
+        line = lines[move]
+        origin = line[0.0]
+        while self._left and (further := self._next_steps(line)) is not None:
+            sizes = move.at(further)
+            if any(same_sizes(sizes, each.sizes) for each in line.values()):
+                break
+            (line[further],) = self._replay([(move.name, sizes, origin.replay.policy)], origin)
+        tried = [(other, trial) for other in lines for trial in lines[other].values()]
+        best = _best([trial for _, trial in tried if self._beats(trial, origin)] or [origin])
+        hopeful = {
+            other.name
+            for other, trial in tried
+            if other is not move and not origin.miss and self._gains(trial, origin)
+        }
+        return best, hopeful
+
+    def _first_steps(self, origin: Trial, only: Collection[str] | None) -> dict[Move, _Line]:
         case = self.trials.case
-        moves = Moves(case, origin.sizes)
-        total, is_missing = within_size_rules(case, moves.total), origin.miss > 0
-        probes = [(total, 1.0), *[(total, -1.0)] * (not is_missing)]
-        probes += [(within_size_rules(case, move), 1.0) for move in moves.others(is_missing)]
+        # Where little is built, the shortfall says better than the size what a step should be.
+        needed_mwh = max(origin.short_mwh.max(), origin.miss * 24 / HOURS_A_YEAR)
+        is_unsized = origin.miss or not origin.sizes.storage_mwh
+        moves = Moves(case, origin.sizes, needed_mwh if is_unsized else 0.0)
+        total = within_size_rules(case, moves.total)
+        others = moves.to_meet_rules() if origin.miss else moves.to_save(origin.shortfall_cost)
+        probes = [(total, 1.0), *[(total, -1.0)] * (not origin.miss)]
+        probes += [(within_size_rules(case, move), 1.0) for move in others]
         probes = [
-            (move, steps) for move, steps in probes if not same_sizes(move.at(steps), origin.sizes)
+            (move, steps)
+            for move, steps in probes
+            if (only is None or move.name in only) and not same_sizes(move.at(steps), origin.sizes)
         ]
         if not probes:
-            return origin
+            return {}
         # The origin is run again beside its rivals, with a capacity as true as theirs.
         renews = not origin.is_settled and self._left > 1
         room = self._left - renews
-        probes = probes[: max(min(2, room), room - _KEPT_FOR_FOLLOWING)]
+        probes = probes[: max(min(_SPARE_REPLAYS, room), room - _SPARE_REPLAYS)]
         policy = origin.replay.policy
         choices = [(move.name, move.at(steps), policy) for move, steps in probes]
         *found, origin = self._replay([*choices, (_SETTLING, origin.sizes, policy)], origin, renews)
         lines: dict[Move, _Line] = {}
         for (move, steps), trial in zip(probes, found, strict=True):
             lines.setdefault(move, {0.0: origin})[steps] = trial
-        move = min(lines, key=lambda each: self._promise(lines[each], each is total))
-        while self._left and (further := self._next_steps(lines[move])) is not None:
-            sizes = move.at(further)
-            if any(same_sizes(sizes, each.sizes) for each in lines[move].values()):
-                break
-            (lines[move][further],) = self._replay([(move.name, sizes, policy)], origin)
-        best = self._best([each for line in lines.values() for each in line.values()])
-        return best if self._beats(best, origin) else origin
+        return lines
 
     def _replay(
         self,
@@ -87,86 +120,95 @@ class LocalSearch:
         renews: bool = False,
     ) -> list[Trial]:
         """What was replayed before is not replayed again, unless it is the last and ``renews``."""
-
-        def known(sizes: Sizes, policy: Policy) -> Trial | None:
-            alike = (each for each in reversed(self.trials.done) if each.replay.policy == policy)
-            return next((each for each in alike if same_sizes(each.sizes, sizes)), None)
-
         new: list[tuple[Sizes, Policy]] = []
         for number, (label, sizes, policy) in enumerate(choices, 1):
             is_twin = any(same_sizes(sizes, other) and policy == own for other, own in new)
-            if (renews and number == len(choices)) or not (is_twin or known(sizes, policy)):
+            if (renews and number == len(choices)) or not (is_twin or self.latest(sizes, policy)):
                 new.append((sizes, policy))
                 self.labels.append(label)
         self.trials.run(new, like)
-        return [trial for _, sizes, policy in choices if (trial := known(sizes, policy))]
+        return [trial for _, sizes, policy in choices if (trial := self.latest(sizes, policy))]
 
-    def _promise(self, line: _Line, is_total: bool) -> tuple[float, float]:
+    def latest(self, sizes: Sizes, policy: Policy) -> Trial | None:
+        alike = (each for each in reversed(self.trials.done) if each.replay.policy == policy)
+        return next((each for each in alike if same_sizes(each.sizes, sizes)), None)
+
+    def _promise(self, line: _Line) -> tuple[bool, float]:
         """Lower is better: what the line may cost once it meets every rule."""
-        origin, best = line[0.0], self._best(list(line.values()))
+        origin, best = line[0.0], _best(line.values())
         if not origin.miss:
-            return (0, best.cost) if self._beats(best, origin) else (2 - is_total, best.cost)
+            return not self._beats(best, origin), best.cost
         if not self._beats(best, origin):
-            return 1, best.cost
-        return 0, origin.cost + (best.cost - origin.cost) * origin.miss / (origin.miss - best.miss)
+            return True, best.cost
+        closing = origin.miss / (origin.miss - best.miss)
+        return False, origin.cost + (best.cost - origin.cost) * closing
 
     def _next_steps(self, line: _Line) -> float | None:
         steps = sorted(line)
         trials = [line[each] for each in steps]
-        best = self._best(trials)
+        best = _best(trials)
         place = next(index for index, trial in enumerate(trials) if trial is best)
         if best.miss:
-            if place < len(steps) - 1 or not place:
-                return None
-            # Each step removes less than the one before, so aim beyond the straight line.
-            per_step = (trials[-2].miss - best.miss) / (steps[-1] - steps[-2])
-            if per_step <= 0:
-                return None
-            return steps[-1] + float(
-                np.clip(2 * best.miss / per_step, steps[-1] / 2, 4 * steps[-1])
-            )
-        worth = self.least_saving * best.cost_at_stake / 2
-        for side in (place - 1, place + 1):
-            if (
-                0 <= side < len(steps)
-                and trials[side].miss
-                and trials[side].cost < best.cost - worth
-            ):
-                return (steps[side] + steps[place]) / 2
+            # A first step may have been too short to count.
+            return _towards_the_rules(steps, trials) if place in (0, len(steps) - 1) else None
+        for side in trials[max(place - 1, 0) : place + 2]:
+            if side.miss and self.rule.pays(side, best):
+                return (steps[place] + next(at for at in steps if line[at] is side)) / 2
         if place in (0, len(steps) - 1):
-            return 2 * steps[place] if steps[place] and not line[0.0].miss else None
+            is_gaining = not line[0.0].miss and self._gains(best, line[0.0])
+            return _GROWTH * steps[place] if is_gaining else None
         near = slice(place - 1, place + 2)
-        curve = np.polyfit(steps[near], [each.cost for each in trials[near]], 2)
+        curve = np.polyfit(steps[near], [each.cost - best.cost for each in trials[near]], 2)
         if curve[0] <= 0:
             return None
         lowest = float(np.clip(-curve[1] / (2 * curve[0]), steps[place - 1], steps[place + 1]))
-        return lowest if np.polyval(curve, lowest) < best.cost - worth else None
+        side = trials[place + (1 if lowest > steps[place] else -1)]
+        return lowest if -np.polyval(curve, lowest) > self.rule.needed(side, best) else None
+
+    def _gains(self, trial: Trial, origin: Trial) -> bool:
+        """Enough to look further, though it may yet be chance."""
+        return not trial.miss and origin.cost - trial.cost > self.rule.least(origin)
 
     def _beats(self, trial: Trial, origin: Trial) -> bool:
         if trial.miss or origin.miss:
             return trial.miss < (1 - _LESS_MISSED) * origin.miss
-        return trial.cost < origin.cost - self.least_saving * origin.cost_at_stake
-
-    @staticmethod
-    def _best(trials: list[Trial]) -> Trial:
-        """The cheapest that meets every rule, or else the cheapest of those that come nearest."""
-        nearest = min(each.miss for each in trials) / (1 - _LESS_MISSED)
-        return min((each for each in trials if each.miss <= nearest), key=lambda each: each.cost)
+        return self.rule.pays(trial, origin)
 
     def _settled(self, best: Trial) -> Trial:
         """With its true capacity a trial may just miss a rule; then the next best has its turn."""
-        rivals = [each for each in self.trials.done if not each.miss and each is not best]
+        done = self.trials.done
+        rivals = sorted(
+            (each for each in done if not each.miss and each is not best), key=lambda it: it.cost
+        )
         settled = []
-        for trial in [best, *sorted(rivals, key=lambda each: each.cost)][:3]:
-            settled.append(self.trials.settled(trial))
-            self.labels += [_SETTLING] * (len(self.trials.done) - len(self.labels))
+        for trial in [best, *rivals[:_SPARE_REPLAYS]]:
+            label = next(name for name, it in zip(self.labels, done, strict=True) if it is trial)
+            is_renewed = label == _SETTLING and trial.holds
+            settled.append(trial if is_renewed else self.trials.settled(trial))
+            self.labels += [_SETTLING] * (len(done) - len(self.labels))
             if not settled[-1].miss:
                 break
-        best = self._best(settled)
+        best = _best(settled)
         # An earlier replay of these sizes may hold too, and be cheaper for all its unused room.
         alike = [
             each
-            for each in self.trials.done
+            for each in done
             if each.holds and each.miss <= best.miss and same_sizes(each.sizes, best.sizes)
         ]
         return min(alike, key=lambda each: each.replayed_cost)
+
+
+def _best(found: Iterable[Trial]) -> Trial:
+    """The cheapest that meets every rule, or else the cheapest of those that come nearest."""
+    trials = list(found)
+    nearest = min(each.miss for each in trials) / (1 - _LESS_MISSED)
+    return min((each for each in trials if each.miss <= nearest), key=lambda each: each.cost)
+
+
+def _towards_the_rules(steps: list[float], trials: list[Trial]) -> float | None:
+    """Each step removes less than the one before, so aim beyond the straight line."""
+    per_step = (trials[-2].miss - trials[-1].miss) / (steps[-1] - steps[-2])
+    if per_step <= 0:
+        return None
+    further = _GROWTH * trials[-1].miss / per_step
+    return steps[-1] + float(np.clip(further, steps[-1] / _GROWTH, _GROWTH**2 * steps[-1]))

@@ -19,6 +19,7 @@ from tiestore.sizing.recommend.trials import Trial, Trials
 _BOUND_GAP = 0.01
 _RESOLUTION = 0.05
 _GROWTH = 2.5
+_FIRST_GUESS_H = 0.5
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,12 @@ def _best_split(trials: Trials, policy: Policy, threads: int) -> tuple[Moves, Tr
     """Of the bound's split and an even one, that which serves more days at the bound's total."""
     case = trials.case
     stores = make_stores(case.system)
-    even = Moves(case, Sizes.of(case.system))
+    needed_mwh = _FIRST_GUESS_H * case.peak_mw
+    even = Moves(case, Sizes.of(case.system), needed_mwh)
     splits, mwh = [even], 4 * even.step_mwh
     if stores and (bound := size_history(_priced(case, threads))).solved:
         sizes = bound.sizes.for_system(case.system)
-        splits, mwh = [Moves(case, sizes), even], max(sizes.storage_mwh, even.step_mwh)
+        splits, mwh = [Moves(case, sizes, needed_mwh), even], max(sizes.storage_mwh, even.step_mwh)
     found = trials.run([(each.with_total(mwh), policy) for each in splits])
     # The bound's wins a tie, as the two costs differ by less than a replay's noise.
     return max(zip(splits, found, strict=True), key=lambda each: days_served(each[1]))

@@ -41,8 +41,6 @@ _FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = {False: 0.35, True: 0.7}, 0.014
 # More room is used, and that takes back about this much of it.
 _FEEDBACK = 0.15
 _MOST_SETTLINGS = 8
-_AT_STAKE = ("storage", "salvage", "candidates", "lost_load", "breaches")
-_LEAST_AT_STAKE = 0.1
 
 
 @dataclass(frozen=True)
@@ -87,10 +85,9 @@ class Trial:
         return self.verdict.true_cost + self.outage_cost
 
     @property
-    def cost_at_stake(self) -> float:
-        """What sizes decide. Fuel and purchases may be far more, but they hardly change."""
-        decided = sum(self.verdict.costs.get(kind, 0.0) for kind in _AT_STAKE)
-        return max(decided + self.outage_cost, _LEAST_AT_STAKE * abs(self.cost))
+    def shortfall_cost(self) -> float:
+        costs = self.verdict.costs
+        return costs.get("lost_load", 0.0) + costs.get("breaches", 0.0) + self.outage_cost
 
     @property
     def lost_mwh_per_year(self) -> float:
