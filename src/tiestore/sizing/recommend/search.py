@@ -182,9 +182,9 @@ class LocalSearch:
         )
         settled = []
         for trial in [best, *rivals[:_SPARE_REPLAYS]]:
-            label = next(name for name, it in zip(self.labels, done, strict=True) if it is trial)
-            is_renewed = label == _SETTLING and trial.holds
-            settled.append(trial if is_renewed else self.trials.settled(trial))
+            # Their difference is what the unused capacity is worth.
+            is_near = trial.holds and trial.replayed_cost - trial.cost <= self.rule.least(trial)
+            settled.append(trial if is_near else self.trials.settled(trial))
             self.labels += [_SETTLING] * (len(done) - len(self.labels))
             if not settled[-1].miss:
                 break
