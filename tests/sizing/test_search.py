@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 from operated import history, told
 from scripted import script
-from systems import battery, sized, unit
+from systems import battery, hours, sized, unit
 
 from tiestore.report.recommendation import describe_recommendation
 from tiestore.schema.sizing import Sizing
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.recommend.moves import Moves
 from tiestore.sizing.recommend.recommendation import recommend
+from tiestore.sizing.recommend.trials import trials_of
 from tiestore.studies.sizing import curve_table
 
 WEEKS = 4
@@ -94,3 +96,21 @@ def test_steps_and_the_cost_curve_follow_the_size_and_not_the_peak(modules, tota
     assert Moves(case, sizes).total.at(1).storage_mwh == totals[-2]
     bound = size_history(case).optimised.changed(sizes=sizes)
     assert curve_table(case, bound)["storage_mwh"].tolist() == totals
+
+
+def test_a_capacity_settles_where_its_own_wear_leaves_it(monkeypatch):
+    # A cycle a day of depth d leaves 1 - d of the 10 MWh, so half can be used.
+    ageing = {"calendar_stored": 0, "calendar_installed": 0, "depth_exponent": 1}
+    ageing |= {"life_per_full_cycle": 1 / 365, "fade_per_life": 1}
+    case = history({"a": {"thermal": [unit()], "storage": battery(ageing=ageing)}}, {"a": 50})
+
+    def operate(case, sizes, policy):
+        mwh = sizes.storage["a", "battery"].capacity_left_mwh
+        charge, discharge = hours(h2=mwh), hours(h9=mwh)
+        return {"charge": charge, "discharge": discharge, "unit_mw": 50 + charge - discharge}
+
+    script(monkeypatch, operate)
+    with trials_of(case, told(case)) as trials:
+        trial = trials.settled(*trials.run([(sized(case, 1), Policy(0.9))]))
+    assert trial.holds and len(trials.done) == 3
+    assert trial.sizes.storage["a", "battery"].capacity_left_mwh == pytest.approx(5, abs=0.1)

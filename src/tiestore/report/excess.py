@@ -32,7 +32,7 @@ def excess_in_short(excess: Excess) -> str:
     lines = [
         f"{cost_name(line)} ({cost / excess.cost:.0%})"
         for line, cost in list(excess.lines.items())[:_MAIN_LINES]
-        if cost > 0
+        if cost >= 0.01 * excess.cost
     ]
     weeks = [
         f" The week from {week.first_day} holds {week.cost / excess.cost:.0%} of it."

@@ -22,6 +22,7 @@ from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.lifeline import end_with
 from tiestore.model.assets import make_stores
 from tiestore.results.evaluation import SampledOutages
+from tiestore.results.investments import Kind
 from tiestore.results.sizes import Sizes
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
@@ -35,7 +36,7 @@ from tiestore.verify.audit import tolerance_mw
 log = logging.getLogger(__name__)
 
 # As shares of the installed energy.
-_MARGIN, _MOST_UNUSED = 0.003, 0.007
+_MARGIN, _MOST_UNUSED, _NEAR_ENOUGH = 0.003, 0.007, 0.02
 # A first guess at the wear, by whether storage is kept full.
 _FIRST_MEAN_LEVEL, _FIRST_LIFE_A_YEAR = {False: 0.35, True: 0.7}, 0.014
 # More room is used, and that takes back about this much of it.
@@ -75,6 +76,13 @@ class Trial:
     @property
     def is_settled(self) -> bool:
         return self.holds and not self.wastes_capacity
+
+    @property
+    def unused_share(self) -> float:
+        """Of all that is installed: what ageing left, and the operator was not allowed to use."""
+        stores = self.sizes.standing(Kind.STORAGE)
+        left_mwh = sum(self.verdict.capacity_by_technology_mwh.values())
+        return (left_mwh - stores.capacity_left_mwh) / (stores.installed_mwh or 1)
 
     @property
     def outage_cost(self) -> float:
@@ -117,17 +125,26 @@ class Trials:
 
     def settled(self, trial: Trial) -> Trial:
         """The same sizes, replayed until the capacity that they use is one that ageing leaves."""
-        for attempt in range(_MOST_SETTLINGS):
-            if trial.is_settled or (trial.holds and attempt):
-                return trial
-            aged = self._aged(trial.sizes, trial.replay.policy, trial, 1.5 * _MARGIN * 2**attempt)
+        tried = [trial]
+        while not trial.is_settled and len(tried) <= _MOST_SETTLINGS:
+            if trial.holds and len(tried) > 1 and trial.unused_share <= _NEAR_ENOUGH:
+                break
+            margin = 1.5 * _MARGIN * 2 ** sum(not each.holds for each in tried[1:])
+            aged = (
+                _at_fixed_point(self.case.system, tried[-2], trial, margin)
+                if len(tried) > 1
+                else self._aged(trial.sizes, trial.replay.policy, trial, margin)
+            )
+            if trial.holds and aged.storage == trial.sizes.storage:
+                break
             (trial,) = self._run([(aged, trial.replay.policy)])
-        if not trial.holds:
+            tried.append(trial)
+        if not (holding := [each for each in tried if each.holds]):
             raise InputError(
                 "storage: as the operator runs it, ageing leaves less than min_level. Lower "
                 "min_level, ageing.year or the rates of fade."
             )
-        return trial
+        return min(holding, key=lambda each: (bool(each.miss), each.unused_share))
 
     def _run(self, choices: list[tuple[Sizes, Policy]]) -> list[Trial]:
         # Another process could not be sent a lambda, and needs only what it added.
@@ -201,6 +218,20 @@ def _try(job: tuple[Case, xr.Dataset, Sizes, Policy, int]) -> Trial:
     return Trial(
         replay, verdict, cost, outages, short_mwh, lost_days, missed, holds, wastes, nearly
     )
+
+
+def _at_fixed_point(system: System, earlier: Trial, later: Trial, margin: float) -> Sizes:
+    """By the secant, the capacity whose own wear leaves as much. More room brings more wear."""
+    capacity_mwh = {}
+    for key, offer in _offers(system).items():
+        size, left_mwh = later.sizes.storage[key], later.verdict.capacity_by_technology_mwh[key]
+        more_given = size.capacity_left_mwh - earlier.sizes.storage[key].capacity_left_mwh
+        more_worn = earlier.verdict.capacity_by_technology_mwh[key] - left_mwh
+        feedback = max(more_worn / more_given, 0) if more_given else 0
+        mwh = size.capacity_left_mwh + (left_mwh - size.capacity_left_mwh) / (1 + feedback)
+        mwh -= margin * size.installed_mwh * bool(offer.ageing)
+        capacity_mwh[key] = max(mwh, offer.min_level * size.installed_mwh)
+    return later.sizes.with_capacity(capacity_mwh)
 
 
 def _outages_at(case: Case, sizes: Sizes, samples: int) -> SampledOutages:
