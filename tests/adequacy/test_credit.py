@@ -70,3 +70,12 @@ def test_what_is_built_is_credited_apart_from_what_exists(tmp_path):
         15,
     ]
     assert {"New storage in city", "All storage in city"} < credit_rows(found.risk).keys()
+
+
+def test_a_way_that_is_never_used_earns_nothing_in_a_ring():
+    """All power flows from the base, 30 MW by the hub and 10 MW straight to the city."""
+    regions = {"base": {"thermal": [units(100)]}, "hub": {}, "city": {}}
+    links = [link("hub", "base", 20, min_mw=-30), link("hub", "city", 90), link("base", "city", 10)]
+    credits = assess_adequacy(case_of(regions, {"city": [80, 80]}, links)).risk.capacity_credit
+    (way,) = credits.links["hub-base"].ways
+    assert (way.target, way.mw.value) == ("hub", pytest.approx(30, abs=0.05))

@@ -34,26 +34,21 @@ def capacity_credits(
             part_mw = fleet.stores.part_mw * (fleet.stores.region != region)
             without = fleet._replace(stores=fleet.stores._replace(part_mw=part_mw))
             storage[name] = trials.credit(without, region, everywhere, installed_mw)
-    for index, link in enumerate(system.links):
-        pole_mw = fleet.arcs.pole_mw * (fleet.arcs.row != fleet.regions + index)
-        without = fleet._replace(arcs=fleet.arcs._replace(pole_mw=pole_mw))
-        added_mw = sizes.standing(Kind.LINK, link.name).power_mw
-        ways = _ways(link, link.max_mw + added_mw, added_mw - link.min_mw)
-        if found := _link_credit(trials, system.regions, without, ways):
+    for link in system.links:
+        if found := _link_credit(trials, system, link, sizes.standing(Kind.LINK, link.name)):
             links[link.name] = found
 
     built: dict[str, dict[str, Any]] = {}
     for kind, place in sorted({(key.kind, key.place) for key in sizes}):
         if (size := sizes.standing(kind, place)).power_mw <= 0:
             continue
-        without = system.fleet(system.point(_unbuilt(sizes, kind, place)))
         if kind == Kind.LINK:
             (link,) = (each for each in system.links if each.name == place)
-            ways = _ways(link, size.power_mw, size.power_mw)
-            found = _link_credit(trials, system.regions, without, ways)
+            found = _link_credit(trials, system, link, size, is_whole=False)
         elif kind == Kind.STORAGE and not size.existing_mw:
             found = storage[place]
         else:
+            without = system.fleet(system.point(_unbuilt(sizes, kind, place)))
             found = trials.credit(without, system.regions.index(place), everywhere, size.power_mw)
         built.setdefault(kind.value, {})[place] = found
     return {"samples": samples, "storage": storage, "links": links, "built": built}
@@ -75,22 +70,19 @@ def _unbuilt(sizes: Sizes, kind: Kind, place: str) -> Sizes:
     )
 
 
-def _ways(link: Link, forward_mw: float, back_mw: float) -> dict[tuple[str, str], float]:
-    """By the regions that it can send from and to."""
-    ways = {(link.source, link.target): forward_mw} if link.max_mw >= 0 else {}
-    ways |= {(link.target, link.source): back_mw} if link.min_mw < 0 else {}
-    return {ends: mw for ends, mw in ways.items() if mw > 0}
-
-
 def _link_credit(
-    trials: "_Trials", regions: list[str], without: SystemArrays, ways: dict[tuple[str, str], float]
+    trials: "_Trials", system: OutageSystem, link: Link, added: Size, is_whole: bool = True
 ) -> dict[str, Any]:
-    """The first way that earns a credit, with the way back under ``reverse`` if both do."""
-    found = []
-    for (source, target), of_mw in ways.items():
-        tail, head = regions.index(source), regions.index(target)
-        credit = trials.credit(without, head, _fed_from(head, tail, without), of_mw)
-        found.append({"from": source, "to": target} | credit)
+    """Each way is taken out alone. If both earn a credit, the way back is ``reverse``."""
+    fleet, arcs, found = trials.fleet, trials.fleet.arcs, []
+    for arc in np.flatnonzero(arcs.row == fleet.regions + system.links.index(link)):
+        tail, head, pole_mw = arcs.tail[arc], arcs.head[arc], arcs.pole_mw.copy()
+        ends = {"from": system.regions[tail], "to": system.regions[head]}
+        existing_mw = link.max_mw if ends["to"] == link.target else -link.min_mw
+        if (of_mw := added.power_mw + existing_mw * is_whole) > 0:
+            pole_mw[arc] = max(pole_mw[arc] - of_mw / link.poles, 0.0)
+            without = fleet._replace(arcs=arcs._replace(pole_mw=pole_mw))
+            found.append(ends | trials.credit(without, head, _fed_from(head, tail, fleet), of_mw))
     earning = [each for each in found if each["mw"]]
     if len(earning) == 2:
         return earning[0] | {"reverse": earning[1]}
@@ -109,7 +101,7 @@ class _Trials:
     """All meet the same outages, so their differences are far surer than each alone."""
 
     def __init__(self, fleet: SystemArrays, seed: int, samples: range, cores: int) -> None:
-        self.sampled = seed, samples, cores
+        self.fleet, self.sampled = fleet, (seed, samples, cores)
         self.is_exact = not len(fleet.parts.row)
         self.lost_mwh = np.vstack([each for _, each in counted_blocks(fleet, *self.sampled)])
 
