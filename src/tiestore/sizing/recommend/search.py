@@ -166,8 +166,17 @@ class LocalSearch:
         return lowest if -np.polyval(curve, lowest) > self.rule.needed(side, best) else None
 
     def _gains(self, trial: Trial, origin: Trial) -> bool:
-        """Enough to look further, though it may yet be chance."""
-        return not trial.miss and origin.cost - trial.cost > self.rule.least(origin)
+        """Enough to look further, though it may yet be chance.
+
+        Cost is convex, so twice as far saves at most twice as much. From nothing, a step has no
+        scale, and any gain is followed.
+        """
+        saving = origin.cost - trial.cost
+        is_in_reach = _GROWTH * saving > self.rule.needed(trial, origin)
+        has_scale = origin.sizes.storage_mwh > 0
+        return (
+            not trial.miss and saving > self.rule.least(origin) and (is_in_reach or not has_scale)
+        )
 
     def _beats(self, trial: Trial, origin: Trial) -> bool:
         if trial.miss or origin.miss:
