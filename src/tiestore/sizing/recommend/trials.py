@@ -135,7 +135,9 @@ class Trials:
                 if len(tried) > 1
                 else self._aged(trial.sizes, trial.replay.policy, trial, margin)
             )
-            if trial.holds and aged.storage == trial.sizes.storage:
+            now, then = (sizes.standing(Kind.STORAGE) for sizes in (trial.sizes, aged))
+            gain_mwh = then.capacity_left_mwh - now.capacity_left_mwh
+            if trial.holds and gain_mwh <= _MARGIN * now.installed_mwh:
                 break
             (trial,) = self._run([(aged, trial.replay.policy)])
             tried.append(trial)
