@@ -1,5 +1,7 @@
 """A replay is held to the bound's rules, and is never an answer under it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from operated import history, told
@@ -77,6 +79,19 @@ def test_a_breach_shows_for_the_recommendation_a_design_and_the_papers_plan(monk
     lines = design_lines(designs_table(clean, {"one": small, "two": large}, {}), "")
     misses = [line for line in lines if "Misses" in line]
     assert "365 MWh borrowed" in misses[0] and misses[1].endswith("730 MWh spilled a year)")
+
+
+def test_a_design_that_misses_a_rule_is_hollow_in_the_legend_too(monkeypatch):
+    case = steady(99)
+    designs = {
+        name: judged(monkeypatch, case, **breaching("spilled", mwh))
+        for name, mwh in (("missing", 2), ("nearly", 1))
+    }
+    found = recommend(case, told(case), size_history(case), Sizing(replays=1))
+    (legend,) = replace(found, designs=designs).figure("sizing_cost").legends
+    entries = zip(legend.get_texts(), legend.legend_handles, strict=True)
+    hollow = [text.get_text() for text, line in entries if line.get_markerfacecolor() == "white"]
+    assert hollow == ["missing"]
 
 
 def test_a_free_first_start_may_take_a_short_replay_under_the_bound(monkeypatch):
