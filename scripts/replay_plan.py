@@ -7,8 +7,8 @@ from snakemake.iocontainers import Snakemake
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset, write_dataset
 from tiestore.results.answer import load_answer
-from tiestore.typical_days.day_ahead.days import test_batch
-from tiestore.typical_days.day_ahead.record import replay
+from tiestore.studies.held_out.days import test_batch
+from tiestore.studies.held_out.record import replay
 
 snakemake: Snakemake
 

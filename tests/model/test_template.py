@@ -4,15 +4,24 @@ import numpy as np
 import pytest
 from drawn_systems import drawn_case
 from histories import random_history
-from systems import sized
+from systems import as_history, sized
 
+from tiestore.formats.case import Case
 from tiestore.model.build import HOURLY, build_model
 from tiestore.model.builder import Formulation
-from tiestore.simulate import programs, window
+from tiestore.simulate import lean_programs, programs, window
+from tiestore.simulate.built_system import BuiltSystem
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.problem import history_layout
 from tiestore.solve.layout import Layout
 from tiestore.typical_days import day_dispatch
+
+
+def built_of(case, peak_mw=None):
+    built = BuiltSystem(as_history(case), sized(case, 2))
+    built.peak_mw = peak_mw or built.peak_mw
+    return built
 
 
 @pytest.mark.parametrize(
@@ -31,7 +40,7 @@ def test_a_new_family_cannot_take_stand_ins_for_hourly_data(read, monkeypatch):
     monkeypatch.setattr(programs, "HOURLY", (*HOURLY, add_inertia))
     monkeypatch.setattr(day_dispatch, "_FAMILIES", (*HOURLY, add_inertia))
     with pytest.raises(NotImplementedError, match="add_inertia reads"):
-        programs.build_layout(case.system, 3, case.peak_mw, None, commits=False)
+        programs.dispatch_layout(built_of(case), 3, Policy(0.9), 1)
     with pytest.raises(NotImplementedError, match="add_inertia reads"):
         day_dispatch.DayModel(case.system, sized(case, 2), case.peak_mw)
 
@@ -39,10 +48,9 @@ def test_a_new_family_cannot_take_stand_ins_for_hourly_data(read, monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_operator_sets_anew_all_that_depends_on_the_stand_ins(seed):
     case = drawn_case(seed)
-    system = sized(case, 2).built_system(case.system)
-    layouts = [programs.build_layout(system, 3, peak, None, False) for peak in (600.0, 900.0)]
+    layouts = [programs.dispatch_layout(built_of(case, mw), 3, Policy(0.9), 1) for mw in (600, 900)]
     one, other = (
-        programs.dispatching(each, np.ones(each.model.sizes["store"])) for each in layouts
+        lean_programs.dispatching(each, np.ones(each.model.sizes["store"])) for each in layouts
     )
     assert (one.matrix != other.matrix).nnz == 0
     assert (one.cost == other.cost).all()
@@ -54,9 +62,10 @@ def test_the_operator_sets_anew_all_that_depends_on_the_stand_ins(seed):
 
 def test_every_row_that_the_operator_drops_by_name_exists():
     case = drawn_case(0)
-    layout = programs.build_layout(case.system, 3, case.peak_mw, None, commits=True)
-    named = {*programs._DOWN_ROWS, *programs._COMMITMENT_ROWS, *programs._REPLACED_ROWS}
-    assert named <= set(layout.rows)
+    case = Case(case.system.changed(economics={"curtailment_cost_per_mwh": 1}), case.days)
+    layout = programs.commitment_layout(built_of(case), 3, Policy(0.9), 1, frozenset())
+    groups = ("_DOWN_ROWS", "_COMMITMENT_ROWS", "_REPLACED_ROWS", "_BURNING_ROWS")
+    assert {name for group in groups for name in getattr(lean_programs, group)} <= set(layout.rows)
 
 
 def test_a_model_and_a_layout_can_each_be_used_twice():

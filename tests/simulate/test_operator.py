@@ -8,8 +8,10 @@ from operated import PRICED, alone, history, operated, sized, told, weather, wit
 from systems import battery, hours, link, unit
 
 from tiestore.formats.case import Case
+from tiestore.simulate.built_system import BuiltSystem
+from tiestore.simulate.guide import seasonal_guide
 from tiestore.simulate.replay import Replay
-from tiestore.simulate.settings import Policy
+from tiestore.simulate.settings import Policy, Settings
 from tiestore.sizing.foresight import cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days
 
@@ -91,8 +93,7 @@ def test_few_units_go_deep_and_only_when_nothing_else_gives_way():
 def test_storage_earns_a_known_spread_in_prices():
     market = {"max_mw": 200, "cost_per_mwh": [10] * 12 + [50] * 12}
     plan, _ = operated(alone([], [hours(50)] * 3, battery(), market=market), 4)
-    # It starts and ends half full, so the last evening gets only half of the 40 MWh.
-    bought = 3 * 50 * 12 * (10 + 50) - 100 * (50 - 10)
+    bought = 3 * (50 * 12 * (10 + 50) - 40 * (50 - 10))
     assert plan.summary["costs"]["market"] == pytest.approx(bought * 365 / 3, rel=1e-6)
 
 
@@ -280,8 +281,9 @@ def test_changing_later_hours_and_forecasts_changes_no_earlier_decision(seed):
     for name in ("forecast_mw", "above_mw"):
         other[name][{"day": slice(2, None)}] *= 1.3
     later = Case(case.system, changed)
+    guide = seasonal_guide(BuiltSystem(case, sized(case, 2)), Settings())
     before, after = (
-        Replay.run(each, with_hour_ahead(given, each), sized(case, 2), Policy(0.9)).log
+        Replay.run(each, with_hour_ahead(given, each), sized(case, 2), Policy(0.9), guide).log
         for each, given in ((case, inputs), (later, other))
     )
     assert np.array_equal(before.pop("first_mwh"), after["first_mwh"])

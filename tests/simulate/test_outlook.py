@@ -9,6 +9,7 @@ from tiestore.results.sizes import Sizes
 from tiestore.schema.forecast import Intervals
 from tiestore.simulate.inputs import drop_shares, operator_inputs
 from tiestore.simulate.outlook import Outlooks
+from tiestore.simulate.settings import Policy
 
 
 def test_a_drop_is_weighed_by_the_forecast():
@@ -43,7 +44,7 @@ def test_what_is_expected_uses_no_later_error_and_its_bounds_hold():
         )
         case = alone([], actual[0, 0])
         inputs = operator_inputs(forecasts, Intervals(bandwidth="paper"), [0.9], 0)
-        return Outlooks(case, inputs, Sizes({}), 0.9, 24, 8)
+        return Outlooks(case, inputs, Sizes({}), Policy(0.9), 24, 8)
 
     error = weather(days, 0, 100, 20) - 100
     changed = error + 50 * (np.arange(days * 24).reshape(days, 24) >= 35 * 24 + 14)

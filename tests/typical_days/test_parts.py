@@ -8,8 +8,8 @@ from parts import CHEAP, PARTS, YEAR, alone, linked, plan_of, spilling
 from systems import hours
 
 from tiestore import solve_case
-from tiestore.typical_days.day_ahead.record import replay
-from tiestore.typical_days.day_ahead.scores import replay_scores
+from tiestore.studies.held_out.record import replay
+from tiestore.studies.held_out.scores import replay_scores
 from tiestore.typical_days.monte_carlo import monte_carlo
 
 
@@ -71,8 +71,7 @@ BEYOND_A_DAY = ("least energy", "renewable rule", "steps")
 
 @pytest.mark.parametrize("name", [name for name in PARTS if name not in BEYOND_A_DAY])
 def test_a_day_that_was_foreseen_is_replayed_at_the_plans_cost(name):
-    # The first day also fills the storage.
-    scores = replay_scores(replayed(PARTS[name].case, plan_of(name)).isel(day=[-1]))
+    scores = replay_scores(replayed(PARTS[name].case, plan_of(name)))
     assert scores["lost_mwh_per_year"] == 0
     assert scores["realised_cost"] == pytest.approx(YEAR * PARTS[name].cost_a_day)
 

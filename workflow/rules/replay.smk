@@ -2,7 +2,7 @@
 
 FIGURE_SOURCES |= {
     "replay_worst_days": {"records": replay_files("base")},
-    "reliability": {"table": table_file("reliability"), "replay": table_file("replay")},
+    "reliability": {"table": table_file("reliability"), "plans": table_file("reliability_plans")},
 }
 
 
@@ -105,3 +105,28 @@ rule reliability_table:
         code=code("reliability_table"),
     script:
         "../../scripts/reliability_table.py"
+
+
+rule reliability_plans_table:
+    """The paper's plans' storage on the test days, run as the sizes for a target are."""
+    input:
+        case=history_case_files(""),
+        inputs=result("work/operator_inputs.nc"),
+        days=rules.replay_inputs.output[0],
+        plans=summaries(VARIANTS.replay.values()),
+    output:
+        reported_table("reliability_plans"),
+    log:
+        log_file("tables/reliability_plans"),
+    benchmark:
+        benchmark_file("reliability_plans")
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1500),
+        runtime=minutes(60),
+    params:
+        points=list(VARIANTS.replay),
+        code=code("reliability_plans_table"),
+    script:
+        "../../scripts/reliability_plans_table.py"

@@ -14,13 +14,13 @@ from tiestore.forecast.typical_days import select_days
 from tiestore.formats.case import Case
 from tiestore.results.plan import Plan
 from tiestore.schema.config import Config
+from tiestore.studies.held_out.days import test_batch
+from tiestore.studies.held_out.record import replay
 from tiestore.studies.large_forecasts import enlarge_forecasts
 from tiestore.studies.large_system import enlarge_system
 from tiestore.studies.real_days import real_day_inputs
 from tiestore.studies.rows import Swept
 from tiestore.studies.variants import LARGE, POINT, Variants
-from tiestore.typical_days.day_ahead.days import test_batch
-from tiestore.typical_days.day_ahead.record import replay
 from tiestore.typical_days.error_sampling import draw_errors
 from tiestore.typical_days.monte_carlo import monte_carlo
 from tiestore.typical_days.planning import plan_for_study

@@ -23,7 +23,7 @@ from tiestore.studies import sweeps
 from tiestore.studies.adequacy import ASSESSED, adequacy_tables
 from tiestore.studies.beyond_typical_days import beyond_table
 from tiestore.studies.findings import findings_table
-from tiestore.studies.reliability import reliability_table
+from tiestore.studies.reliability import reliability_plans_table, reliability_table
 from tiestore.studies.replay import replay_table
 from tiestore.studies.reserve_duration import reserve_duration_table
 from tiestore.studies.rows import Swept, sweep_table, with_failures
@@ -104,6 +104,7 @@ class Report:
             "scalability": self._scalability,
             "replay": self._replay,
             "reliability": self._reliability,
+            "reliability_plans": self._reliability_plans,
             "findings": lambda: findings_table({name: self.table(name) for name in others}),
         }
 
@@ -141,7 +142,10 @@ class Report:
                 "forecasts": study.forecasts,
             },
             "replay_worst_days": lambda: {"records": self.paper.record("base")},
-            "reliability": lambda: {**of_table("reliability"), "replay": self.table("replay")},
+            "reliability": lambda: {
+                **of_table("reliability"),
+                "plans": self.table("reliability_plans"),
+            },
         }
 
     def _answers(self) -> pd.DataFrame:
@@ -202,3 +206,7 @@ class Report:
             settings.search_days,
             self.cores,
         )
+
+    def _reliability_plans(self) -> pd.DataFrame:
+        inputs, days = self.stages.operator_inputs(self.config), self.paper.real_days
+        return reliability_plans_table(self.study.case, inputs, days, self._swept("replay"))

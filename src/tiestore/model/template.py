@@ -28,7 +28,7 @@ REFRESHED = (
     balance.add_reserve_balance,
     network.add_line_limits,
 )
-"""The hourly families whose data both ``simulate/state.py`` and ``day_dispatch.py`` replace.
+"""The hourly families whose data both ``simulate/built_system.py`` and ``day_dispatch.py`` replace.
 
 Losses read only the largest reserve need, as a limit, which the peak can stand for.
 """
@@ -70,9 +70,10 @@ class _Withheld:
         self._refuse("hourly data")
 
     def _refuse(self, what: str) -> NoReturn:
+        name = getattr(self.family, "func", self.family).__name__
         raise NotImplementedError(
-            f"{self.family.__name__} reads {what}, but the operator's LP is built once for any "
-            "hours. Set its rows before each solve, in simulate/state.py and "
+            f"{name} reads {what}, but the operator's LP is built once for any "
+            "hours. Set its rows before each solve, in simulate/built_system.py and "
             "typical_days/day_dispatch.py, and list it in REFRESHED in model/template.py."
         )
 

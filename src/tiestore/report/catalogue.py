@@ -69,8 +69,9 @@ STUDIES = {
         {
             "reliability": "Up and to the left is better. Each blue point is the least storage "
             "found to meet the target beside it on training days, shown with its result on test "
-            "days and a 95% interval. Other points are plans sized on typical days. Cost leaves "
-            "out the value of lost load."
+            "days and a 95% interval. Other points are the storage of the plans sized on typical "
+            "days, run by the same operator in the same way. Cost leaves out the value of lost "
+            "load."
         },
         (
             "target",

@@ -25,6 +25,7 @@ from tiestore.schema.base import (
 from tiestore.schema.candidates import Candidates
 from tiestore.schema.economics import Economics
 from tiestore.schema.link import Link
+from tiestore.schema.operator import Operator
 from tiestore.schema.outages import Standard
 from tiestore.schema.storage import Storage
 from tiestore.schema.supply import Fixed, Hydro, Market, Rules, Supply
@@ -167,6 +168,8 @@ class System(Section):
     """The HVDC links."""
     reliability: Standard = Standard()
     """How much load a sizing may lose."""
+    operator: Operator = Field(Operator(), exclude_if=lambda given: given == Operator())
+    """How a replay is run."""
     extra_functionality: Annotated[Any, PlainValidator(_functionality)] = Field(
         None, exclude_if=lambda given: given is None
     )

@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from tiestore.schema.base import Section
+from tiestore.schema.operator import Operator
 from tiestore.schema.outages import Standard
 from tiestore.schema.system import System
 
@@ -28,6 +29,7 @@ def without_history_keys(system: System) -> System:
             "regions": regions,
             "links": [_reset(link, _OF_LINKS) for link in system.links],
             "reliability": Standard(),
+            "operator": Operator(),
         }
     )
 

@@ -9,16 +9,10 @@ from tiestore.formats.case import Case
 from tiestore.model.builder import Builder
 from tiestore.model.labels import item_labels
 from tiestore.results.sizes import Sizes
+from tiestore.simulate.accounts import STEERED, Account
 from tiestore.verify.custom import size_columns
 
-STEERED = {
-    **{"flow": "link", "supplied": "supply", "curtailed": "region", "output": "pool"},
-    **{"charge": "store", "discharge": "store"},
-}
-"""The variables whose sums the operator's accounts follow, each with its dimension."""
 _RENAMED = {"lost": "energy_short"}
-Owed = tuple[dict[str, np.ndarray], float, bool]
-"""Weights by variable, a constant in MW, and whether their sum must be 0 or may be less."""
 
 
 def hourly_prices(case: Case, model: Builder) -> dict[str, np.ndarray]:
@@ -34,7 +28,7 @@ def hourly_prices(case: Case, model: Builder) -> dict[str, np.ndarray]:
     return prices
 
 
-def yearly_rules(case: Case, sizes: Sizes, model: Builder) -> Iterator[Owed]:
+def yearly_rules(case: Case, sizes: Sizes, model: Builder) -> Iterator[Account]:
     if (additions := case.additions) is None:
         return
     for row in steered_rows(case, additions):
@@ -45,10 +39,10 @@ def yearly_rules(case: Case, sizes: Sizes, model: Builder) -> Iterator[Owed]:
                 weights[name][item] = terms[series.columns.start]
         if not (largest := max(abs(each).max(initial=0) for each in weights.values())):
             continue
-        factor, limit = (1, upper) if upper < np.inf else (-1, additions.row_lower[row])
+        factor, limit = (-1, upper) if upper < np.inf else (1, additions.row_lower[row])
         constant = (terms @ size_columns(additions, sizes) - limit) / case.days.sizes["hour"]
         scaled = {name: each * factor / largest for name, each in weights.items()}
-        yield scaled, constant * factor / largest, bool(additions.row_lower[row] == upper)
+        yield Account(scaled, constant * factor / largest, bool(additions.row_lower[row] == upper))
 
 
 def steered_rows(case: Case, additions: Additions) -> list[int]:

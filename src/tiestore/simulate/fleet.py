@@ -17,6 +17,11 @@ def notice_h(kind: Thermal) -> int:
     return kind.min_down_h if kind.notice_h is None else kind.notice_h
 
 
+def away_h(kind: Thermal) -> int:
+    """The shortest stop. A start can be ordered only once the unit is off."""
+    return max(kind.min_down_h, notice_h(kind) + 1)
+
+
 class Fleet:
     """A unit is online from the hour ``up_at`` until the hour before ``down_at``."""
 
@@ -45,6 +50,9 @@ class Fleet:
         self.min_down_h = of_units([max(kind.min_down_h, 1) for kind in kinds])
         self.notice_h = of_units([notice_h(kind) for kind in kinds])
         self.always_on = of_units(always_on) > 0
+        self._descent_h = np.ceil((self.max_mw - self.start_mw) / self.stop_fall_mw)
+        self.lead_h = int(np.maximum(self.notice_h, self._descent_h).max(initial=0))
+        """The longest time from an order to its start or stop."""
         self.restart()
 
     def restart(self) -> None:
@@ -79,30 +87,25 @@ class Fleet:
         most, _, high_mw = self._reach(now, hours, up_at, _NEVER)
         return fewest @ self.in_pool, most @ self.in_pool, high_mw @ self.in_pool
 
-    def order(self, now: int, again_h: int, start_to: np.ndarray, stop_to: np.ndarray) -> None:
-        """Give the orders that cannot wait ``again_h`` hours.
-
-        By (hour, kind), units start while there are fewer than ``start_to``, and stop while there
-        are more than ``stop_to`` for longer than it takes to bring one back.
-        """
-        time = now + np.arange(len(start_to))[:, None]
+    def order(self, now: int, planned: np.ndarray) -> None:
+        """Give the orders that cannot wait, for the units ``planned`` by (hour, kind) from now."""
+        time = now + np.arange(len(planned))[:, None]
         online = ((self.up_at <= time) & (time < self.down_at)) @ self.in_pool
         first_start, first_stop = self._first_start(now), self._first_stop(now)
-        for pool in np.flatnonzero(((start_to > online) | (stop_to < online)).any(axis=0)):
+        for pool in np.flatnonzero((planned != online).any(axis=0)):
             units, count = np.arange(len(self.max_mw))[self.members[pool]], online[:, pool]
             first = units[0]
-            for lead in range(min(int(self.notice_h[first]) + again_h, len(count))):
-                if (missing := int(start_to[lead, pool] - count[lead])) > 0:
+            for lead in range(min(int(self.notice_h[first]) + 1, len(count))):
+                if (missing := int(planned[lead, pool] - count[lead])) > 0:
                     ready = units[(self.down_at[units] < now) & (first_start[units] <= now + lead)]
                     ready = ready[:missing]
                     self.stopped_at[ready] = self.down_at[ready]
                     self.up_at[ready], self.down_at[ready] = now + lead, _NEVER
                     first_stop[ready] = _NEVER
                     count[lead:] += len(ready)
-            lull_h = int(max(self.min_down_h[first], self.notice_h[first] + again_h))
-            descent_h = (self.max_mw[first] - self.start_mw[first]) / self.stop_fall_mw[first]
-            for lead in range(min(again_h + int(np.ceil(descent_h)), len(count))):
-                if (spare := int(count[lead] - stop_to[lead : lead + lull_h, pool].max())) > 0:
+            lull_h = away_h(self.kinds[pool])
+            for lead in range(min(int(self._descent_h[first]) + 1, len(count))):
+                if (spare := int(count[lead] - planned[lead : lead + lull_h, pool].max())) > 0:
                     ready = units[
                         (self.down_at[units] == _NEVER) & (first_stop[units] <= now + lead)
                     ]

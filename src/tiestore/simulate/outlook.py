@@ -6,6 +6,7 @@ that hour is run. Tomorrow is expected to be like today's forecast.
 
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -14,11 +15,22 @@ from tiestore.forecast.net_load import NET_LOAD_SIGNS
 from tiestore.formats.case import Case
 from tiestore.model.supply import supply_profiles
 from tiestore.results.sizes import Sizes
+from tiestore.simulate.settings import Policy
 
 _HOURS = np.arange(24)
 _NEXT_HOUR = np.minimum(_HOURS + 1, 23)
 _BACK_TO_USUAL = 0.6
 _WEATHER_KEPT_AN_HOUR = 0.92
+
+
+class Expected(NamedTuple):
+    """What one LP is told of its hours, all by (hour, region or supply)."""
+
+    load_mw: np.ndarray
+    renewable_mw: np.ndarray
+    up_mw: np.ndarray
+    down_mw: np.ndarray
+    supplies: dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -33,12 +45,32 @@ class Outlook:
     supplies: dict[str, np.ndarray]
     """``min_mw``, ``max_mw`` and ``price``."""
 
+    def for_commitment(self, hour: int, hours: int) -> Expected:
+        at = hour, slice(hours)
+        supplies = {name: each[at] for name, each in self.supplies.items()}
+        return Expected(
+            self.load_mw[at], self.renewable_mw[at], self.up_mw[at], self.down_mw[at], supplies
+        )
+
+    def for_dispatch(self, hour: int, hours: int) -> Expected:
+        """Only the next hour holds reserve."""
+        load_mw, renewable_mw, up_mw, down_mw, supplies = Outlook.for_commitment(self, hour, hours)
+        is_next = _HOURS[:hours, None] == 1
+        return Expected(load_mw, renewable_mw, up_mw * is_next, down_mw * is_next, supplies)
+
 
 class Outlooks:
     def __init__(
-        self, case: Case, inputs: xr.Dataset, sizes: Sizes, level: float, hours: int, answer_h: int
+        self,
+        case: Case,
+        inputs: xr.Dataset,
+        sizes: Sizes,
+        policy: Policy,
+        hours: int,
+        answer_h: int,
     ) -> None:
         """``case`` is whole days, and ``answer_h`` how long it takes to bring more units online."""
+        level = policy.confidence
         dates = case.days["time"].values[::24].astype(inputs["day"].dtype)
         inputs = inputs.sel(day=dates, level=level, series=list(NET_LOAD_SIGNS))
         inputs = inputs.transpose(..., "day", "hour", "region")
@@ -77,6 +109,7 @@ class Outlooks:
         self._load_above_mw = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(covariance[0, 0])
         self._drop_share = inputs["drop_share"].transpose("series", "region").values[1:]
 
+        self._known_days = policy.settings.forecast_days
         leads = np.arange(hours)
         self._ahead = _HOURS[:, None] + leads
         self._memory = np.pad(inputs["memory"].values, [(0, hours + 24), (0, 0)])
@@ -88,35 +121,41 @@ class Outlooks:
         load, renewable, memory = self._load[day], self._renewable[day], self._memory
         week = slice(max(day - 7, 0), day)
         hour_median, day_median = self._median[:, day]
-        told_net = self._told_load[day] - self._told_renewable[day] + day_median
+        known = slice(day, day + self._known_days)
+        told_net = _in_a_row(
+            self._told_load[known] - self._told_renewable[known] + self._median[1, known]
+        )
         next_error = (hour_median - day_median)[_NEXT_HOUR] + memory[1] * self._added_error[day]
-        next_error[23] = memory[1] * (load - renewable - told_net)[23]
+        next_error[23] = memory[1] * (load - renewable - told_net[:24])[23]
         net = (
             self._continued(told_net, self._load[week] - self._renewable[week])
             + next_error[:, None] * self._fade
         )
 
         load_error = (load - self._told_load[day])[:, None] * memory[: len(self._fade)]
-        has_renewable = self._told_renewable[day].max(axis=0) + renewable > 0
-        later = (self._continued(self._told_load[day], self._load[week]) + load_error - net).clip(
-            min=0
-        )
+        has_renewable = _in_a_row(self._told_renewable[known]).max(axis=0) + renewable > 0
+        later = (
+            self._continued(_in_a_row(self._told_load[known]), self._load[week]) + load_error - net
+        ).clip(min=0)
         later *= has_renewable[:, None]
         later_load = net + later
         later_load[:, 0], later[:, 0] = load, renewable
 
         up, down = self._up_mw(day, later, next_error), self._down_mw(day)
-        supplies = {name: each[day][self._ahead % 24] for name, each in self._supplies.items()}
+        told_h = len(told_net)
+        at = np.where(self._ahead < told_h, self._ahead, told_h - 24 + self._ahead % 24)
+        supplies = {name: _in_a_row(each[known])[at] for name, each in self._supplies.items()}
         return Outlook(later_load, later, up, down, supplies)
 
-    def _continued(self, today: np.ndarray, past: np.ndarray) -> np.ndarray:
-        """Today's values, then partway back to the ``past`` days' mean, with no jump between."""
+    def _continued(self, told: np.ndarray, past: np.ndarray) -> np.ndarray:
+        """The days that are told, then partway back to the ``past`` days' mean, with no jump."""
+        today = told[-24:]
         usual = past.mean(axis=0) if len(past) else today
         tomorrow, step = today + _BACK_TO_USUAL * (usual - today), usual[0] - usual[23]
         later = np.arange(self._ahead.max())
         fading = _WEATHER_KEPT_AN_HOUR ** later[:, None]
         joined = tomorrow[later % 24] + (today[23] + step - tomorrow[0]) * fading
-        return np.concatenate([today, joined])[self._ahead]
+        return np.concatenate([told, joined])[self._ahead]
 
     def _up_mw(self, day: int, renewable_mw: np.ndarray, next_error: np.ndarray) -> np.ndarray:
         """The hour-ahead bound, and later also what the wind and PV that are expected may lose.
@@ -144,3 +183,7 @@ class Outlooks:
         down_mw = np.sqrt(self._known * next_hour**2 + (1 - self._known) * day_ahead**2)
         down_mw[:, 0] = 0
         return down_mw
+
+
+def _in_a_row(by_day: np.ndarray) -> np.ndarray:
+    return by_day.reshape(24 * len(by_day), by_day.shape[-1])

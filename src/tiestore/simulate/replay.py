@@ -13,6 +13,7 @@ from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof
 from tiestore.results.sizes import Sizes
 from tiestore.results.tables import hourly_tables
+from tiestore.simulate.guide import Guide
 from tiestore.simulate.rolling_horizon import simulate
 from tiestore.simulate.settings import Policy
 from tiestore.simulate.state import Log
@@ -29,6 +30,7 @@ _LOGGED = {
     "links": {"flow_mw": "flow"},
     "storage": {"charge_mw": "charge", "discharge_mw": "discharge", "energy_mwh": "energy"},
     "supplies": {"output_mw": "supplied"},
+    "prices": {"price_per_mwh": "price"},
 }
 
 
@@ -40,9 +42,16 @@ class Replay:
     log: Log
 
     @classmethod
-    def run(cls, case: Case, inputs: xr.Dataset, sizes: Sizes, policy: Policy) -> Self:
+    def run(
+        cls,
+        case: Case,
+        inputs: xr.Dataset,
+        sizes: Sizes,
+        policy: Policy,
+        guide: Guide | None = None,
+    ) -> Self:
         """``case`` holds whole days of hours, and ``inputs`` the operator's inputs for them."""
-        return cls(sizes, policy, simulate(case, inputs, sizes, policy))
+        return cls(sizes, policy, simulate(case, inputs, sizes, policy, guide))
 
     def short_mw(self, case: Case, with_unsent: bool = False) -> np.ndarray:
         """By hour: load that was lost, and perhaps energy that a link had to send but lacked."""
@@ -66,6 +75,7 @@ class Replay:
         items: dict[str, list[tuple[str, ...]]] = {
             "units": [(pool.region, unit) for pool in pools for unit in pool.units],
             "regions": [(name,) for name in sorted(system.regions)],
+            "prices": [(name,) for name in sorted(system.regions)],
             "links": sorted((link.name,) for link in system.links),
             "storage": [(store.region, store.offer.name) for store in make_stores(system)],
             "supplies": [(region, supply.name) for region, supply in make_supplies(system)],

@@ -6,12 +6,12 @@ from tiestore.model.builder import Builder
 from tiestore.model.terms import Terms, total
 
 
-def add_next_hour(model: Builder) -> None:
+def add_next_hour(model: Builder, steps: int) -> None:
     """up: reserve + curtailed ≥ need        down: reserve ≥ need"""
-    _add_balances(model, [])
+    _add_balances(model, steps, [model["curtailed"]])
 
 
-def add_drift(model: Builder) -> None:
+def add_drift(model: Builder, steps: int) -> None:
     """Reserve for an error that builds up and stays. Units that are offline can take a part:
 
     reserve + curtailed + standby ≥ need        standby ≤ max_mw·(units − online)
@@ -27,7 +27,7 @@ def add_drift(model: Builder) -> None:
     standby = model.hourly("standby", "pool")
     model.require("drift_standby", standby + model["online"] * max_mw, "<=", max_mw * count)
     in_region = model.in_region("pool", (pool.region for pool in model.pools))
-    _add_balances(model, [(standby * in_region).sum("pool")])
+    _add_balances(model, steps, [model["curtailed"], (standby * in_region).sum("pool")])
 
     called = model.hourly("called", "store")
     drawn = model["storage_reserve_up"] * (1 / storage.efficiency(model))
@@ -43,7 +43,17 @@ def add_drift(model: Builder) -> None:
         model.require(f"drift_{way}_link_max", flow, "<=", highest_mw, shares)
 
 
-def _add_balances(model: Builder, more_up: list[Terms]) -> None:
-    for way, more in (("up", [model["curtailed"], *more_up]), ("down", [])):
-        held = total([by_region(model, way), *more])
+def add_planned(model: Builder, steps: int) -> None:
+    """Only what a plan counts: no standby, and nothing that is curtailed."""
+    model.hourly("standby", "pool", where=False)
+    model.hourly("called", "store", where=False)
+    _add_balances(model, steps, [])
+
+
+def _add_balances(model: Builder, steps: int, more_up: list[Terms]) -> None:
+    """``thin`` is what is missing on the demand curve's ``steps`` but the first."""
+    model.sizes["tail"] = steps - 1
+    for way, more in (("up", more_up), ("down", [])):
+        thin = model.hourly(f"reserve_{way}_thin", "region", "tail").sum("tail")
+        held = total([by_region(model, way), thin, *more])
         model.require(f"balance_reserve_{way}", held, ">=", model.given(f"reserve_{way}_mw"))

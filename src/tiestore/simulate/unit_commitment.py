@@ -1,153 +1,138 @@
-"""Unit commitment: every few hours, plan the next day and night, and order starts and stops."""
+"""Unit commitment: every few hours, plan the next day and night."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from tiestore.model.builder import Line
-from tiestore.simulate import programs
+from tiestore.simulate import lean_programs, programs
+from tiestore.simulate.accounts import ROW
 from tiestore.simulate.fleet import notice_h
-from tiestore.simulate.settings import RECOMMIT_H
+from tiestore.simulate.integer_commitment import IntegerCommitment
+from tiestore.simulate.outlook import Expected
+from tiestore.simulate.priorities import TIE_BREAK
 from tiestore.simulate.state import OperatorState
+from tiestore.simulate.storage_values import STEPS
 from tiestore.simulate.window import Window
 from tiestore.solve.tolerances import NO_POWER
 
-# This share of the reserve may go unheld rather than start a unit; half as much, to stop one.
-_SPARE_SHARE = 0.25
-_SLIVERS = (1e-4, 0.5)
-# What is stored at the end is worth a little more than refilling it would cost.
-_LAST_VALUE = 1.05
-# Energy beyond what reserves have lately needed is expected to lie idle for so long, and to age
-# the battery. A need is forgotten by a factor of e in the second time.
-_IDLE_H, _NEED_KEPT_H = 30, 48
-_TIE_BREAK = 1e-3
-# The schedule is made anew once all regions' net load is this share of the way to its bound.
-_ALARM_SHARE = 0.4
+
+@dataclass(frozen=True)
+class Minded:
+    """The limits that a commitment has rows for, beyond those that it always has."""
+
+    lines: frozenset[Line] = frozenset()
+    down_reserve: bool = False
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """By (hour, item), from the hour before ``made_at``."""
+    """By (hour, item), from the hour ``made_at``; levels and values are those at an hour's end."""
 
     made_at: int
-    ends_history: bool
+    first_order_at: int
+    online: np.ndarray
     energy_mwh: np.ndarray
-    energy_value: np.ndarray
+    standing_mwh: np.ndarray
+    """Of each account, with the ``value`` of a MWh in it."""
+    value: np.ndarray
     flow_mw: np.ndarray
-    flow_value: np.ndarray
-    """By link: what the corridor of its contract pays for a MWh more."""
-    net_mw: np.ndarray
-    up_mw: np.ndarray
-    """By how much net load was allowed to be higher."""
+    covered_mw: np.ndarray
+    """The net load that was expected, plus its upward reserve."""
+
+    @property
+    def ends_at(self) -> int:
+        return self.made_at + len(self.online)
 
 
 class UnitCommitment:
-    def __init__(self, state: OperatorState, lines: frozenset[Line]) -> None:
-        self.state, self.lines, hours = state, lines, state.horizon_h
-        layout = programs.build_layout(
-            state.system, hours, state.model.case.peak_mw, lines, commits=True, rules=state.rules
-        )
-        # Where every flow is free, it and curtailment take a surplus as it comes.
-        program = programs.committing(
-            layout, state.capacity_mwh, state.is_stepped, state.answer_h / 2
-        )
+    def __init__(self, state: OperatorState, minded: Minded) -> None:
+        self.state, self.minded, built, policy = state, minded, state.built, state.policy
+        layout = programs.commitment_layout(built, state.horizon_h, policy, STEPS, minded.lines)
+        if policy.day_ahead:
+            program = lean_programs.sized(layout, built.capacity_mwh)
+        else:
+            holds_down = minded.down_reserve or state.is_stepped
+            down_h = state.answer_h / 2
+            program = lean_programs.committing(layout, built.capacity_mwh, holds_down, down_h)
         self.window = Window(layout, program, state.priorities.usual)
-        self._needed_mwh, self._needed_at = 0.0, 0
+        self._integer = IntegerCommitment(state, self.window)
         self._no_mw = NO_POWER * layout.unit_mw
-        self._one_way = np.sqrt([store.offer.round_trip_efficiency for store in state.model.stores])
-        self._shares = state.system.planning.sharing != "none"
-        self._regions = [state.model.regions.index(pool.region) for pool in state.pools]
+        self._start_cost, self._max_mw = (
+            np.array([getattr(pool.kind, key) for pool in built.pools])
+            for key in ("start_cost", "max_mw")
+        )
 
         # The shorter its notice, the more of an error shows in time for an offline unit to answer.
-        notices_h = np.array([notice_h(pool.kind) for pool in state.pools])
-        shares = 2 / (notices_h + 2.5) * (~state.fleet.always_on @ state.fleet.in_pool > 0)
+        notices_h = np.array([notice_h(pool.kind) for pool in built.pools])
+        shares = state.settings.standby / (notices_h + state.settings.standby + 0.5)
+        shares *= ~state.fleet.always_on @ state.fleet.in_pool > 0
         shares *= shares.max(initial=0) / (shares.sum() or 1)
-        self._standby = shares * (np.arange(hours)[:, None] >= notices_h + RECOMMIT_H)
+        lead_h = np.arange(state.horizon_h)[:, None]
+        self._standby = shares * (lead_h >= notices_h + state.every_h)
+        self._holds_down = lead_h < state.settings.down_h
 
     def is_due(self, now: int, schedule: Schedule) -> bool:
         hour, since, state = now % 24, now - schedule.made_at, self.state
-        if not hour or since >= RECOMMIT_H or (state.is_stepped and state.begins_block(now).any()):
+        if not hour or state.policy.day_ahead:
+            return not hour
+        # In the last hours, no later commitment can make up for an error.
+        if since >= state.every_h or schedule.ends_at == state.hours:
             return True
-        if (
-            not state.fleet.was_online.all()
-            and state.log["energy_short"][now - 1].sum() > self._no_mw
-        ):
+        if state.is_stepped and state.begins_block(now).any():
             return True
         net_mw = state.outlook.load_mw[hour, 0] - state.outlook.renewable_mw[hour, 0]
-        excess_mw = net_mw - schedule.net_mw[since + 1] - self._no_mw
-        up_mw = schedule.up_mw[since + 1]
-        return bool((excess_mw > up_mw).any() or excess_mw.sum() > _ALARM_SHARE * up_mw.sum())
+        if (net_mw > schedule.covered_mw[since] + self._no_mw).any():
+            return True
+        is_short = state.log["energy_short"][now - 1].sum() > self._no_mw
+        return is_short and not state.fleet.was_online.all()
 
     def commit(self, now: int) -> Schedule:
-        state, window, outlook, hour = self.state, self.window, self.state.outlook, now % 24
+        state, window, accounts = self.state, self.window, self.state.built.accounts
         hours = min(state.horizon_h, state.hours - now)
-        ahead, up_mw = slice(1, hours + 1), outlook.up_mw[hour, :hours]
-        state.brief(window, now, up_mw, outlook.down_mw[hour, :hours])
+        ahead, expected = slice(1, hours + 1), state.outlook.for_commitment(now % 24, hours)
+        expected = expected._replace(down_mw=expected.down_mw * self._holds_down[:hours])
+        # The reserve that a plan sustains is counted from the window's first slot.
+        window.open(hours, 0 if state.policy.day_ahead else now)
+        state.brief(window, now, expected)
         fewest, most, high_mw = state.fleet.reopen(now, hours)
-        window.bound("online", ahead, fewest, most)
         window.bound("output", ahead, 0.0, high_mw)
-        window.bound("standby", ahead, 0.0, self._standby[:hours] * up_mw.sum(axis=1)[:, None])
-        if not now:
-            self._choose_first_energy()
-        ends_history = now + hours == state.hours
-        if ends_history:
-            # Storage gives back what it began with.
-            window.require("energy_aim", 0, state.first_mwh - state.stored_mwh(now), np.inf)
-            window.add_price("below_aim", 0, state.priorities.held)
-        else:
-            self._value_last_energy(now, hours)
-        if state.accounts.has_contract:
-            state.aim_to_send(window, now, state.to_send_mwh(now, hours), state.priorities.held)
-        window.solve()
-        self._needed_mwh *= np.exp((self._needed_at - now) / _NEED_KEPT_H)
-        self._needed_mwh = max(self._needed_mwh, window["called"].sum(axis=1).max())
-        self._needed_at = now
+        need_mw = expected.up_mw.sum(axis=1, keepdims=True)
+        window.bound("standby", ahead, 0.0, self._standby[:hours] * need_mw)
+        window.add_price("called", ahead, 10 * TIE_BREAK * state.priorities.usual)
+        state.aim(window, now, expected, state.values.at(now, now + hours, state.priorities))
+        if now + hours < state.hours:
+            self._value_units_online(now, ahead, need_mw.mean())
+        online = self._integer.solve((fewest, most), expected)
+        state.values.note_reserve(now, window["called"].sum(axis=1).max())
 
-        wanted, spare_mw = window["online"][ahead], _SPARE_SHARE * up_mw
-        state.fleet.order(
-            now, RECOMMIT_H, self._rounded(wanted, spare_mw), self._rounded(wanted, spare_mw / 2)
-        )
-        net_mw = outlook.load_mw[hour] - outlook.renewable_mw[hour]
-        aim, balance, sent = window.marginals("energy_aim", "storage_balance", "sent_aim")
+        changes = np.flatnonzero((online != state.fleet.before()[0]).any(axis=1))
+        closing, stored = window.marginals(ROW, "storage_balance")
+        value = closing.repeat(hours, axis=0)
+        value[:, accounts.stores] -= stored[ahead]
         return Schedule(
-            now,
-            ends_history,
-            window["energy"],
-            aim - balance,
-            window["flow"],
-            sent[0] if state.accounts.has_contract else np.zeros(0),
-            *(np.concatenate([each[:1], each]) for each in (net_mw, up_mw)),
+            made_at=now,
+            first_order_at=now + (changes[0] - state.fleet.lead_h if len(changes) else hours),
+            online=online,
+            energy_mwh=window["energy"][ahead],
+            standing_mwh=state.standing_mwh + self._gain_mw(expected).cumsum(axis=0),
+            value=value,
+            flow_mw=window["flow"][ahead],
+            covered_mw=expected.load_mw - expected.renewable_mw + expected.up_mw,
         )
 
-    def _value_last_energy(self, now: int, hours: int) -> None:
-        state, window, usual = self.state, self.window, self.state.priorities.usual
-        idle, usable_mwh = _IDLE_H * state.holding_price, state.capacity_mwh - state.floor_mwh
-        kept_mwh = state.floor_mwh + usable_mwh * min(1, self._needed_mwh / (usable_mwh.sum() or 1))
-        window.add_price("energy", hours, idle - _LAST_VALUE * usual / self._one_way)
-        window.require("energy_aim", 0, kept_mwh - state.stored_mwh(now), np.inf)
-        window.add_price("below_aim", 0, idle)
-        window.add_price("called", slice(1, None), _TIE_BREAK * usual)
+    def _value_units_online(self, now: int, ahead: slice, reserve_mw: float) -> None:
+        """A unit that is online at the horizon saves a start, on the days that need it again."""
+        state, settings, day = self.state, self.state.settings, now // 24
+        near = slice(max(day - settings.smoothing_days, 0), day + settings.smoothing_days + 1)
+        output_mw = state.guide.peak_output_mw[near]
+        needed = (output_mw + reserve_mw) * (output_mw > self._no_mw) - self._no_mw
+        online_mw = state.fleet.before()[0] * self._max_mw
+        last, further = ((needed > mw).mean(axis=0) for mw in (online_mw - self._max_mw, online_mw))
+        self.window.add_price("start", ahead, -self._start_cost * settings.kept_on_start * further)
+        self.window.add_price("stop", ahead, self._start_cost * settings.paid_on_stop * last)
 
-    def _choose_first_energy(self) -> None:
-        """History begins with storage half full, or fuller if the first day cannot do without."""
-        state, window = self.state, self.window
-        price = state.priorities.held / 10
-        window.bound("energy", 0, state.first_mwh, state.capacity_mwh)
-        window.add_price("energy", 0, price)
-        window.require("energy_aim", 0, -np.inf, np.inf)
-        window.solve()
-        state.first_mwh = window["energy"][0]
-        window.fix("energy", 0, state.first_mwh)
-
-    def _rounded(self, wanted: np.ndarray, spare_mw: np.ndarray) -> np.ndarray:
-        """Round up, but for slivers that can be spared, or that rounding other kinds has gained."""
-        pooled = self._shares and not self.state.is_stepped
-        spare_mw = spare_mw.sum(axis=1, keepdims=True) if pooled else spare_mw.copy()
-        counts = np.empty_like(wanted)
-        for index, (pool, region) in enumerate(zip(self.state.pools, self._regions, strict=True)):
-            spare = spare_mw[:, 0 if pooled else region]
-            counts[:, index] = np.ceil(
-                wanted[:, index] - (spare / pool.kind.max_mw).clip(*_SLIVERS)
-            )
-            spare += (counts[:, index] - wanted[:, index]) * pool.kind.max_mw
-        return counts
+    def _gain_mw(self, expected: Expected) -> np.ndarray:
+        accounts, hours = self.state.built.accounts, len(expected.load_mw)
+        done_mw = {name: self.window[name][1:] for name in accounts.weights}
+        return accounts.gain_mw(done_mw | {"renewable": expected.renewable_mw}, slice(hours))

@@ -7,8 +7,8 @@ from tiestore.formats.files import read_dataset, write_csv, write_json
 from tiestore.results.sizes import Sizes
 from tiestore.results.stored_sizes import stored_sizes
 from tiestore.sizing.recommend.history_case import dates_of
+from tiestore.studies.held_out.scores import replay_scores
 from tiestore.studies.reliability import on_test_days
-from tiestore.typical_days.day_ahead.scores import replay_scores
 
 _WORST_DAYS = 5
 

@@ -5,7 +5,7 @@ import xarray as xr
 from tiestore.forecast.intervals import error_bounds
 from tiestore.history.named import with_named_series
 from tiestore.schema.forecast import Intervals
-from tiestore.typical_days.day_ahead.days import replay_inputs
+from tiestore.studies.held_out.days import replay_inputs
 
 
 def real_day_inputs(

@@ -5,19 +5,18 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.formats.case import Case
-from tiestore.model.assets import make_pools
 from tiestore.results.sizes import Sizes
 from tiestore.schema.outages import Standard
-from tiestore.simulate.replay import Replay
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.history_case import dates_of, on_days
 from tiestore.sizing.recommend.targets import days_served, size_for_targets
 from tiestore.sizing.recommend.trials import Trial, trials_of
-from tiestore.studies.rows import size_columns
-from tiestore.typical_days.day_ahead.days import peak_mw, real_days, test_batch
-from tiestore.typical_days.day_ahead.foresight import DayForesight
-from tiestore.typical_days.day_ahead.record import record_of
-from tiestore.typical_days.day_ahead.scores import replay_scores
+from tiestore.studies.held_out.days import peak_mw, real_days, test_batch
+from tiestore.studies.held_out.foresight import DayForesight
+from tiestore.studies.held_out.record import record_of
+from tiestore.studies.held_out.scores import replay_scores
+from tiestore.studies.replay import scores_of
+from tiestore.studies.rows import Swept, size_columns, sweep_table
 from tiestore.verify.audit import tolerance_mw
 
 _WEEK = 7
@@ -63,6 +62,22 @@ def reliability_table(
     return pd.DataFrame(rows)
 
 
+def reliability_plans_table(
+    case: Case, inputs: xr.Dataset, days: xr.Dataset, plans: dict[str, Swept]
+) -> pd.DataFrame:
+    """The plans' storage on the test days, run as the sizes for a target are."""
+    table = sweep_table("label", plans, list(case.system.regions))
+    answers = (swept.plan.optimised for swept in plans.values())
+    records = (
+        on_test_days(case, inputs, days, each.sizes.for_system(case.system))[1]
+        if each.solved
+        else None
+        for each in answers
+    )
+    scores = pd.DataFrame([scores_of(record) for record in records], dtype=float)
+    return pd.concat([table.filter(regex="^(label|plan|status|storage_mwh.*)$"), scores], axis=1)
+
+
 def search_days(days: xr.Dataset, most: int) -> xr.Dataset:
     """The training days, or evenly spread weeks of them if there are more than ``most``."""
     training = days.isel(day=~days["is_test"].values)
@@ -81,9 +96,7 @@ def on_test_days(
     case = on_days(_load_first(case), days["day"].values)
     with trials_of(case, inputs) as trials:
         replay = trials.settled(*trials.run([(sizes, _careful(inputs))])).replay
-    pools = make_pools(case.system, pooled=True, by_name=True)
-    units = [(pool.region, pool.kind) for pool in pools for _ in pool.units]
-    return replay.sizes, record_of(case.system, replay.sizes, days, units, _by_day(case, replay))
+    return replay.sizes, record_of(case.system, replay.sizes, days, [(case, replay)])
 
 
 def _load_first(case: Case) -> Case:
@@ -94,19 +107,6 @@ def _load_first(case: Case) -> Case:
 
 def _careful(inputs: xr.Dataset) -> Policy:
     return Policy(float(inputs["level"].max()), keeps_full=True)
-
-
-def _by_day(case: Case, replay: Replay) -> list[dict[str, np.ndarray]]:
-    log = replay.log
-    hourly = log | {
-        "output": log["unit_mw"],
-        "online": log["unit_online"],
-        "started": replay.starts(case),
-        "scheduled_energy": log["aim_mwh"],
-    }
-    del hourly["first_mwh"]
-    midnights = range(0, case.days.sizes["hour"], 24)
-    return [{name: each[at : at + 24] for name, each in hourly.items()} for at in midnights]
 
 
 def _describe_shortfall(case: Case, days: xr.Dataset, trial: Trial) -> str:

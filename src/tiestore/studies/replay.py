@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.formats.files import read_dataset
+from tiestore.studies.held_out.scores import replay_scores
 from tiestore.studies.rows import Swept, sweep_table
-from tiestore.typical_days.day_ahead.scores import replay_scores
 
 SCORES = ["days", "days_served", "days_served_low", "days_served_high", "realised_cost"]
 

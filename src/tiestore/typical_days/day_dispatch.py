@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from tiestore.errors import TiestoreError
-from tiestore.model import link, network, trajectories
+from tiestore.model import network, trajectories
 from tiestore.model.build import HOURLY
-from tiestore.model.builder import Builder, Formulation
+from tiestore.model.builder import Formulation
 from tiestore.model.template import REFRESHED, build_template
 from tiestore.results.sizes import Sizes
 from tiestore.schema.system import Solver, System
@@ -38,28 +38,7 @@ Values = dict[str, np.ndarray]
 _DAY = slice(1, None)
 
 
-def _add_aims(model: Builder) -> None:
-    """energy + below_target ≥ target, which is set before each solve
-
-    flow[t] − flow[t−1] = off_step⁺ − off_step⁻ within a block, since called reserve may break it
-
-    Σ supplied ≤ a day's share of a hydro plant's water, which is set if it is to hold
-    """
-    below = model.hourly("below_target", "store")
-    model.require("energy_target", model["energy"] + below, ">=")
-    held = link.held_hours(model)
-    change = model["flow"] - model["flow"].earlier()
-    off = model.hourly("step_rise", "link", where=held) - model.hourly(
-        "step_fall", "link", where=held
-    )
-    model.require("link_step", change - off, "=", where=held)
-    in_day = model.given("hour").to_base_variable() >= 0
-    model.require("day_water", (model["supplied"] * in_day).sum("day", "hour"), "<=", np.inf)
-
-
-_FAMILIES = (*HOURLY, trajectories.add_trajectory_limits, _add_aims)
-# A day's clock is the real one, and that is all that its aims read.
-_REFRESHED = (*REFRESHED, _add_aims)
+_FAMILIES = (*HOURLY, trajectories.add_trajectory_limits)
 _COARSE = Formulation(regular_tolerance=0.01, deep_tolerance=0.05, elastic=True)
 
 
@@ -74,7 +53,7 @@ class DayModel:
             lambda kind: kind.model_copy(update={"min_up_h": 1, "min_down_h": 1})
         )
         self.layout = layout = Layout(
-            build_template(free, np.arange(-1, 24), peak_mw, _COARSE, _FAMILIES, _REFRESHED)
+            build_template(free, np.arange(-1, 24), peak_mw, _COARSE, _FAMILIES, REFRESHED)
         )
         self.model = layout.model
         self.regions, stores = self.model.regions, self.model.stores
@@ -95,8 +74,7 @@ class DayModel:
         # Reserve that is called is simply dispatch here, so only the scheduled flows are limited.
         unruled[layout.rows_of(*network.RESERVE_LINE_ROWS)] = True
         row_lower[unruled], row_upper[unruled] = -np.inf, np.inf
-        cost = program.cost * (layout.column_positions("hour") > 0)
-        self.program = replace(program, cost=cost, row_lower=row_lower, row_upper=row_upper)
+        self.program = replace(program, row_lower=row_lower, row_upper=row_upper)
 
     def columns(self, name: str) -> np.ndarray:
         """By (hour, …), where the first hour is the one before the day."""
@@ -106,9 +84,9 @@ class DayModel:
         """By (hour, …), for the day's own hours."""
         return self.layout.rows[name].values[0, 1:]
 
-    def priced(self, prices: Mapping[str, float | np.ndarray], keep_costs: bool = True) -> Program:
-        """The program with these prices per MW added, each a number or a column of 24."""
-        cost = self.program.cost * keep_costs
+    def priced(self, prices: Mapping[str, float | np.ndarray]) -> Program:
+        """The program with only these prices per MW, each a number or a column of 24."""
+        cost = np.zeros(len(self.program.cost))
         for name, price in prices.items():
             columns = self.columns(name)[1:]
             present = columns[columns >= 0]
@@ -148,18 +126,11 @@ class DayDispatch:
     def require(self, name: str, lower: np.ndarray | float, upper: np.ndarray | float) -> None:
         self.lp.bound_rows(*_in_units(self.day.rows(name), self.day.layout.row_unit, lower, upper))
 
-    def set_supplies(self, profiles: Mapping[str, np.ndarray], priced: bool = True) -> None:
-        """``min_mw``, ``max_mw`` and ``price``, by (hour, supply)."""
+    def set_supplies(self, profiles: Mapping[str, np.ndarray]) -> None:
+        """``min_mw`` and ``max_mw``, by (hour, supply)."""
         self.bound("supplied", _DAY, profiles["min_mw"], profiles["max_mw"])
         self.require("supply_headroom", -np.inf, profiles["max_mw"])
         self.require("supply_footroom", profiles["min_mw"], np.inf)
-        if priced:
-            columns = self.day.columns("supplied")[_DAY].ravel()
-            self.lp.price_columns(columns, profiles["price"].ravel() * self.day.layout.unit_mw)
-
-    def limit_water(self, most_mwh: np.ndarray) -> None:
-        rows, units = self.day.layout.rows["day_water"].values, self.day.layout.row_unit
-        self.lp.bound_rows(*_in_units(rows, units, -np.inf, most_mwh))
 
     def set_day(self, load_mw: np.ndarray, renewable_mw: np.ndarray) -> None:
         """Both by (hour, region)."""

@@ -36,13 +36,11 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
     # Or a surplus would be sent over a lossy link, so that less of it is left to count.
     per_sent = 1.01 * _PRICES["energy_surplus"] * np.array([each.loss for each in day.model.links])
     prices = {**_PRICES, "flow": per_sent, "back_scheduled": 2 * per_sent}
-    dispatcher = DayDispatch(day, day.priced(prices, keep_costs=False))
+    dispatcher = DayDispatch(day, day.priced(prices))
     missed_mwh = np.zeros((errors_mw.sizes["scenario"], 2))
     supplies = supply_profiles(case.system, case.days)
     for index, name in enumerate(case.days["day"].values):
-        dispatcher.set_supplies(
-            {key: each.values[index] for key, each in supplies.items()}, priced=False
-        )
+        dispatcher.set_supplies({key: each.values[index] for key, each in supplies.items()})
         schedule = _schedule(day, plan, str(name))
         given = case.days.sel(day=name, region=day.regions).transpose("hour", "region")
         for variable in STATE:

@@ -1,4 +1,4 @@
-"""Cost against reliability on the test days: sized to targets, and the paper's plans."""
+"""Cost against reliability on the test days: sizes for targets and the paper's, run alike."""
 
 from matplotlib.figure import Figure
 
@@ -7,7 +7,7 @@ from tiestore.report.sources import Sources
 
 
 def draw(sources: Sources) -> Figure:
-    sized, plans = sources.table(), sources.table("replay").dropna(subset="days")
+    sized, plans = sources.table(), sources.table("plans").dropna(subset="days")
     target = 100 * sized.loc[sized["is_main_target"], "target"].iloc[0]
     figure, grid = style.panels(row_height=2.6)
     # A target out of reach sits at the largest size allowed, which would dwarf the rest.

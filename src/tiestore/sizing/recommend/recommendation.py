@@ -15,7 +15,7 @@ from tiestore.results.proof import Proof, Usage
 from tiestore.results.recommendation import Recommendation
 from tiestore.results.shares import cost_share
 from tiestore.schema.sizing import Sizing
-from tiestore.simulate.unseen_rules import operator_notes
+from tiestore.simulate.notes import operator_notes
 from tiestore.sizing.recommend.excess import excess_over_bound
 from tiestore.sizing.recommend.moves import same_sizes
 from tiestore.sizing.recommend.savings import SavingRule, saving_error
@@ -120,7 +120,7 @@ def _unchecked_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
         currency=case.system.economics.currency,
         hours=hours,
     )
-    notes = [*operator_notes(case), *_nearly_met_notes(trial)]
+    notes = [*operator_notes(case, trial.sizes), *_nearly_met_notes(trial)]
     answer = answer.changed(notes=notes) if notes else answer
     plan = with_verified_figures(case, trial.replay.plan(case).with_answer(answer))
     if not trial.outages:

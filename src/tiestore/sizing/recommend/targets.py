@@ -99,7 +99,7 @@ def _priced(case: Case, threads: int) -> Case:
     """With only storage on offer, and lost load priced as the operator ranks it."""
     system = without_history_keys(case.system)
     profiles = {name: each.values[0] for name, each in supply_profiles(system, case.days).items()}
-    price = Priorities.of_day(system, make_pools(system, pooled=True), profiles).lost
+    price = Priorities.of_hours(system, make_pools(system, pooled=True), profiles).lost
     solver = {"gap": max(system.solver.gap, _BOUND_GAP), "threads": threads}
     return Case(
         system.changed(economics={"lost_load_cost_per_mwh": price}, solver=solver), case.days

@@ -26,9 +26,9 @@ from tiestore.results.investments import Kind
 from tiestore.results.sizes import Sizes
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
-from tiestore.simulate.priorities import capacity_price, fade_share
 from tiestore.simulate.replay import Replay
 from tiestore.simulate.settings import Policy
+from tiestore.simulate.wear import capacity_price, fade_share
 from tiestore.sizing.recommend.misses import missed_mwh, nearly_met_mwh
 from tiestore.verify import Verdict, verify
 from tiestore.verify.audit import tolerance_mw

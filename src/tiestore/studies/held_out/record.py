@@ -5,19 +5,26 @@ import logging
 import numpy as np
 import xarray as xr
 
-from tiestore.model.assets import make_stores, make_supplies
+from tiestore.errors import VerificationError
+from tiestore.formats.case import Case
+from tiestore.model.assets import make_pools, make_stores, make_supplies
 from tiestore.results.sizes import Sizes
+from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
-from tiestore.typical_days.day_ahead.days import RealDay, consecutive_runs, peak_mw, real_days
-from tiestore.typical_days.day_ahead.foresight import DayForesight
-from tiestore.typical_days.day_ahead.scheduling import DayAheadOperator
+from tiestore.simulate.replay import Replay
+from tiestore.simulate.settings import DAY_AHEAD
+from tiestore.studies.held_out.days import RealDay, consecutive_runs, history_of, peak_mw, real_days
+from tiestore.studies.held_out.foresight import DayForesight
 from tiestore.typical_days.day_dispatch import Values
+from tiestore.verify import Verdict, verify
 from tiestore.verify.audit import tolerance_mw
 from tiestore.verify.units import running_costs
+from tiestore.verify.yearly import describe_miss
 
 log = logging.getLogger(__name__)
 
+_RESERVES = ("reserve_up_mw", "reserve_down_mw")
 _HOURLY = ("day", "hour", "region")
 
 
@@ -34,27 +41,65 @@ def lost_mw(values: Values) -> np.ndarray:
 def replay(
     system: System, sizes: Sizes, inputs: xr.Dataset, with_reserve: bool = True
 ) -> xr.Dataset:
-    """Replay every day of ``inputs``, carrying the state through each run of consecutive days."""
+    """Run the days of ``inputs`` by the paper's policy. Each unbroken run is its own history."""
     if not inputs.sizes["day"]:
         return xr.Dataset()
-    days, results, peak = real_days(system, inputs, with_reserve), [], peak_mw(inputs)
-    dearest_supply = max(day.outlook.supplies["price"].max(initial=0.0) for day in days)
-    operator = DayAheadOperator(system, sizes, inputs["persistence"].values, peak, dearest_supply)
-    for run in consecutive_runs(inputs["day"].values):
-        results += operator.run([days[index] for index in run])
-        log.info("Replayed %d of %d days", len(results), len(days))
-    units = [(pool.region, pool.kind) for pool in operator.day.model.pools]
-    return record_of(system, sizes, inputs, units, results)
+    if system.functions:
+        log.warning("note: this replay of the test days leaves out extra_functionality.")
+    aged, runs = _as_aged(system.with_functions(), sizes), []
+    if not with_reserve:
+        inputs = inputs.assign({name: 0 * inputs[name] for name in _RESERVES})
+    for positions in consecutive_runs(inputs["day"].values):
+        own = inputs.isel(day=positions)
+        case = history_of(aged, own)
+        runs.append((case, _verified(case, Replay.run(case, own, Sizes.of(aged), DAY_AHEAD))))
+        log.info("Replayed %d of %d days", positions[-1] + 1, inputs.sizes["day"])
+    return record_of(system, sizes, inputs, runs)
+
+
+def _as_aged(system: System, sizes: Sizes) -> System:
+    """With the capacity that ageing leaves in the plan, as storage that exists and ages no more."""
+
+    def aged(region: str, offer: Storage) -> Storage:
+        floor_mwh = offer.min_level * offer.existing_mwh
+        left_mwh = max(sizes.storage[region, offer.name].capacity_left_mwh, floor_mwh)
+        changes = {"existing_mwh": left_mwh, "min_level": floor_mwh / (left_mwh or 1)}
+        return offer.model_copy(update=changes | {"ageing": None})
+
+    return sizes.built_system(system).with_storage(aged)
+
+
+def _verified(case: Case, replay: Replay) -> Replay:
+    """A few days need not keep a yearly rule, but they must keep every other."""
+    verdict = verify(case, replay.plan(case))
+    yearly = {describe_miss(rule) for rule in verdict.rules if rule["missed_mwh"]}
+    if broken := [each for each in verdict.violations if each not in yearly]:
+        raise VerificationError(
+            "The replay of the test days breaks these rules, so it is not kept. This is a fault "
+            f"in Tiestore; please report it with the study.\n{Verdict(broken).describe()}"
+        )
+    return replay
+
+
+def _by_day(case: Case, replay: Replay) -> list[Values]:
+    log = replay.log
+    hourly = log | {
+        "output": log["unit_mw"],
+        "online": log["unit_online"],
+        "started": replay.starts(case),
+    }
+    del hourly["first_mwh"]
+    midnights = range(0, case.days.sizes["hour"], 24)
+    return [{name: each[at : at + 24] for name, each in hourly.items()} for at in midnights]
 
 
 def record_of(
-    system: System,
-    sizes: Sizes,
-    inputs: xr.Dataset,
-    units: list[tuple[str, Thermal]],
-    results: list[Values],
+    system: System, sizes: Sizes, inputs: xr.Dataset, runs: list[tuple[Case, Replay]]
 ) -> xr.Dataset:
-    """``results`` are by day, of either operator. ``units`` are each one's region and kind."""
+    """``runs`` hold the days of ``inputs``, in order."""
+    results = [day for run in runs for day in _by_day(*run)]
+    pools = make_pools(system, pooled=True, by_name=True)
+    units = [(pool.region, pool.kind) for pool in pools for _ in pool.units]
     days, peak, regions = real_days(system, inputs), peak_mw(inputs), sorted(system.regions)
     foresight, supplies = DayForesight(system, sizes, peak), make_supplies(system)
 
@@ -71,13 +116,13 @@ def record_of(
         "thermal_mw": lambda day: day["output"] @ units_in,
         "storage_mw": lambda day: (day["discharge"] - day["charge"]) @ stores_in,
         "energy_mwh": lambda day: day["energy"] @ stores_in,
-        "scheduled_energy_mwh": lambda day: day["scheduled_energy"] @ stores_in,
+        "scheduled_energy_mwh": lambda day: day["aim_mwh"] @ stores_in,
     }
     if supplies:
         hourly["other_supply_mw"] = lambda day: day["supplied"] @ supplies_in
     tolerance = tolerance_mw(peak)
     decimals = 3 - int(np.floor(np.log10(tolerance)))
-    record = inputs.drop_vars(["reserve_up_mw", "reserve_down_mw", "persistence"])
+    record = inputs.drop_vars([*_RESERVES, "persistence"])
     for name, extract in hourly.items():
         values = np.array([extract(day) for day in results]).reshape(len(days), 24, len(regions))
         record[name] = _HOURLY, values.round(decimals) + 0.0
@@ -101,7 +146,7 @@ def _running_cost(system: System, kinds: list[Thermal], real: RealDay, day: Valu
     """On the true cost curve."""
     wear = [store.offer.variable_om_per_mwh for store in make_stores(system)]
     total = float(
-        (day["supplied"] * real.outlook.supplies["price"]).sum() + (day["discharge"] * wear).sum()
+        (day["supplied"] * real.supplies["price"]).sum() + (day["discharge"] * wear).sum()
     )
     co2_price = system.economics.co2_price_per_t
     for index, kind in enumerate(kinds):

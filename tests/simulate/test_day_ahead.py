@@ -5,10 +5,14 @@ import xarray as xr
 from scipy.stats import binomtest
 from systems import battery, hours, one_region, random_case, sized, unit
 
-from tiestore.typical_days.day_ahead import days as replay_days
-from tiestore.typical_days.day_ahead.record import replay
-from tiestore.typical_days.day_ahead.scheduling import DayAheadOperator
-from tiestore.typical_days.day_ahead.scores import replay_scores, share_interval
+from tiestore.errors import VerificationError
+from tiestore.simulate.built_system import BuiltSystem
+from tiestore.simulate.guide import seasonal_guide
+from tiestore.simulate.replay import Replay
+from tiestore.simulate.settings import DAY_AHEAD
+from tiestore.studies.held_out import days as replay_days
+from tiestore.studies.held_out.record import replay
+from tiestore.studies.held_out.scores import replay_scores, share_interval
 
 
 def inputs_of(forecast, actual=None, dates=None, reserve=0.0, is_test=False):
@@ -61,8 +65,7 @@ def test_a_known_peak_is_met_as_far_as_the_battery_goes():
 
 def test_realised_cost_is_storage_plus_the_fuel_burnt():
     scores = replay_scores(replayed([unit()], 2, [hours(50)]))
-    # The day also half fills the battery, which starts empty.
-    assert scores["realised_cost"] == pytest.approx(2000 + 365 * (24 * 50 + 10) * 10)
+    assert scores["realised_cost"] == pytest.approx(2000 + 365 * 24 * 50 * 10)
 
 
 def test_a_surprise_meets_the_ramp_where_foresight_would_not():
@@ -73,12 +76,39 @@ def test_a_surprise_meets_the_ramp_where_foresight_would_not():
     assert record["foresight_lost_mwh"].item() == 0
 
 
-def test_energy_carries_over_midnight_but_not_over_a_gap():
-    load = [hours(50), hours(50, h0=110)]
-    assert lost_by_day(replayed([unit()], 2, load)) == pytest.approx([0, 0])
-    assert lost_by_day(
-        replayed([unit()], 2, load, dates=["2024-01-01", "2024-01-03"])
-    ) == pytest.approx([0, 10])
+def test_each_day_begins_with_storage_half_full():
+    load = [hours(50), hours(50, h0=115)]
+    for dates in (None, ["2024-01-01", "2024-01-03"]):
+        assert lost_by_day(replayed([unit()], 2, load, dates=dates)) == pytest.approx([0, 5])
+
+
+def test_no_unit_starts_that_the_day_before_did_not_order():
+    spare = unit("spare", 50, min_mw=20, start_cost=100, notice_h=0, fuel={"b": 50, "c": 10})
+    surprise = [np.r_[[40] * 12, [120] * 12], hours(120)]
+    record = replayed([unit(), spare], 0, [hours(40), hours(120)], surprise)
+    assert lost_by_day(record) == pytest.approx([12 * 20, 0])
+
+
+@pytest.mark.parametrize(("conservatism_h", "lost_mwh"), [(1, 4 * 10 - 20), (24, 0)])
+def test_reserve_is_held_by_the_plans_own_rule(conservatism_h, lost_mwh):
+    """Storage that must sustain its reserve for one hour only lets the second unit stop."""
+    spare = unit("spare", 50, min_mw=5, fuel={"b": 50, "c": 10})
+    case = one_region([unit(), spare], 0, battery(), planning={"conservatism_h": conservatism_h})
+    actual = [np.r_[[100] * 20, [110] * 4], hours(50)]
+    inputs = inputs_of([hours(100), hours(50)], actual, reserve=10)
+    assert lost_by_day(replay(case.system, sized(case, 4), inputs))[0] == pytest.approx(lost_mwh)
+
+
+def test_a_schedule_that_breaks_a_rule_is_refused(monkeypatch):
+    def too_high(*arguments):
+        found = run(*arguments)
+        found.log["unit_mw"][5] += 1
+        return found
+
+    run = Replay.run
+    monkeypatch.setattr(Replay, "run", too_high)
+    with pytest.raises(VerificationError, match="05:00: supply and load differ"):
+        replayed([unit()], 2, [hours(50)])
 
 
 def test_a_unit_that_stopped_before_midnight_stays_off_its_minimum_time():
@@ -92,14 +122,15 @@ def noisy():
     case = random_case(1, days=3)
     forecast = case.days["load_mw"].values - case.days["renewable_mw"].values.clip(max=30)
     actual = (forecast + np.random.default_rng(0).normal(0, 25, forecast.shape)).clip(min=0)
-    fleet = sized(case, [2, 1]).with_capacity({("a", "battery"): 50, ("b", "battery"): 25})
+    sizes = sized(case, [2, 1]).with_capacity({("a", "battery"): 50, ("b", "battery"): 25})
+    history = replay_days.history_of(case.system, inputs_of(forecast, actual))
+    guide = seasonal_guide(BuiltSystem(history, sizes), DAY_AHEAD.settings)
 
     def run(actual):
-        operator = DayAheadOperator(case.system, fleet, np.array([0.9, 0.9]), 200)
-        days = operator.run(
-            replay_days.real_days(case.system, inputs_of(forecast, actual, reserve=10))
-        )
-        return {name: np.concatenate([day[name] for day in days]) for name in days[0]}
+        inputs = inputs_of(forecast, actual, reserve=10)
+        own = replay_days.history_of(case.system, inputs)
+        log = Replay.run(own, inputs, sizes, DAY_AHEAD, guide).log
+        return log | {"output": log["unit_mw"], "online": log["unit_online"]}
 
     return case.system, actual, run
 
@@ -121,7 +152,7 @@ def test_a_replay_obeys_the_physics_across_days(noisy):
     supply = done["output"] @ [[1, 0], [1, 0], [0, 1]] + done["flow"] * [-1, 1]
     supply += done["discharge"] - done["charge"] + done["energy_short"] - done["energy_surplus"]
     assert supply == pytest.approx(actual.reshape(-1, 2), abs=1e-5)
-    stored = np.array([6, 3]) + np.cumsum(
+    stored = np.array([28, 14]) + np.cumsum(
         done["charge"] * efficiency - done["discharge"] / efficiency, axis=0
     )
     assert done["energy"] == pytest.approx(stored, abs=1e-5)

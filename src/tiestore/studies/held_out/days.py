@@ -7,28 +7,20 @@ import numpy as np
 import xarray as xr
 
 from tiestore.forecast.net_load import renewable_mw
+from tiestore.formats.case import Case
+from tiestore.formats.hours_table import hours_dataset
 from tiestore.model.supply import supply_profiles
 from tiestore.schema.system import System
 
 
 @dataclass(frozen=True)
-class DayAheadForecast:
-    """Known the day before. All by (hour, region), with the regions sorted."""
-
-    load_mw: np.ndarray
-    renewable_mw: np.ndarray
-    reserve_up_mw: np.ndarray
-    reserve_down_mw: np.ndarray
-    supplies: dict[str, np.ndarray]
-    """``min_mw``, ``max_mw`` and ``price``, by (hour, supply)."""
-
-
-@dataclass(frozen=True)
 class RealDay:
-    date: np.datetime64
-    outlook: DayAheadForecast
+    """By (hour, region or supply), with the regions sorted."""
+
     load_mw: np.ndarray
     renewable_mw: np.ndarray
+    supplies: dict[str, np.ndarray]
+    """``min_mw``, ``max_mw`` and ``price``."""
 
 
 def replay_inputs(forecasts: xr.Dataset, day_ahead_bounds: xr.Dataset) -> xr.Dataset:
@@ -57,24 +49,30 @@ def peak_mw(inputs: xr.Dataset) -> float:
     )
 
 
-def real_days(system: System, inputs: xr.Dataset, with_reserve: bool = True) -> list[RealDay]:
+def real_days(system: System, inputs: xr.Dataset) -> list[RealDay]:
     supplies = supply_profiles(system, inputs)
-    arrays = {name: inputs[name].values for name in inputs.data_vars}
+    load_mw, renewable_mw = (inputs[f"actual_{name}_mw"].values for name in ("load", "renewable"))
     return [
         RealDay(
-            date,
-            DayAheadForecast(
-                arrays["forecast_load_mw"][index],
-                arrays["forecast_renewable_mw"][index],
-                arrays["reserve_up_mw"][index] * with_reserve,
-                arrays["reserve_down_mw"][index] * with_reserve,
-                {name: profile.values[index] for name, profile in supplies.items()},
-            ),
-            arrays["actual_load_mw"][index],
-            arrays["actual_renewable_mw"][index],
+            load_mw[day],
+            renewable_mw[day],
+            {key: each.values[day] for key, each in supplies.items()},
         )
-        for index, date in enumerate(inputs["day"].values)
+        for day in range(inputs.sizes["day"])
     ]
+
+
+def history_of(system: System, inputs: xr.Dataset) -> Case:
+    """What happened on these days, as a case of hours."""
+    regions = inputs["region"].values.tolist()
+    named = {name: name for name in system.series_needed}
+    named |= {f"{name}_mw": f"actual_{name}_mw" for name in ("load", "renewable")}
+    columns = {
+        column: np.nan_to_num(inputs[name].values.reshape(-1, len(regions)))
+        for column, name in named.items()
+    }
+    times = inputs["day"].values[:, None] + np.arange(24) * np.timedelta64(1, "h")
+    return Case(system, hours_dataset(times.ravel(), regions, columns))
 
 
 def consecutive_runs(dates: np.ndarray) -> list[np.ndarray]:
