@@ -1,13 +1,19 @@
 """Small cases with every hour of a history. Yearly figures are per 8,760 hours."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from systems import battery, link, unit
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import hours_dataset
+from tiestore.model import storage
+from tiestore.model.assets import most_mw
+from tiestore.model.build import HISTORY_FORMULATION, RULES, build_model
 from tiestore.schema.system import System
 from tiestore.sizing.problem import history_layout
+from tiestore.solve.layout import Layout
 
 
 def history(regions, load, hours=None, columns=None, **sections):
@@ -38,6 +44,59 @@ def undivided_optimum(case):
         options={"mip_rel_gap": 1e-6},
     )
     return found.fun * scale if found.success else None
+
+
+def exact_optimum(case):
+    """With a binary for the direction of each store and link, and none of a sizing's own rows."""
+    formulation = replace(HISTORY_FORMULATION, deep_tolerance=1e-4, regular_tolerance=1e-5)
+    model = build_model(case, formulation, (*RULES, storage.add_gaps))
+    top_mw = storage.of_stores(model, most_mw)
+    charges = model.hourly("charges", "store", upper=1, integer=True)
+    model.require("one_way_in", model["charge"] - charges * top_mw, "<=")
+    model.require("one_way_out", model["discharge"] + charges * top_mw, "<=", top_mw)
+    layout = Layout(model)
+    program, scale = layout.program, layout.program.cost_scale
+    is_integer = program.integer.copy()
+    is_integer[layout.of("online")] = False
+    found = milp(
+        program.cost / scale,
+        constraints=LinearConstraint(program.matrix, program.row_lower, program.row_upper),
+        bounds=Bounds(program.lower, program.upper),
+        integrality=is_integer,
+        options={"mip_rel_gap": 1e-3, "node_limit": 2000},
+    )
+    return None if found.x is None else found.fun * scale
+
+
+def burning_history(seed, hours=48):
+    """One region that gains by wasting energy: for a price on curtailment, a rule, or a market."""
+    random, hour = np.random.default_rng(seed), np.arange(hours)
+    sun = np.sin(2 * np.pi * (hour - 6) / 24).clip(min=0) * random.uniform(60, 220)
+    wind = np.convolve(random.normal(size=hours + 5), np.ones(6) / 2.5, "valid") * 30 + 45
+    offer = battery(
+        module_mwh=20,
+        max_modules=int(random.choice([12, 40])),
+        duration_h=[1, 6] if random.random() < 0.25 else float(random.choice([1, 2, 4])),
+        round_trip_efficiency=random.uniform(0.6, 0.92),
+        energy_cost_per_mwh=random.uniform(10_000, 120_000),
+        power_cost_per_mw=5000,
+    )
+    region = {"thermal": [unit(max_mw=150, fuel={"b": 80})], "storage": offer}
+    economics = {"lost_load_cost_per_mwh": 3000}
+    if (cause := seed % 3) == 0:
+        economics["curtailment_cost_per_mwh"] = random.uniform(30, 600)
+    elif cause == 1:
+        region["rules"] = {"max_curtailed_share": random.uniform(0.05, 0.25)}
+    else:
+        prices = np.where(sun[:24] > 30, -random.uniform(20, 300, 24), random.uniform(40, 120, 24))
+        region["market"] = {"max_mw": random.uniform(80, 300), "cost_per_mwh": prices.tolist()}
+    return history(
+        {"a": region},
+        {"a": 70 + 20 * np.sin(2 * np.pi * (hour - 12) / 24)},
+        columns={"renewable_mw": {"a": sun + wind.clip(min=0)}},
+        economics=economics,
+        solver={"gap": 1e-3},
+    )
 
 
 def stepped_history(seed):

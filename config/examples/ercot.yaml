@@ -40,7 +40,7 @@ economics:
   curtailment_cost_per_mwh: 0
   lost_load_cost_per_mwh: 20000 # An assumption. It decides how much storage `sizing` builds.
 planning: {sharing: deliverable, conservatism_h: 24, segments: 10}
-solver: {name: highs, gap: 0.001, time_limit_s: 300}
+solver: {name: highs, gap: 0.001}
 reliability:
   target: 0.95
   size_with_outages: false # Quick, and comparable with the paper. `adequacy` still samples them.

@@ -6,7 +6,7 @@ from histories import random_history
 from linopy_rules import drawn_rules, linopy_optimum, solved
 
 from tiestore import size_case, solve_case
-from tiestore.sizing.benders import search
+from tiestore.sizing.benders import tuning
 
 
 def seeds(quick, count):
@@ -35,7 +35,7 @@ def check_against_linopy(case, seed, solve):
 @pytest.mark.parametrize("seed", seeds({1}, 7))
 def test_a_sizing_with_custom_rules_is_linopys_optimum(seed, monkeypatch):
     # Blocks that end in mid-day, so that rules on a day or on 100 hours cross them.
-    monkeypatch.setattr(search, "BLOCK_HOURS", 40)
+    monkeypatch.setattr(tuning, "BLOCK_HOURS", 40)
     check_against_linopy(random_history(seed, days=5), seed, size_case)
 
 

@@ -8,7 +8,7 @@ from systems import battery, link, one_region, sized, unit, with_solver
 
 from tiestore import InputError, load_case, load_plan, size_case, verify_plan
 from tiestore.cli import main
-from tiestore.sizing.benders import search
+from tiestore.sizing.benders import tuning
 from tiestore.sizing.foresight import cost_at
 
 WEEK = 168
@@ -138,7 +138,7 @@ def test_what_no_size_can_reach_is_named(sections, kind):
     + [(WEEK, seed) for seed in (5, 33, 35)],
 )
 def test_blocks_bracket_the_undivided_optimum(block_hours, seed, monkeypatch):
-    monkeypatch.setattr(search, "BLOCK_HOURS", block_hours)
+    monkeypatch.setattr(tuning, "BLOCK_HOURS", block_hours)
     case = random_history(seed)
     optimum, plan = undivided_optimum(case), size_case(case)
     if optimum is None:
@@ -165,7 +165,7 @@ def test_a_full_line_calls_for_storage_behind_it():
 
 
 def test_cores_change_nothing(monkeypatch):
-    monkeypatch.setattr(search, "BLOCK_HOURS", 10)
+    monkeypatch.setattr(tuning, "BLOCK_HOURS", 10)
     case = peaky(economics={"lost_load_cost_per_mwh": 380})
     one, three = (size_case(with_solver(case, threads=threads)) for threads in (1, 3))
     assert one.summary["bound"] == three.summary["bound"]

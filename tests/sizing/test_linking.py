@@ -6,12 +6,14 @@ from histories import history, stepped_history, undivided_optimum
 from systems import battery, unit
 
 from tiestore import load_plan, size_case, verify_plan
-from tiestore.sizing.benders import search
+from tiestore.sizing.benders import tuning
+from tiestore.sizing.benders.repair import Repair
+from tiestore.sizing.benders.search import BendersSearch
 
 
 @pytest.fixture(autouse=True)
 def cuts_on_the_steps(monkeypatch):
-    monkeypatch.setattr(search, "BLOCK_HOURS", 72)
+    monkeypatch.setattr(tuning, "BLOCK_HOURS", 72)
 
 
 def worn_by_its_steps():
@@ -34,7 +36,7 @@ def assert_brackets_the_optimum(case, summary):
 
 
 def test_joining_blocks_takes_fade_before_it_loses_load(monkeypatch):
-    lost, join = [], search.Repair.join_blocks
+    lost, join = [], Repair.join_blocks
 
     def watched(repair):
         is_joined = join(repair)
@@ -43,7 +45,7 @@ def test_joining_blocks_takes_fade_before_it_loses_load(monkeypatch):
         )
         return is_joined
 
-    monkeypatch.setattr(search.Repair, "join_blocks", watched)
+    monkeypatch.setattr(Repair, "join_blocks", watched)
     size_case(worn_by_its_steps())
     assert lost[0] < 1
 
@@ -70,21 +72,23 @@ def test_steps_end_proven_and_priced(seed):
     assert_brackets_the_optimum(case, plan.summary)
 
 
-def test_a_bound_that_burns_a_ramps_surplus_says_so():
+def test_a_bound_that_burns_a_ramps_surplus_says_so(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_EXACT_BINARIES", 0)
     case = stepped_history(0)
     summary = size_case(case).summary
     assert (summary["status"], summary["stopped_by"]) == ("feasible", "relaxation")
+    assert "neither lowered nor sent away" in summary["advice"]
     assert_brackets_the_optimum(case, summary)
 
 
 def test_a_plan_outlives_prices_that_had_no_time_to_settle(monkeypatch, tmp_path):
-    offer = search.BendersSearch._offer
+    offer = BendersSearch.offer
 
-    def last_offer(self, *given):
-        offer(self, *given)
+    def last_offer(self, *given, **known):
+        offer(self, *given, **known)
         self.searcher.deadline = self.engine.deadline = 0
 
-    monkeypatch.setattr(search.BendersSearch, "_offer", last_offer)
+    monkeypatch.setattr(BendersSearch, "offer", last_offer)
     case = stepped_history(10)
     size_case(case, tmp_path)
     plan = load_plan(tmp_path)

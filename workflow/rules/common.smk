@@ -56,7 +56,7 @@ def read_study():
 
 
 def read_time_limit():
-    seconds = workflow.config_settings.config.get(RETRY_KEY, STUDY.solver.time_limit_s)
+    seconds = workflow.config_settings.config.get(RETRY_KEY, STUDY.solver.limit_s)
     if RETRY_KEY in workflow.config_settings.config:
         if type(seconds) not in (int, float) or not 0 < seconds < math.inf:
             stop(f"--config {RETRY_KEY}={seconds}: give a number of seconds above 0.", 2)

@@ -72,4 +72,10 @@ def history_files_mb(study):
 
 
 def time_limit_s(study):
-    return max(TIME_LIMIT_S, study.solver.time_limit_s)
+    return max(TIME_LIMIT_S, study.solver.limit_s)
+
+
+def sizing_limit_s(study):
+    years = history_years(study) or 1
+    limit_s = study.solver.sizing_limit_s(years, len(study.regions), study.has_outages)
+    return max(TIME_LIMIT_S, limit_s)

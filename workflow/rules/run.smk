@@ -96,7 +96,7 @@ def print_ending(folder):
     dag = workflow.dag
     jobs = [job for job in dag.jobs if dag.finished(job) or not dag.needrun(job)]
     command = json.loads(os.environ.get("TIESTORE_COMMAND", "[]")) or ["snakemake", *sys.argv[1:]]
-    limit_s = STUDY.solver.time_limit_s
+    limit_s = STUDY.solver.limit_s
     sizing_jobs = jobs_behind(dag, result("sizing/summary.json"))
     failed_logs = [Path(job.log[0]) for job in sizing_jobs if job in workflow.scheduler.failed]
     with chdir(folder):

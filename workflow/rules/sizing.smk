@@ -61,7 +61,7 @@ rule bound:
     threads: SIZING_THREADS
     resources:
         mem_mb=memory(2000),
-        runtime=minutes(10, limit_s=time_limit_s),
+        runtime=minutes(10, limit_s=sizing_limit_s),
     params:
         store=result("{scenario}work/cut_short/bound"),
         code=code("bound"),

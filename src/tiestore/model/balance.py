@@ -50,9 +50,14 @@ def add_shortfalls(model: Builder) -> None:
 
 def add_power_balance(model: Builder) -> None:
     """units + supplies + discharge − charge + imports − curtailed + lost = load − renewable"""
+    supply, net_load = power_balance(model)
+    model.require("balance_power", supply, "=", net_load)
+
+
+def power_balance(model: Builder) -> tuple[Terms, xr.Variable]:
+    """Its two sides, by region."""
     missed = model["lost"] + model["energy_short"] + model["export_short"] - model["energy_surplus"]
-    net_load = model.given("load_mw") - model.given("renewable_mw")
-    model.require("balance_power", by_region(model, "power") + missed, "=", net_load)
+    return by_region(model, "power") + missed, model.given("load_mw") - model.given("renewable_mw")
 
 
 def add_reserve_balance(model: Builder) -> None:

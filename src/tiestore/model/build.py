@@ -6,6 +6,7 @@ from tiestore.formats.case import Case
 from tiestore.model import (
     ageing,
     balance,
+    burning,
     candidates,
     commitment,
     custom,
@@ -52,7 +53,7 @@ RULES = (
     yearly.add_lost_load_cap,
     custom.add_custom,
 )
-HISTORY = (*RULES, storage.add_gaps, losses.add_absorption)
+HISTORY = (*RULES, storage.add_gaps, losses.add_absorption, burning.add_burning_limits)
 HISTORY_FORMULATION = Formulation(pooled=True, convex=True, reserves=False, sizing=True)
 STRENGTHENING = (
     commitment.add_fleets,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from textwrap import fill
 
+from tiestore.report.decision import room_rows, room_title
 from tiestore.report.excess import excess_by_line, excess_by_week
 from tiestore.report.numbers import amount
 from tiestore.report.standing import (
@@ -59,7 +60,7 @@ def describe_replay(answer: Replayed) -> str:
 
 def _replay_lines(title: str, answer: Replayed) -> list[str]:
     lines = [f"{title}, from {amount(answer.hours)} hours of history"]
-    lines += describe_sizes(answer.sizes)
+    lines += describe_sizes(answer.sizes) + section(room_title(answer), room_rows(answer))
     lines += section(f"Cost a year, in {answer.currency}", _cost_rows(answer))
     if saving := saving_words(answer):
         lines.append(fill(saving, _WIDTH, initial_indent="  ", subsequent_indent="  "))

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from tiestore.report.decision import room_rows, room_title, saving_line
 from tiestore.report.numbers import amount, share
 from tiestore.results.answer import Answer, Optimised
 from tiestore.results.evaluation import CustomOutcome, Evaluation, RuleOutcome
@@ -30,8 +31,7 @@ _SETBACKS = {
     ),
     "relaxation": (
         "the bound lets energy be wasted in ways that no plan can",
-        "Lower economics.curtailment_cost_per_mwh, look for units that cannot ramp down with "
-        "the load, or accept this gap.",
+        "Accept this gap, or make surplus energy cheaper to spill.",
     ),
 }
 
@@ -137,7 +137,7 @@ def describe_plan(answer: Optimised, folder: Path | None = None) -> str:
     proof = answer.proof
     lines = [f"Status  {describe_proof(proof)}"]
     if proof.status in ("feasible", "no_solution"):
-        lines.append(_setback(proof)[1])
+        lines.append(proof.advice or _setback(proof)[1])
     if proof.status == "infeasible":
         lines += _describe_shortfalls(answer.shortfalls)
     elif answer.solved:
@@ -177,7 +177,8 @@ def _describe_sizes_and_costs(answer: Optimised) -> list[str]:
         kind.replace("_", " ").replace(" om", " O&M").replace("co2", "CO2"): f"{amount(cost):>16}"
         for kind, cost in costs.items()
     }
-    lines = describe_sizes(answer.sizes)
+    lines = describe_sizes(answer.sizes) + saving_line(answer)
+    lines += section(room_title(answer), room_rows(answer))
     lines += section(f"Cost a year, in {answer.currency}, verified on the true cost curve", rows)
     lines += section("A year", approval_rows(answer)) + section("Rules", rule_rows(evaluation))
     if evaluation.lost_mwh_per_year is not None:

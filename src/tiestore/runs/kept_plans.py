@@ -24,10 +24,12 @@ def solve_and_keep(
 ) -> Plan:
     """``files`` are a case and its table, and ``code`` is a digest of what solves it."""
     case = Case.load(files[0])
-    time_limit_s = float(retry_limit_s or case.system.solver.time_limit_s)
+    time_limit_s = retry_limit_s or case.system.solver.time_limit_s
     granted = {"threads": threads, "time_limit_s": time_limit_s}
     plan = solve(Case(case.system.changed(solver=granted), case.days))
-    plan = _with_proof(plan, plan.optimised.proof.changed(time_limit_s=time_limit_s))
+    proof = plan.optimised.proof
+    used_s = float(time_limit_s or proof.time_limit_s or case.system.solver.limit_s)
+    plan = _with_proof(plan, proof.changed(time_limit_s=used_s))
     system = case.system.with_file_paths(lambda file: content_digest([Path(file)], DIGEST_MEMORY))
     problem = digest_of(
         system.model_dump_json(exclude={"solver": {"time_limit_s", "threads", "options"}}),

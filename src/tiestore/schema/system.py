@@ -51,6 +51,9 @@ class Planning(Section):
     """Count the wind and PV that could still be curtailed as downward reserve."""
 
 
+_USUAL_LIMIT_S = 300.0
+
+
 class Solver(Section):
     """The MILP solver and when it stops."""
 
@@ -58,14 +61,26 @@ class Solver(Section):
     """Any installed MILP solver that linopy drives."""
     gap: Fraction = 0.001
     """Stop once the plan is proven within this share of the optimum."""
-    time_limit_s: Positive = 300.0
-    """Stop after this long and keep the best plan."""
+    size_gap: Fraction = 0.01
+    """On a history, the most that other sizes may save, in the yearly cost of what is built."""
+    time_limit_s: Positive | None = None
+    """Stop after this long and keep the best plan. If left out: 300, and on a history more as the
+    hours and regions grow."""
     threads: Count = 1
     """Threads for the solver."""
     formulation: Literal["fast", "plain"] = "fast"
     """`plain` hands the solver one MILP with every binary; it is the slow baseline."""
     options: dict[str, bool | int | float | str] = {}
     """Passed to the solver under its own names."""
+
+    @property
+    def limit_s(self) -> float:
+        return self.time_limit_s or _USUAL_LIMIT_S
+
+    def sizing_limit_s(self, years: float, regions: int, has_outages: bool) -> float:
+        """The work grows with the hours and the square of the regions. Outages double it."""
+        work = years * max(regions / 2, 1) ** 2 * (1 + has_outages)
+        return self.time_limit_s or round(_USUAL_LIMIT_S * max(1, 2 * work))
 
 
 class Network(Section):

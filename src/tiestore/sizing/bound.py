@@ -2,20 +2,32 @@
 
 import logging
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from tiestore.errors import VerificationError
 from tiestore.formats.case import Case
+from tiestore.model import custom
 from tiestore.progress import heartbeat, peak_memory_mb
 from tiestore.results.answer import Optimised
 from tiestore.results.evaluation import Evaluation, RuleOutcome, SampledOutages
 from tiestore.results.plan import Plan
-from tiestore.results.proof import Proof, Shortfall, Usage
-from tiestore.sizing.benders.search import Found
-from tiestore.sizing.notes import UNSETTLED_PRICES, outage_notes, sizing_notes
+from tiestore.results.proof import Decision, Proof, Shortfall, Usage
+from tiestore.sizing.benders.fitting import branch_on_directions, fit_one_way, try_building_nothing
+from tiestore.sizing.benders.found import Found
+from tiestore.sizing.benders.integer import branch_and_bound
+from tiestore.sizing.benders.room import room_to_deviate
+from tiestore.sizing.benders.search import BendersSearch, Checks
+from tiestore.sizing.notes import (
+    UNSETTLED_PRICES,
+    advice,
+    gap_base_note,
+    outage_notes,
+    sizing_notes,
+)
 from tiestore.sizing.problem import exact_cost
 from tiestore.sizing.searches import Searches, workers
 from tiestore.solve.backends.engine import check_solver
@@ -25,25 +37,26 @@ from tiestore.solve.prices import hourly_prices, rule_prices
 from tiestore.solve.proof import claims
 from tiestore.solve.shortfalls import custom_shortfalls
 from tiestore.solve.tables import to_plan
-from tiestore.solve.tolerances import HULL_SHARE, relative_gap
+from tiestore.solve.tolerances import HULL_SHARE
 from tiestore.verify import verify
 from tiestore.verify.stamp import with_verified_figures
 
 log = logging.getLogger(__name__)
 
 
-def size_history(case: Case, out: Path | None = None) -> Plan:
+def size_history(case: Case, out: Path | None = None, with_room: bool = True) -> Plan:
+    """The room to deviate takes a few more trials, so a caller may do without it."""
     check_solver(case.system.solver)
     settings, started, cpu_started = case.system.solver, time.monotonic(), time.process_time()
     with workers(case) as pool:
-        sizing = _Sizing(case, Searches(case, pool))
+        sizing = _Sizing(case, Searches(case, pool), with_room)
         log.info(
             "Sizing on %s hours with %d thread(s), to a gap of %g%%",
             f"{case.days.sizes['hour']:,}",
             settings.threads,
             100 * settings.gap,
         )
-        with heartbeat(lambda: sizing.found.describe(), settings.time_limit_s):
+        with heartbeat(lambda: sizing.found.describe(), sizing.searches.engine.settings.limit_s):
             plan = sizing.run()
     usage = Usage(
         seconds=round(time.monotonic() - started, 3),
@@ -56,92 +69,129 @@ def size_history(case: Case, out: Path | None = None) -> Plan:
     return plan
 
 
+@dataclass(frozen=True)
+class _Sized:
+    """What is left of a search that found a schedule, once its memory is freed."""
+
+    layout: Layout
+    solution: np.ndarray
+    """In the layout's columns."""
+    found: Found
+    at_stake: float
+    decision: Decision
+
+
 class _Sizing:
-    def __init__(self, case: Case, searches: Searches) -> None:
+    def __init__(self, case: Case, searches: Searches, with_room: bool) -> None:
         self.case, self.searches, self.outages = case, searches, searches.outages
-        self.gap, self.found = case.system.solver.gap, Found()
+        self.gap, self.found, self.with_room = case.system.solver.gap, Found(), with_room
 
     def run(self) -> Plan:
         searches, start, largest = self.searches, None, None
-        kept: tuple[Layout, Found] | None = None
+        kept: _Sized | None = None
         while not searches.engine.must_stop:
-            found, lines = self.found, searches.lines
+            found = self.found
             self.found = Found(bound=found.bound, untightened_bound=found.untightened_bound)
             search = searches.start(self.found, start)
             layout = search.timeline.layout
             if self.outages and largest is None:
-                largest = search.largest()
+                largest = _largest(search)
                 if largest is not None and not self.outages.is_in_reach(largest):
                     self.found.bound = np.inf
                     break
-            search.run(partial(searches.adds_lines, layout), lambda: not searches.shortfalls)
-            start = search.restart()
-            nearest = search.nearest_if_barred() if self.found.solution is None else None
+            search.checks = Checks(
+                partial(searches.adds_lines, layout), lambda: not searches.shortfalls
+            )
+            for step in (
+                BendersSearch.run,
+                fit_one_way,
+                branch_on_directions,
+                try_building_nothing,
+            ):
+                step(search)
+            nearest = None if self.found.schedule else _nearest_if_barred(search)
             if nearest is not None and (barred := custom_shortfalls(layout, nearest)):
                 # The diagnosis below knows of no outages, so it would find nothing wrong.
                 return self._no_plan(barred)
+            start, is_last = (
+                search.restart(),
+                not (search.is_void or self._needs_closer_curves(search)),
+            )
+            kept = self._sized(search, is_last) or kept
             del search
-            kept = kept if self.found.solution is None else (layout, self.found)
-            if lines == searches.lines and not self._needs_closer_curves(layout):
+            if is_last:
                 break
         if kept:
-            return self._plan(*kept)
+            return self._plan(kept)
         if self.outages and largest is not None and self.found.bound == np.inf:
             return self._no_plan(self.outages.shortfalls(largest))
-        return self._no_plan(
-            []
-            if searches.engine.must_stop or Stop.TIME in searches.engine.setbacks
-            else searches.shortfalls
-        )
+        is_late = searches.engine.must_stop or Stop.TIME in searches.engine.setbacks
+        return self._no_plan([] if is_late else searches.shortfalls)
 
-    def _needs_closer_curves(self, layout: Layout) -> bool:
+    def _needs_closer_curves(self, search: BendersSearch) -> bool:
         """Whether the few lines under deep regulation's cost are what keeps the gap open."""
-        found, fine = self.found, HULL_SHARE * self.gap
-        if found.solution is None or self.searches.deep_tolerance <= fine:
+        schedule, fine = self.found.schedule, HULL_SHARE * self.gap
+        if schedule is None or self.searches.deep_tolerance <= fine or search.searcher.must_stop:
             return False
-        cost = exact_cost(layout, found.solution)
-        is_open = relative_gap(cost, max(found.bound, found.integer_bound)) > self.gap
-        if not is_open or relative_gap(cost, found.objective) <= fine:
+        allowed = search.wanted.of_schedule(schedule.solution, schedule.cost)
+        is_open = schedule.cost + schedule.hidden_cost - self.found.best_bound > allowed
+        if not is_open or schedule.hidden_cost <= HULL_SHARE * allowed:
             return False
         self.searches.deep_tolerance = max(self.searches.deep_tolerance / 30, fine)
         return True
+
+    def _sized(self, search: BendersSearch, is_last: bool) -> _Sized | None:
+        search.price_plan()
+        if (schedule := self.found.schedule) is None:
+            return None
+        timeline, wanted, saving = search.timeline, search.wanted, self.found.most_saving(schedule)
+        decision = Decision(
+            built_cost=wanted.built(schedule.solution),
+            most_saving=saving if saving < np.inf else None,
+            requested_saving=wanted.of_sizes(schedule.solution, schedule.cost),
+            room=room_to_deviate(search) if is_last and self.with_room else None,
+        )
+        solution = timeline.reduced.restored(schedule.solution)
+        at_stake = wanted.at_stake(schedule.solution, schedule.cost)
+        return _Sized(timeline.layout, solution, self.found, at_stake, decision)
 
     def _no_plan(self, shortfalls: list[Shortfall]) -> Plan:
         answer = self._answer(self._proof(np.inf, np.inf if shortfalls else self.found.bound, 0.0))
         answer = answer.changed(shortfalls=shortfalls) if shortfalls else answer
         return Plan(answer.stored(), case=self.case)
 
-    def _plan(self, layout: Layout, found: Found) -> Plan:
-        assert found.solution is not None
-        objective, prices = exact_cost(layout, found.solution), found.row_prices
+    def _plan(self, sized: _Sized) -> Plan:
+        layout, solution, found = sized.layout, sized.solution, sized.found
+        assert found.schedule
+        objective, prices = exact_cost(layout, solution), found.schedule.row_prices
         hourly = None if prices is None else hourly_prices(layout, prices)
-        unproven = self._answer(self._proof(objective, -np.inf, 0.0))
-        plan = to_plan(layout, found.solution, unproven, hourly)
+        unproven = self._answer(Proof(status="feasible"))
+        plan = to_plan(layout, solution, unproven, hourly)
         answer = plan.optimised
         evaluation, notes = answer.evaluation, answer.notes
         if self.outages:
             outages = self._sampled_outages(plan, found)
-            objective -= layout.coefficients(layout.model.costs["outages"]) @ found.solution
+            objective -= layout.coefficients(layout.model.costs["outages"]) @ solution
             objective += outages.beyond_dispatch_mwh_per_year * self.outages.price
             evaluation = evaluation.changed(outages=outages)
             notes = notes + outage_notes(outages, answer.currency)
-        bound = self.found.bound
-        if relative_gap(objective, bound) > self.gap:
-            bound = max(bound, found.integer_bound, self.found.integer_bound)
-        turnover = float(np.abs(layout.program.cost) @ np.abs(found.solution))
-        proof = self._proof(objective, bound, turnover)
-        if proof.stopped_by == "numerical" and found.burnt:
-            proof = proof.changed(stopped_by="relaxation")
+        bound = max(found.best_bound, self.found.best_bound)
+        turnover = float(np.abs(layout.program.cost) @ np.abs(solution))
+        proof = self._proof(objective, bound, turnover, sized.at_stake)
+        proof = proof.changed(decision=sized.decision)
+        if proof.gap_base:
+            notes = [*notes, gap_base_note(proof.gap_base, answer.currency)]
 
         by_rule = {} if prices is None else rule_prices(layout, prices)
         priced = [RuleOutcome(key=key, **price) for key, price in by_rule.items()]
         answer = answer.changed(proof=proof, evaluation=evaluation, notes=notes)
         plan = plan.with_answer(answer.changed(evaluation=evaluation.changed(rules=priced)))
-        if relative_gap(bound, found.priced_cost) > self.gap and not verify(self.case, plan).ok:
-            # The search ended on cuts that know less than the bound does. The plan is still good.
+        try:
+            return with_verified_figures(self.case, plan, by_rule)
+        except VerificationError:
+            # The cuts that gave the prices may know too little. Any other fault is raised again.
             plan = plan.with_answer(answer.changed(notes=[*notes, UNSETTLED_PRICES]))
-            plan, by_rule = replace(plan, prices=plan.prices[:0]), {}
-        return with_verified_figures(self.case, plan, by_rule)
+            return with_verified_figures(self.case, replace(plan, prices=plan.prices[:0]))
 
     def _sampled_outages(self, plan: Plan, found: Found) -> SampledOutages:
         assert self.outages
@@ -153,10 +203,16 @@ class _Sizing:
             beyond_dispatch_mwh_per_year=beyond_mwh, bound_for_lole=found.untightened_bound
         )
 
-    def _proof(self, objective: float, bound: float, turnover: float) -> Proof:
-        continuous = self.found.bound if np.isfinite(self.found.bound) else None
-        proof = claims(objective, bound, turnover, self.searches.engine)
-        return proof.changed(continuous_bound=continuous)
+    def _proof(self, objective: float, bound: float, turnover: float, at_stake: float = 0) -> Proof:
+        engine, continuous = self.searches.engine, self.found.bound
+        proof = claims(objective, bound, turnover, engine, at_stake).changed(
+            continuous_bound=continuous if np.isfinite(continuous) else None,
+            time_limit_s=engine.settings.limit_s,
+        )
+        if proof.stopped_by == "numerical" and self.found.burnt:
+            proof = proof.changed(stopped_by="relaxation")
+        hint = advice(self.case, proof.stopped_by)
+        return proof.changed(advice=hint) if hint else proof
 
     def _answer(self, proof: Proof) -> Optimised:
         return Optimised(
@@ -167,3 +223,24 @@ class _Sizing:
             currency=self.case.system.economics.currency,
             notes=sizing_notes(self.case),
         )
+
+
+def _largest(search: BendersSearch) -> np.ndarray | None:
+    """The shared cuts' point with all that is on offer built, and the least fade."""
+    benders = search.benders
+    point = benders.master.any_point(search.box(benders.master.full_box[1][benders.sizes]))
+    if point is None or not search.more:
+        return None
+    return search.more.point(point[: len(search.timeline.shared)])
+
+
+def _nearest_if_barred(search: BendersSearch) -> np.ndarray | None:
+    """The last solution, if the shared cuts leave no sizes that keep the custom rules."""
+    timeline, master, last = search.timeline, search.benders.master, search.benders.last
+    slacks = np.flatnonzero(np.isin(timeline.shared, timeline.of(*custom.SLACKS)))
+    if not (search.more and last and len(slacks)):
+        return None
+    lower, upper = master.full_box
+    upper[slacks] = 0
+    is_barred = branch_and_bound(master, (lower, upper), 0.0).bound == np.inf
+    return timeline.reduced.restored(last.solution) if is_barred else None

@@ -1,16 +1,23 @@
 """What given sizes cost over every hour of history, to an operator who knows the future."""
 
+import time
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from tiestore.formats.case import Case
-from tiestore.model.investments import size_values
 from tiestore.results.sizes import Sizes
-from tiestore.sizing.benders.search import BendersSearch
+from tiestore.sizing.benders.fitting import fit_one_way
+from tiestore.sizing.benders.search import BendersSearch, Checks
+from tiestore.sizing.problem import size_columns
 from tiestore.sizing.searches import Searches, workers
 from tiestore.verify.custom import broken_size_rules
+
+# These costs are compared over steps far wider than a module.
+_TIMES_SIZE_GAP = 3
 
 
 class ForesightCost(NamedTuple):
@@ -21,13 +28,16 @@ class ForesightCost(NamedTuple):
 
 
 def cost_at(case: Case, choices: Sequence[Sizes]) -> list[ForesightCost]:
-    """To within about the case's gap. Outages count for what they add to the load lost."""
+    """To within the case's gap, and a few percent of the yearly cost of the largest sizes.
+
+    Outages count for what they add to the load lost.
+    """
     with workers(case) as pool:
         searches, results = Searches(case, pool), []
-        search = searches.start(with_outages=False)
+        search = None
         for sizes in choices:
-            while (result := _cost(searches, search, sizes)) is None:
-                search = searches.start(with_outages=False)
+            while search is None or (result := _cost(searches, search, sizes, choices)) is None:
+                search = searches.start(with_outages=False, sizes=sizes)
             results.append(result)
     if not (outages := searches.outages):
         return results
@@ -41,17 +51,29 @@ def cost_at(case: Case, choices: Sequence[Sizes]) -> list[ForesightCost]:
     ]
 
 
-def _cost(searches: Searches, search: BendersSearch, sizes: Sizes) -> ForesightCost | None:
+def _cost(
+    searches: Searches, search: BendersSearch, sizes: Sizes, choices: Sequence[Sizes]
+) -> ForesightCost | None:
     """None if the search lacks the limits of some lines."""
-    timeline, layout = search.timeline, search.timeline.layout
-    search.restart_clock()
-    values = size_values(layout.model, sizes) / layout.column_unit
-    iterate = search.at_sizes(values[timeline.reduced.columns[timeline.sizes]])
-    if iterate is None:
-        return ForesightCost(np.nan, np.nan, False)
-    if searches.adds_lines(layout, timeline.reduced.restored(iterate.solution)):
+    timeline, engine = search.timeline, search.engine
+    engine.deadline = search.searcher.deadline = time.monotonic() + engine.settings.limit_s
+    built = (timeline.plain_cost[timeline.sizes] @ size_columns(timeline, each) for each in choices)
+    given = search.aside(size_columns(timeline, sizes))
+    size_gap = _TIMES_SIZE_GAP * given.wanted.size_gap
+    given.wanted = replace(given.wanted, size_gap=size_gap, least_built=max(built))
+    given.checks = Checks(partial(searches.adds_lines, timeline.layout))
+    given.run()
+    fit_one_way(given)
+    if given.is_void:
         return None
-    lost_mwh = iterate.solution[timeline.of("lost", "energy_short")].sum() * timeline.per_mwh
-    meets_rules = iterate.penalty <= search.gap * abs(iterate.cost)
-    meets_rules &= not broken_size_rules(searches.case, sizes)
-    return ForesightCost(iterate.cost - iterate.penalty, float(lost_mwh), bool(meets_rules))
+    search.benders, search.linking_costs = given.benders, given.linking_costs
+    if schedule := given.found.schedule:
+        solution, cost = schedule.solution, schedule.cost
+    elif given.attempt:
+        iterate = given.attempt.iterate
+        solution, cost = iterate.solution, iterate.cost - iterate.penalty
+    else:
+        return ForesightCost(np.nan, np.nan, False)
+    lost_mwh = solution[timeline.of("lost", "energy_short")].sum() * timeline.per_mwh
+    meets_rules = bool(schedule) and not broken_size_rules(searches.case, sizes)
+    return ForesightCost(cost, float(lost_mwh), meets_rules)

@@ -2,13 +2,14 @@
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import has_frequent_gaps
+from tiestore.model.supply import supply_profiles
 from tiestore.results.evaluation import SampledOutages
 from tiestore.schema.outages import FREQUENCIES
 from tiestore.schema.system import Planning
 
 UNSETTLED_PRICES = (
-    "The search ended before the marginal prices settled, so none are given. Raise "
-    "solver.time_limit_s to get them."
+    "The search ended before the marginal prices settled, so none are given. A lower solver.gap, "
+    "or more time if it ran out, may give them."
 )
 
 
@@ -28,7 +29,7 @@ def sizing_notes(case: Case) -> list[str]:
     if solver.name != "highs" or solver.options or solver.formulation != "fast":
         notes.append(
             "The bound is an LP, solved by HiGHS in blocks; of `solver`, it uses "
-            "gap, time_limit_s and threads."
+            "gap, size_gap, time_limit_s and threads."
         )
     if gaps := int((case.days["gap_h"] > 0).sum()):
         storage = "keeps its energy across" if has_frequent_gaps(case.days) else "may fill during"
@@ -45,6 +46,39 @@ def sizing_notes(case: Case) -> list[str]:
                 f"{' and '.join(unused)}."
             )
     return notes
+
+
+def advice(case: Case, stopped_by: str) -> str:
+    """For a result that is not proven. It names only keys that a sizing of this case uses."""
+    system = case.system
+    if stopped_by == "time":
+        return "Raise solver.time_limit_s, solver.gap or solver.size_gap."
+    if stopped_by == "numerical":
+        return "Look for prices or limits many powers of ten from the rest, or raise solver.gap."
+    if stopped_by != "relaxation":
+        return ""
+    causes = ["economics.curtailment_cost_per_mwh"] * (
+        system.economics.curtailment_cost_per_mwh > 0
+    )
+    causes += [
+        f"regions.{name}.rules.{key}"
+        for name, region in system.regions.items()
+        for key in ("max_curtailed_share", "min_renewable_share")
+        if getattr(region.rules, key) is not None
+    ]
+    causes += ["negative prices"] * bool((supply_profiles(system, case.days)["price"] < 0).any())
+    cause = " or ".join(causes) or "output that can be neither lowered nor sent away"
+    return (
+        f"The bound gains by burning surplus in storage or links, because of {cause}. The sizes "
+        "were fitted to a dispatch that cannot, so much of any gap may lie in the bound."
+    )
+
+
+def gap_base_note(base: float, currency: str) -> str:
+    return (
+        "Gains nearly cancel the costs, so the gap is a share of the cost that the decisions "
+        f"touch, {base:,.0f} {currency} a year, and not of the total."
+    )
 
 
 def outage_notes(outages: SampledOutages, currency: str) -> list[str]:

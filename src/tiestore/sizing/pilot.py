@@ -9,42 +9,48 @@ import numpy as np
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.chain import Chain
 from tiestore.sizing.benders.iteration import Benders, Start
 from tiestore.sizing.benders.timeline import Timeline
+from tiestore.sizing.benders.tolerances import Tolerances
 from tiestore.sizing.problem import ROUGH_DEEP_CURVE, first_guess, first_penalty, history_layout
 from tiestore.solve.backends.engine import Engine
-
-_SPELL_H, _SPELLS = 48, 26
-_LEAST_SAVING = 3
-_GAP = 0.001
-_SHARE_OF_TIME = 0.3
 
 
 def pilot_start(history: Timeline, engine: Engine, pool: Executor) -> Start:
     """Nothing of it enters the bound, so it may be as wrong as it likes."""
     guess, trust_region = first_guess(history)
-    if history.hours < _LEAST_SAVING * _SPELL_H * _SPELLS or history.is_on_loss.all():
+    if (
+        history.hours < tuning.PILOT_SAVING * tuning.PILOT_SPELL_H * tuning.PILOT_SPELLS
+        or history.is_on_loss.all()
+    ):
         return Start(guess, trust_region)
     case = history.layout.model.case
-    firsts = 24 * np.linspace(0, history.hours // 24, _SPELLS, endpoint=False).astype(int)
-    days = case.days.isel(hour=(firsts[:, None] + np.arange(_SPELL_H)).ravel())
+    firsts = 24 * np.linspace(0, history.hours // 24, tuning.PILOT_SPELLS, endpoint=False).astype(
+        int
+    )
+    days = case.days.isel(hour=(firsts[:, None] + np.arange(tuning.PILOT_SPELL_H)).ravel())
     hours = days.sizes["hour"]
     days = days.assign(weight=("day", [HOURS_A_YEAR / hours])).assign_coords(
         hour=np.arange(hours), gap_h=("hour", np.zeros(hours))
     )
-    few = Case(case.system.changed(solver={"gap": 10 * _GAP}), days).without_functionality()
+    few = Case(
+        case.system.changed(solver={"gap": 10 * tuning.PILOT_GAP}), days
+    ).without_functionality()
     timeline = Timeline(
         history_layout(few, frozenset(), (), ROUGH_DEEP_CURVE, history.layout.unit_mw)
     )
     timeline.set_penalty(first_penalty(timeline))
-    own_engine = Engine(engine.settings, engine.keeping(1 - _SHARE_OF_TIME).deadline)
-    chain = Chain(timeline, _SPELLS, Bands(timeline))
-    benders = Benders(chain, own_engine, pool, Start(guess, trust_region), None)
-    iterate = benders.converge(benders.master.full_box, _GAP)
-    if iterate is None or iterate.penalty > _GAP * abs(iterate.cost):
-        return Start(guess, trust_region)
+    own_engine = Engine(engine.settings, engine.keeping(1 - tuning.PILOT_TIME_SHARE).deadline)
+    chain = Chain(timeline, np.arange(0, hours, tuning.PILOT_SPELL_H), Bands(timeline))
+    benders, start = Benders(chain, own_engine, pool, None), Start(guess, trust_region)
+    benders.begin(start)
+    wanted = Tolerances(timeline, tuning.PILOT_GAP, 0.0)
+    iterate = benders.converge(benders.master.full_box, wanted.of_schedule)
+    if iterate is None or iterate.penalty > wanted.of_schedule(iterate.solution, iterate.cost):
+        return start
     sizes = iterate.point[benders.sizes]
     benders.master.solve(benders.master.full_box)
     # The whole history's rows start with the same ones.
@@ -53,4 +59,4 @@ def pilot_start(history: Timeline, engine: Engine, pool: Executor) -> Start:
     prices, totals = np.zeros((2, len(history.yearly)))
     prices[:count] = benders.master.yearly_prices() * scales
     totals[:count] = iterate.taken.sum(axis=0) / scales
-    return Start(sizes, 0.15 * (sizes + trust_region), prices, totals)
+    return start.near(sizes, prices, totals)

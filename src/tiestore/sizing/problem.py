@@ -12,6 +12,9 @@ from tiestore.formats.case import Case
 from tiestore.model.build import HISTORY, HISTORY_FORMULATION, build_model
 from tiestore.model.builder import Family, Line
 from tiestore.model.cost_curve import true_hull
+from tiestore.model.investments import size_values
+from tiestore.results.sizes import Sizes
+from tiestore.sizing.benders.joins import add_join_limits
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.solve.layout import Layout
 from tiestore.solve.tolerances import HULL_SHARE
@@ -48,7 +51,7 @@ def history_layout(
         deep_tolerance=deep_tolerance,
         regular_tolerance=HULL_SHARE * case.system.solver.gap,
     )
-    layout = Layout(build_model(case, formulation, (*HISTORY, *more)), unit_mw)
+    layout = Layout(build_model(case, formulation, (*HISTORY, add_join_limits, *more)), unit_mw)
     # glibc would keep what building has freed: a fifth of the peak, for ten years.
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
@@ -91,6 +94,12 @@ def first_guess(timeline: Timeline) -> tuple[np.ndarray, np.ndarray]:
     trust_region[layout.of("added_units")] = 1
     columns = timeline.reduced.columns[timeline.sizes]
     return guess[columns], trust_region[columns]
+
+
+def size_columns(timeline: Timeline, sizes: Sizes) -> np.ndarray:
+    """A value for each of the timeline's sizes."""
+    values = size_values(timeline.layout.model, sizes) / timeline.layout.column_unit
+    return values[timeline.reduced.columns[timeline.sizes]]
 
 
 def exact_cost(layout: Layout, solution: np.ndarray) -> float:

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -13,10 +14,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from tiestore.formats.case import Case
+from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.builder import Line
 from tiestore.results.proof import Shortfall
+from tiestore.results.sizes import Sizes
+from tiestore.sizing.benders.found import Found
 from tiestore.sizing.benders.iteration import Start
-from tiestore.sizing.benders.search import BendersSearch, Found
+from tiestore.sizing.benders.search import BendersSearch, Checks
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.pilot import pilot_start
 from tiestore.sizing.problem import (
@@ -25,6 +29,7 @@ from tiestore.sizing.problem import (
     first_guess,
     first_penalty,
     history_layout,
+    size_columns,
 )
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.layout import Layout
@@ -49,24 +54,41 @@ def workers(case: Case) -> Iterator[Executor]:
         yield pool
 
 
+def time_limit_s(case: Case) -> float:
+    """The user's, or else one that grows with the work."""
+    system = case.system
+    has_outages = system.has_outages and system.reliability.size_with_outages
+    years = case.days.sizes["hour"] / HOURS_A_YEAR
+    return system.solver.sizing_limit_s(years, len(system.regions), has_outages)
+
+
 class Searches:
     def __init__(self, case: Case, pool: Executor) -> None:
         check_history(case)
         self.pool, self.outages = pool, counted_outages(case)
         self.case = self.outages.dispatched if self.outages else case
         # Each block gets one thread, and is an LP, which always goes to HiGHS.
-        self.engine = Engine.start(case.system.solver.model_copy(update={"threads": 1}))
+        self.engine = Engine.start(
+            case.system.solver.model_copy(update={"threads": 1, "time_limit_s": time_limit_s(case)})
+        )
         self.lines: frozenset[Line] = frozenset()
         self.deep_tolerance = ROUGH_DEEP_CURVE
 
     def start(
-        self, found: Found | None = None, start: Start | None = None, with_outages: bool = True
+        self,
+        found: Found | None = None,
+        start: Start | None = None,
+        with_outages: bool = True,
+        sizes: Sizes | None = None,
     ) -> BendersSearch:
+        """``sizes`` are the first to try."""
         outages = self.outages if with_outages else None
         families = [outages.add_family] if outages else []
         timeline = Timeline(history_layout(self.case, self.lines, families, self.deep_tolerance))
         timeline.set_penalty(first_penalty(timeline))
         start = start or pilot_start(timeline, self.engine, self.pool)
+        if sizes:
+            start = replace(start, sizes=size_columns(timeline, sizes))
         cuts = None
         if outages:
             from tiestore.sizing.outage_cuts import OutageCuts
@@ -97,12 +119,12 @@ class Searches:
             # More of everything never makes a case infeasible.
             guess = Start(timeline.program.upper[timeline.sizes], first_guess(timeline)[1])
             search = BendersSearch(timeline, engine, self.pool, found, guess, may_miss=True)
-            search.run(partial(self.adds_lines, layout), lambda: True)
+            search.checks = Checks(partial(self.adds_lines, layout))
+            search.run()
         self.lines = known
-        bound = max(found.bound, found.integer_bound)
-        if bound <= FEASIBLE * layout.unit_mw or found.solution is None:
+        if found.best_bound <= FEASIBLE * layout.unit_mw or found.schedule is None:
             return []
-        return shortfalls(layout, found.solution)
+        return shortfalls(layout, timeline.reduced.restored(found.schedule.solution))
 
 
 def counted_outages(case: Case) -> Outages | None:

@@ -9,8 +9,13 @@ from tiestore.solve.backends.outcome import Stop
 from tiestore.solve.tolerances import BOUND_NOISE, ROUNDING, relative_gap
 
 
-def claims(objective: float, bound: float, turnover: float, engine: Engine) -> Proof:
-    """``turnover`` sums the plan's costs without their signs; rounding scales with it."""
+def claims(
+    objective: float, bound: float, turnover: float, engine: Engine, at_stake: float = 0.0
+) -> Proof:
+    """``turnover`` sums the plan's costs without their signs; rounding scales with it.
+
+    Where gains nearly cancel the costs, the gap is a share of what is ``at_stake`` instead.
+    """
     if objective < np.inf and bound > objective + BOUND_NOISE * turnover:
         claim = "that no plan exists" if bound == np.inf else f"a bound of {bound:.10g}"
         raise VerificationError(
@@ -21,7 +26,9 @@ def claims(objective: float, bound: float, turnover: float, engine: Engine) -> P
     if abs(objective - bound) <= ROUNDING * turnover or bound > objective:
         # The two are one number, but for rounding.
         bound = objective if objective < np.inf else bound
-    gap = relative_gap(objective, bound)
+    gap, base = relative_gap(objective, bound), np.inf
+    if gap > engine.settings.gap + ROUNDING and at_stake > abs(objective):
+        gap, base = (objective - bound) / at_stake, at_stake
     if bound == np.inf:
         status, why = "infeasible", {"stopped_by": "infeasible"}
     elif gap <= engine.settings.gap + ROUNDING:
@@ -30,6 +37,7 @@ def claims(objective: float, bound: float, turnover: float, engine: Engine) -> P
         status, why = "feasible" if objective < np.inf else "no_solution", _why_unfinished(engine)
     numbers = {"objective": objective, "bound": bound, "gap": gap}
     known = {key: float(n) if np.isfinite(n) else None for key, n in numbers.items()}
+    known |= {"gap_base": base} if base < np.inf else {}
     return Proof(status=status, **why, **known, requested_gap=engine.settings.gap)
 
 

@@ -121,7 +121,9 @@ def _by_years(case: Case, recommended: Plan, by_year: bool) -> pd.DataFrame:
                 "Sizing without the days from %s to %s", spans[group[0]][0], spans[group[-1]][-1]
             )
             held_out = np.concatenate([spans[index] for index in group])
-            without = size_history(on_days(case, np.setdiff1d(dates, held_out))).optimised
+            without = size_history(
+                on_days(case, np.setdiff1d(dates, held_out)), with_room=False
+            ).optimised
         for span in (spans[index] for index in group):
             row = {"first_day": str(span[0]), "last_day": str(span[-1]), "days": len(span)}
             if recommended.solved:
@@ -135,7 +137,7 @@ def _by_years(case: Case, recommended: Plan, by_year: bool) -> pd.DataFrame:
 
 
 def _compared(year: Case, without: Optimised) -> dict[str, Any]:
-    own = size_history(year).optimised
+    own = size_history(year, with_room=False).optimised
     row: dict[str, Any] = {"own_status": own.proof.status, "without_status": without.proof.status}
     for prefix, answer in (("own", own), ("without", without)):
         if not answer.solved:

@@ -51,7 +51,7 @@ def plan_case(case: Case, out: Path | None = None) -> Plan:
     if unused := keys_for_history_only(case.system):
         log.warning("note: the paper's method does not use %s; `size` does.", ", ".join(unused))
         case = case.with_same_additions(without_history_keys(case.system))
-    with threadpool_limits(settings.threads), heartbeat(result.describe, settings.time_limit_s):
+    with threadpool_limits(settings.threads), heartbeat(result.describe, settings.limit_s):
         cpu_started, engine = cpu_seconds(), Engine.start(settings)
         if settings.formulation == "plain":
             solve_plain(case, engine, result)

@@ -74,7 +74,8 @@ def check_claims(audit: Audit, lost_mwh: float) -> None:
         return
     if {"bound", "objective", "gap"} <= numbers.keys():
         distance = numbers["objective"] - numbers["bound"]
-        if not -tolerance <= distance <= numbers["gap"] * abs(numbers["objective"]) + tolerance:
+        base = numbers.get("gap_base", abs(numbers["objective"]))
+        if not -tolerance <= distance <= numbers["gap"] * base + tolerance:
             audit.violations.append("summary.json: objective, bound and gap do not agree")
     key = "true_bound" if audit.kind == "days" else "bound"
     if numbers.get(key, true_cost) > true_cost + tolerance:

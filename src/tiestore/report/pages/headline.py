@@ -1,5 +1,6 @@
 """The first screen: what to build, what it costs, how reliable it is, and the approval figures."""
 
+from tiestore.report.decision import room_title, room_words
 from tiestore.report.excess import excess_in_short
 from tiestore.report.numbers import amount, in_large_units, share
 from tiestore.report.pages.parts import Fact, Panels, Part, Strip, Text
@@ -43,6 +44,8 @@ def sizing_headline(answer: Answer, adequacy: list[Fact], outage_note: str) -> l
     if isinstance(answer, Replayed) and (excess := answer.operation.excess):
         lead = f"The replay is {against_bound(answer, 'the bound')}."
         parts.append(Text(excess_in_short(excess), lead, is_warning=True, link="recommendation"))
+    if title := room_title(answer):
+        parts.append(Text(room_words(answer), f"{title}."))
     if proof.status != "optimal":
         parts.append(Text(f"The bound's sizing is {describe_proof(proof)}.", is_warning=True))
     if outage_note:

@@ -1,8 +1,9 @@
 """The history cut into blocks, and what joins them.
 
 The master decides the sizes, the energy stored at each block's end, and each block's part of every
-yearly row. The other linking constraints (ramps, starts, steps) are left out of the subproblems
-and paid for at a price. At any prices, what the subproblems cost together is a bound.
+yearly row. The other linking constraints (ramps, starts, steps, and the balance of any store that
+the master does not hold) are left out of the subproblems and paid for at a price. At any prices,
+what the subproblems cost together is a bound.
 """
 
 from dataclasses import dataclass
@@ -11,14 +12,12 @@ import numpy as np
 from highspy import HighsBasisStatus
 from scipy.sparse import block_array, csr_array, eye_array, kron
 
+from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.subproblem import Subproblem
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.solve.presolve import activity_range
 from tiestore.solve.program import Program, cost_scale
-
-# Above this, each block's solver is rebuilt from its basis, which is slower but saves memory.
-_MOST_ROWS_KEPT = 500_000
 
 
 @dataclass(frozen=True)
@@ -39,18 +38,24 @@ class Piece:
 class Chain:
     """A *point* is a value for each master column: shared columns, stored energy, then parts."""
 
-    def __init__(self, timeline: Timeline, count: int, bands: Bands) -> None:
-        self.timeline, self.count, self.bands = timeline, count, bands
+    def __init__(
+        self, timeline: Timeline, cuts: np.ndarray, bands: Bands, holds_all: bool = True
+    ) -> None:
+        """``cuts`` are the blocks' first hours."""
+        count = len(cuts)
+        self.timeline, self.cuts, self.count, self.bands = timeline, cuts, count, bands
+        stores = timeline.layout.model.stores
+        is_long = [each.offer.durations_h[1] > tuning.SHORT_STORE_H for each in stores]
+        is_store_held = np.array(is_long, bool) | holds_all | (count == 1)
+        self.holds_all = bool(is_store_held.all())
         program, hours, yearly = timeline.program, timeline.hours, timeline.yearly
-        self.cuts = np.arange(count) * hours // count
-        """Each block's first hour."""
-        block_of_hour = np.append((np.arange(1, hours + 1) * count - 1) // hours, -1).astype(
-            np.int32
-        )
+        lengths = np.diff(cuts, append=hours)
+        block_of_hour = np.append(np.repeat(np.arange(count), lengths), -1).astype(np.int32)
         owner, row_owner = block_of_hour[timeline.hour], block_of_hour[timeline.row_hour]
         energy = timeline.columns(timeline.layout.columns["energy"].values[0, self.cuts - 1])
-        # A lone block needs them too: their rows stop the master fading a store below its floor.
-        self.states = np.sort(energy[energy >= 0])
+        is_state = (energy >= 0) & is_store_held
+        order = np.argsort(energy[is_state])
+        self.states, self.state_stores = energy[is_state][order], np.nonzero(is_state)[1][order]
         self.held = np.r_[timeline.shared, self.states]
         self.width = len(self.held) + count * len(yearly)
         is_held = np.zeros(len(owner), bool)
@@ -70,13 +75,13 @@ class Chain:
         row_owner[self.linking] = -1
         self.prices = np.zeros(len(self.linking))
         """Of the linking constraints."""
+        self.closed = np.full(len(owner), np.nan, np.float32)
+        """The value at which a column is fixed so that nothing burns energy."""
+        self._owner = owner
 
-        keeps = len(row_owner) <= _MOST_ROWS_KEPT
+        keeps = len(row_owner) <= tuning.MOST_ROWS_KEPT
         self.scale = cost_scale(timeline.plain_cost[timeline.hour >= 0])
-        yearly_matrix, balances = (
-            matrix[yearly].tocsc(),
-            timeline.rows(timeline.layout.rows["balance_power"].values[0]),
-        )
+        yearly_matrix, balances = matrix[yearly].tocsc(), timeline.balances
         self.hours = _groups(block_of_hour[:-1], count)
         self.pieces = [
             self._piece(
@@ -94,7 +99,7 @@ class Chain:
         self.reprice(self.prices)
 
     def master(self) -> Program:
-        """Without the blocks' costs. Its last rows are the yearly ones."""
+        """Without the blocks' costs or any linking prices. Its last rows are the yearly ones."""
         timeline, parts = self.timeline, self.width - len(self.held)
         rows = np.r_[self.master_rows, timeline.yearly]
         held = timeline.program.part(rows, self.held)
@@ -119,7 +124,7 @@ class Chain:
             axis=1,
         )
         return Program(
-            np.r_[self.cost[self.held] * is_own, np.zeros(parts)],
+            np.r_[held.cost * is_own, np.zeros(parts)],
             np.r_[held.lower, least],
             np.r_[held.upper, most],
             np.r_[timeline.integer[self.held], np.zeros(parts, bool)],
@@ -129,20 +134,38 @@ class Chain:
         )
 
     def reprice(self, prices: np.ndarray) -> None:
-        """Also takes up a change of the timeline's penalty, or of the bands."""
+        """Also takes up a change of the timeline's penalty."""
         program = self.timeline.program
         limits = np.where(
             prices > 0, program.row_lower[self.linking], program.row_upper[self.linking]
         )
         self.prices = np.where(np.isfinite(limits), prices, 0.0)
         self.cost = program.cost - self.prices @ program.matrix[self.linking]
-        self.offset = self.timeline.reduced.offset + self.prices @ np.nan_to_num(
-            limits, posinf=0, neginf=0
-        )
+        self.offset = float(self.prices @ np.nan_to_num(limits, posinf=0, neginf=0))
+        self.take_up_bands()
+
+    def take_up_bands(self) -> None:
         short, over = self.bands.slack_costs()
         for piece in self.pieces:
             ends = np.full(piece.ends, self.timeline.penalty)
             piece.subproblem.reprice(np.r_[self.cost[piece.columns], ends, short, ends, over])
+
+    def close(self, columns: np.ndarray, values: np.ndarray) -> None:
+        """From now on, the blocks give no bound."""
+        self.closed[columns] = values
+        self._bound(columns, values, values)
+
+    def reopen(self) -> None:
+        columns, program = np.flatnonzero(~np.isnan(self.closed)), self.timeline.program
+        self.closed[columns] = np.nan
+        self._bound(columns, program.lower[columns], program.upper[columns])
+
+    def _bound(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        owners = self._owner[columns]
+        for index in np.unique(owners):
+            piece, own = self.pieces[index], owners == index
+            at = np.searchsorted(piece.columns, columns[own])
+            piece.subproblem.bound(at, lower[own], upper[own])
 
     def start_from(self, finer: "Chain") -> None:
         """Join the bases of shorter blocks, so that only the cuts between them need work."""

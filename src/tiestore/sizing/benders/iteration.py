@@ -1,31 +1,30 @@
 """Alternate between the master and the blocks until they agree (Benders decomposition)."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
+from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.chain import Chain
-from tiestore.sizing.benders.master import Box, Master, SharedCuts
+from tiestore.sizing.benders.master import Master, SharedCuts
+from tiestore.sizing.benders.one_way import Directions
 from tiestore.sizing.benders.subproblem import SubproblemSolution
+from tiestore.sizing.benders.trust_region import Box, TrustRegion
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Outcome, Stop
-from tiestore.solve.tolerances import FEASIBLE, ROUNDING
+from tiestore.solve.tolerances import FEASIBLE
 
 log = logging.getLogger(__name__)
 
-_MOST_SWEEPS = 300
-# A block's first solve starts from the basis of the one before it. The runs of blocks that do so
-# are cut alike on any number of cores, so the answer is the same too.
-_RUN_OF_BLOCKS = 13
-# Joining the blocks adds a little fade.
-_FADE_MARGIN = 0.002
-_MOST_POLISHES = 5
-# If this share of the blocks would rather pay than meet their parts, the price is too low.
-_MOSTLY = 0.8
+Allowance = Callable[[np.ndarray, float], float]
+"""By how much a solution of this cost may lie above a bound."""
 
 
 @dataclass(frozen=True)
@@ -53,178 +52,323 @@ class Start:
     """A guess at those of the yearly rows."""
     totals: np.ndarray | None = None
     """A guess at what the blocks add to each."""
-    point: np.ndarray | None = None
-    """A whole point of the same chain, in place of the guesses."""
+
+    def near(self, sizes: np.ndarray, prices: np.ndarray, totals: np.ndarray) -> "Start":
+        """From what a search found that began here."""
+        radii = tuning.NEAR_RADIUS * (sizes + self.trust_region)
+        return Start(sizes, radii, prices, totals)
 
 
 class Benders:
     def __init__(
-        self,
-        chain: Chain,
-        engine: Engine,
-        pool: Executor,
-        start: Start,
-        more: SharedCuts | None,
+        self, chain: Chain, engine: Engine, pool: Executor, more: SharedCuts | None
     ) -> None:
-        self.chain, self.engine, self.pool, self.more = chain, engine, pool, more
-        self.master = Master(chain, engine, more)
-        self.sizes = np.searchsorted(chain.timeline.shared, chain.timeline.sizes)
-        self.parts = np.arange(len(chain.held), chain.width)
-        self.steered = np.r_[self.sizes, self.parts]
-        point = self._any_point(start) if start.point is None else start.point
-        self.last = None if point is None else self.evaluate(point, is_first=True)
-        usual = np.abs(self._centre()[len(self.sizes) :]).reshape(chain.count, -1)
-        usual = (usual + usual.mean(axis=0)) * np.where(chain.bands.is_fade, 0.05, 0.1) + 1
-        self.first_trust_region = np.r_[start.trust_region, usual.ravel()]
+        self.chain, self.pool, self.more = chain, pool, more
+        self.master, timeline = Master(chain, engine, more), chain.timeline
+        self.sizes = np.searchsorted(timeline.shared, timeline.sizes)
+        self.parts = np.arange(len(chain.held), chain.width).reshape(chain.count, -1)
+        self.directions = Directions(timeline)
+        self.last: Iterate | None = None
+        self._fade_per_mwh = np.zeros((chain.count, timeline.is_fade.sum()))
+
+    @property
+    def engine(self) -> Engine:
+        return self.master.engine
+
+    def begin(self, start: Start) -> None:
+        point = self._any_point(start)
+        if point is None or self.evaluate(point) is None:
+            return
+        chain, shared = self.chain, len(self.chain.timeline.shared)
+        usual = np.abs(self._centre()[self.parts])
+        usual += usual.mean(axis=0)
+        share = np.where(chain.bands.is_fade, tuning.FIRST_FADE_RADIUS, tuning.FIRST_PART_RADIUS)
+        larger = point[:shared].copy()
+        larger[self.sizes] += start.trust_region
+        energy = chain.timeline.installed_mwh @ larger / chain.timeline.layout.unit_mw
+        self.trust_region = TrustRegion(
+            np.r_[self.sizes, np.arange(shared, chain.width)],
+            np.r_[
+                start.trust_region,
+                tuning.FIRST_STATE_RADIUS * energy[chain.state_stores] + 1,
+                (usual * share + 1).ravel(),
+            ],
+        )
+
+    def copied(self) -> Self:
+        """On the same chain, with a master of its own."""
+        twin = copy(self)
+        twin.master, twin.trust_region = self.master.copied(), copy(self.trust_region)
+        return twin
 
     def converge(
         self,
         box: Box,
-        share: float,
-        bound: float = -np.inf,
+        allowance: Allowance,
         is_enough: Callable[[float], bool] = lambda _: False,
+        is_local: bool = False,
+        reprices: Callable[[Iterate], bool] = lambda _: False,
     ) -> Iterate | None:
-        """The best iterate within ``box``, at most ``share`` of its cost above a bound there.
+        """The best iterate within ``box``, at most the allowance above a bound there.
 
-        ``bound`` is one that is known already. ``is_enough`` sees each, and may end the search.
-
-        Each size and part has its own trust region, which grows while it is used in one direction
-        and shrinks when it turns. Unchecked, the master would swing between extremes.
+        ``is_enough`` sees each bound, and may end the search. One that ``is_local`` ends as soon
+        as the next step promises no more than the allowance. ``reprices`` may change the chain's
+        prices before each step, and says if it did.
         """
-        best: Iterate | None = None
-        trust_region, last_move = self.first_trust_region.copy(), np.zeros(len(self.steered))
-        for _ in range(_MOST_SWEEPS):
+        best, gaps = self.last if self._is_usable(box) else None, []
+        for _ in range(tuning.MOST_SWEEPS):
             if self.last is None:
-                break
-            allowance = share * abs(best.cost) + self._noise() if best else 0.0
-            anywhere = self.master.solve(box)
-            bound = max(bound, anywhere.bound)
-            is_done = is_enough(bound) or (best and best.cost - bound <= allowance)
+                return best
+            best = None if reprices(self.last) else best
+            allowed = allowance(best.solution, best.cost) + self._noise() if best else 0.0
             # With few cuts the master may be unbounded, which a limited step never is.
-            if anywhere.infeasible or (best and is_done):
-                break
-            lower, upper = box[0].copy(), box[1].copy()
-            here = self._centre().clip(lower[self.steered], upper[self.steered])
-            lower[self.steered] = np.maximum(lower[self.steered], here - trust_region)
-            upper[self.steered] = np.minimum(upper[self.steered], here + trust_region)
-            near = self.master.to_try((lower, upper))
-            if near.solution is None or np.array_equal(near.solution, self.last.point):
-                near, trust_region = self.master.to_try(box), trust_region * 2
-            if (
-                best
-                and near.solution is not None
-                and self._widens_bands(self.last, near.objective, allowance)
+            anywhere = self.master.solve(box)
+            is_done = is_enough(anywhere.bound)
+            if anywhere.infeasible or (
+                best and (is_done or self._doubt(best, anywhere.bound) <= allowed)
             ):
+                return best
+            gaps += [self._doubt(best, anywhere.bound)] if best else []
+            if self._has_stalled(gaps, tuning.PATIENCE) and self.opens_bands():
+                best, gaps = None, []
+            elif best and self._has_stalled(gaps, tuning.LAST_PATIENCE):
+                return best
+            near = self._step(box)
+            if near.solution is None:
+                if near.infeasible:
+                    is_enough(np.inf)
+                return best
+            if best and is_local and self._doubt(best, near.objective) <= allowed:
+                return best
+            if self._moves_bands(near.objective, allowed if best else np.inf) and best:
                 # Its misses were priced too low.
-                best = None if best.needed.any() else best
-            if near.infeasible:
-                is_enough(np.inf)
-            if near.solution is None or (iterate := self.evaluate(near.solution)) is None:
-                break
-            move = near.solution[self.steered] - here
-            trust_region *= np.where(
-                move * last_move < 0, 0.6, np.where(np.abs(move) >= 0.999 * trust_region, 2.0, 1.0)
-            )
-            trust_region = np.maximum(trust_region, self.first_trust_region / 50)
-            self.last, last_move = iterate, np.where(move != 0, move, last_move)
+                best = None if (best.needed * ~self.chain.bands.is_sharp).any() else best
+            if (iterate := self.evaluate(near.solution)) is None:
+                return best
             best = iterate if best is None or iterate.cost < best.cost else best
-            log.debug("Tried sizes that cost %.7g", iterate.cost)
-        else:
-            self.engine.noted(
-                Outcome(stop=Stop.NUMERICAL, detail="the blocks did not come to agree")
-            )
+        self.engine.noted(Outcome(stop=Stop.NUMERICAL, detail="the blocks did not come to agree"))
         return best
 
-    def evaluate(self, point: np.ndarray, is_first: bool = False) -> Iterate | None:
+    def evaluate(self, point: np.ndarray) -> Iterate | None:
         chain, timeline, bands = self.chain, self.chain.timeline, self.chain.bands
-        ends = [*range(0, chain.count, _RUN_OF_BLOCKS), chain.count]
-        runs = self.pool.map(lambda run: self._solve_run(point, *run), pairwise(ends))
-        answers = [answer for run in runs for answer in run]
-        solution, shared = np.zeros(len(timeline.hour)), point[: len(timeline.shared)]
+        if (swept := self._sweep(point)) is None:
+            return None
+        answers, solution = swept
+        self.master.add_cuts(answers)
         for_ends = for_parts = 0.0
         for piece, answer in zip(chain.pieces, answers, strict=True):
-            if (own := self.engine.noted(answer.outcome).solution) is None:
-                return None
-            width = len(piece.columns)
-            solution[piece.columns] = own[:width]
-            paid = (piece.subproblem.program.cost * own)[width:].reshape(2, -1).sum(axis=0)
+            own, width = answer.outcome.solution, len(piece.columns)
+            assert own is not None
+            paid = (piece.subproblem.program.cost[width:] * own[width:]).reshape(2, -1).sum(axis=0)
             for_ends += paid[: piece.ends].sum()
             for_parts += paid[piece.ends :].sum()
-        self.master.add_cuts(answers, all_of_them=is_first)
-        solution[timeline.shared] = shared
         if self.more:
             self.more.mend(solution)
         needed = bands.changes_needed(solution)
         if bands.widen(needed * bands.is_unpriced(needed)):
-            chain.reprice(chain.prices)
-        for_rows, penalty = bands.miss_costs(needed)
-        cost = chain.offset + chain.cost @ solution + for_ends
+            chain.take_up_bands()
+        for_rows, penalty = bands.miss_costs(solution)
+        cost = timeline.reduced.offset + chain.offset + chain.cost @ solution + for_ends
         penalty += for_ends + timeline.penalty_paid(solution)
         taken = np.array([each.in_yearly @ solution[each.columns] for each in chain.pieces])
-        return Iterate(point, solution, cost + for_rows, penalty, cost + for_parts, taken, needed)
+        mwh = self._ageing_mwh(point)
+        self._fade_per_mwh = np.where(
+            mwh > 0, taken[:, bands.is_fade] / np.where(mwh > 0, mwh, 1), self._fade_per_mwh
+        )
+        self.last = Iterate(
+            point, solution, cost + for_rows, penalty, cost + for_parts, taken, needed
+        )
+        log.debug("Tried sizes that cost %.7g", self.last.cost)
+        return self.last
 
-    def polished(self, iterate: Iterate, share: float) -> Iterate:
-        """At the same integer sizes, with more asked of the blocks until the yearly rows hold."""
-        chain, bands = self.chain, self.chain.bands
-        is_exact = bands.rows.row_lower == bands.rows.row_upper
-        for attempt in range(_MOST_POLISHES):
-            margin = _FADE_MARGIN * iterate.taken * bands.is_fade * (not bands.is_held)
-            is_tight = bands.rows.matrix @ iterate.solution < -0.4 * margin.sum(axis=0) - FEASIBLE
-            if not (iterate.needed.any() or (is_tight & bands.is_fade).any()):
-                break
-            needed = iterate.needed * ~bands.is_fade
-            if bands.widen(needed * (attempt > 0)):
-                chain.reprice(chain.prices)
-            parts = _spread(iterate.taken, needed * np.where(is_exact, 1, 1.5))
-            parts += margin * (1 + attempt)
-            lower, upper = self.master.full_box
-            lower[self.parts] = upper[self.parts] = parts.ravel()
-            point = self.master.nearest(iterate.point, (lower, upper))
-            if point is None:
-                break
-            # Offered the margin, the blocks would use it up.
-            point[self.parts] -= (margin * (1 + attempt)).ravel()
-            if (again := self.evaluate(point)) is None:
-                break
-            if again.penalty > iterate.penalty + ROUNDING * abs(iterate.cost):
-                # The load needed what was taken away, so the other sizes must make up for it.
-                integer = self.master.plain.integer
-                lower[integer] = upper[integer] = point[integer]
-                again = self.converge((lower, upper), share) or again
-                if again.penalty > iterate.penalty + share * abs(iterate.cost):
-                    break
-            iterate = again
-        return iterate
+    def one_way(self, iterate: Iterate, by_turns: bool) -> Iterate | None:
+        """At the same point, with one way closed for good wherever the blocks use both."""
+        solution = iterate.solution
+        while self.directions.burns(solution):
+            self.chain.close(*self.directions.to_close(solution, by_turns))
+            if (swept := self._sweep(iterate.point)) is None:
+                return None
+            solution = swept[1]
+        return self.evaluate(iterate.point)
 
-    def expect(self, sizes: np.ndarray) -> None:
-        """Before a jump to these sizes: fade grows with the storage."""
-        timeline, is_fade = self.chain.timeline, self.chain.bands.is_fade
-        is_module = np.isin(timeline.sizes, timeline.of("modules"))
-        if self.last and (before := self.last.point[self.sizes][is_module].sum()) > 0:
-            growth = np.where(is_fade, sizes[is_module].sum() / before, 1)
-            self.last = replace(self.last, taken=self.last.taken * growth)
+    @contextmanager
+    def with_margins(self, margins: np.ndarray) -> Iterator[None]:
+        """Meanwhile, each one-sided yearly row must be kept with so much to spare."""
+        bands, rows = self.chain.bands, self.chain.bands.rows
+        margins = margins * (rows.row_lower < rows.row_upper)
+        lower, upper = rows.row_lower + margins.clip(min=0), rows.row_upper + margins.clip(max=0)
+        bands.rows = replace(rows, row_lower=lower, row_upper=upper)
+        self.master.limit_yearly_rows(lower, upper)
+        self.again()
+        yield
+        bands.rows = rows
+        self.master.limit_yearly_rows(rows.row_lower, rows.row_upper)
+        self.again()
+
+    def opens_bands(self) -> bool:
+        if was_sharp := self.chain.bands.open():
+            log.debug("Giving each block a part of the fade")
+            self.chain.take_up_bands()
+            self.again()
+        return was_sharp
+
+    def try_once(self, box: Box) -> Iterate | None:
+        point = self._step(box).solution if self.last else None
+        return None if point is None else self.evaluate(point)
+
+    def again(self) -> None:
+        """After the chain's costs or bounds have changed."""
+        if self.last:
+            self.evaluate(self.last.point)
+
+    def with_room_for_fade(self, iterate: Iterate, margin: np.ndarray) -> Iterate:
+        """The same sizes, with a capacity that allows for the blocks' fade and ``margin`` more.
+
+        Where the load needs that capacity, the iterate stays as it is.
+        """
+        bands, parts = self.chain.bands, self.parts[:, self.chain.bands.is_fade]
+        spare = (bands.rows.matrix @ iterate.solution)[bands.is_fade]
+        is_wasted = bands.is_sharp[bands.is_fade] & (spare > 2 * margin + FEASIBLE)
+        if (spare >= margin / 2 - FEASIBLE).all() and not is_wasted.any():
+            return iterate
+        lower, upper = self.master.full_box
+        kept = np.r_[self.sizes, self.parts.ravel()]
+        lower[kept] = upper[kept] = iterate.point[kept]
+        taken = iterate.taken[:, bands.is_fade]
+        lower[parts] = upper[parts] = _spread(
+            taken, -np.where(is_wasted, margin, np.maximum(margin, spare))
+        )
+        if (point := self.master.any_point((lower, upper), iterate.point)) is None:
+            return iterate
+        # Only fade's own columns and the states of charge were to move.
+        timeline = self.chain.timeline
+        same = np.flatnonzero(~np.isin(timeline.shared, timeline.of("day_fade", "capacity")))
+        if timeline.penalty_paid(self._as_solution(point)) > iterate.penalty + self._noise():
+            return iterate
+        # Offered the margin, the blocks would use it up.
+        point[same], point[parts] = iterate.point[same], taken
+        roomier = self.evaluate(point)
+        worth = (
+            tuning.DEARER_THAN_THE_BAND * bands.dearest()[bands.is_fade] @ np.abs(margin - spare)
+        )
+        if roomier is None or roomier.penalty > iterate.penalty + self._noise():
+            return iterate
+        return roomier if roomier.cost <= iterate.cost + worth + self._noise() else iterate
+
+    def _as_solution(self, point: np.ndarray) -> np.ndarray:
+        timeline = self.chain.timeline
+        solution = np.zeros(len(timeline.hour))
+        solution[timeline.shared] = point[: len(timeline.shared)]
+        return solution
+
+    def _doubt(self, iterate: Iterate, bound: float) -> float:
+        """Its cost over the bound. A miss counts even under it, as its price may be too low."""
+        bands = self.chain.bands
+        return max(
+            iterate.cost - bound, (bands.dearest() * ~bands.is_sharp) @ np.abs(iterate.needed)
+        )
+
+    def _has_stalled(self, gaps: list[float], patience: int) -> bool:
+        """Each further store takes a sweep more to learn about."""
+        patience += len(self.chain.timeline.layout.model.stores)
+        return len(gaps) > patience and tuning.STALLED * gaps[-1 - patience] < gaps[-1] < np.inf
+
+    def _is_usable(self, box: Box) -> bool:
+        """Whether the last iterate lies in the box. Shared cuts may have changed their mind."""
+        if self.last is None or self.more:
+            return False
+        point = self.last.point
+        return bool((np.abs(point - point.clip(*box)) <= FEASIBLE).all())
+
+    def _step(self, box: Box) -> Outcome:
+        """The master's best point near the last one."""
+        assert self.last
+        master, region, centre = self.master, self.trust_region, self._centre()
+        lower, upper = region.around(centre, box)
+        # Fade grows with the storage, so its parts get room to follow the sizes.
+        fade = self.parts[:, self.chain.bands.is_fade]
+        reach = np.zeros(len(centre))
+        reach[self.sizes] = (upper[self.sizes] - lower[self.sizes]) / 2
+        more = np.abs(self._fade_per_mwh) * self._ageing_mwh(reach)
+        lower[fade] = np.maximum(lower[fade] - more, box[0][fade])
+        upper[fade] = np.minimum(upper[fade] + more, box[1][fade])
+        near = master.to_try((lower, upper))
+        if near.solution is None or np.array_equal(near.solution, self.last.point):
+            region.widen()
+            near = master.to_try(box)
+        if near.solution is None:
+            return near
+        self.chain.bands.last_prices, point = master.yearly_prices(), near.solution
+        if self.chain.bands.is_sharp.any():
+            centre[fade] = self._fade_per_mwh * self._ageing_mwh(point)
+            point = self._with_expected_fade(point, centre, box)
+        region.moved(centre, point, box)
+        return Outcome(point, near.objective)
+
+    def _with_expected_fade(self, point: np.ndarray, centre: np.ndarray, box: Box) -> np.ndarray:
+        """At the same sizes. The master is nearly indifferent to fade, but the blocks are not."""
+        master, bands = self.master, self.chain.bands
+        lower, upper = self.trust_region.around(centre, box)
+        lower[self.sizes] = upper[self.sizes] = point[self.sizes]
+        states = np.arange(len(self.chain.timeline.shared), len(self.chain.held))
+        upper[states] = np.maximum(upper, point)[states]
+        lower[states] = np.minimum(lower, point)[states] * tuning.SHRINKAGE
+        free = master.to_try((lower, upper))
+        if free.solution is None:
+            return point
+        bands.last_prices, fade = master.yearly_prices(), self.parts[:, bands.is_fade]
+        lower[fade] = upper[fade] = centre[fade].clip(box[0][fade], box[1][fade])
+        pinned = master.to_try((lower, upper))
+        apart = np.abs((free.solution - centre)[fade].sum(axis=0)) @ bands.dearest()[bands.is_fade]
+        if (
+            pinned.solution is None
+            or pinned.objective - free.objective > tuning.FADE_PIN * apart + self._noise()
+        ):
+            return free.solution
+        bands.last_prices = master.yearly_prices()
+        return pinned.solution
 
     def _centre(self) -> np.ndarray:
-        """Of the next step: the last sizes, and the parts that were taken, made to add up."""
-        if self.last is None:
-            return np.zeros(len(self.steered))
+        """Of the next step: the last point, with the parts that were taken, made to add up."""
+        assert self.last
+        centre = self.last.point.copy()
         # Fade has a column of its own, which the master will make fit.
-        parts = _spread(self.last.taken, self.last.needed * ~self.chain.bands.is_fade)
-        return np.r_[self.last.point[self.sizes], parts.ravel()]
+        centre[self.parts] = _spread(self.last.taken, self.last.needed * ~self.chain.bands.is_fade)
+        return centre
 
-    def _widens_bands(self, last: Iterate, nearby: float, allowance: float) -> bool:
-        """Where a row's miss matters, and more cuts would not mend it."""
-        chain, bands = self.chain, self.chain.bands
-        bands.last_prices = self.master.yearly_prices()
-        needed = bands.wishes(last.solution)
+    def _ageing_mwh(self, point: np.ndarray) -> np.ndarray:
+        timeline = self.chain.timeline
+        return timeline.installed_mwh[timeline.ages] @ point[: len(timeline.shared)]
+
+    def _moves_bands(self, nearby: float, allowance: float) -> bool:
+        """Widen those whose row's miss matters, where more cuts would not mend it."""
+        assert self.last
+        last, bands = self.last, self.chain.bands
+        needed = bands.wishes(last.solution) * ~bands.is_sharp
         costs = np.abs(needed) * bands.dearest()
-        asked = last.point[self.parts].reshape(last.taken.shape)
-        missing = ((asked - last.taken) * np.sign(needed) > FEASIBLE).mean(axis=0)
+        missing = ((last.point[self.parts] - last.taken) * np.sign(needed) > FEASIBLE).mean(axis=0)
         is_settled = last.soft_cost - nearby <= costs / 4
-        is_due = (costs > allowance / 4) & (is_settled | ((missing >= _MOSTLY) & ~bands.is_fade))
-        if is_wider := bands.widen(needed * is_due):
-            chain.reprice(chain.prices)
+        is_due = (costs > allowance / 4) & (
+            is_settled | ((missing >= tuning.MOSTLY) & ~bands.is_fade)
+        )
+        is_installed = bands.is_fade.copy()
+        is_installed[bands.is_fade] = self._ageing_mwh(last.point) > 0
+        is_wider = bands.widen(needed * is_due)
+        if bands.follow(is_installed) or is_wider:
+            self.chain.take_up_bands()
         return is_wider
+
+    def _sweep(self, point: np.ndarray) -> tuple[list[SubproblemSolution], np.ndarray] | None:
+        """Each block's answer, and all of them as one solution."""
+        chain, solution = self.chain, self._as_solution(point)
+        ends = [*range(0, chain.count, tuning.RUN_OF_BLOCKS), chain.count]
+        runs = self.pool.map(lambda run: self._solve_run(point, *run), pairwise(ends))
+        answers = [answer for run in runs for answer in run]
+        for piece, answer in zip(chain.pieces, answers, strict=True):
+            if (own := self.engine.noted(answer.outcome).solution) is None:
+                return None
+            solution[piece.columns] = own[: len(piece.columns)]
+        return answers, solution
 
     def _solve_run(self, point: np.ndarray, first: int, last: int) -> list[SubproblemSolution]:
         answers, before = [], None
@@ -244,12 +388,9 @@ class Benders:
         (lower, upper), point = self.master.full_box, None
         lower[self.sizes] = start.sizes.clip(lower[self.sizes], upper[self.sizes])
         if start.totals is not None:
-            parts = np.tile(start.totals / self.chain.count, self.chain.count)
-            fade = np.tile(self.chain.bands.is_fade, self.chain.count)
-            faded = upper.copy()
-            faded[self.parts[fade]] = parts[fade].clip(
-                lower[self.parts[fade]], upper[self.parts[fade]]
-            )
+            parts = np.tile(start.totals / self.chain.count, (self.chain.count, 1))
+            fade, faded = self.parts[:, self.chain.bands.is_fade], upper.copy()
+            faded[fade] = parts[:, self.chain.bands.is_fade].clip(lower[fade], upper[fade])
             if (point := self.master.any_point((lower, faded))) is not None:
                 point[self.parts] = parts
         for box in ((lower, upper), self.master.full_box):

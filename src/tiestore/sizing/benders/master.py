@@ -1,20 +1,20 @@
 """The master LP: the sizes and what joins the blocks, with cuts for what each block costs."""
 
+from copy import copy
 from dataclasses import replace
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
+from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.chain import Chain
 from tiestore.sizing.benders.subproblem import SubproblemSolution
+from tiestore.sizing.benders.trust_region import Box
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Outcome, Stop
-from tiestore.solve.tolerances import INTEGRALITY, SAME_COST
 
-Box = tuple[np.ndarray, np.ndarray]
-_MOST_NODES = 2000
-_MOST_SHARED_CUTS = 100
+_TIE_BREAK = 0.01
 
 
 class SharedCuts(Protocol):
@@ -40,25 +40,43 @@ class SharedCuts(Protocol):
 
 
 class Master:
-    """Its columns are a point of the chain, and then each block's cost."""
+    """Its columns are a point of the chain, the blocks' total cost, and then each block's cost.
+
+    A block's cuts hold only under the prices that the linking constraints had then. So each set of
+    prices gets its own columns for the blocks, and the total lies above the sum of every set.
+    """
 
     def __init__(self, chain: Chain, engine: Engine, more: SharedCuts | None) -> None:
         self.more, self._more_rows = more, 0
         self.chain, self.engine, self.plain = chain, engine, chain.master()
-        plain, count = self.plain, chain.count
-        self.money = 1000 * chain.scale
+        plain, self.money = self.plain, 1000 * chain.scale
         self.program = replace(
             plain,
-            cost=np.r_[plain.cost, np.full(count, self.money)],
-            lower=np.r_[plain.lower, np.full(count, -np.inf)],
-            upper=np.r_[plain.upper, np.full(count, np.inf)],
-            integer=np.zeros(chain.width + count, bool),
-            matrix=csr_array(hstack([plain.matrix, csr_array((plain.matrix.shape[0], count))])),
+            cost=np.r_[plain.cost, self.money],
+            lower=np.r_[plain.lower, -np.inf],
+            upper=np.r_[plain.upper, np.inf],
+            integer=np.zeros(chain.width + 1, bool),
+            matrix=csr_array(hstack([plain.matrix, csr_array((plain.matrix.shape[0], 1))])),
         )
-        self.lp = engine.warm_lp(self.program, scale=self.money)
+        self.lp, self.width = engine.warm_lp(self.program, scale=self.money), chain.width + 1
         self.cuts: list[tuple[int, np.ndarray]] = []
         """For each added row: its block, or −1 for none, and that block's hourly prices."""
-        self.known_costs = np.full(count, -np.inf)
+        self._added: list[tuple[csr_array, np.ndarray]] = []
+        self._known: set[int] = set()
+        self._prices: np.ndarray | None = None
+        self._penalty = chain.timeline.penalty
+        self._level_row: np.ndarray | None = None
+
+    def copied(self) -> Self:
+        """With the same cuts, for a search whose own cuts are no bound."""
+        twin = copy(self)
+        twin.lp = self.engine.warm_lp(self.program, scale=self.money)
+        twin.lp.add_free_columns(self.width - len(self.program.cost))
+        for rows, limits in self._added:
+            twin.lp.add_rows(rows, limits)
+        twin.cuts, twin._added, twin._known = [*self.cuts], [*self._added], {*self._known}
+        twin._penalty = np.nan
+        return twin
 
     @property
     def full_box(self) -> Box:
@@ -67,42 +85,24 @@ class Master:
             self.more.limit(upper)
         return lower, upper
 
-    def take_up_penalty(self) -> None:
-        """Cuts made under a lower penalty still hold."""
-        self.plain = self.chain.master()
-        self.lp.price_columns(np.arange(self.chain.width), self.plain.cost)
+    def limit_yearly_rows(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        rows = np.arange(len(self.chain.master_rows), len(self.plain.row_lower))
+        self.lp.bound_rows(rows, lower, upper)
 
-    def any_point(self, box: Box) -> np.ndarray | None:
-        """Before there are cuts: cheap by the master's own costs, and with little fade."""
-        cost, timeline = self.plain.cost.copy(), self.chain.timeline
-        cost[np.searchsorted(timeline.shared, timeline.of("day_fade"))] += self.money
-        return (
-            self.engine.warm_lp(replace(self.plain, cost=cost, lower=box[0], upper=box[1]))
-            .solve()
-            .solution
-        )
-
-    def nearest(self, point: np.ndarray, box: Box) -> np.ndarray | None:
-        """With no more stored energy, no smaller sizes, and as little change as will do."""
-        timeline, integer = self.chain.timeline, self.plain.integer
-        states = np.arange(len(timeline.shared), len(self.chain.held))
-        sizes = np.searchsorted(timeline.shared, timeline.sizes)
-        for less, more in ((0, 0), (0.003, 0), (0.03, 0), (0.03, 0.01), (1, 0.1)):
-            lower, upper = box[0].copy(), box[1].copy()
-            lower[states], upper[states] = point[states] * (1 - less), point[states]
-            lower[sizes], upper[sizes] = (
-                point[sizes],
-                np.minimum(point[sizes] * (1 + more), upper[sizes]),
-            )
-            lower[integer] = upper[integer] = point[integer]
-            if (found := self.to_try((lower, upper)).solution) is not None:
-                return found
-        return None
+    def any_point(self, box: Box, near: np.ndarray | None = None) -> np.ndarray | None:
+        """Cheap by the master's own costs, with little fade, and stores as full as in ``near``."""
+        chain, cost, (lower, upper) = self.chain, self.plain.cost.copy(), box
+        cost[np.searchsorted(chain.timeline.shared, chain.timeline.of("day_fade"))] += self.money
+        if near is not None:
+            states, upper = np.arange(len(chain.timeline.shared), len(chain.held)), upper.copy()
+            cost[states], upper[states] = -chain.scale, near[states]
+        lp = self.engine.warm_lp(replace(self.plain, cost=cost, lower=lower, upper=upper))
+        return lp.solve().solution
 
     def to_try(self, box: Box) -> Outcome:
         """The best point that the shared cuts accept."""
         is_final = bool((box[0] == box[1])[self.plain.integer].all())
-        for _ in range(_MOST_SHARED_CUTS):
+        for _ in range(tuning.MOST_SHARED_CUTS):
             outcome, shared = self.solve(box), len(self.chain.timeline.shared)
             if (
                 outcome.solution is None
@@ -115,82 +115,93 @@ class Master:
         )
 
     def solve(self, box: Box) -> Outcome:
-        for coefficients, lower in self.more.rows(self._more_rows) if self.more else ():
-            used, self._more_rows = np.flatnonzero(coefficients), self._more_rows + 1
-            self.cuts.append((-1, np.empty(0)))
-            self._add_rows([(used, coefficients[used])], [lower])
+        self._catch_up()
         self.lp.bound_columns(np.arange(self.chain.width), *box)
-        outcome, offset = self.lp.solve(self.engine.seconds_left), self.chain.offset
+        outcome, offset = (
+            self.lp.solve(self.engine.seconds_left),
+            self.chain.timeline.reduced.offset,
+        )
         if outcome.solution is None:
             return outcome
-        self.known_costs = outcome.solution[self.chain.width :] * self.money
-        point = outcome.solution[: self.chain.width].clip(*box)
         return replace(
             outcome,
-            solution=point,
+            solution=outcome.solution[: self.chain.width].clip(*box),
             objective=outcome.objective + offset,
             bound=outcome.bound + offset,
         )
 
-    def add_cuts(self, answers: list[SubproblemSolution], all_of_them: bool = False) -> int:
-        """Those that the last solution breaks. Returns how many."""
-        rows, limits = [], []
-        for index, (piece, answer) in enumerate(zip(self.chain.pieces, answers, strict=True)):
-            cost = answer.outcome.objective
-            if all_of_them or cost > self.known_costs[index] + 10 * SAME_COST * abs(cost):
-                rows.append(
-                    (
-                        np.r_[piece.subproblem.inputs, self.chain.width + index],
-                        np.r_[-answer.subgradients / self.money, 1],
-                    )
-                )
-                limits.append((cost - answer.subgradients @ answer.given) / self.money)
-                self.cuts.append((index, answer.row_prices[piece.balances].astype(np.float32)))
-        self._add_rows(rows, limits)
-        return len(rows)
+    def furthest(self, measure: np.ndarray, most_cost: float) -> tuple[float, np.ndarray | None]:
+        """The most of a measure of the shared columns that may cost so little, and where.
 
-    def _add_rows(self, rows: list[tuple[np.ndarray, np.ndarray]], limits: list[float]) -> None:
+        Of several such points it gives a cheap one.
+        """
+        columns, cost = np.arange(self.chain.width + 1), np.r_[self.plain.cost, self.money]
+        if self._level_row is None:
+            self._level_row = np.array([len(self.plain.row_lower) + len(self.cuts)])
+            self._add_rows([(columns, -cost / self.money)], [-np.inf])
+        limit = (self.chain.timeline.reduced.offset - most_cost) / self.money
+        aim, unlimited = np.zeros(len(columns)), np.array([np.inf])
+        aim[: len(measure)] = -measure / np.abs(measure).max() * self.money
+        self.lp.bound_rows(self._level_row, np.array([limit]), unlimited)
+        points = []
+        for weight in (
+            _TIE_BREAK * self.money / (self.chain.timeline.module_cost or self.money),
+            0,
+        ):
+            self.lp.price_columns(columns, aim + weight * cost)
+            points.append(self.solve(self.full_box).solution)
+        self.lp.bound_rows(self._level_row, -unlimited, unlimited)
+        self.lp.price_columns(columns, cost)
+        return np.inf if points[1] is None else measure @ points[1][: len(measure)], points[0]
+
+    def add_cuts(self, answers: list[SubproblemSolution]) -> None:
+        chain, rows, limits, prices = self.chain, [], [], []
+        if not np.array_equal(self._prices, chain.prices):  # type: ignore[arg-type]
+            self._add_blocks_columns()
+        first = self.width - chain.count
+        for index, (piece, answer) in enumerate(zip(chain.pieces, answers, strict=True)):
+            slopes = answer.subgradients / self.money
+            limit = answer.outcome.objective / self.money - slopes @ answer.given
+            if (key := hash((first + index, round(limit, 7), *slopes.round(9)))) in self._known:
+                continue
+            self._known.add(key)
+            rows.append((np.append(piece.subproblem.inputs, first + index), np.append(-slopes, 1)))
+            limits.append(limit)
+            prices.append((index, answer.row_prices[piece.balances].astype(np.float32)))
+        self._add_rows(rows, limits, prices)
+
+    def _add_blocks_columns(self) -> None:
+        chain, shared = self.chain, self.chain.timeline.shared
+        self._prices, own = chain.prices, self.width + np.arange(chain.count)
+        self.lp.add_free_columns(chain.count)
+        self.width += chain.count
+        priced = (chain.cost[shared] - chain.timeline.program.cost[shared]) / self.money
+        used = np.flatnonzero(priced)
+        total = np.r_[used, chain.width, own], np.r_[-priced[used], 1, -np.ones(chain.count)]
+        self._add_rows([total], [chain.offset / self.money])
+
+    def _catch_up(self) -> None:
+        """With the shared cuts, and with the penalty. Cuts made under a lower one still hold."""
+        for coefficients, lower in self.more.rows(self._more_rows) if self.more else ():
+            used, self._more_rows = np.flatnonzero(coefficients), self._more_rows + 1
+            self._add_rows([(used, coefficients[used])], [lower])
+        if self._penalty != self.chain.timeline.penalty:
+            self.plain, self._penalty = self.chain.master(), self.chain.timeline.penalty
+            self.lp.price_columns(np.arange(self.chain.width), self.plain.cost)
+
+    def _add_rows(
+        self,
+        rows: list[tuple[np.ndarray, np.ndarray]],
+        limits: list[float],
+        cuts: list[tuple[int, np.ndarray]] | None = None,
+    ) -> None:
         if rows:
             columns, values = map(np.concatenate, zip(*rows, strict=True))
             starts = np.r_[0, np.cumsum([len(each) for each, _ in rows])]
-            self.lp.add_rows(
-                csr_array((values, columns, starts), (len(rows), len(self.program.cost))),
-                np.array(limits),
-            )
-
-    def best_integer(self, box: Box, allowance: float) -> Outcome:
-        """Branch and bound on the few integer sizes, nearest side first."""
-        integer = np.flatnonzero(self.plain.integer)
-        best, bound, stack = Outcome(), np.inf, [(-np.inf, box)]
-        for _ in range(_MOST_NODES):
-            if not stack:
-                break
-            known, (lower, upper) = stack.pop()
-            outcome = (
-                Outcome(bound=known)
-                if known >= best.objective - allowance
-                else self.solve((lower, upper))
-            )
-            if outcome.solution is None or outcome.bound >= best.objective - allowance:
-                bound = min(bound, max(known, outcome.bound))
-                continue
-            sizes = outcome.solution[integer]
-            apart = np.abs(sizes - sizes.round())
-            if (apart <= INTEGRALITY).all():
-                best = outcome
-                continue
-            # The dearest size matters most.
-            column = integer[
-                np.argmax((apart > INTEGRALITY) * (1 + np.abs(self.plain.cost[integer])))
-            ]
-            fewer, more = upper.copy(), lower.copy()
-            fewer[column], more[column] = (
-                np.floor(outcome.solution[column]),
-                np.ceil(outcome.solution[column]),
-            )
-            sides = [(outcome.bound, (lower, fewer)), (outcome.bound, (more, upper))]
-            stack += sides if outcome.solution[column] % 1 >= 0.5 else sides[::-1]
-        return replace(best, bound=min([bound, best.objective, *(known for known, _ in stack)]))
+            matrix = csr_array((values, columns, starts), (len(rows), self.width))
+            self._added.append((matrix, np.array(limits)))
+            self.lp.add_rows(*self._added[-1])
+            self.cuts += cuts or [(-1, np.empty(0))] * len(rows)
 
     def yearly_prices(self) -> np.ndarray:
         return self.lp.row_prices()[len(self.chain.master_rows) : len(self.plain.row_lower)]
@@ -199,11 +210,10 @@ class Master:
         """Of the timeline's balances and yearly rows. The last solve's weights blend the cuts."""
         chain, timeline, duals = self.chain, self.chain.timeline, self.lp.row_prices()
         first = len(self.plain.row_lower)
-        balances = timeline.rows(timeline.layout.rows["balance_power"].values[0])
+        balances = timeline.balances
         prices = np.zeros(len(timeline.row_hour))
         prices[timeline.yearly] = self.yearly_prices()
         for weight, (block, own) in zip(duals[first:] / self.money, self.cuts, strict=True):
             if weight and block >= 0:
                 prices[balances[chain.hours[block]]] += weight * own
-        prices[balances] *= np.abs(prices[balances]) > 2 * timeline.nudge
-        return prices * timeline.row_scale
+        return prices

@@ -1,188 +1,228 @@
 """Make the blocks' answers one schedule, by solving windows of it again with the rest held."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+import highspy
 import numpy as np
+from scipy.sparse import csr_array, hstack
 
 from tiestore.model import custom
-from tiestore.sizing.benders.chain import Chain
-from tiestore.solve.backends.engine import Engine
+from tiestore.sizing.benders import tuning
+from tiestore.sizing.benders.followers import settle_followers
+from tiestore.sizing.benders.iteration import Benders
 from tiestore.solve.backends.highs import WarmLp
 from tiestore.solve.program import Program
 from tiestore.solve.tolerances import FEASIBLE, NO_POWER
 
-_LEAST_REACH_H = 24
-_MOST_REACH_H = 48
-# A window may take this many windows' share of the room that is left for fade.
-_FADE_WINDOWS = 4
+Bases = dict[int, highspy.HighsBasis]
+"""Of the windows, by the hour of their join."""
+
+
+@dataclass(frozen=True)
+class _Eased:
+    """The yearly rows as a window sees them: it is too short to keep them at any cost."""
+
+    cost: np.ndarray
+    """Of the timeline's columns, with what they add to these rows at their prices."""
+    lower: np.ndarray
+    upper: np.ndarray
+    dearer: np.ndarray
+    """What it pays on top, outside these limits."""
 
 
 class Repair:
-    def __init__(self, chain: Chain, solution: np.ndarray, engine: Engine) -> None:
-        self.chain, self.timeline, self.engine = chain, chain.timeline, engine
+    def __init__(self, benders: Benders, solution: np.ndarray, bases: Bases) -> None:
+        self.chain, self.timeline = benders.chain, benders.chain.timeline
+        self.engine, self.directions, self.bases = benders.engine, benders.directions, bases
+        self.is_one_way = not np.isnan(self.chain.closed).all()
         timeline, self.solution = self.timeline, solution.copy()
-        self.by_hour = np.argsort(timeline.hour, kind="stable").astype(np.int32)
-        self.starts = np.searchsorted(timeline.hour[self.by_hour], np.arange(timeline.hours + 1))
-        self.yearly = chain.bands.rows
+        self.yearly = self.chain.bands.rows
+        fade_prices = self.chain.bands.prices()[0] * timeline.is_fade
+        self.fade_cost = -(fade_prices @ self.yearly.matrix) * (timeline.hour >= 0)
+        """Without it, the first hours that are redone would use up all the room for fade."""
         following = timeline.of("day_fade", "outage_beyond", "custom")
         self.slack = np.r_[timeline.shared_misses, following[timeline.hour[following] < 0]]
         self.custom_slack = np.setdiff1d(timeline.of(*custom.SLACKS), timeline.shared)
-        self.burnt = False
-        """Whether the bound's own answer sent energy both ways."""
-        self.is_overdrawn = False
-        """Whether a window took more than its share of fade, which other hours must give up."""
         self.prices = np.zeros(len(timeline.row_hour))
-        spells = (
-            max(pool.kind.min_up_h, pool.kind.min_down_h) for pool in timeline.layout.model.pools
-        )
-        self.reach_h = min(max([_LEAST_REACH_H, *spells]), _MOST_REACH_H)
-        of = timeline.layout.columns
-        # By (hour, store or link). Where the binary is 1, a store charges and a link flows back.
-        self.one, self.other, self.binary = (
-            timeline.columns(np.c_[of[store].values[0], of[link].values[0]])
-            for store, link in (
-                ("charge", "back_scheduled"),
-                ("discharge", "flow"),
-                ("charging", "reverse_scheduled"),
-            )
-        )
-        self.is_link = np.arange(self.one.shape[1]) >= of["charge"].shape[-1]
+        """Of the linking constraints, they are those of the windows that joined the blocks."""
+        pools = timeline.layout.model.pools
+        spells = (max(pool.kind.min_up_h, pool.kind.min_down_h) for pool in pools)
+        self.reach_h = min(max([tuning.LEAST_REACH_H, *spells]), tuning.MOST_REACH_H)
 
     def join_blocks(self) -> bool:
         """Around each cut where the two sides disagree, or a linking constraint has a price."""
-        chain, timeline = self.chain, self.timeline
+        chain, timeline, yearly = self.chain, self.timeline, self.yearly
+        eased, before = self._eased(tuning.JOINING_SPREAD), yearly.matrix @ self.solution
         hours = timeline.row_hour[np.r_[self._broken_rows(), chain.linking[chain.prices != 0]]]
         hours = (hours[hours >= 0] + self.reach_h) % timeline.hours
         cuts = chain.cuts[np.unique(np.searchsorted(chain.cuts, hours, side="right") - 1)]
-        program, bands, yearly = timeline.program, chain.bands, self.yearly
-        lower, upper = program.row_lower.copy(), program.row_upper.copy()
-        cost = program.cost - bands.fade_prices() @ yearly.matrix
-        eased = replace(program, cost=cost, row_lower=lower, row_upper=upper)
-        # A window is too short to mend a yearly row, and trying to would spoil its prices.
-        before = yearly.matrix @ self.solution
-        upper[timeline.yearly] = np.maximum(yearly.row_upper, before)
-        kept, fade = np.minimum(yearly.row_lower, before), timeline.yearly[bands.is_fade]
-        # A window that would pay more for fade than the blocks do gets all that it wants.
-        # Starved of it, it would lose load, and hand them prices that make their bound useless.
-        dearest = bands.dearest()[bands.is_fade]
-        for done, cut in enumerate(cuts):
-            window = np.arange(cut - self.reach_h, cut + self.reach_h) % timeline.hours
-            lower[timeline.yearly] = kept
-            spare = (yearly.matrix @ self.solution - kept)[bands.is_fade].clip(min=0)
-            lower[fade] = (yearly.matrix @ self.solution)[bands.is_fade] - spare * min(
-                _FADE_WINDOWS / (len(cuts) - done), 1
-            )
-            if self._solve_again(eased, window) and (self.prices[fade] <= dearest).all():
-                continue
-            lower[fade], self.is_overdrawn = -np.inf, True
-            if not self._solve_again(eased, window):
-                return False
-        return True
+        if tuning.SETTLES_FOLLOWERS:
+            settle_followers(timeline, self.solution)
+        is_priced = chain.bands.prices()[0] != 0
+        lower = np.where(is_priced, before, np.minimum(eased.lower, before))
+        upper = np.where(is_priced, before, np.maximum(eased.upper, before))
+        is_free = chain.bands.is_sharp
+        lower[is_free], upper[is_free] = -np.inf, np.inf
+        # Room for fade was left for this.
+        lower[chain.bands.is_fade] = np.minimum(lower, eased.lower)[chain.bands.is_fade]
+        eased = replace(eased, lower=lower, upper=upper)
+        return all(self._solve_window(cut, eased, self.prices) for cut in cuts)
+
+    def settle_rules(self) -> None:
+        """The windows make up for what the yearly rows miss, at ever higher prices."""
+        for spread in tuning.SETTLING_SPREADS if self.chain.count > 1 else ():
+            eased = self._eased(spread)
+            for cut in self.chain.cuts:
+                if self.keeps_rules:
+                    return
+                self._solve_window(cut, eased)
 
     def finish(self) -> bool:
         """Redo each block that misses something or sends energy both ways. False on failure."""
         timeline = self.timeline
-        is_missed = self._hourly(timeline.misses[self.solution[timeline.misses] > FEASIBLE])
+        self._redo_burning_hours()
+        missed = timeline.hour[timeline.misses[self.solution[timeline.misses] > FEASIBLE]]
+        is_missed = np.isin(np.arange(timeline.hours), missed)
         for hours in self.chain.hours:
-            burns = bool((self._flows(hours).min(axis=0) > NO_POWER).any())
-            self.burnt |= burns
-            is_due = is_missed[hours].any() or burns or self._misses_a_rule()
-            if is_due and not self._solve_again(timeline.program, hours, is_final=True):
+            burns = self.directions.burns(self.solution, hours)
+            if (is_missed[hours].any() or burns or self._misses_a_rule()) and not self._redo(hours):
                 return False
         return not len(self._broken_rows())
+
+    @property
+    def keeps_rules(self) -> bool:
+        return not _is_broken(self.yearly, self.solution).any()
 
     @property
     def is_short(self) -> bool:
         return bool((self.solution[self.timeline.misses] > FEASIBLE).any())
 
-    def _hourly(self, columns: np.ndarray) -> np.ndarray:
-        return np.isin(np.arange(self.timeline.hours), self.timeline.hour[columns])
+    @property
+    def cost(self) -> float:
+        """With an estimate for what the yearly rows still miss."""
+        return self.timeline.cost(self.solution) + self.chain.bands.miss_costs(self.solution)[0]
+
+    def _redo_burning_hours(self) -> None:
+        """In short spans, which are far quicker than blocks, unless that misses something."""
+        burns = (self.directions.flows(self.solution).min(axis=0) > NO_POWER).any(axis=1)
+        reach = np.ones(2 * tuning.REDONE_REACH_H + 1)
+        is_near = np.convolve(burns, reach)[tuning.REDONE_REACH_H :][: len(burns)] > 0
+        for hours in self.chain.hours if tuning.REDONE_REACH_H else ():
+            near = hours[is_near[hours]]
+            if not 0 < len(near) < len(hours):
+                continue
+            for span in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1):
+                before, paid = self.solution.copy(), self.timeline.penalty_paid(self.solution)
+                if not self._redo(span) or self.timeline.penalty_paid(self.solution) > paid:
+                    self.solution = before
+
+    def _eased(self, spread: float) -> _Eased:
+        (prices, reach), yearly = self.chain.bands.prices(), self.yearly
+        dearer = np.minimum(spread * reach, self.timeline.penalty)
+        cost = self.timeline.program.cost - prices @ yearly.matrix
+        return _Eased(cost, yearly.row_lower, yearly.row_upper, dearer)
 
     def _misses_a_rule(self) -> bool:
         missed = self.timeline.shared_misses
         is_paid_for = (self.solution[missed] > FEASIBLE / self.timeline.hours).any()
-        return bool(is_paid_for or _is_broken(self.yearly, self.solution).any())
+        return bool(is_paid_for or not self.keeps_rules)
 
     def _broken_rows(self) -> np.ndarray:
         return np.flatnonzero(_is_broken(self.timeline.program, self.solution))
 
-    def _solve_again(self, program: Program, hours: np.ndarray, is_final: bool = False) -> bool:
-        own = [self.by_hour[self.starts[hour] : self.starts[hour + 1]] for hour in hours]
-        columns = np.sort(np.concatenate([*own, self.slack] if is_final else own))
+    def _solve_window(self, cut: int, eased: _Eased, prices: np.ndarray | None = None) -> bool:
+        hours = np.arange(cut - self.reach_h, cut + self.reach_h) % self.timeline.hours
+        columns, rows, part = self._part(self.timeline.columns_in(hours))
+        at = np.flatnonzero(np.isin(rows, self.timeline.yearly))
+        own = np.searchsorted(self.timeline.yearly, rows[at])
+        rest = (self.yearly.matrix @ self.solution)[own] - part.matrix[at] @ self.solution[columns]
+        part.row_lower[at], part.row_upper[at] = eased.lower[own] - rest, eased.upper[own] - rest
+        part = _with_slack(replace(part, cost=eased.cost[columns]), at, eased.dearer[own])
+        lp = self._lp(part)
+        if cut in self.bases:
+            lp.basis = self.bases[cut]
+        if (found := lp.solve(self.engine.seconds_left).solution) is None:
+            return False
+        self.bases[cut] = lp.basis
+        if prices is not None:
+            prices[rows] = lp.row_prices()
+        if self.is_one_way and (found := self._one_way(lp, part, columns, hours, found)) is None:
+            return False
+        self.solution[columns] = found[: len(columns)]
+        return True
+
+    def _redo(self, hours: np.ndarray) -> bool:
+        """With every rule as it stands."""
+        columns, _, part = self._part(np.r_[self.timeline.columns_in(hours), self.slack])
+        part = replace(part, cost=part.cost + self.fade_cost[columns])
+        lp = self._lp(part)
+        found = lp.solve(self.engine.seconds_left).solution
+        if found is None or (found := self._one_way(lp, part, columns, hours, found)) is None:
+            return False
+        self.solution[columns] = found
+        return True
+
+    def _part(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, Program]:
+        """The columns in order, their rows, and their LP with all other columns held."""
+        program, columns = self.timeline.program, np.unique(columns)
         rows = np.unique(self.timeline.pattern[:, columns].indices)
         entries = program.matrix[rows]
         if len(self.custom_slack):
             # A user's row may end beyond the window. Without its slack, its price has no limit.
             columns = np.union1d(columns, np.intersect1d(entries.indices, self.custom_slack))
-        matrix = entries[:, columns]
+        matrix, closed = entries[:, columns], self.chain.closed[columns]
         taken = entries @ self.solution - matrix @ self.solution[columns]
         part = Program(
             program.cost[columns],
-            program.lower[columns],
-            program.upper[columns],
+            np.fmax(program.lower[columns], closed),
+            np.fmin(program.upper[columns], closed),
             program.integer[columns],
             matrix,
             program.row_lower[rows] - taken,
             program.row_upper[rows] - taken,
         )
-        lp = self.engine.warm_lp(part, scale=self.chain.scale)
-        found = lp.solve(self.engine.seconds_left).solution
-        if found is not None and is_final:
-            found = self._one_way(lp, part, columns, hours, found)
-        if found is None:
-            return False
-        self.solution[columns] = found
-        if not is_final:
-            self.prices[rows] = lp.row_prices()
-        return True
+        return columns, rows, part
 
-    def _flows(self, hours: np.ndarray) -> np.ndarray:
-        """By (way, hour, store or link): charge or reverse flow, then discharge or forward flow."""
-        one, other = self.one[hours], self.other[hours]
-        exists = (one >= 0) & (other >= 0)
-        return (
-            np.array([self.solution[one], self.solution[other] + self.solution[one] * self.is_link])
-            * exists
-        )
+    def _lp(self, part: Program) -> WarmLp:
+        lp = self.engine.warm_lp(part, scale=self.chain.scale)
+        lp.prefer_simplex()
+        return lp
 
     def _one_way(
         self, lp: WarmLp, part: Program, columns: np.ndarray, hours: np.ndarray, first: np.ndarray
     ) -> np.ndarray | None:
-        """Close one way wherever both are used.
-
-        A store can waste as much by turns, so it first gets each way for its share of the hours.
-        If that misses something, every hour keeps its main way.
-        """
-        missed = np.isin(columns, self.timeline.misses)
+        """Close one way wherever both are used: by turns, unless that misses something."""
+        missed = np.flatnonzero(np.isin(columns, self.timeline.misses))
         for by_turns in (True, False):
-            lp.bound_columns(np.arange(len(columns)), part.lower, part.upper)
             answer: np.ndarray | None = first
             while answer is not None:
-                self.solution[columns] = answer
-                flows = self._flows(hours)
-                if not (both := flows.min(axis=0) > NO_POWER).any():
+                self.solution[columns] = answer[: len(columns)]
+                closed, values = self.directions.to_close(self.solution, by_turns, hours)
+                if not len(closed):
                     break
-                due = np.cumsum(
-                    both * flows[0] / np.maximum(flows.sum(axis=0), NO_POWER), axis=0
-                ).round()
-                keeps_one = np.where(
-                    by_turns & ~self.is_link,
-                    np.diff(due, axis=0, prepend=0) > 0,
-                    flows[0] > flows[1],
-                )
-                closed = np.where(
-                    self.is_link,
-                    self.binary[hours],
-                    np.where(keeps_one, self.other[hours], self.one[hours]),
-                )
-                values = (self.is_link & keeps_one)[both].astype(float)
-                lp.bound_columns(np.searchsorted(columns, closed[both]), values, values)
+                lp.bound_columns(np.searchsorted(columns, closed), values, values)
                 answer = lp.solve(self.engine.seconds_left).solution
             if answer is not None and (
                 not by_turns or answer[missed].sum() <= first[missed].sum() + FEASIBLE
             ):
                 return answer
+            lp.bound_columns(np.arange(len(part.cost)), part.lower, part.upper)
         return None
+
+
+def _with_slack(program: Program, rows: np.ndarray, prices: np.ndarray) -> Program:
+    """Two more columns for each of these rows, by which it may be missed either way."""
+    count = 2 * len(rows)
+    entries = np.repeat([1.0, -1.0], len(rows)), (np.tile(rows, 2), np.arange(count))
+    slack = csr_array(entries, (len(program.row_lower), count))
+    return replace(
+        program,
+        cost=np.r_[program.cost, prices, prices],
+        lower=np.r_[program.lower, np.zeros(count)],
+        upper=np.r_[program.upper, np.full(count, np.inf)],
+        integer=np.r_[program.integer, np.zeros(count, bool)],
+        matrix=hstack([program.matrix, slack], format="csr"),
+    )
 
 
 def _is_broken(program: Program, solution: np.ndarray) -> np.ndarray:

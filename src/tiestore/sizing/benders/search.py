@@ -1,70 +1,42 @@
-"""From the blocks' bound to a schedule with integer sizes that comes within the gap of it."""
+"""From the blocks' bound to integer sizes and a schedule: one early, then better, then proven."""
 
 import logging
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from tiestore.model import custom
+from tiestore.sizing.benders import tuning
+from tiestore.sizing.benders.attempt import Attempt, Scheduler
 from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.chain import Chain
-from tiestore.sizing.benders.integer import best_integer, roomier
+from tiestore.sizing.benders.found import Found, Incumbent
+from tiestore.sizing.benders.integer import Choice, best_integer, fixed, nearest_integer
 from tiestore.sizing.benders.iteration import Benders, Iterate, Start
-from tiestore.sizing.benders.master import Box, SharedCuts
+from tiestore.sizing.benders.joins import first_hours
+from tiestore.sizing.benders.master import SharedCuts
 from tiestore.sizing.benders.repair import Repair
 from tiestore.sizing.benders.timeline import Timeline
+from tiestore.sizing.benders.tolerances import Tolerances
+from tiestore.sizing.benders.trust_region import Box
 from tiestore.sizing.problem import exact_cost
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.tolerances import (
-    BLOCK_SHARE,
-    HULL_SHARE,
-    LINKING_SHARE,
-    ROUNDING,
-    relative_gap,
-)
+from tiestore.solve.tolerances import BLOCK_SHARE, HULL_SHARE, LINKING_SHARE, ROUNDING
 
 log = logging.getLogger(__name__)
 
-BLOCK_HOURS = 168
-# A first pass only has to find the lines that matter, or how tight a cap must be.
-_ROUGH_GAP = 0.01
-_PENALTY_RAISE = 20.0
-_MOST_RAISES = 5
-# A window sees too little to price a long commitment well, and too high a price does most harm.
-_TRUST = 0.75
-_MERGED_BLOCKS = 4
-# Sizes that are not integer yet may miss a standard by this factor.
-_FIRST_SLACK = 1.1
-_KEPT_TO_FINISH = 0.2
 
+@dataclass(frozen=True)
+class Checks:
+    """What only the search's caller can tell."""
 
-@dataclass
-class Found:
-    solution: np.ndarray | None = None
-    """In the layout's columns, as are ``row_prices`` in its rows."""
-    row_prices: np.ndarray | None = None
-    priced_cost: float = -np.inf
-    """The least that the plan's sizes could cost, by the cuts that gave its prices."""
-    objective: float = np.inf
-    bound: float = -np.inf
-    """For sizes that need not be integer."""
-    integer_bound: float = -np.inf
-    hidden_cost: float = 0.0
-    """What the solution costs more on the exact curves."""
-    untightened_bound: float | None = None
-    burnt: bool = False
-    """Whether the answer that gave the bound sent energy both ways."""
-
-    def describe(self) -> str:
-        cost = "no plan yet" if self.solution is None else f"best cost {self.objective:.6g}"
-        if self.bound == -np.inf or (self.bound < 0 and self.solution is None):
-            return f"{cost}, no bound yet"
-        gap = relative_gap(self.objective, self.bound)
-        return f"{cost}, bound {self.bound:.6g}" + (f", gap {gap:.2%}" if gap < np.inf else "")
+    is_void: Callable[[np.ndarray], bool] = lambda _: False
+    """Sees each solution in the layout's columns, and may call the search off."""
+    is_feasible: Callable[[], bool] = lambda: True
 
 
 class BendersSearch:
@@ -80,274 +52,354 @@ class BendersSearch:
         more: SharedCuts | None = None,
         may_miss: bool = False,
     ) -> None:
-        self.timeline, self.engine, self.pool = timeline, engine, pool
-        self.found, self.more = found, more
-        self.searcher = engine.keeping(_KEPT_TO_FINISH)
-        self.gap, self.may_miss = engine.settings.gap, may_miss
-        self.guess, self.trust_region = start.sizes, start.trust_region
-        self.raises = self.failures = 0
-        self.is_priced = False
-        bands = Bands(timeline, start.prices, sizes_are_free=may_miss)
-        self._start(Chain(timeline, max(1, timeline.hours // BLOCK_HOURS), bands), start)
+        self.timeline, self.engine, self.found, self.more = timeline, engine, found, more
+        self.searcher = engine.keeping(tuning.KEPT_TO_FINISH)
+        self.wanted = Tolerances(timeline, engine.settings.gap, engine.settings.size_gap)
+        self.scheduler, self.checks, self.start = Scheduler(may_miss), Checks(), start
+        self.sizes: np.ndarray | None = None
+        """Those of a search that may not choose them; NaN where it still may."""
+        self.attempt: Attempt | None = None
+        self.by_turns: bool | None = None
+        """Unless None, the search closes directions as ``Directions`` says, and gives no bound."""
+        self.closings = 0
+        self.is_rough, self.is_void = tuning.ROUGH > 0, False
+        self.most_penalty = timeline.penalty * tuning.PENALTY_RAISE ** (tuning.MOST_RAISES - 0.5)
+        self.linking_costs: list[float] = []
+        """Before each pricing of this chain's linking constraints."""
+        self.priced_at = np.zeros(len(timeline.shared))
+        chain = Chain(
+            timeline,
+            first_hours(timeline.hours),
+            Bands(timeline, start.prices, sizes_are_free=may_miss),
+            holds_all=len(timeline.layout.model.stores) <= tuning.MOST_HELD_STORES,
+        )
+        self.benders = Benders(chain, self.searcher, pool, more)
+        self.benders.begin(start)
 
-    def run(self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]) -> None:
-        """``is_void`` sees each schedule, and may call the search off."""
-        self._search(is_void, is_feasible)
-        found = self.found
-        # An early plan may be proven only by later cuts, which then price it better too.
-        if found.solution is not None and found.priced_cost < max(found.bound, found.integer_bound):
-            self._price_plan(found.solution)
+    def run(self, passes: int = tuning.MOST_PASSES) -> None:
+        """Each pass gives a schedule, and is followed by one step that makes the next better."""
+        while passes and not (self.is_void or self.engine.must_stop):
+            if (relaxed := self._relax()) is None or self._voids(relaxed.solution):
+                return
+            if self._tightens(relaxed, tuning.FIRST_SLACK):
+                continue
+            if (choice := self._round(relaxed)) is None or self.is_settled():
+                return
+            if self._tightens(choice.iterate, 1.0) or self._closes_directions(choice.iterate):
+                continue
+            attempt, passes = self._schedule(choice), passes - 1
+            if (
+                self.is_settled()
+                or self.searcher.must_stop
+                or not (passes and self._refine(attempt))
+            ):
+                return
 
-    def _search(
-        self, is_void: Callable[[np.ndarray], bool], is_feasible: Callable[[], bool]
-    ) -> None:
-        share, restored = BLOCK_SHARE * self.gap, self.timeline.reduced.restored
-        is_rough = bool(self.timeline.layout.model.case.grids or self.more)
-        while not self.engine.must_stop:
-            relaxed = self._settle(max(share, _ROUGH_GAP * is_rough), is_feasible)
-            if relaxed is None or self._is_proven() or is_void(restored(relaxed.solution)):
-                return
-            if self._would_prove(relaxed.soft_cost) and share > self.gap / 30:
-                share /= 3
-                continue
-            self.guess = relaxed.point[self.benders.sizes]
-            if self._tightened(relaxed, _FIRST_SLACK):
-                continue
-            if is_rough and not self.searcher.must_stop:
-                is_rough = False
-                continue
-            if (iterate := self._integer_sizes(relaxed, share)) is None:
-                return
-            if self._tightened(iterate, 1.0):
-                continue
-            repair, linking_cost, is_schedule = self._repaired(iterate)
-            self.found.burnt = repair.burnt
-            if is_schedule and is_void(restored(repair.solution)):
-                return
-            if is_schedule:
-                self._offer(repair)
-            elif not is_feasible() or self._is_void_with_room(iterate, share, is_void):
-                return
-            log.debug("Joining the blocks costs %.4g; %s", linking_cost, self.found.describe())
-            if self._is_proven() or self.searcher.must_stop:
-                return
-            is_stuck = share < self.gap / 10 or (not is_schedule and self.failures > 1)
-            if is_stuck and not self.chain.bands.is_held:
-                self.chain.bands.hold()
-                self.chain.reprice(self.chain.prices)
-                continue
-            # With integer sizes, a small miss may be cheaper than the next module.
-            is_worth_missing = not is_schedule and iterate.penalty > ROUNDING * abs(iterate.cost)
-            if is_worth_missing and self.raises < _MOST_RAISES:
-                self._raise_penalty()
-                continue
-            if linking_cost > LINKING_SHARE * self.gap * abs(iterate.cost) and self.chain.count > 1:
-                self._mend_linking(repair if linking_cost < np.inf else None)
-                continue
-            if share <= ROUNDING or (self.found.burnt and share < self.gap / 100):
-                if self.chain.count == 1 or self.found.solution is not None:
-                    return
-                self._mend_linking(None)
-            share /= 5
+    def aside(self, sizes: np.ndarray | None = None) -> Self:
+        """A search from where this one stands, with findings of its own."""
+        other = copy(self)
+        other.found, other.sizes, other.attempt, other.is_rough = Found(), sizes, None, False
+        other.wanted, other.linking_costs = replace(self.wanted, precision=1), [*self.linking_costs]
+        # Given sizes may be unable to keep the rules at any price.
+        other.checks = Checks(self.checks.is_void)
+        other.most_penalty = self.most_penalty if sizes is None else 0.0
+        return other
+
+    def box(self, sizes: np.ndarray | None = None) -> Box:
+        lower, upper = self.benders.master.full_box
+        if (sizes := self.sizes if sizes is None else sizes) is not None:
+            at = self.benders.sizes[~np.isnan(sizes)]
+            lower[at] = upper[at] = sizes[~np.isnan(sizes)]
+        return lower, upper
 
     def restart(self) -> Start:
         """For another search of the same rules."""
-        last, prices = self.benders.last, self.chain.bands.last_prices
-        return Start(
-            self.guess, self.trust_region, prices, last.taken.sum(axis=0) if last else None
+        if (last := self.benders.last) is None:
+            return self.start
+        sizes, prices = last.point[self.benders.sizes], self.benders.chain.bands.last_prices
+        return self.start.near(sizes, prices, last.taken.sum(axis=0))
+
+    def offer(self, solution: np.ndarray, **known: float) -> None:
+        """Kept if it is the cheapest yet, or the first that leaves nothing to do."""
+        if self._voids(solution):
+            return
+        timeline, cost = self.timeline, self.timeline.cost(solution)
+        whole, may_miss = timeline.reduced.restored(solution), self.scheduler.may_miss
+        hidden_cost = 0.0 if may_miss else max(exact_cost(timeline.layout, whole) - cost, 0.0)
+        schedule = Incumbent(solution, cost, hidden_cost, **{"relaxed_cost": cost} | known)  # type: ignore[arg-type]
+        if cost < self.found.objective or (self.is_settled(schedule) and not self.is_settled()):
+            self.found.schedule = schedule
+            self.price_plan()
+
+    def price_plan(self) -> None:
+        """An early plan may be proven only by later cuts, which then price it better too."""
+        schedule, master = self.found.schedule, self.benders.master
+        if schedule is None:
+            return
+        with self.all_the_time():
+            outcome = master.solve(self.box(schedule.solution[self.timeline.sizes]))
+        if outcome.solution is not None and outcome.bound > schedule.priced_cost:
+            prices = self.timeline.layout_prices(master.row_prices())
+            self.found.schedule = replace(schedule, row_prices=prices, priced_cost=outcome.bound)
+
+    def is_settled(self, schedule: Incumbent | None = None) -> bool:
+        """Whether both the schedule and its sizes are proven."""
+        if (schedule := schedule or self.found.schedule) is None:
+            return False
+        found, allowed = self.found, self.wanted.of_schedule(schedule.solution, schedule.cost)
+        # More than its share is for closer curves to mend.
+        cost = schedule.cost + min(schedule.hidden_cost, HULL_SHARE * allowed)
+        noise = ROUNDING * self.benders.chain.scale
+        in_sizes = self.wanted.of_sizes(schedule.solution, schedule.cost) + noise
+        return cost - found.best_bound <= allowed + noise and (
+            self.sizes is not None or found.most_saving(schedule) <= in_sizes
         )
-
-    def largest(self) -> np.ndarray | None:
-        """The shared cuts' point with all that is on offer built, and the least fade."""
-        master = self.benders.master
-        lower, upper = master.full_box
-        lower[self.benders.sizes] = upper[self.benders.sizes]
-        point = master.any_point((lower, upper))
-        if point is None or not self.more:
-            return None
-        return self.more.point(point[: len(self.timeline.shared)])
-
-    def nearest_if_barred(self) -> np.ndarray | None:
-        """The last solution, if the shared cuts leave no sizes that keep the custom rules."""
-        timeline, master, last = self.timeline, self.benders.master, self.benders.last
-        slacks = np.flatnonzero(np.isin(timeline.shared, timeline.of(*custom.SLACKS)))
-        if not (self.more and last and len(slacks)):
-            return None
-        lower, upper = master.full_box
-        upper[slacks] = 0
-        is_barred = master.best_integer((lower, upper), 0.0).bound == np.inf
-        return timeline.reduced.restored(last.solution) if is_barred else None
-
-    def restart_clock(self) -> None:
-        self.engine.deadline = self.searcher.deadline = (
-            time.monotonic() + self.engine.settings.time_limit_s
-        )
-
-    def at_sizes(self, sizes: np.ndarray) -> Iterate | None:
-        """The blocks' answer, with linking constraints priced if need be. It is no schedule."""
-        self.benders.expect(sizes)
-        self.guess = sizes
-        for is_last in (False, True):
-            iterate = self.benders.converge(self._box_at(sizes), BLOCK_SHARE * self.gap)
-            if iterate is None or is_last or self.is_priced:
-                break
-            repair, self.is_priced = Repair(self.chain, iterate.solution, self.engine), True
-            if not repair.join_blocks():
-                break
-            if self.timeline.cost(repair.solution) - iterate.cost <= self.gap * abs(iterate.cost):
-                break
-            self._price_linking(repair)
-        return iterate
-
-    def _settle(self, share: float, is_feasible: Callable[[], bool]) -> Iterate | None:
-        """Converge, and raise the penalty for as long as it is worth paying."""
-        while True:
-            box = self.benders.master.full_box
-            iterate = self.benders.converge(box, share, self.found.bound, self._raise_bound)
-            if (
-                iterate is None
-                or self.searcher.must_stop
-                or iterate.penalty <= 2 * share * abs(iterate.cost) + ROUNDING * self.chain.scale
-            ):
-                return iterate
-            if self.raises == _MOST_RAISES or not is_feasible():
-                return None
-            self._raise_penalty()
-
-    def _tightened(self, iterate: Iterate, slack: float) -> bool:
-        if self.searcher.must_stop:
-            return False
-        if not self.more or not self.more.tighten(
-            iterate.point[: len(self.timeline.shared)], slack
-        ):
-            return False
-        found = self.found
-        if found.untightened_bound is None:
-            found.untightened_bound = max(found.bound, found.integer_bound)
-        found.solution, found.objective = None, np.inf
-        return True
-
-    def _raise_penalty(self) -> None:
-        self.raises += 1
-        self.timeline.set_penalty(
-            self.timeline.penalty / self.timeline.per_mwh * _PENALTY_RAISE, not self.may_miss
-        )
-        self.chain.reprice(self.chain.prices)
-        self.benders.master.take_up_penalty()
-
-    def _integer_sizes(self, relaxed: Iterate, share: float) -> Iterate | None:
-        found, is_late = self.found, self.searcher.must_stop
-
-        def is_good(iterate: Iterate) -> bool:
-            wanted = (1 - LINKING_SHARE) * self.gap * abs(iterate.cost)
-            return self.searcher.must_stop or iterate.cost - found.bound <= wanted
-
-        with self._all_the_time():
-            share = max(share, _ROUGH_GAP * is_late)
-            iterate, bound = best_integer(self.benders, relaxed, share, found.bound, is_good)
-        found.integer_bound = max(found.integer_bound, bound)
-        return iterate
-
-    def _repaired(self, iterate: Iterate) -> tuple[Repair, float, bool]:
-        """With what joining the blocks cost, and whether every rule is kept."""
-        repair = Repair(self.chain, iterate.solution, self.engine)
-        if not repair.join_blocks():
-            return repair, np.inf, False
-        linking_cost = self.timeline.cost(repair.solution) - iterate.cost
-        is_finished = repair.finish()
-        if repair.is_overdrawn:
-            # Fade that the windows took shows its cost only once the other hours have made room.
-            linking_cost = (
-                self.timeline.cost(repair.solution) - iterate.cost if is_finished else np.inf
-            )
-        return repair, linking_cost, is_finished and (self.may_miss or not repair.is_short)
-
-    def _is_void_with_room(
-        self, failed: Iterate, share: float, is_void: Callable[[np.ndarray], bool]
-    ) -> bool:
-        """If the best sizes keep giving no schedule, offer one with more storage meanwhile."""
-        self.failures += 1 + self.searcher.must_stop
-        if self.found.solution is not None or self.failures < 2:
-            return False
-        with self._all_the_time():
-            iterate = roomier(self.benders, failed, max(share, self.gap), 2 ** (self.failures - 2))
-        if iterate is None:
-            return False
-        repair, _, is_schedule = self._repaired(iterate)
-        if is_schedule and is_void(self.timeline.reduced.restored(repair.solution)):
-            return True
-        if is_schedule:
-            self._offer(repair)
-        return False
 
     @contextmanager
-    def _all_the_time(self) -> Iterator[None]:
+    def all_the_time(self) -> Iterator[None]:
         """What the search has left over goes to making a plan."""
-        self.benders.engine = self.benders.master.engine = self.engine
+        master = self.benders.master
+        before, master.engine = master.engine, self.engine
         yield
-        self.benders.engine = self.benders.master.engine = self.searcher
+        master.engine = before
 
-    def _offer(self, repair: Repair) -> None:
-        found, timeline = self.found, self.timeline
-        if (cost := timeline.cost(repair.solution)) < found.objective:
-            found.objective, found.row_prices, found.priced_cost = cost, None, -np.inf
-            found.solution = timeline.reduced.restored(repair.solution)
-            if not self.may_miss:
-                found.hidden_cost = max(exact_cost(timeline.layout, found.solution) - cost, 0.0)
-            self._price_plan(found.solution)
+    def _relax(self) -> Iterate | None:
+        """Converge on sizes that need not be integer, at a penalty that is not worth paying."""
+        allowance = self.wanted.of_first_pass if self.is_rough else self.wanted.of_relaxed_sizes
+        while True:
+            iterate = self.benders.converge(
+                self.box(), allowance, self._raise_bound, self.is_rough, self._follows_sizes
+            )
+            if iterate is None or self.searcher.must_stop:
+                return iterate or self.benders.last
+            allowed = 2 * BLOCK_SHARE * self.wanted.of_schedule(iterate.solution, iterate.cost)
+            if iterate.penalty <= allowed + ROUNDING * self.benders.chain.scale:
+                return iterate
+            if self.is_rough:
+                # Only sizes that have converged show that the penalty is too low.
+                self.is_rough, allowance = False, self.wanted.of_relaxed_sizes
+            elif not self._raises_penalty():
+                self.attempt = Attempt(iterate)
+                return None
 
-    def _price_plan(self, solution: np.ndarray) -> None:
-        found, timeline, master = self.found, self.timeline, self.benders.master
-        sizes = solution[timeline.reduced.columns[timeline.sizes]]
-        with self._all_the_time():
-            outcome = master.solve(self._box_at(sizes))
-        if outcome.solution is not None and outcome.bound > found.priced_cost:
-            found.priced_cost = outcome.bound
-            found.row_prices = np.zeros(len(timeline.layout.row_unit))
-            found.row_prices[timeline.reduced.rows] = master.row_prices()
+    def _round(self, relaxed: Iterate) -> Choice | None:
+        benders, box = self.benders, self.box()
+        if benders.chain.holds_all:
+            benders.opens_bands()
+        with self.all_the_time():
+            if self.is_rough or self.searcher.must_stop:
+                allowed = self.wanted.of_first_pass(relaxed.solution, relaxed.cost)
+                nearest = nearest_integer(benders, box, relaxed, allowed / 10)
+                iterate = nearest and self._roughly(nearest)
+                return Choice(iterate) if iterate else None
+        if choice := best_integer(benders, box, relaxed, self.wanted):
+            self.found.integer_bound = max(self.found.integer_bound, choice.bound)
+        return choice or (self._round(relaxed) if self.searcher.must_stop else None)
 
-    def _box_at(self, sizes: np.ndarray) -> Box:
-        lower, upper = self.benders.master.full_box
-        lower[self.benders.sizes] = upper[self.benders.sizes] = sizes
-        return lower, upper
-
-    def _is_proven(self) -> bool:
-        return self._would_prove(max(self.found.bound, self.found.integer_bound))
-
-    def _would_prove(self, bound: float) -> bool:
-        found = self.found
-        if found.solution is None:
+    def _closes_directions(self, iterate: Iterate) -> bool:
+        """Wherever the iterate burns energy. The sizes must then be chosen again."""
+        if (
+            self.by_turns is None
+            or self.closings == tuning.MOST_CLOSINGS
+            or self.searcher.must_stop
+        ):
             return False
-        # More than its share is for closer curves to mend.
-        cost = found.objective + min(
-            found.hidden_cost, HULL_SHARE * self.gap * abs(found.objective)
+        if not self.benders.directions.burns(iterate.solution):
+            return False
+        self.closings += 1
+        closed = self.benders.one_way(iterate, self.by_turns)
+        if closed and self.closings == tuning.MOST_CLOSINGS:
+            # Or the burning would move on from hour to hour.
+            self.benders.chain.close(*self.benders.directions.all_closed(closed.solution))
+            self.benders.again()
+        return True
+
+    def _schedule(self, choice: Choice) -> Attempt:
+        iterate = choice.iterate
+        self.attempt = attempt = self._attempt(iterate)
+        allowed = self.wanted.of_blocks(iterate.solution, iterate.cost) / self.wanted.precision
+        self.found.burnt = attempt.burning_cost > allowed
+        if attempt.solution is not None:
+            cost = iterate.cost + attempt.burning_cost
+            known = {"relaxed_cost": cost, "saving": cost - choice.others_bound}
+            self.offer(attempt.solution, **known if choice.others_bound > -np.inf else {})
+        if attempt.solution is None or attempt.settling_cost > self.timeline.module_cost + allowed:
+            self._offer_roomier(attempt)
+        log.debug(
+            "Joining the blocks costs %.4g, keeping the rules %.4g and not burning energy %.4g; %s",
+            *(attempt.linking_cost, attempt.settling_cost, attempt.burning_cost),
+            self.found.describe(),
         )
-        return relative_gap(cost, bound) <= self.gap or cost - bound <= ROUNDING * self.chain.scale
+        return attempt
 
-    def _mend_linking(self, repair: Repair | None) -> None:
-        """Price the linking constraints once, as a second try overshoots. Then cut less often."""
-        if repair and not self.is_priced:
-            self._price_linking(repair)
-        else:
-            self.is_priced = False
-            count = max(1, self.chain.count // _MERGED_BLOCKS)
-            longer = Chain(self.timeline, count, self.chain.bands)
-            longer.start_from(self.chain)
-            self._start(longer, self.restart())
-
-    def _price_linking(self, repair: Repair) -> None:
-        self.is_priced = True
-        chain, last = self.chain, self.benders.last
-        chain.reprice(chain.prices + _TRUST * (repair.prices[chain.linking] - chain.prices))
-        self._start(chain, Start(self.guess, self.trust_region, point=last.point if last else None))
-
-    def _start(self, chain: Chain, start: Start) -> None:
-        self.chain, self.benders = chain, Benders(chain, self.searcher, self.pool, start, self.more)
-        self.trust_region = np.minimum(
-            self.trust_region, 0.05 * np.abs(self.guess) + 0.1 * self.trust_region
+    def _refine(self, attempt: Attempt) -> bool:
+        """Take the first step that applies. False if none does."""
+        steps = (
+            self._ends_first_pass,
+            self._outprices_miss,
+            self._opens_bands,
+            self._mends_linking,
+            self._converges,
         )
+        is_for_fitting = attempt.burning_cost == np.inf and not self.is_rough
+        return not (self.is_void or is_for_fitting) and any(step(attempt) for step in steps)
+
+    def _ends_first_pass(self, attempt: Attempt) -> bool:
+        was_rough, self.is_rough = self.is_rough, False
+        iterate = attempt.iterate
+        if was_rough and attempt.linking_cost > self.wanted.of_blocks(
+            iterate.solution, iterate.cost
+        ):
+            self._prices_linking(attempt)
+        return was_rough
+
+    def _outprices_miss(self, attempt: Attempt) -> bool:
+        """With integer sizes, a small miss may be cheaper than the next module."""
+        iterate = attempt.iterate
+        is_paid = iterate.penalty > ROUNDING * self.wanted.at_stake(iterate.solution, iterate.cost)
+        return attempt.solution is None and is_paid and self._raises_penalty()
+
+    def _opens_bands(self, attempt: Attempt) -> bool:
+        """Where one price for fade left it hard to keep within its limit."""
+        iterate = attempt.iterate
+        allowed = LINKING_SHARE * self.wanted.of_schedule(iterate.solution, iterate.cost)
+        return attempt.settling_cost > self._amid(attempt, allowed) and self.benders.opens_bands()
+
+    def _mends_linking(self, attempt: Attempt) -> bool:
+        """Price the linking constraints for as long as that pays. Then cut less often."""
+        iterate, chain = attempt.iterate, self.benders.chain
+        allowed = LINKING_SHARE * self.wanted.of_schedule(iterate.solution, iterate.cost)
+        is_spent = self.wanted.precision < tuning.FINEST and not self.found.schedule
+        if chain.count == 1 or (
+            attempt.linking_cost <= self._amid(attempt, allowed) and not is_spent
+        ):
+            return False
+        if not is_spent and self._prices_linking(attempt):
+            return True
+        cuts = chain.cuts[:: tuning.MERGED_BLOCKS if chain.holds_all else 1]
+        longer, start, before = (
+            Chain(self.timeline, cuts, chain.bands),
+            self.restart(),
+            self.benders,
+        )
+        log.debug("Starting again with %d blocks", longer.count)
+        longer.start_from(chain)
+        self.benders, self.linking_costs = (
+            Benders(longer, self.searcher, before.pool, self.more),
+            [],
+        )
+        is_closed = np.flatnonzero(~np.isnan(chain.closed))
+        longer.close(is_closed, chain.closed[is_closed])
+        self.benders.begin(start)
+        return True
+
+    def _converges(self, attempt: Attempt) -> bool:
+        """Unless burning energy is what keeps the gap open."""
+        iterate = attempt.iterate
+        left = iterate.cost + attempt.settling_cost - self.found.best_bound
+        if self.wanted.precision < tuning.FINEST or left <= self._amid(attempt, -np.inf):
+            return False
+        self.wanted = self.wanted.finer()
+        return True
+
+    def _amid(self, attempt: Attempt, allowed: float) -> float:
+        """What burning energy hides need not be mended."""
+        return max(allowed, attempt.burning_cost / tuning.FINER) if self.found.burnt else allowed
+
+    def _follows_sizes(self, iterate: Iterate) -> bool:
+        """The worth of energy in a store that the master does not hold changes with the sizes."""
+        chain = self.benders.chain
+        if chain.holds_all or not self._has_moved(iterate):
+            return False
+        repair = Repair(self.benders, iterate.solution, self.scheduler.bases)
+        if is_joined := repair.join_blocks():
+            chain.reprice(repair.prices[chain.linking])
+        self.priced_at = iterate.point[: len(self.timeline.shared)]
+        return is_joined
+
+    def _has_moved(self, iterate: Iterate) -> bool:
+        """Since the linking constraints were last priced."""
+        mwh, shared = self.timeline.installed_mwh, iterate.point[: len(self.timeline.shared)]
+        change = np.abs(mwh @ (shared - self.priced_at)).sum()
+        return bool(change > tuning.STALE * (mwh @ shared).sum())
+
+    def _prices_linking(self, attempt: Attempt) -> bool:
+        before, iterate, chain = self.linking_costs, attempt.iterate, self.benders.chain
+        pays = not before or attempt.linking_cost < tuning.PRICING_PAYS * before[-1]
+        if attempt.prices is None or len(before) >= tuning.MOST_PRICINGS:
+            return False
+        if not (pays or self._has_moved(iterate)):
+            return False
+        before.append(attempt.linking_cost)
+        self.priced_at = iterate.point[: len(self.timeline.shared)]
+        trust = tuning.TRUST if chain.holds_all else 1.0
+        chain.reprice(trust * attempt.prices + (1 - trust) * chain.prices)
+        self.benders.again()
+        return True
+
+    def _raises_penalty(self) -> bool:
+        timeline, chain = self.timeline, self.benders.chain
+        if timeline.penalty > self.most_penalty or not (
+            self.found.schedule or self.checks.is_feasible()
+        ):
+            return False
+        price = timeline.penalty / timeline.per_mwh * tuning.PENALTY_RAISE
+        timeline.set_penalty(price, not self.scheduler.may_miss)
+        chain.reprice(chain.prices)
+        self.benders.again()
+        return True
+
+    def _offer_roomier(self, failed: Attempt) -> None:
+        """The best sizes may keep the rules too narrowly for the blocks to be joined.
+
+        For a plan meanwhile, the blocks leave room for what joining took, with more storage.
+        """
+        benders, box, before = self.benders, self.box(), self.found.objective
+        modules = np.searchsorted(self.timeline.shared, self.timeline.of("modules"))
+        point, margins = failed.iterate.point.copy(), np.zeros(len(self.timeline.yearly))
+        least = point[modules]
+        for more in tuning.ROOMIER:
+            point[modules] = np.minimum(least + more, box[1][modules])
+            wanted = tuning.RESERVED * failed.overdrawn
+            margins = np.where(np.abs(wanted) > np.abs(margins), wanted, margins)
+            within = fixed(benders.master, box, point)
+            if not margins.any() and np.array_equal(point[modules], least):
+                continue
+            with self.all_the_time(), benders.with_margins(margins):
+                is_hopeless = benders.master.solve(within).bound >= before
+                iterate = None if is_hopeless else self._roughly(within)
+            if (
+                iterate is None
+                or iterate.penalty > failed.iterate.penalty + self.timeline.module_cost
+            ):
+                continue
+            if (solution := (failed := self._attempt(iterate)).solution) is not None:
+                self.offer(solution)
+            if self.found.objective < before:
+                return
+
+    def _roughly(self, box: Box) -> Iterate | None:
+        return self.benders.converge(box, self.wanted.of_first_pass, is_local=True)
+
+    def _attempt(self, iterate: Iterate) -> Attempt:
+        allowed = self.wanted.precision * self.wanted.of_schedule(iterate.solution, iterate.cost)
+        with self.all_the_time():
+            return self.scheduler.attempt(self.benders, iterate, allowed)
+
+    def _tightens(self, iterate: Iterate, slack: float) -> bool:
+        shared, found = iterate.point[: len(self.timeline.shared)], self.found
+        if self.searcher.must_stop or not self.more or not self.more.tighten(shared, slack):
+            return False
+        if found.untightened_bound is None:
+            found.untightened_bound = found.best_bound
+        found.schedule = None
+        return True
+
+    def _voids(self, solution: np.ndarray) -> bool:
+        self.is_void = self.is_void or self.checks.is_void(self.timeline.reduced.restored(solution))
+        return self.is_void
 
     def _raise_bound(self, bound: float) -> bool:
-        """Whether that proves the plan in hand."""
+        """Whether that settles the plan in hand."""
         self.found.bound = max(self.found.bound, bound)
-        return self._is_proven()
+        return self.is_settled()

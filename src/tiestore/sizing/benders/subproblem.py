@@ -12,6 +12,7 @@ from tiestore.solve.program import Program
 from tiestore.solve.tolerances import FEASIBLE, NO_POWER
 
 _TOLERANCE = "primal_feasibility_tolerance"
+_STRATEGY, _PRIMAL = "simplex_strategy", 4
 
 
 @dataclass(frozen=True)
@@ -62,15 +63,23 @@ class Subproblem:
         self.bound_effect = effect[single]
         self.bound_effect.data /= -np.repeat(matrix.data[at], np.diff(self.bound_effect.indptr))
         self._solver: highspy.Highs | None = None
+        self._is_repriced = False
         self._last: SubproblemSolution | None = None
         self.basis: highspy.HighsBasis | None = None
 
     def reprice(self, cost: np.ndarray) -> None:
+        changed = np.flatnonzero(cost != self.program.cost).astype(np.int32)
+        if not len(changed):
+            return
         self.program, self._last = replace(self.program, cost=cost), None
         if self._solver:
-            self._solver.changeColsCost(
-                len(cost), np.arange(len(cost), dtype=np.int32), cost / self.scale
-            )
+            self._solver.changeColsCost(len(changed), changed, cost[changed] / self.scale)
+            self._is_repriced = True
+
+    def bound(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self.program, self._last = self.program.bounded(columns, lower, upper), None
+        if self._solver:
+            self._solver.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
     def statuses(self) -> tuple[np.ndarray, np.ndarray]:
         """Of the columns and rows, in the last basis."""
@@ -103,8 +112,13 @@ class Subproblem:
                 return SubproblemSolution(refusal, given, given, given)
             # The program is well scaled as it is, and scaling it at every solve takes time.
             solver.setOptionValue("simplex_scale_strategy", 0)
+            solver.setOptionValue("simplex_dual_edge_weight_strategy", highs.DEVEX)
             if self.basis:
                 solver.setBasis(self.basis)
+        elif self._is_repriced:
+            # New costs keep the basis primal feasible, new bounds dual. One at a time is quicker.
+            self._is_repriced = False
+            _run_with(solver, {_STRATEGY: _PRIMAL}, seconds, self.scale)
         shift, rows = self.row_effect @ given, self.moving_rows
         change_rows = solver.changeRowsBounds  # type: ignore[attr-defined]
         change_rows(
@@ -120,7 +134,10 @@ class Subproblem:
         )
         outcome = highs.run_warm(solver, seconds, self.scale)
         if outcome.infeasible:
-            outcome = self._run_loosely(solver, seconds)
+            # A block can pay for any miss, so only the master's rounding makes it infeasible.
+            outcome = _run_with(solver, {_TOLERANCE: NO_POWER}, seconds, self.scale)
+        # From a near basis, taking a perturbation out again costs more than it saves.
+        solver.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
         self._solver = solver if self.keeps_solver else None
         if outcome.stop != Stop.OPTIMAL:
             return SubproblemSolution(outcome, given, given, given)
@@ -141,10 +158,14 @@ class Subproblem:
         subgradients = self.bound_effect.T @ worth - self.row_effect.T @ row_prices[rows]
         return SubproblemSolution(outcome, subgradients, row_prices, given)
 
-    def _run_loosely(self, solver: highspy.Highs, seconds: float) -> Outcome:
-        """A block can pay for any miss, so only the master's rounding makes it infeasible."""
-        usual = solver.getOptionValue(_TOLERANCE)[1]
-        solver.setOptionValue(_TOLERANCE, NO_POWER)
-        outcome = highs.run_warm(solver, seconds, self.scale)
-        solver.setOptionValue(_TOLERANCE, usual)
-        return outcome
+
+def _run_with(
+    solver: highspy.Highs, options: highs.Options, seconds: float, scale: float
+) -> Outcome:
+    usual = {name: solver.getOptionValue(name)[1] for name in options}
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    outcome = highs.run_warm(solver, seconds, scale)
+    for name, value in usual.items():
+        solver.setOptionValue(name, value)
+    return outcome

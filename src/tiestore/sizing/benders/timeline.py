@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
+from tiestore.model import storage
+from tiestore.model.terms import Terms
 from tiestore.solve.layout import Layout
 from tiestore.solve.presolve import presolve
 
@@ -51,6 +53,12 @@ class Timeline:
         self.nudge *= not self.plain_cost[curtailed].any()
         self.plain_cost = self.plain_cost.copy()
         self.plain_cost[curtailed] -= self.nudge
+        is_constant = self.program.lower == self.program.upper
+        is_constant[self.sizes] = False
+        self.untouched_cost = self.reduced.offset + float(
+            self.plain_cost[is_constant] @ self.program.lower[is_constant]
+        )
+        """What no decision changes, such as a levy or the cost of fixed output."""
 
     def _normalise_yearly_rows(self) -> None:
         """From mean MW to MWh, so that a block's part of one is like its stored energy."""
@@ -92,6 +100,45 @@ class Timeline:
         )
         self.program = replace(self.program, cost=cost)
 
+    def by_store(self, terms: Terms) -> np.ndarray:
+        """A size of each store, in MW or MWh, as coefficients of the shared columns."""
+        model, columns = self.layout.model, self.reduced.columns[self.shared]
+        each = np.eye(len(model.stores))
+        rows = [self.layout.coefficients(terms * model.by("store", own))[columns] for own in each]
+        return np.reshape(rows, (len(each), len(columns)))
+
+    @cached_property
+    def balances(self) -> np.ndarray:
+        """The rows that balance power, by (hour, region)."""
+        return self.rows(self.layout.rows["balance_power"].values[0])
+
+    def layout_prices(self, prices: np.ndarray) -> np.ndarray:
+        """Row prices in the layout's rows, without what only the nudge causes."""
+        prices, restored = prices * self.row_scale, np.zeros(len(self.layout.row_unit))
+        prices[self.balances] *= np.abs(prices[self.balances]) > 2 * self.nudge
+        restored[self.reduced.rows] = prices
+        return restored
+
+    @cached_property
+    def installed_mwh(self) -> np.ndarray:
+        return self.by_store(storage.installed_mwh(self.layout.model))
+
+    @cached_property
+    def ages(self) -> np.ndarray:
+        """For each store: whether it has a row of fade."""
+        return self.rows(self.layout.rows["ageing_day_fade"].values.ravel()) >= 0
+
+    @cached_property
+    def module_cost(self) -> float:
+        """A year, of the cheapest module or unit on offer, with the least power. 0 if none is."""
+        model, program, cost = self.layout.model, self.program, self.plain_cost.copy()
+        power = self.columns(self.layout.columns["free_power"].values)
+        least_mw = [each.offer.module_mwh / each.offer.durations_h[1] for each in model.stores]
+        cost[self.of("modules")] += (power >= 0) * cost[power] * least_mw / self.layout.unit_mw
+        counted = self.of("modules", "added_units")
+        offered = cost[counted[(program.upper[counted] > 0) & (cost[counted] > 0)]]
+        return float(offered.min()) if len(offered) else 0.0
+
     def fade_worth(self) -> np.ndarray:
         """For each yearly row: the cost of the capacity that a unit of its fade takes."""
         model, modules = self.layout.model, self.of("modules")
@@ -99,10 +146,28 @@ class Timeline:
         per_mwh = self.plain_cost[modules] / module_mwh
         # Storage that is free is worth a daily cycle at a usual price.
         free = 365 * self.usual_price / self.layout.unit_mw
-        ages = self.rows(self.layout.rows["ageing_day_fade"].values.ravel()) >= 0
         worth = np.zeros(len(self.yearly))
-        worth[self.is_fade] = np.where(per_mwh > 0, per_mwh, free)[ages]
+        worth[self.is_fade] = np.where(per_mwh > 0, per_mwh, free)[self.ages]
         return worth * self.layout.unit_mw / self.row_scale[self.yearly]
+
+    def has_continuous_choice(
+        self, solution: np.ndarray, box: tuple[np.ndarray, np.ndarray]
+    ) -> bool:
+        """Whether other sizes in the master's box have this solution's modules and units."""
+        is_free = np.zeros(len(self.hour), bool)
+        is_free[self.shared] = (box[0] < box[1])[: len(self.shared)]
+        power = self.columns(self.layout.columns["free_power"].values)
+        is_free[power[(power >= 0) & (solution[self.of("modules")] < 0.5)]] = False
+        return bool((is_free & ~self.integer)[self.sizes].any())
+
+    def columns_in(self, hours: np.ndarray) -> np.ndarray:
+        order, starts = self._by_hour
+        return np.concatenate([order[starts[hour] : starts[hour + 1]] for hour in hours])
+
+    @cached_property
+    def _by_hour(self) -> tuple[np.ndarray, np.ndarray]:
+        order = np.argsort(self.hour, kind="stable").astype(np.int32)
+        return order, np.searchsorted(self.hour[order], np.arange(self.hours + 1))
 
     @cached_property
     def pattern(self) -> csc_array:

@@ -87,7 +87,7 @@ def _best_split(trials: Trials, policy: Policy, threads: int) -> tuple[Moves, Tr
     needed_mwh = _FIRST_GUESS_H * case.peak_mw
     even = Moves(case, Sizes.of(case.system), needed_mwh)
     splits, mwh = [even], 4 * even.step_mwh
-    if stores and (bound := size_history(_priced(case, threads))).solved:
+    if stores and (bound := size_history(_priced(case, threads), with_room=False)).solved:
         sizes = bound.sizes.for_system(case.system)
         splits, mwh = [Moves(case, sizes, needed_mwh), even], max(sizes.storage_mwh, even.step_mwh)
     found = trials.run([(each.with_total(mwh), policy) for each in splits])

@@ -40,7 +40,7 @@ def checked_against_bound(case: Case, trial: Trial, plan: Plan) -> Plan:
     bound, cost = answer.bound_proof.bound, trial.verdict.true_cost
     if bound is None or trial.miss or trial.replayed_cost >= bound - rounding:
         return plan
-    opened = size_history(_on_the_replays_terms(case, trial)).optimised
+    opened = size_history(_on_the_replays_terms(case, trial), with_room=False).optimised
     floor = np.inf if opened.proof.status == "infeasible" else opened.proof.bound
     # The verifier lets each yearly rule be passed by a little, which is worth its price.
     rule_prices = sum(abs(rule.price_per_mwh or 0) for rule in opened.evaluation.rules)

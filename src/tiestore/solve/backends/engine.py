@@ -36,7 +36,7 @@ class Engine:
 
     @classmethod
     def start(cls, settings: Solver) -> Engine:
-        return cls(settings, time.monotonic() + settings.time_limit_s)
+        return cls(settings, time.monotonic() + settings.limit_s)
 
     @property
     def seconds_left(self) -> float:
@@ -63,7 +63,7 @@ class Engine:
 
     def until(self, share: float) -> Engine:
         """An engine that stops at this share of the time limit."""
-        return replace(self, deadline=self.deadline - (1 - share) * self.settings.time_limit_s)
+        return replace(self, deadline=self.deadline - (1 - share) * self.settings.limit_s)
 
     def with_at_least(self, seconds: float) -> Engine:
         return replace(self, deadline=max(self.deadline, time.monotonic() + seconds))

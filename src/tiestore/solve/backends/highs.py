@@ -54,6 +54,8 @@ _LIGHT = {
 _INTERIOR_POINT_ROWS = 5000
 # The same for a day whose commitment is free, even from another day's basis.
 _WARM_DAY_ROWS = 3500
+DEVEX = 1
+"""The pricing rule for short solves: steepest edge takes longer to set up than they last."""
 
 
 def check_options(options: Options) -> None:
@@ -124,6 +126,14 @@ class WarmLp:
     def start_from(self, other: WarmLp) -> None:
         self._highs.setBasis(other._highs.getBasis())
 
+    @property
+    def basis(self) -> highspy.HighsBasis:
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: highspy.HighsBasis) -> None:
+        self._highs.setBasis(basis)
+
     def start_near(self, other: WarmLp | None) -> None:
         """From another day's basis, unless the interior point would be quicker from nothing."""
         self._large = self._highs.getNumRow() > _WARM_DAY_ROWS
@@ -139,6 +149,14 @@ class WarmLp:
 
     def price_columns(self, columns: np.ndarray, costs: np.ndarray) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs / self._scale)
+
+    def add_free_columns(self, count: int) -> None:
+        self._highs.addVars(count, np.full(count, -np.inf), np.full(count, np.inf))
+
+    def prefer_simplex(self) -> None:
+        """For a sparse LP over many hours, which the interior point solves no faster."""
+        self._large = False
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
 
     def add_rows(self, rows: csr_array, lower: np.ndarray) -> None:
         starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)

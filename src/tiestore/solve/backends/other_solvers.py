@@ -92,10 +92,10 @@ def _check_option(settings: Solver, option: str, value: Value) -> None:
     name = adapter.full_name(option)
     if name == adapter.TIME_OPTION:
         # A shorter limit overrides nothing: it caps each of the solver's calls.
-        if not _within(value, settings.time_limit_s):
+        if not _within(value, settings.limit_s):
             raise InputError(
                 f"solver.options.{option}: set solver.time_limit_s instead. This option can only "
-                f"cap each call at fewer seconds than that ({settings.time_limit_s:g})."
+                f"cap each call at fewer seconds than that ({settings.limit_s:g})."
             )
     elif name in adapter.OWN_OPTIONS:
         raise InputError(

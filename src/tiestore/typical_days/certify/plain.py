@@ -23,7 +23,7 @@ def solve_plain(case: Case, engine: Engine, result: Incumbent) -> None:
     if outcome.solution is None:
         return
     # These last LPs are short, and run even when the MILP has used all the time.
-    engine = engine.with_at_least(max(engine.settings.time_limit_s, 10.0))
+    engine = engine.with_at_least(max(engine.settings.limit_s, 10.0))
     integers = np.flatnonzero(program.integer)
     held = program.fixed(integers, outcome.solution[integers].round())
     exact = engine.solve(held, Effort()).solution

@@ -1,0 +1,28 @@
+"""Where the history is cut into blocks, and the rows that only the cutting calls for."""
+
+import numpy as np
+import xarray as xr
+
+from tiestore.model.builder import Builder
+from tiestore.model.storage import efficiency, installed_mwh, of_stores
+from tiestore.sizing.benders import tuning
+
+
+def first_hours(hours: int) -> np.ndarray:
+    count = max(1, hours // tuning.BLOCK_HOURS)
+    return np.arange(count) * hours // count
+
+
+def add_join_limits(model: Builder) -> None:
+    """Both are implied by the whole model, but not once its linking constraints are only priced:
+
+    capacity ≥ min_level·installed        a cycle's fall beyond any depth ≤ discharge/η
+    """
+    floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
+    model.require("join_floor", model["capacity"] - floor, ">=")
+    hours = model.sizes["hour"]
+    is_first = xr.Variable("hour", np.isin(np.arange(hours), first_hours(hours)))
+    beyond = model["depth_beyond"] - model["discharge"] * (1 / efficiency(model))
+    model.require(
+        "join_beyond", beyond, "<=", where=is_first & (model.columns["depth_beyond"] >= 0)
+    )
