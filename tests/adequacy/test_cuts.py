@@ -99,3 +99,15 @@ def test_missing_firm_mw_just_meet_a_standard_with_outages():
     limit = sample.losses(np.zeros(2)).lole_days / 10
     firm_mw = np.array(list(missing_firm_mw(sample, np.zeros(2), {"lole_days": limit}).values()))
     assert sample.losses(firm_mw).lole_days <= limit < sample.losses(0.98 * firm_mw).lole_days
+
+
+def test_samples_that_an_earlier_cut_cleared_change_no_later_one():
+    case = random_case(3, regions=2, stores=2, extras=False, hours=24)
+    knowing, rng = OutageSample(case, 200), np.random.default_rng(0)
+    point = random_point(knowing, rng)
+    for times in (1, 2, 0.5, 1.5, rng.uniform(0.6, 2, len(point))):
+        cut, afresh = (each.cut(times * point) for each in (knowing, OutageSample(case, 200)))
+        assert np.r_[cut.value, cut.value_se, cut.slope] == pytest.approx(
+            np.r_[afresh.value, afresh.value_se, afresh.slope]
+        )
+    assert 0 < (knowing.lost_mwh(point) > 0).mean() < 0.9

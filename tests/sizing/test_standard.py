@@ -24,8 +24,7 @@ FUEL = 80 * 10 * 8760
 
 @pytest.fixture(autouse=True)
 def few_samples(monkeypatch):
-    monkeypatch.setattr(outages, "_PILOT_YEARS", 10)
-    monkeypatch.setattr(outages, "_LEAST_YEARS", 40)
+    monkeypatch.setattr(outages, "_FIRST_YEARS", 40)
     monkeypatch.setattr(outages, "_MOST_YEARS", 200)
 
 
@@ -111,6 +110,15 @@ def test_hours_are_counted_with_nothing_failing(max_lolh, modules):
     assert plan.summary["outages"]["lolh"] == pytest.approx((3 - modules) * 8760 / HOURS)
 
 
+def test_the_cap_does_not_pass_over_sizes_that_meet_the_hours():
+    """Nine hours lack 5 MW and one lacks 45. One module ends the nine, and leaves 35 MWh."""
+    load = np.full(HOURS, 50)
+    load[20:260:24] = [105] * 9 + [145]
+    region = {"thermal": [unit()], "storage": battery(module_mwh=10, duration_h=1)}
+    plan = size_case(history({"a": region}, {"a": load}, reliability={"max_lolh": 60}))
+    assert plan.summary["storage"]["a"]["modules"] == 1
+
+
 @pytest.mark.parametrize(("max_lolh", "missed_mwh"), [(80, 0), (60, 10), (30, 30)])
 def test_a_replay_misses_by_the_energy_of_its_hours_over_the_limit(max_lolh, missed_mwh):
     """One day lacks 10, 20 and 30 MW, in hours that each stand for 26 a year."""
@@ -194,7 +202,7 @@ def test_storage_is_the_best_of_all_sizes(peak_mw):
     case = flat(0, offer, load, economics={"lost_load_cost_per_mwh": 400})
     summary = size_case(case).summary
     sampled = Outages(case)
-    sampled.draw()
+    sampled.draw(summary["outages"]["samples"])
     (offer,) = case.system.regions["a"].technologies
     costs = []
     for modules in range(13):

@@ -33,14 +33,15 @@ class OutageSample:
         self.samples, self.seed, self.cores = range(first, first + samples), seed, cores
         self.keys: list[Measure] = self.system.keys
         self.load_mwh = float(self.system.load_mwh.sum())
+        self._known: dict[tuple[float, ...], tuple[np.ndarray, np.ndarray]] = {}
+        self._losing: list[tuple[np.ndarray, np.ndarray]] = []
+        """Each cut's point, and which samples lost load there."""
 
     def point(self, sizes: Sizes) -> np.ndarray:
         return self.system.point(sizes)
 
     def losses(self, point: np.ndarray) -> Losses:
-        system, totals = self.system, np.zeros((2, 4))
-        for counts, _ in counted_blocks(system.fleet(point), self.seed, self.samples, self.cores):
-            totals += counts.sums[ALL], counts.squares[ALL]
+        system, (totals, _) = self.system, self._counted(point)
         figures = np.array(mean_and_error(totals[0], totals[1], len(self.samples))) * system.weight
         figures[:, MWH] *= system.scale_mw
         return Losses(
@@ -51,23 +52,45 @@ class OutageSample:
             }
         )
 
+    def lost_mwh(self, point: np.ndarray) -> np.ndarray:
+        """A year, by sample."""
+        return self._counted(point)[1] * self.system.weight
+
     def cut(self, point: np.ndarray) -> Cut:
         """Where a store has neither MW nor MWh the cut is valid but weak: it credits MW alone."""
         point = np.asarray(point, float).clip(min=0)
         fleet, weight = self.system.fleet(point), self.system.weight
-        worths, total, squares = Worths.zeros(fleet), 0.0, 0.0
+        # A sample that lost nothing with less of everything loses nothing here.
+        may_lose = np.ones(len(self.samples), bool)
+        for earlier, has_lost in self._losing:
+            if (earlier <= point).all():
+                may_lose &= has_lost
+        worths, by_block = Worths.zeros(fleet), [np.zeros(0)]
         for least, more in over_blocks(
             fleet,
-            self.samples,
+            self.samples.start + np.flatnonzero(may_lose),
             self.cores,
             lambda run, block: bound_block(fleet, run, self.seed, block, self._is_candidate),
         ):
-            total, squares = total + least.sum(), squares + least @ least
+            by_block.append(least)
             worths = Worths(*map(np.add, worths, more))
-        value, error = mean_and_error(total, squares, len(self.samples))
+        least = np.zeros(len(self.samples))
+        least[may_lose] = np.concatenate(by_block)
+        self._losing.append((point, least > 0))
+        value, error = mean_and_error(least.sum(), least @ least, len(self.samples))
         saved = self._by_key(worths, fleet.arcs.row - fleet.regions)
         slope = -np.array([saved[key] for key in self.keys]) * weight / len(self.samples)
         return Cut(point, float(value * weight), slope, float(error * weight))
+
+    def _counted(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Sums and squares by column, and each sample's lost MWh. A search asks again and again."""
+        if (key := tuple(point)) not in self._known:
+            fleet, totals, lost_mwh = self.system.fleet(point), np.zeros((2, 4)), []
+            for counts, each in counted_blocks(fleet, self.seed, self.samples, self.cores):
+                totals += counts.sums[ALL], counts.squares[ALL]
+                lost_mwh.append(each.sum(axis=1))
+            self._known[key] = totals, np.concatenate(lost_mwh)
+        return self._known[key]
 
     @cached_property
     def _is_candidate(self) -> np.ndarray:

@@ -17,16 +17,17 @@ from tiestore.adequacy.tally import BLOCK, REGIONS, Counts, Tally
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
+Samples = TypeVar("Samples", range, np.ndarray)
 _QUEUED_A_CORE = 8
 
 
 def over_blocks(
-    fleet: SystemArrays, samples: range, cores: int, work: Callable[[Run, range], Result]
+    fleet: SystemArrays, samples: Samples, cores: int, work: Callable[[Run, Samples], Result]
 ) -> Iterator[Result]:
     """In order. Compiled code lets go of Python's lock, so threads are enough."""
     mine = threading.local()
 
-    def in_own_room(block: range) -> Result:
+    def in_own_room(block: Samples) -> Result:
         if not hasattr(mine, "run"):
             mine.run = new_run(fleet)
         return work(mine.run, block)

@@ -41,7 +41,7 @@ class Worths(NamedTuple):
 
 
 def bound_block(
-    fleet: SystemArrays, run: Run, seed: int, block: range, is_candidate: np.ndarray
+    fleet: SystemArrays, run: Run, seed: int, block: np.ndarray, is_candidate: np.ndarray
 ) -> tuple[np.ndarray, Worths]:
     """Each sample's least lost MWh."""
     hours, stores, dams = fleet.all_working.shape[1], len(run.energy), len(run.water)
@@ -51,7 +51,7 @@ def bound_block(
     )
     least, worths = np.zeros(len(block)), Worths.zeros(fleet)
     own = np.zeros_like(worths.hourly)
-    _bound_samples(fleet, run, net, seed, block.start, is_candidate, own, least, worths)
+    _bound_samples(fleet, run, net, seed, np.asarray(block), is_candidate, own, least, worths)
     return least, worths
 
 
@@ -61,21 +61,21 @@ def _bound_samples(
     run: Run,
     net: ResidualGraph,
     seed: int,
-    first: int,
+    samples: np.ndarray,
     is_candidate: np.ndarray,
     own: np.ndarray,
     least: np.ndarray,
     worths: Worths,
 ) -> None:
     for offset in range(len(least)):
-        _, windows = run_sample(fleet, run, seed, first + offset)
+        _, windows = run_sample(fleet, run, seed, samples[offset])
         for window in range(windows):
             start, end = run.windows[window, 0], run.windows[window, 1]
             deliver_most(net, _lay_out(fleet, run, net, start, end), fleet.tiny_mw)
             least[offset] += _read_bound(fleet, run, net, start, end, own, worths)
         for part in range(len(is_candidate) if windows else 0):
             if is_candidate[part]:
-                for outage in range(draw_outages(fleet, part, seed, first + offset, run.outages)):
+                for outage in range(draw_outages(fleet, part, seed, samples[offset], run.outages)):
                     for hour in range(run.outages[outage, 0], run.outages[outage, 1]):
                         worths.while_out[part] += own[fleet.parts.row[part], hour]
         for window in range(windows):

@@ -19,8 +19,10 @@ from tiestore.results.proof import Decision, Proof, Shortfall, Usage
 from tiestore.sizing.benders.fitting import branch_on_directions, fit_one_way, try_building_nothing
 from tiestore.sizing.benders.found import Found
 from tiestore.sizing.benders.integer import branch_and_bound
+from tiestore.sizing.benders.master import SharedCuts
 from tiestore.sizing.benders.room import room_to_deviate
 from tiestore.sizing.benders.search import BendersSearch, Checks
+from tiestore.sizing.benders.tolerances import Tolerances
 from tiestore.sizing.notes import (
     UNSETTLED_PRICES,
     advice,
@@ -94,14 +96,16 @@ class _Sizing:
             self.found = Found(bound=found.bound, untightened_bound=found.untightened_bound)
             search = searches.start(self.found, start)
             layout = search.timeline.layout
-            if self.outages and largest is None:
+            if self.outages and not kept:
                 largest = _largest(search)
                 if largest is not None and not self.outages.is_in_reach(largest):
+                    if self.outages.draws_more(largest, built_cost=0.0):
+                        self.found = Found()
+                        continue
                     self.found.bound = np.inf
                     break
-            search.checks = Checks(
-                partial(searches.adds_lines, layout), lambda: not searches.shortfalls
-            )
+            voids = partial(self._is_void, search.wanted, None if kept else search.more)
+            search.checks = Checks(voids, lambda: not searches.shortfalls)
             for step in (
                 BendersSearch.run,
                 fit_one_way,
@@ -109,7 +113,7 @@ class _Sizing:
                 try_building_nothing,
             ):
                 step(search)
-            nearest = None if self.found.schedule else _nearest_if_barred(search)
+            nearest = None if self.found.schedule or search.is_void else _nearest_if_barred(search)
             if nearest is not None and (barred := custom_shortfalls(layout, nearest)):
                 # The diagnosis below knows of no outages, so it would find nothing wrong.
                 return self._no_plan(barred)
@@ -127,6 +131,18 @@ class _Sizing:
             return self._no_plan(self.outages.shortfalls(largest))
         is_late = searches.engine.must_stop or Stop.TIME in searches.engine.setbacks
         return self._no_plan([] if is_late else searches.shortfalls)
+
+    def _is_void(self, wanted: Tolerances, cuts: SharedCuts | None, solution: np.ndarray) -> bool:
+        """Whether to start again with more lines or, before any plan, with more outages."""
+        timeline = wanted.timeline
+        has_more_lines = self.searches.adds_lines(timeline.layout, solution)
+        if cuts and self.outages and not self.found.schedule:
+            own = solution[timeline.reduced.columns]
+            if self.outages.draws_more(cuts.point(own[timeline.shared]), wanted.built(own)):
+                # A bound holds only for the samples that gave it.
+                self.found = Found()
+                return True
+        return has_more_lines
 
     def _needs_closer_curves(self, search: BendersSearch) -> bool:
         """Whether the few lines under deep regulation's cost are what keeps the gap open."""

@@ -27,10 +27,10 @@ class ForesightCost(NamedTuple):
     """If not, ``cost`` leaves out what is missed."""
 
 
-def cost_at(case: Case, choices: Sequence[Sizes]) -> list[ForesightCost]:
+def cost_at(case: Case, choices: Sequence[Sizes], outage_samples: int = 0) -> list[ForesightCost]:
     """To within the case's gap, and a few percent of the yearly cost of the largest sizes.
 
-    Outages count for what they add to the load lost.
+    Outages count for what they add to the load lost, on the samples of a sizing that drew so many.
     """
     with workers(case) as pool:
         searches, results = Searches(case, pool), []
@@ -41,7 +41,7 @@ def cost_at(case: Case, choices: Sequence[Sizes]) -> list[ForesightCost]:
             results.append(result)
     if not (outages := searches.outages):
         return results
-    outages.draw()
+    outages.draw(outage_samples)
     added_mwh = (outages.at_sizes(sizes).added_lost_mwh_per_year for sizes in choices)
     return [
         ForesightCost(

@@ -48,7 +48,8 @@ class OutageCuts:
         tolerance = _FINAL_CAP_TOLERANCE if is_final else _CAP_TOLERANCE
         missed_mwh = loss_mwh - shared[self.loss] * self.per_unit_mwh
         return loss_mwh <= outages.cap_mwh * (1 + tolerance) and (
-            not outages.price or missed_mwh <= _PRICED_TOLERANCE * loss_mwh
+            not outages.price
+            or missed_mwh <= _PRICED_TOLERANCE * (loss_mwh - outages.unavoidable_mwh)
         )
 
     def mend(self, solution: np.ndarray) -> None:
@@ -61,21 +62,31 @@ class OutageCuts:
         solution[timeline.of("outage_beyond")] = max(loss - lost * outages.may_overlap, 0)
 
     def tighten(self, shared: np.ndarray, slack: float) -> bool:
-        return self.outages.tighten(self._rounded_up(shared), slack)
+        point, one_more = self._rounded_up(shared)
+        return self.outages.tighten(point, slack, [point + step for step in one_more])
 
-    def _rounded_up(self, shared: np.ndarray) -> np.ndarray:
-        """The point with whole units and modules. Part of one saves energy, but no hour or day."""
-        point, keys = self.point(shared), self.outages.intact.keys
-        for kind in {key.of for key in keys if key.what == "unit"}:
+    def _rounded_up(self, shared: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+        """The point with whole units and modules, and what one more of each kind would add to it.
+
+        Part of a unit saves energy, but no hour or day.
+        """
+        point, keys, one_more = self.point(shared), self.outages.intact.keys, []
+        each = np.eye(len(keys))
+        for kind in dict.fromkeys(key.of for key in keys if key.what == "unit"):
             own = [place for place, key in enumerate(keys) if key.of == kind]
             point[own] = np.arange(len(own)) < point[own].sum() - _WHOLE
+            one_more += [each[place] for place in own if not point[place]][:1]
         model = self.timeline.layout.model
         for store, offer in storage_offers(model.system).items():
             modules = self._row(slots(model)[store].of(model, model["modules"])) @ shared
-            more_mwh = max(np.ceil(modules - _WHOLE) - modules, 0) * offer.module_mwh
-            point[keys.index(Measure("usable_mwh", store))] += more_mwh * (1 - offer.min_level)
-            point[keys.index(Measure("power_mw", store))] += more_mwh / offer.durations_h[1]
-        return point
+            module = offer.module_mwh * (
+                each[keys.index(Measure("usable_mwh", store))] * (1 - offer.min_level)
+                + each[keys.index(Measure("power_mw", store))] / offer.durations_h[1]
+            )
+            whole = np.ceil(modules - _WHOLE)
+            point += max(whole - modules, 0) * module
+            one_more += [module] if whole < offer.max_modules else []
+        return point, one_more
 
     def _row(self, terms: Terms) -> np.ndarray:
         timeline = self.timeline

@@ -1,6 +1,7 @@
 """Outages in a sizing: a fixed sample of them, and what it loses, as cuts on the sizes."""
 
 import logging
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,18 +15,19 @@ from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.builder import Builder
 from tiestore.model.candidates import most_added_units
 from tiestore.results.evaluation import Losses, SampledLosses, SampledOutages
-from tiestore.results.investments import Size, storage_offers
 from tiestore.results.proof import Shortfall
 from tiestore.results.sizes import Sizes
 from tiestore.schema.outages import FREQUENCIES, NO_FREQUENCY_LIMITS
 from tiestore.schema.system import System
+from tiestore.sizing.outage_precision import samples_for_limits, samples_for_price
 
 log = logging.getLogger(__name__)
 
 # Far from the samples that an assessment draws, so that it judges a sizing on fresh ones.
 _FIRST_SAMPLE, _FIRST_FRESH = 2**40, 2**41
-_PILOT_YEARS, _LEAST_YEARS, _MOST_YEARS = 200, 400, 20_000
-_PRECISION = 0.03
+_FIRST_YEARS, _MOST_YEARS = 400, 20_000
+# The need is itself sampled, and moves with the sizes. This spares most searches a third start.
+_SPARE_SAMPLES = 1.3
 _TIMES_FRESH = 4
 _LEAST_TIGHTENING, _MOST_TIGHTENING = 0.98, 0.3
 
@@ -46,14 +48,15 @@ class Outages:
         # No day or hour can lose more than its load.
         peak_mw = self.intact.system.scale_mw
         most_mwh = {"lole_days": 25 * peak_mw, "lolh": peak_mw, "eue_mwh": 1.0}
-        self.cap_mwh = min(
+        self.cap_mwh = self._first_cap_mwh = min(
             (limit * most_mwh[index] for index, limit in self.limits.items()), default=np.inf
         )
         """Tightened until the sizes meet the limits on days and hours."""
         self.is_tightened = False
         self.cuts: list[Cut] = []
         self.sample = self.intact
-        self._least_mwh = 0.0
+        self.unavoidable_mwh = 0.0
+        self._largest: np.ndarray | None = None
 
     @cached_property
     def may_overlap(self) -> bool:
@@ -106,31 +109,37 @@ class Outages:
                 f"outage_order_{later}", (built * step).sum("unit"), "<=", where=later < most
             )
 
-    def draw(self) -> None:
-        """As many samples as a standard error of 3% should take where the standard is just met."""
-        if not self.case.system.has_outages or self.sample is not self.intact:
-            return
-        pilot = self._sample(_PILOT_YEARS / self.years)
-        losses, years = pilot.losses(pilot.point(self._modest_sizes())), float(_MOST_YEARS)
-        if 0 in self.limits.values():
-            years = _LEAST_YEARS
-        elif losses.eue_mwh > 0:
-            # The rarer the losses, the more years each takes.
-            rarer = max([1.0, *(getattr(losses, it) / limit for it, limit in self.limits.items())])
-            error = losses.eue_mwh_se / losses.eue_mwh
-            years = len(pilot.samples) * self.years * rarer * (error / _PRECISION) ** 2
-        self.sample = self._sample(np.clip(years, _LEAST_YEARS, _MOST_YEARS) / self.years)
-        log.info(
-            "Counting the outages of %s sampled years",
-            f"{len(self.sample.samples) * self.years:,.0f}",
-        )
+    def draw(self, samples: int = 0) -> None:
+        """The very samples of an earlier sizing that drew so many, or else the first years."""
+        if samples or (self.case.system.has_outages and self.sample is self.intact):
+            self.sample = self._sample(samples or _FIRST_YEARS / self.years)
 
-    def redraw(self, samples: int) -> None:
-        """The very samples of an earlier sizing, which drew so many."""
-        self.sample = self._sample(samples)
+    def draws_more(self, point: np.ndarray, built_cost: float) -> bool:
+        """If the samples are too few at these sizes. All that was learnt from them is then void."""
+        sample, most = self.sample, round(_MOST_YEARS / self.years)
+        count = len(sample.samples)
+        if sample is self.intact or count >= most:
+            return False
+        needed = samples_for_limits(sample, point, self.limits)
+        if self.price:
+            for_price = samples_for_price(sample, point, self._largest, self.price, built_cost)
+            needed = max(needed, for_price)
+        if needed <= count:
+            return False
+        self.draw(min(round(_SPARE_SAMPLES * needed), most))
+        self.cuts, self.cap_mwh, self.is_tightened = [], self._first_cap_mwh, False
+        log.info("Drawing %s years of outages", f"{len(self.sample.samples) * self.years:,.0f}")
+        return True
+
+    def samples_for(self, sizes: Sizes, built_cost: float) -> int:
+        """Enough to judge given sizes."""
+        self.draw()
+        while self.draws_more(self.sample.point(sizes), built_cost):
+            pass
+        return len(self.sample.samples)
 
     def cut_at(self, point: np.ndarray) -> Cut:
-        for cut in self.cuts[-4:]:
+        for cut in reversed(self.cuts):
             if np.allclose(cut.point, point, rtol=1e-9, atol=0):
                 return cut
         self.cuts.append(self.sample.cut(point))
@@ -140,21 +149,24 @@ class Outages:
         self.cut_at(point)
         return max(0.0, *(cut.value + cut.slope @ (point - cut.point) for cut in self.cuts))
 
-    def tighten(self, point: np.ndarray, slack: float) -> bool:
+    def tighten(self, point: np.ndarray, slack: float, next_up: Sequence[np.ndarray]) -> bool:
         """Lower the cap if these sizes lose load over ``slack`` times as often as allowed.
 
-        It falls in proportion, which passes over no sizes that meet the limit as long as more
-        capacity makes no loss deeper on average.
+        Energy is taken to fall in proportion. The cap follows the mildest such estimate, from these
+        sizes or those ``next_up``, since it never rises again.
         """
-        if not self.frequency_limits:
-            return False
-        losses = self.sample.losses(point)
         allowed = {index: slack * limit for index, limit in self.frequency_limits.items()}
-        if not (missed := losses.over(allowed)):
+        if not (allowed and (losses := self.sample.losses(point)).over(allowed)):
             return False
-        share = min(allowed[index] / getattr(losses, index) for index in missed)
-        share = np.clip(share, _MOST_TIGHTENING, _LEAST_TIGHTENING)
-        cap_mwh = max(float(share * self.least_loss(point)), self._least_mwh)
+
+        def enough_mwh(sizes: np.ndarray) -> float:
+            own = self.sample.losses(sizes)
+            shares = (allowed[index] / getattr(own, index) for index in own.over(allowed))
+            return min(shares, default=1 / _LEAST_TIGHTENING) * self.least_loss(sizes)
+
+        bounds_mwh = np.array([_MOST_TIGHTENING, _LEAST_TIGHTENING]) * self.least_loss(point)
+        cap_mwh = float(np.clip(max(map(enough_mwh, [point, *next_up])), *bounds_mwh))
+        cap_mwh = max(cap_mwh, self.unavoidable_mwh)
         if cap_mwh >= self.cap_mwh:
             return False
         log.info("Load is lost on %s; capping it at %.4g MWh a year", losses.how_often, cap_mwh)
@@ -163,10 +175,8 @@ class Outages:
 
     def is_in_reach(self, largest: np.ndarray) -> bool:
         """``largest`` is the point with all that is on offer built."""
-        if self.cap_mwh == np.inf:
-            return True
-        self._least_mwh = self.least_loss(largest)
-        return self._least_mwh <= self.cap_mwh and not (
+        self._largest, self.unavoidable_mwh = largest, self.least_loss(largest)
+        return self.unavoidable_mwh <= self.cap_mwh and not (
             self.frequency_limits and self.sample.losses(largest).over(self.frequency_limits)
         )
 
@@ -223,14 +233,6 @@ class Outages:
 
     def _judged(self, losses: Losses) -> dict[str, Any]:
         return losses.stored() | {"holds": not losses.over(self.limits) if self.limits else None}
-
-    def _modest_sizes(self) -> Sizes:
-        """Storage for half an hour of the peak."""
-        storage = {}
-        for key, offer in storage_offers(self.case.system).items():
-            modules = max(round(self.case.peak_mw / 2 / offer.module_mwh), offer.min_modules)
-            storage[key] = Size.of_storage(offer, min(modules, offer.max_modules))
-        return Sizes.of(self.case.system, storage)
 
     def _sample(
         self, count: float, first: int = _FIRST_SAMPLE, case: Case | None = None

@@ -19,6 +19,7 @@ from tiestore.sizing.bound import size_history
 from tiestore.sizing.foresight import ForesightCost, cost_at
 from tiestore.sizing.recommend.history_case import dates_of, on_days
 from tiestore.sizing.recommend.moves import Moves
+from tiestore.sizing.recommend.recommendation import outage_samples
 from tiestore.sizing.recommend.years import year_spans
 
 log = logging.getLogger(__name__)
@@ -91,7 +92,7 @@ def curve_table(case: Case, bound: Optimised) -> pd.DataFrame:
     rough = case.with_same_additions(
         system.changed(solver={"gap": max(system.solver.gap, _CURVE_GAP)})
     )
-    found = [_as_sized(bound), *cost_at(rough, others)]
+    found = [_as_sized(bound), *cost_at(rough, others, outage_samples(bound))]
     rows = [
         (sizes.storage_mwh, sizes.describe(), *figures)
         for sizes, figures in zip([best, *others], found, strict=True)
@@ -143,7 +144,7 @@ def _compared(year: Case, without: Optimised) -> dict[str, Any]:
         if not answer.solved:
             continue
         sizes = answer.sizes.for_system(year.system)
-        found = _as_sized(own) if answer is own else cost_at(year, [sizes])[0]
+        found = _as_sized(own) if answer is own else cost_at(year, [sizes], outage_samples(own))[0]
         row |= {
             f"{prefix}_sizes": sizes.describe(),
             f"{prefix}_mwh": sizes.storage_mwh,

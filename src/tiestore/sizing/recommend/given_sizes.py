@@ -9,6 +9,7 @@ from tiestore.results.proof import Proof
 from tiestore.results.sizes import Sizes
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.recommendation import outage_samples, replayed_plan
+from tiestore.sizing.recommend.savings import yearly_cost_built
 from tiestore.sizing.recommend.trials import trials_of
 from tiestore.sizing.searches import counted_outages
 
@@ -19,8 +20,7 @@ def replay_sizes(
     """``beside`` is a sizing or a recommendation, whose bound and outage samples it shares."""
     samples = outage_samples(beside) if beside else 0
     if not samples and (outages := counted_outages(case)):
-        outages.draw()
-        samples = len(outages.sample.samples)
+        samples = outages.samples_for(sizes, yearly_cost_built(case.system, sizes))
     with trials_of(case, inputs, 1, samples) as trials:
         trial = trials.settled(*trials.run([(sizes, policy)]))
     bound = sizing_proof(beside).bound if beside else None

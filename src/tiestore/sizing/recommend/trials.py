@@ -241,7 +241,7 @@ def _outages_at(case: Case, sizes: Sizes, samples: int) -> SampledOutages:
     from tiestore.sizing.outages import Outages
 
     outages = Outages(case.with_threads(1))
-    outages.redraw(samples)
+    outages.draw(samples)
     return outages.at_sizes(sizes)
 
 
