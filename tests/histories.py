@@ -99,6 +99,36 @@ def burning_history(seed, hours=48):
     )
 
 
+def meshed_history(seed, regions, days=30, **offer):
+    """A ring of windy regions with a chord from every other one, and lossy links both ways."""
+    random, hour = np.random.default_rng(seed), np.arange(24 * days)
+    names = [f"r{number:02}" for number in range(regions)]
+    gas = unit("gas", count=2, max_mw=40, min_mw=12, ramp_mw_per_h=30, fuel={"b": 80, "c": 200})
+    gas |= {"min_up_h": 2, "min_down_h": 2, "start_cost": 2000}
+    store = {"module_mwh": 20, "max_modules": 200, "duration_h": 4, "energy_cost_per_mwh": 120_000}
+    pairs = {(at, (at + 1) % regions) for at in range(regions - (regions == 2))}
+    pairs |= {(at, at + 3) for at in range(0, regions - 3, 2)}
+    links = [
+        link(name=f"{names[one]}-{names[other]}", to=names[other], min_mw=-30, max_mw=30, loss=0.03)
+        | {"from": names[one]}
+        for one, other in sorted(pairs)
+    ]
+
+    def wind():
+        gusts = np.convolve(random.normal(size=len(hour) + 23), np.ones(24) / 5, "valid")
+        return (random.uniform(0.5, 1.5) * (60 + 40 * gusts)).clip(0, 200)
+
+    daily = 1 + 0.25 * np.sin(2 * np.pi * (hour - 12) / 24)
+    return history(
+        {name: {"thermal": [gas], "storage": store | offer} for name in names},
+        {name: random.uniform(60, 90) * daily for name in names},
+        columns={"renewable_mw": {name: wind() for name in names}},
+        links=links,
+        economics={"years": 15, "discount_rate": 0.05, "lost_load_cost_per_mwh": 5000},
+        solver={"gap": 1e-3},
+    )
+
+
 def stepped_history(seed):
     """A slow unit under a load that steps every 72 hours, so blocks of that length disagree."""
     random, hour = np.random.default_rng(seed), np.arange(288)

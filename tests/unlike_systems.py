@@ -11,7 +11,10 @@ from systems import battery, link
 
 from tiestore.formats.case import Case
 from tiestore.model.build import HISTORY, HISTORY_FORMULATION, build_model
+from tiestore.results.sizes import Sizes
 from tiestore.schema.system import System
+from tiestore.simulate.settings import Policy, Settings
+from tiestore.sizing.recommend.trials import trials_of
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort
 from tiestore.solve.layout import Layout
@@ -111,6 +114,13 @@ def fallible(case, forecast):
         below_mw=inputs["below_mw"] * widths_mw[:, None, None, None],
         covariance=inputs["covariance"] * load_variance[:, None, None],
     )
+
+
+def replayed(case, inputs=None, settings=None):
+    """With no ``inputs``, the forecasts are exact, and reach as far as the operator looks."""
+    settings = replace(settings or Settings(), forecast_days=1 if inputs else 3)
+    with trials_of(case, inputs or told(case)) as trials:
+        return trials.run([(Sizes.of(case.system), Policy(0.9, settings=settings))])[0]
 
 
 def with_free_asset(case, seed):

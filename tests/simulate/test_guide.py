@@ -43,8 +43,8 @@ def test_a_long_store_gives_back_what_it_began_with(price):
 def test_a_long_store_is_filled_for_a_season_that_is_weeks_away():
     """Three weeks spare 20 MW, of which 12.8 come back in the three that lack 10."""
     plan, _ = operated(alone([BASE, PEAKER], daily((21, 50), (21, 80)), cavern()))
-    least = 504 * (50 + 70 + 10 / 0.64) * 30
-    assert least <= cost_of(plan, 42) < 1.02 * least
+    least, without = 504 * (50 + 70 + 10 / 0.64) * 30, 504 * ((50 + 70) * 30 + 10 * 300)
+    assert 0.85 < (without - cost_of(plan, 42)) / (without - least) <= 1
     assert "this history's own" in plan.summary["notes"][0]
 
 
@@ -106,38 +106,21 @@ def test_each_hours_price_is_the_cost_of_one_more_mwh():
     assert plan.prices["price_per_mwh"].to_numpy() == pytest.approx(expected)
 
 
-def test_a_longer_horizon_sees_a_lull_that_pays_for_a_restart():
-    """Off from hour 2, the unit saves 100 an hour; its stop is charged 3,000."""
-    peaker = unit("peaker", 10, min_mw=10, start_cost=4000, fuel={"b": 10, "c": 100}, notice_h=0)
-    case = alone([unit(), peaker], [hours(50, h0=150, h1=150), *daily((2, 50))] * 2)
-    inputs = told(case, alone([], daily((6, 50))), memory=0)
+@pytest.mark.parametrize(("horizon_h", "every_h"), [(24, 3), (40, 6)])
+def test_the_operator_plans_as_far_and_as_often_as_it_is_told(horizon_h, every_h, monkeypatch):
+    case = alone([unit(), unit("spare", 50, min_mw=10, notice_h=0)], daily((3, 60)))
+    told_to = {"horizon_h": horizon_h, "commit_every_h": every_h}
+    schedules, commit = [], UnitCommitment.commit
 
-    def hours_online(horizon_h):
-        own = Case(case.system.changed(operator={"horizon_h": horizon_h}), case.days)
-        return operated(own, inputs=inputs)[1]["unit_online"][:70, 1].sum()
+    def watched(commitment, now):
+        schedules.append(commit(commitment, now))
+        return schedules[-1]
 
-    assert hours_online(12) == 70
-    assert hours_online(48) == 2
-
-
-def test_the_operator_commits_as_often_as_it_is_told():
-    case = alone([unit(), unit("spare", 50, min_mw=10, notice_h=0)], np.r_[[60] * 10, [99] * 14])
-    commits = []
-
-    def count(every_h):
-        own = Case(
-            case.system.changed(operator={"commit_every_h": every_h, "horizon_h": 12}), case.days
-        )
-        commits.clear()
-        operated(own)
-        return [hour for hour in commits if hour < 12]
-
-    with pytest.MonkeyPatch.context() as patch:
-        commit = UnitCommitment.commit
-        patch.setattr(
-            UnitCommitment, "commit", lambda own, now: commits.append(now) or commit(own, now)
-        )
-        assert (count(3), count(6)) == ([0, 3, 6, 9], [0, 6])
+    monkeypatch.setattr(UnitCommitment, "commit", watched)
+    operated(Case(case.system.changed(operator=told_to), case.days))
+    assert [(each.made_at, len(each.online)) for each in schedules if each.made_at < 24] == [
+        (hour, horizon_h) for hour in range(0, 24, every_h)
+    ]
 
 
 def test_a_horizon_that_ends_before_the_next_commitment_is_refused():

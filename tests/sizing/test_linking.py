@@ -6,6 +6,7 @@ from histories import history, stepped_history, undivided_optimum
 from systems import battery, unit
 
 from tiestore import load_plan, size_case, verify_plan
+from tiestore.sizing import bound
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.repair import Repair
 from tiestore.sizing.benders.search import BendersSearch
@@ -81,17 +82,19 @@ def test_a_bound_that_burns_a_ramps_surplus_says_so(monkeypatch):
     assert_brackets_the_optimum(case, summary)
 
 
-def test_a_plan_outlives_prices_that_had_no_time_to_settle(monkeypatch, tmp_path):
-    offer = BendersSearch.offer
+def test_a_search_that_is_cut_short_keeps_its_plan_but_no_wrong_prices(monkeypatch, tmp_path):
+    offer, prices = BendersSearch.offer, bound.hourly_prices
 
     def last_offer(self, *given, **known):
         offer(self, *given, **known)
         self.searcher.deadline = self.engine.deadline = 0
 
     monkeypatch.setattr(BendersSearch, "offer", last_offer)
+    monkeypatch.setattr(bound, "hourly_prices", lambda *given: prices(*given) + 1e6)
     case = stepped_history(10)
     size_case(case, tmp_path)
     plan = load_plan(tmp_path)
     assert (plan.status, plan.summary["stopped_by"]) == ("feasible", "time")
+    assert "gap_base" not in plan.summary
     assert plan.prices.empty and "prices settled" in plan.summary["notes"][-1]
     assert verify_plan(case, plan).ok

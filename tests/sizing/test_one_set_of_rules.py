@@ -120,7 +120,7 @@ def test_so_may_energy_that_is_left_in_storage(monkeypatch):
 def test_a_wrong_bound_is_an_error_that_keeps_what_was_computed(monkeypatch, tmp_path):
     # A faulty model: it pays 11 a MWh, where the verifier knows that it is 10.
     case, wrong = steady(), size_history(steady(fuel={"b": 11}))
-    monkeypatch.setattr(under_bound, "size_history", lambda _: wrong)
+    monkeypatch.setattr(under_bound, "size_history", lambda *_, **__: wrong)
     script(monkeypatch, lambda *_: {"unit_mw": hours(50)})
     with (
         pytest.raises(VerificationError, match=r"4,380,000 a year, under the bound.*is kept in"),

@@ -73,7 +73,9 @@ BEYOND_A_DAY = ("least energy", "renewable rule", "steps")
 def test_a_day_that_was_foreseen_is_replayed_at_the_plans_cost(name):
     scores = replay_scores(replayed(PARTS[name].case, plan_of(name)))
     assert scores["lost_mwh_per_year"] == 0
-    assert scores["realised_cost"] == pytest.approx(YEAR * PARTS[name].cost_a_day)
+    # Its peak lasts until midnight, so the 20 MWh that two days begin with are not put back.
+    borrowed = 10 * 20 / 2 * (name == "longest duration")
+    assert scores["realised_cost"] == pytest.approx(YEAR * (PARTS[name].cost_a_day - borrowed))
 
 
 def test_the_replay_keeps_the_steps_of_a_day():

@@ -10,8 +10,9 @@ from tiestore.schema.base import Count, Section
 class Operator(Section):
     """The operator that [replays](../explanation/replay.md) history."""
 
-    horizon_h: Count = Field(24, ge=12, le=168)
-    """Hours that each unit commitment plans. It is lengthened for units with a long notice."""
+    horizon_h: Count = Field(24, ge=18, le=168)
+    """Hours that each unit commitment plans. It is lengthened to 18 hours past the longest notice
+    of a unit that may stop."""
     commit_every_h: Count = Field(4, le=24)
     """Most hours between two commitments. A surprise brings the next one forward."""
 

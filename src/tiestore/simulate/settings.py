@@ -68,7 +68,12 @@ class Policy:
 DAY_AHEAD = Policy(
     confidence=0.0,
     settings=Settings(
-        reserve_steps=((1.0, 0.1),), standby=0.0, down_h=24, spare_reserve=0.0, behind=0.3
+        reserve_steps=((1.0, 0.1),),
+        standby=0.0,
+        down_h=24,
+        spare_reserve=0.0,
+        margin=0.0,
+        behind=0.3,
     ),
     day_ahead=True,
 )

@@ -50,7 +50,7 @@ class StorageValues:
         self._comes_before_load = accounts.is_store & is_priced
 
     def note_reserve(self, now: int, called_mwh: float) -> None:
-        """The guide holds no reserve. So stores aim above it by what reserves have lately needed."""
+        """The guide holds no reserve. So stores aim above it by what reserves lately needed."""
         kept = np.exp((self._noted_at - now) / self._memory_h) if self._memory_h else 0.0
         self._reserve_mwh, self._noted_at = max(self._reserve_mwh * kept, called_mwh), now
 

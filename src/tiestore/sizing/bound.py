@@ -79,7 +79,7 @@ class _Sized:
     solution: np.ndarray
     """In the layout's columns."""
     found: Found
-    at_stake: float
+    untouched_cost: float
     decision: Decision
 
 
@@ -168,8 +168,7 @@ class _Sizing:
             room=room_to_deviate(search) if is_last and self.with_room else None,
         )
         solution = timeline.reduced.restored(schedule.solution)
-        at_stake = wanted.at_stake(schedule.solution, schedule.cost)
-        return _Sized(timeline.layout, solution, self.found, at_stake, decision)
+        return _Sized(timeline.layout, solution, self.found, timeline.untouched_cost, decision)
 
     def _no_plan(self, shortfalls: list[Shortfall]) -> Plan:
         answer = self._answer(self._proof(np.inf, np.inf if shortfalls else self.found.bound, 0.0))
@@ -193,8 +192,8 @@ class _Sizing:
             notes = notes + outage_notes(outages, answer.currency)
         bound = max(found.best_bound, self.found.best_bound)
         turnover = float(np.abs(layout.program.cost) @ np.abs(solution))
-        proof = self._proof(objective, bound, turnover, sized.at_stake)
-        proof = proof.changed(decision=sized.decision)
+        at_stake = max(abs(objective - sized.untouched_cost), sized.decision.built_cost)
+        proof = self._proof(objective, bound, turnover, at_stake).changed(decision=sized.decision)
         if proof.gap_base:
             notes = [*notes, gap_base_note(proof.gap_base, answer.currency)]
 

@@ -115,6 +115,13 @@ class Bands:
         self.low, self.high = self.low - reach, self.high + reach
         return bool(was_sharp.any())
 
+    def sharpen(self) -> None:
+        """Back to one price for fade, the master's."""
+        self.is_sharp = self.is_fade & tuning.PRICES_FADE
+        usual = tuning.FIRST_FADE_PRICE * self.worth
+        prices = self.last_prices.clip(usual / tuning.WIDENING, usual * tuning.WIDENING)
+        self.low, self.high = np.where(self.is_sharp, prices, [self.low, self.high])
+
     def widen(self, needed: np.ndarray) -> bool:
         """On the side of each change that is not 0. Whether any price moved."""
         before, first = self.slack_costs(), self._first_price

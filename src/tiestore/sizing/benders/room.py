@@ -64,6 +64,9 @@ def _try_the_ends(search: BendersSearch, measures: np.ndarray, most_cost: float)
     """Whether every end came to lie at sizes that were tried."""
     benders, timeline, schedule = search.benders, search.timeline, search.found.schedule
     assert schedule
+    # Far from the best sizes, parts of the fade are slow to meet and give useless cuts.
+    benders.chain.bands.sharpen()
+    benders.chain.take_up_bands()
     tried, sweeps = [measures @ schedule.solution[timeline.shared]], 0
     whole = np.r_[np.full(len(measures) - 1, tried[0][0]), tried[0][-1]]
     near = np.maximum(tuning.ROOM_RESOLUTION * whole, np.abs(measures).max(axis=1) / 2)

@@ -1,0 +1,77 @@
+"""What each of the operator's rules of thumb is worth: switch it off, and see the cost change.
+
+    PYTHONPATH=tests python benchmarks/operator_rules.py [RESULTS ...] [--count N] [--only RULE ...]
+
+It replays drawn systems, and the bound's sizes of each study whose results folder is given.
+"""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from unlike_systems import drawn_system, fallible
+
+from tiestore.formats.case import Case
+from tiestore.formats.files import read_dataset
+from tiestore.results.answer import load_answer
+from tiestore.results.sizes import Sizes
+from tiestore.simulate.settings import Policy, Settings
+from tiestore.sizing.recommend.trials import trials_of
+
+OFF = {
+    "reserve_steps": Settings().reserve_steps[:1],
+    "standby": 0.0,
+    "answer_h": 1000,
+    "down_h": 0,
+    "beyond_notice_h": 0,
+    "later_loss": 1.0,
+    "kept_on_start": 0.0,
+    "paid_on_stop": 0.0,
+    "spare_reserve": 0.0,
+    "large_unit": np.inf,
+    "integer_h": 0,
+    "margin": 0.0,
+    "reserve_memory_h": 0.0,
+    "price_band": 0.0,
+    "behind": 0.0,
+}
+
+
+def systems(folders: list[Path], count: int) -> Iterator[tuple[str, Case, xr.Dataset, Sizes]]:
+    for folder in folders:
+        case = Case.load(folder / "cases" / "history.yaml")
+        sizes = load_answer(folder / "sizing" / "bound").sizes.for_system(case.system)
+        inputs = read_dataset(folder / "work" / "operator_inputs.nc")
+        yield folder.resolve().parent.name, case, inputs, sizes
+    for seed in range(count):
+        case, forecast = drawn_system(seed)
+        yield f"seed {seed}", case, fallible(case, forecast), Sizes.of(case.system)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("results", nargs="*", type=Path)
+    parser.add_argument("--count", type=int, default=12, help="of drawn systems")
+    parser.add_argument("--only", nargs="+", choices=OFF, default=list(OFF))
+    arguments = parser.parse_args()
+    variants = [replace(Settings(), **{rule: OFF[rule]}) for rule in arguments.only]
+    names, changes = [], []
+    for name, case, inputs, sizes in systems(arguments.results, arguments.count):
+        level = float(inputs["level"][inputs.sizes["level"] // 2])
+        with trials_of(case, inputs) as trials:
+            usual, *others = trials.run(
+                [(sizes, Policy(level, settings=each)) for each in (Settings(), *variants)]
+            )
+        names.append(name)
+        changes.append([(each.cost - usual.cost) / abs(usual.cost) for each in others])
+    print("| Without | Mean change | Most that it saves | Most that it costs |\n|---|--:|--:|--:|")
+    for rule, own in zip(arguments.only, np.transpose(changes), strict=True):
+        ends = (f"{abs(own[at]):.1%} ({names[at]})" for at in (own.argmax(), own.argmin()))
+        print("|", " | ".join([f"`{rule}`", f"{own.mean():+.2%}", *ends]), "|")
+
+
+if __name__ == "__main__":
+    main()
