@@ -24,6 +24,8 @@ class Priorities:
     dear: float
     """The same for the dearest tenth."""
     lost: float
+    at_risk: float
+    """What reserve insures a MWh for. A cap makes shedding a last resort, but no dearer to risk."""
 
     @classmethod
     def of_hours(
@@ -42,11 +44,12 @@ class Priorities:
             weighted = {"weights": sizes_mw[is_paid], "method": "inverted_cdf"}
             usual, dear = np.quantile(prices[is_paid], [0.5, 0.9], **weighted).tolist()
         if price and standard.max_lost_share is None and not standard.frequency_limits:
-            return cls(usual, dear, price)
+            return cls(usual, dear, price, price)
         offers = (offer for region in system.regions.values() for offer in region.technologies)
         wear = [sum(ageing_prices(offer, economics)) for offer in offers]
         dearest = max([prices.max(initial=0), *wear, economics.curtailment_cost_per_mwh])
-        return cls(usual, dear, max(price or 0, _TIMES_USUAL * usual, 10 * dearest))
+        at_risk = max(price or _TIMES_USUAL * usual, 10 * dearest)
+        return cls(usual, dear, max(at_risk, _TIMES_USUAL * usual), at_risk)
 
     @property
     def breach(self) -> float:

@@ -88,7 +88,7 @@ class OperatorState:
     def prices(self) -> dict[str, np.ndarray | float]:
         """By variable, on top of the model's own costs."""
         prices = self.priorities.prices() | self._asset_prices
-        missing = self._called * self.priorities.lost
+        missing = self._called * self.priorities.at_risk
         for way in ("up", "down"):
             prices[f"reserve_{way}_short"], prices[f"reserve_{way}_thin"] = missing[0], missing[1:]
         if self.policy.keeps_full:
