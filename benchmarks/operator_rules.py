@@ -12,11 +12,10 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from studies import bound_study, middle_level
 from unlike_systems import drawn_system, fallible
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_dataset
-from tiestore.results.answer import load_answer
 from tiestore.results.sizes import Sizes
 from tiestore.simulate.settings import Policy, Settings
 from tiestore.sizing.recommend.trials import trials_of
@@ -40,12 +39,11 @@ OFF = {
 }
 
 
-def systems(folders: list[Path], count: int) -> Iterator[tuple[str, Case, xr.Dataset, Sizes]]:
+def systems(
+    folders: list[Path], count: int, days: int
+) -> Iterator[tuple[str, Case, xr.Dataset, Sizes]]:
     for folder in folders:
-        case = Case.load(folder / "cases" / "history.yaml")
-        sizes = load_answer(folder / "sizing" / "bound").sizes.for_system(case.system)
-        inputs = read_dataset(folder / "work" / "operator_inputs.nc")
-        yield folder.resolve().parent.name, case, inputs, sizes
+        yield folder.resolve().parent.name, *bound_study(folder, days)
     for seed in range(count):
         case, forecast = drawn_system(seed)
         yield f"seed {seed}", case, fallible(case, forecast), Sizes.of(case.system)
@@ -55,18 +53,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("results", nargs="*", type=Path)
     parser.add_argument("--count", type=int, default=12, help="of drawn systems")
+    parser.add_argument("--days", type=int, default=56, help="of each study, at most")
     parser.add_argument("--only", nargs="+", choices=OFF, default=list(OFF))
     arguments = parser.parse_args()
     variants = [replace(Settings(), **{rule: OFF[rule]}) for rule in arguments.only]
     names, changes = [], []
-    for name, case, inputs, sizes in systems(arguments.results, arguments.count):
-        level = float(inputs["level"][inputs.sizes["level"] // 2])
+    for name, case, inputs, sizes in systems(arguments.results, arguments.count, arguments.days):
+        level = middle_level(inputs)
         with trials_of(case, inputs) as trials:
             usual, *others = trials.run(
                 [(sizes, Policy(level, settings=each)) for each in (Settings(), *variants)]
             )
         names.append(name)
         changes.append([(each.cost - usual.cost) / abs(usual.cost) for each in others])
+        print(f"{name:16}", *(f"{each:+7.2%}" for each in changes[-1]), flush=True)
     print("| Without | Mean change | Most that it saves | Most that it costs |\n|---|--:|--:|--:|")
     for rule, own in zip(arguments.only, np.transpose(changes), strict=True):
         ends = (f"{abs(own[at]):.1%} ({names[at]})" for at in (own.argmax(), own.argmin()))

@@ -10,19 +10,15 @@ import argparse
 import time
 from pathlib import Path
 
-import numpy as np
+from studies import bound_study, middle_level
 from threadpoolctl import threadpool_limits
 
 from tiestore.formats.case import Case
-from tiestore.formats.files import read_dataset
-from tiestore.results.answer import load_answer
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
 from tiestore.simulate.replay import Replay
 from tiestore.simulate.settings import Policy
-from tiestore.sizing.recommend.history_case import dates_of, on_days
-
-_WEEK = 7
+from tiestore.sizing.recommend.history_case import dates_of
 
 
 def split(system: System, parts: int, as_kinds: bool) -> System:
@@ -57,13 +53,8 @@ def main() -> None:
     parser.add_argument("results", nargs="?", type=Path, default=Path("results"))
     parser.add_argument("--days", type=int, default=400, help="at most; in evenly spread weeks")
     arguments = parser.parse_args()
-    case = Case.load(arguments.results / "cases" / "history.yaml")
-    inputs = read_dataset(arguments.results / "work" / "operator_inputs.nc")
-    bound = load_answer(arguments.results / "sizing" / "bound")
-    sizes, dates = bound.sizes.for_system(case.system), dates_of(case)
-    firsts = np.linspace(0, len(dates) - _WEEK, max(arguments.days // _WEEK, 1)).astype(int)
-    case = on_days(case, dates[np.unique(firsts[:, None] + np.arange(_WEEK))])
-    policy = Policy(float(inputs["level"][inputs.sizes["level"] // 2]))
+    case, inputs, sizes = bound_study(arguments.results, arguments.days)
+    policy = Policy(middle_level(inputs))
 
     print("| System | Units | Kinds | CPU s a year | Ratio |\n|---|--:|--:|--:|--:|")
     first = None
