@@ -10,9 +10,15 @@ PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 QUICK := formats history results model solve verify
-BENCHMARKS := bench-solve bench-sizing bench-operator bench-adequacy bench-intervals
+BENCHMARKS := bench-solve bench-sizing bench-operator bench-adequacy bench-intervals bench-runs
+# Each takes ten to twenty minutes, so `make bench` leaves them out.
+LONG_BENCHMARKS := bench-early-plans bench-rules bench-quality bench-steps bench-regions
+# These draw their systems as the tests do.
+DRAWING := PYTHONPATH=tests $(BIN)/python
+REPLAYED := work/operator_inputs.nc sizing/bound/summary.json
+BASE := results/export-base
 
-.PHONY: run study test test-quick test-slow lint bench $(BENCHMARKS) bench-early-plans test-wheel test-slurm docs
+.PHONY: run study test test-quick test-slow lint bench $(BENCHMARKS) $(LONG_BENCHMARKS) test-wheel test-slurm docs
 
 run: .venv/.installed
 	@$(BIN)/tiestore run --cores $(CORES) plan sizing
@@ -42,7 +48,6 @@ bench: $(BENCHMARKS)
 bench-solve: .venv/.installed-bench $(CASES)
 	$(BIN)/python benchmarks/solve.py $(BENCH) $(CASES)
 
-# Takes about twenty minutes, so `make bench` leaves it out.
 bench-early-plans: .venv/.installed $(CASES)
 	$(BIN)/python benchmarks/early_plans.py $(BENCH) $(CASES)
 
@@ -50,8 +55,24 @@ bench-sizing: .venv/.installed-bench $(HOURS)
 	$(BIN)/python benchmarks/sizing.py $(HOURS)
 	$(BIN)/python benchmarks/sizing_pypsa.py $(HOURS)
 
-bench-operator: .venv/.installed results/work/operator_inputs.nc results/sizing/bound/summary.json
+bench-operator: .venv/.installed $(addprefix results/,$(REPLAYED)) $(BASE)/sizing/bound/summary.json
 	$(BIN)/python benchmarks/operator_speed.py results
+	$(BIN)/python benchmarks/operator_speed.py $(BASE) --as-given
+
+bench-rules: .venv/.installed-dev $(addprefix results/,$(REPLAYED)) $(BASE)/sizing/bound/summary.json
+	$(DRAWING) benchmarks/operator_rules.py results $(BASE) $(BENCH)
+
+bench-quality: .venv/.installed-dev
+	$(DRAWING) benchmarks/operator_quality.py $(BENCH)
+
+bench-steps: .venv/.installed-dev
+	$(DRAWING) benchmarks/sizing_steps.py $(BENCH)
+
+bench-regions: .venv/.installed-dev
+	$(DRAWING) benchmarks/sizing_regions.py $(BENCH)
+
+bench-runs: .venv/.installed
+	$(BIN)/python benchmarks/whole_runs.py $(BENCH)
 
 bench-adequacy: .venv/.installed results/cases/history.yaml results/plans/base/summary.json
 	$(BIN)/python benchmarks/adequacy.py results/cases/history.yaml --plan results/plans/base
@@ -67,6 +88,9 @@ test-slurm: .venv/.installed-dev
 
 docs: .venv/.installed
 	$(BIN)/python -m tiestore.schema.reference > docs/reference/config.md
+
+$(BASE)/sizing/bound/summary.json: | .venv/.installed
+	$(BIN)/tiestore run --cores $(CORES) --config config/examples/export-base.yaml $(addprefix $(BASE)/,$(REPLAYED))
 
 results/%: | .venv/.installed
 	$(BIN)/tiestore run --cores $(CORES) $@

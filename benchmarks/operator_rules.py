@@ -43,10 +43,15 @@ def systems(
     folders: list[Path], count: int, days: int
 ) -> Iterator[tuple[str, Case, xr.Dataset, Sizes]]:
     for folder in folders:
-        yield folder.resolve().parent.name, *bound_study(folder, days)
+        yield _study_name(folder), *bound_study(folder, days)
     for seed in range(count):
         case, forecast = drawn_system(seed)
         yield f"seed {seed}", case, fallible(case, forecast), Sizes.of(case.system)
+
+
+def _study_name(folder: Path) -> str:
+    folder = folder.resolve()
+    return folder.parent.name if folder.name == "results" else folder.name
 
 
 def main() -> None:

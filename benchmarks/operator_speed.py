@@ -52,17 +52,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", nargs="?", type=Path, default=Path("results"))
     parser.add_argument("--days", type=int, default=400, help="at most; in evenly spread weeks")
+    parser.add_argument("--as-given", action="store_true", help="leave out the variants")
     arguments = parser.parse_args()
     case, inputs, sizes = bound_study(arguments.results, arguments.days)
     policy = Policy(middle_level(inputs))
 
     print("| System | Units | Kinds | CPU s a year | Ratio |\n|---|--:|--:|--:|--:|")
     first = None
-    for label, system in (
-        ("as given", case.system),
-        ("units cut in ten", split(case.system, 10, as_kinds=False)),
-        ("kinds cut in three", split(case.system, 3, as_kinds=True)),
-    ):
+    systems = {"as given": case.system}
+    if not arguments.as_given:
+        systems["units cut in ten"] = split(case.system, 10, as_kinds=False)
+        systems["kinds cut in three"] = split(case.system, 3, as_kinds=True)
+    for label, system in systems.items():
         started = time.process_time()
         with threadpool_limits(1):
             Replay.run(Case(system, case.days), inputs, sizes, policy)

@@ -12,7 +12,8 @@ from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.chain import Chain
-from tiestore.sizing.benders.iteration import Benders, Start
+from tiestore.sizing.benders.iterate import Start
+from tiestore.sizing.benders.iteration import Benders
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.benders.tolerances import Tolerances
 from tiestore.sizing.problem import ROUGH_DEEP_CURVE, first_guess, first_penalty, history_layout

@@ -19,7 +19,7 @@ from tiestore.model.builder import Line
 from tiestore.results.proof import Shortfall
 from tiestore.results.sizes import Sizes
 from tiestore.sizing.benders.found import Found
-from tiestore.sizing.benders.iteration import Start
+from tiestore.sizing.benders.iterate import Start
 from tiestore.sizing.benders.search import BendersSearch, Checks
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.pilot import pilot_start

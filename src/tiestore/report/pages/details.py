@@ -80,7 +80,7 @@ def note_parts(notes: list[str]) -> list[Part]:
 
 
 def bound_rule_parts(bound: Evaluation) -> list[Part]:
-    """Only the bound has prices; a replay has none."""
+    """Only the bound prices a yearly rule."""
     rows = [row for row in _rules(bound) if row["price_per_mwh"]]
     caption = "The rules that bind with foresight, and what the last MWh of each costs."
     return [PageTable("bound rules", pd.DataFrame(rows), caption)] if rows else []

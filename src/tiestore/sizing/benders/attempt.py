@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiestore.sizing.benders import tuning
-from tiestore.sizing.benders.iteration import Benders, Iterate
+from tiestore.sizing.benders.iterate import Iterate
+from tiestore.sizing.benders.iteration import Benders, spread
 from tiestore.sizing.benders.repair import Bases, Repair
+from tiestore.solve.tolerances import FEASIBLE
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,9 @@ class Scheduler:
     def attempt(self, benders: Benders, iterate: Iterate, gap_cost: float) -> Attempt:
         bands, timeline, given = benders.chain.bands, benders.chain.timeline, iterate
         for turn in range(tuning.JOININGS):
-            roomier = benders.with_room_for_fade(iterate, self._margin(benders, iterate, gap_cost))
+            roomier = _with_room_for_fade(
+                benders, iterate, self._margin(benders, iterate, gap_cost)
+            )
             repair = Repair(benders, roomier.solution, self.bases)
             if not repair.join_blocks():
                 return Attempt(given)
@@ -78,3 +82,36 @@ class Scheduler:
         return (share * fade + self.joining_fade * (fade > 0) * bands.is_sharp[bands.is_fade]) * (
             benders.chain.count > 1
         )
+
+
+def _with_room_for_fade(benders: Benders, iterate: Iterate, margin: np.ndarray) -> Iterate:
+    """The same sizes, with a capacity that allows for the blocks' fade and ``margin`` more.
+
+    Where the load needs that capacity, the iterate stays as it is.
+    """
+    bands, parts = benders.chain.bands, benders.parts[:, benders.chain.bands.is_fade]
+    spare = (bands.rows.matrix @ iterate.solution)[bands.is_fade]
+    is_wasted = bands.is_sharp[bands.is_fade] & (spare > 2 * margin + FEASIBLE)
+    if (spare >= margin / 2 - FEASIBLE).all() and not is_wasted.any():
+        return iterate
+    lower, upper = benders.master.full_box
+    kept = np.r_[benders.sizes, benders.parts.ravel()]
+    lower[kept] = upper[kept] = iterate.point[kept]
+    taken = iterate.taken[:, bands.is_fade]
+    lower[parts] = upper[parts] = spread(
+        taken, -np.where(is_wasted, margin, np.maximum(margin, spare))
+    )
+    if (point := benders.master.any_point((lower, upper), iterate.point)) is None:
+        return iterate
+    # Only fade's own columns and the states of charge were to move.
+    timeline = benders.chain.timeline
+    same = np.flatnonzero(~np.isin(timeline.shared, timeline.of("day_fade", "capacity")))
+    if timeline.penalty_paid(benders.as_solution(point)) > iterate.penalty + benders.noise:
+        return iterate
+    # Offered the margin, the blocks would use it up.
+    point[same], point[parts] = iterate.point[same], taken
+    roomier = benders.evaluate(point)
+    worth = tuning.DEARER_THAN_THE_BAND * bands.dearest()[bands.is_fade] @ np.abs(margin - spare)
+    if roomier is None or roomier.penalty > iterate.penalty + benders.noise:
+        return iterate
+    return roomier if roomier.cost <= iterate.cost + worth + benders.noise else iterate

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tiestore.sizing.benders import tuning
-from tiestore.sizing.benders.iteration import Benders, Iterate
+from tiestore.sizing.benders.iterate import Iterate
+from tiestore.sizing.benders.iteration import Benders
 from tiestore.sizing.benders.master import Master
 from tiestore.sizing.benders.tolerances import Tolerances
 from tiestore.sizing.benders.trust_region import Box

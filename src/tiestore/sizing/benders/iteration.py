@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from typing import Self
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.chain import Chain
+from tiestore.sizing.benders.iterate import Iterate, Start
 from tiestore.sizing.benders.master import Master, SharedCuts
 from tiestore.sizing.benders.one_way import Directions
 from tiestore.sizing.benders.subproblem import SubproblemSolution
@@ -25,38 +26,6 @@ log = logging.getLogger(__name__)
 
 Allowance = Callable[[np.ndarray, float], float]
 """By how much a solution of this cost may lie above a bound."""
-
-
-@dataclass(frozen=True)
-class Iterate:
-    point: np.ndarray
-    solution: np.ndarray
-    """The blocks' answers side by side. They may disagree where they meet."""
-    cost: float
-    penalty: float
-    """The part of the cost that pays for misses at the full penalty."""
-    soft_cost: float
-    """With each block's misses of its parts priced by the bands. The cuts approach this."""
-    taken: np.ndarray
-    """What each block adds to each yearly row."""
-    needed: np.ndarray
-    """By how much each yearly row must rise to be kept."""
-
-
-@dataclass(frozen=True)
-class Start:
-    sizes: np.ndarray
-    trust_region: np.ndarray
-    """How far each size may move at first."""
-    prices: np.ndarray | None = None
-    """A guess at those of the yearly rows."""
-    totals: np.ndarray | None = None
-    """A guess at what the blocks add to each."""
-
-    def near(self, sizes: np.ndarray, prices: np.ndarray, totals: np.ndarray) -> "Start":
-        """From what a search found that began here."""
-        radii = tuning.NEAR_RADIUS * (sizes + self.trust_region)
-        return Start(sizes, radii, prices, totals)
 
 
 class Benders:
@@ -120,7 +89,7 @@ class Benders:
             if self.last is None:
                 return best
             best = None if reprices(self.last) else best
-            allowed = allowance(best.solution, best.cost) + self._noise() if best else 0.0
+            allowed = allowance(best.solution, best.cost) + self.noise if best else 0.0
             # With few cuts the master may be unbounded, which a limited step never is.
             anywhere = self.master.solve(box)
             is_done = is_enough(anywhere.bound)
@@ -221,41 +190,7 @@ class Benders:
         if self.last:
             self.evaluate(self.last.point)
 
-    def with_room_for_fade(self, iterate: Iterate, margin: np.ndarray) -> Iterate:
-        """The same sizes, with a capacity that allows for the blocks' fade and ``margin`` more.
-
-        Where the load needs that capacity, the iterate stays as it is.
-        """
-        bands, parts = self.chain.bands, self.parts[:, self.chain.bands.is_fade]
-        spare = (bands.rows.matrix @ iterate.solution)[bands.is_fade]
-        is_wasted = bands.is_sharp[bands.is_fade] & (spare > 2 * margin + FEASIBLE)
-        if (spare >= margin / 2 - FEASIBLE).all() and not is_wasted.any():
-            return iterate
-        lower, upper = self.master.full_box
-        kept = np.r_[self.sizes, self.parts.ravel()]
-        lower[kept] = upper[kept] = iterate.point[kept]
-        taken = iterate.taken[:, bands.is_fade]
-        lower[parts] = upper[parts] = _spread(
-            taken, -np.where(is_wasted, margin, np.maximum(margin, spare))
-        )
-        if (point := self.master.any_point((lower, upper), iterate.point)) is None:
-            return iterate
-        # Only fade's own columns and the states of charge were to move.
-        timeline = self.chain.timeline
-        same = np.flatnonzero(~np.isin(timeline.shared, timeline.of("day_fade", "capacity")))
-        if timeline.penalty_paid(self._as_solution(point)) > iterate.penalty + self._noise():
-            return iterate
-        # Offered the margin, the blocks would use it up.
-        point[same], point[parts] = iterate.point[same], taken
-        roomier = self.evaluate(point)
-        worth = (
-            tuning.DEARER_THAN_THE_BAND * bands.dearest()[bands.is_fade] @ np.abs(margin - spare)
-        )
-        if roomier is None or roomier.penalty > iterate.penalty + self._noise():
-            return iterate
-        return roomier if roomier.cost <= iterate.cost + worth + self._noise() else iterate
-
-    def _as_solution(self, point: np.ndarray) -> np.ndarray:
+    def as_solution(self, point: np.ndarray) -> np.ndarray:
         timeline = self.chain.timeline
         solution = np.zeros(len(timeline.hour))
         solution[timeline.shared] = point[: len(timeline.shared)]
@@ -322,7 +257,7 @@ class Benders:
         apart = np.abs((free.solution - centre)[fade].sum(axis=0)) @ bands.dearest()[bands.is_fade]
         if (
             pinned.solution is None
-            or pinned.objective - free.objective > tuning.FADE_PIN * apart + self._noise()
+            or pinned.objective - free.objective > tuning.FADE_PIN * apart + self.noise
         ):
             return free.solution
         bands.last_prices = master.yearly_prices()
@@ -333,7 +268,7 @@ class Benders:
         assert self.last
         centre = self.last.point.copy()
         # Fade has a column of its own, which the master will make fit.
-        centre[self.parts] = _spread(self.last.taken, self.last.needed * ~self.chain.bands.is_fade)
+        centre[self.parts] = spread(self.last.taken, self.last.needed * ~self.chain.bands.is_fade)
         return centre
 
     def _ageing_mwh(self, point: np.ndarray) -> np.ndarray:
@@ -360,7 +295,7 @@ class Benders:
 
     def _sweep(self, point: np.ndarray) -> tuple[list[SubproblemSolution], np.ndarray] | None:
         """Each block's answer, and all of them as one solution."""
-        chain, solution = self.chain, self._as_solution(point)
+        chain, solution = self.chain, self.as_solution(point)
         ends = [*range(0, chain.count, tuning.RUN_OF_BLOCKS), chain.count]
         runs = self.pool.map(lambda run: self._solve_run(point, *run), pairwise(ends))
         answers = [answer for run in runs for answer in run]
@@ -397,10 +332,11 @@ class Benders:
             point = self.master.any_point(box) if point is None else point
         return point
 
-    def _noise(self) -> float:
+    @property
+    def noise(self) -> float:
         return FEASIBLE * self.chain.scale * self.chain.count
 
 
-def _spread(parts: np.ndarray, change: np.ndarray) -> np.ndarray:
+def spread(parts: np.ndarray, change: np.ndarray) -> np.ndarray:
     weights = np.abs(parts) + FEASIBLE
     return parts + change * weights / weights.sum(axis=0)

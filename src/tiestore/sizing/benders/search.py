@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -16,16 +17,17 @@ from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.chain import Chain
 from tiestore.sizing.benders.found import Found, Incumbent
 from tiestore.sizing.benders.integer import Choice, best_integer, fixed, nearest_integer
-from tiestore.sizing.benders.iteration import Benders, Iterate, Start
+from tiestore.sizing.benders.iterate import Iterate, Start
+from tiestore.sizing.benders.iteration import Benders
 from tiestore.sizing.benders.joins import first_hours
 from tiestore.sizing.benders.master import SharedCuts
-from tiestore.sizing.benders.repair import Repair
+from tiestore.sizing.benders.refinements import follows_sizes, refine
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.benders.tolerances import Tolerances
 from tiestore.sizing.benders.trust_region import Box
 from tiestore.sizing.problem import exact_cost
 from tiestore.solve.backends.engine import Engine
-from tiestore.solve.tolerances import BLOCK_SHARE, HULL_SHARE, LINKING_SHARE, ROUNDING
+from tiestore.solve.tolerances import BLOCK_SHARE, HULL_SHARE, ROUNDING
 
 log = logging.getLogger(__name__)
 
@@ -91,7 +93,7 @@ class BendersSearch:
             if (
                 self.is_settled()
                 or self.searcher.must_stop
-                or not (passes and self._refine(attempt))
+                or not (passes and refine(self, attempt))
             ):
                 return
 
@@ -168,7 +170,11 @@ class BendersSearch:
         allowance = self.wanted.of_first_pass if self.is_rough else self.wanted.of_relaxed_sizes
         while True:
             iterate = self.benders.converge(
-                self.box(), allowance, self._raise_bound, self.is_rough, self._follows_sizes
+                self.box(),
+                allowance,
+                self._raise_bound,
+                self.is_rough,
+                partial(follows_sizes, self),
             )
             if iterate is None or self.searcher.must_stop:
                 return iterate or self.benders.last
@@ -178,7 +184,7 @@ class BendersSearch:
             if self.is_rough:
                 # Only sizes that have converged show that the penalty is too low.
                 self.is_rough, allowance = False, self.wanted.of_relaxed_sizes
-            elif not self._raises_penalty():
+            elif not self.raises_penalty():
                 self.attempt = Attempt(iterate)
                 return None
 
@@ -232,112 +238,7 @@ class BendersSearch:
         )
         return attempt
 
-    def _refine(self, attempt: Attempt) -> bool:
-        """Take the first step that applies. False if none does."""
-        steps = (
-            self._ends_first_pass,
-            self._outprices_miss,
-            self._opens_bands,
-            self._mends_linking,
-            self._converges,
-        )
-        is_for_fitting = attempt.burning_cost == np.inf and not self.is_rough
-        return not (self.is_void or is_for_fitting) and any(step(attempt) for step in steps)
-
-    def _ends_first_pass(self, attempt: Attempt) -> bool:
-        was_rough, self.is_rough = self.is_rough, False
-        iterate = attempt.iterate
-        if was_rough and attempt.linking_cost > self.wanted.of_blocks(
-            iterate.solution, iterate.cost
-        ):
-            self._prices_linking(attempt)
-        return was_rough
-
-    def _outprices_miss(self, attempt: Attempt) -> bool:
-        """With integer sizes, a small miss may be cheaper than the next module."""
-        iterate = attempt.iterate
-        is_paid = iterate.penalty > ROUNDING * self.wanted.at_stake(iterate.solution, iterate.cost)
-        return attempt.solution is None and is_paid and self._raises_penalty()
-
-    def _opens_bands(self, attempt: Attempt) -> bool:
-        """Where one price for fade left it hard to keep within its limit."""
-        iterate = attempt.iterate
-        allowed = LINKING_SHARE * self.wanted.of_schedule(iterate.solution, iterate.cost)
-        return attempt.settling_cost > self._amid(attempt, allowed) and self.benders.opens_bands()
-
-    def _mends_linking(self, attempt: Attempt) -> bool:
-        """Price the linking constraints for as long as that pays. Then cut less often."""
-        iterate, chain = attempt.iterate, self.benders.chain
-        allowed = LINKING_SHARE * self.wanted.of_schedule(iterate.solution, iterate.cost)
-        is_spent = self.wanted.precision < tuning.FINEST and not self.found.schedule
-        if chain.count == 1 or (
-            attempt.linking_cost <= self._amid(attempt, allowed) and not is_spent
-        ):
-            return False
-        if not is_spent and self._prices_linking(attempt):
-            return True
-        cuts = chain.cuts[:: tuning.MERGED_BLOCKS if chain.holds_all else 1]
-        longer, start, before = (
-            Chain(self.timeline, cuts, chain.bands),
-            self.restart(),
-            self.benders,
-        )
-        log.debug("Starting again with %d blocks", longer.count)
-        longer.start_from(chain)
-        self.benders, self.linking_costs = (
-            Benders(longer, self.searcher, before.pool, self.more),
-            [],
-        )
-        is_closed = np.flatnonzero(~np.isnan(chain.closed))
-        longer.close(is_closed, chain.closed[is_closed])
-        self.benders.begin(start)
-        return True
-
-    def _converges(self, attempt: Attempt) -> bool:
-        """Unless burning energy is what keeps the gap open."""
-        iterate = attempt.iterate
-        left = iterate.cost + attempt.settling_cost - self.found.best_bound
-        if self.wanted.precision < tuning.FINEST or left <= self._amid(attempt, -np.inf):
-            return False
-        self.wanted = self.wanted.finer()
-        return True
-
-    def _amid(self, attempt: Attempt, allowed: float) -> float:
-        """What burning energy hides need not be mended."""
-        return max(allowed, attempt.burning_cost / tuning.FINER) if self.found.burnt else allowed
-
-    def _follows_sizes(self, iterate: Iterate) -> bool:
-        """The worth of energy in a store that the master does not hold changes with the sizes."""
-        chain = self.benders.chain
-        if chain.holds_all or not self._has_moved(iterate):
-            return False
-        repair = Repair(self.benders, iterate.solution, self.scheduler.bases)
-        if is_joined := repair.join_blocks():
-            chain.reprice(repair.prices[chain.linking])
-        self.priced_at = iterate.point[: len(self.timeline.shared)]
-        return is_joined
-
-    def _has_moved(self, iterate: Iterate) -> bool:
-        """Since the linking constraints were last priced."""
-        mwh, shared = self.timeline.installed_mwh, iterate.point[: len(self.timeline.shared)]
-        change = np.abs(mwh @ (shared - self.priced_at)).sum()
-        return bool(change > tuning.STALE * (mwh @ shared).sum())
-
-    def _prices_linking(self, attempt: Attempt) -> bool:
-        before, iterate, chain = self.linking_costs, attempt.iterate, self.benders.chain
-        pays = not before or attempt.linking_cost < tuning.PRICING_PAYS * before[-1]
-        if attempt.prices is None or len(before) >= tuning.MOST_PRICINGS:
-            return False
-        if not (pays or self._has_moved(iterate)):
-            return False
-        before.append(attempt.linking_cost)
-        self.priced_at = iterate.point[: len(self.timeline.shared)]
-        trust = tuning.TRUST if chain.holds_all else 1.0
-        chain.reprice(trust * attempt.prices + (1 - trust) * chain.prices)
-        self.benders.again()
-        return True
-
-    def _raises_penalty(self) -> bool:
+    def raises_penalty(self) -> bool:
         timeline, chain = self.timeline, self.benders.chain
         if timeline.penalty > self.most_penalty or not (
             self.found.schedule or self.checks.is_feasible()

@@ -1,0 +1,71 @@
+"""The sizes' own tolerance, the room to deviate, and what a sizing says when it is not proven."""
+
+import numpy as np
+import pytest
+from histories import burning_history, history, meshed_history
+from systems import battery, unit, with_solver
+
+from tiestore import size_case
+from tiestore.sizing.notes import advice
+from tiestore.sizing.searches import time_limit_s
+
+HOUR = np.arange(2 * 168)
+A_YEAR = 8760 / len(HOUR)
+# The peaks rise by 10 MW a day, so the n-th module of 10 MWh is used on 15 − n days.
+LOAD = np.where(HOUR % 24 == 18, 110 + 10 * (HOUR // 24), 20)
+MODULE_COST, VOLL = 100_000, 68
+
+
+def stepped(levy=0.0):
+    """``levy`` is a year's cost of a fixed MW, which serves one more of load."""
+    region = {
+        "thermal": [unit()],
+        "storage": battery(energy_cost_per_mwh=10_000, max_modules=30),
+        "fixed": {"mw": 1, "cost_per_mwh": levy / 8760},
+    }
+    sections = {"economics": {"lost_load_cost_per_mwh": VOLL}, "solver": {"gap": 1e-3}}
+    return history({"a": region}, {"a": LOAD + 1}, **sections)
+
+
+def by_hand(modules):
+    lost_mwh = (LOAD - 100 - 10 * modules).clip(min=0).sum()
+    return modules * MODULE_COST + A_YEAR * (10 * LOAD.sum() + (VOLL - 10) * lost_mwh)
+
+
+COSTS = np.array([by_hand(modules) for modules in range(31)])
+BEST = int(COSTS.argmin())
+
+
+@pytest.mark.parametrize("levy", [0, 1e10, -1e10, -COSTS.min()])
+def test_a_cost_that_no_decision_touches_changes_no_size(levy):
+    summary = size_case(stepped(levy)).summary
+    assert (summary["status"], summary["storage"]["a"]["modules"]) == ("optimal", BEST)
+    assert summary["objective"] - levy == pytest.approx(COSTS.min(), rel=1e-3)
+    decision = summary["decision"]
+    assert decision["built_cost"] == pytest.approx(BEST * MODULE_COST)
+    assert decision["most_saving"] <= 0.01 * decision["built_cost"]
+
+
+def test_the_room_to_deviate_is_that_of_all_sizes_tried_by_hand():
+    room = size_case(stepped()).summary["decision"]["room"]
+    within = 10 * np.flatnonzero(COSTS - COSTS.min() <= 0.05 * BEST * MODULE_COST)
+    assert len(within) > 2
+    expected = {"least": within[0], "chosen": 10 * BEST, "most": within[-1]}
+    assert room["energy_mwh"] == room["energy_mwh_by_region"]["a"] == pytest.approx(expected)
+
+
+def test_the_time_limit_grows_with_the_work_unless_it_is_set():
+    few, many = (meshed_history(0, regions, days=73) for regions in (2, 20))
+    assert (time_limit_s(few), time_limit_s(many)) == (300, 600 * 0.2 * 10**2)
+    assert time_limit_s(with_solver(many, time_limit_s=7)) == 7
+
+
+@pytest.mark.parametrize(
+    ("seed", "cause"),
+    [(0, "curtailment_cost_per_mwh"), (1, "max_curtailed_share"), (2, "negative prices")],
+)
+def test_advice_names_only_the_cause_that_is_set(seed, cause):
+    said = advice(burning_history(seed), "relaxation")
+    causes = ("curtailment_cost", "max_curtailed", "min_renewable", "negative prices")
+    assert cause in said
+    assert sum(each in said for each in causes) == 1
