@@ -23,17 +23,14 @@ from tiestore.sizing.recommend.trials import trials_of
 OFF = {
     "reserve_steps": Settings().reserve_steps[:1],
     "standby": 0.0,
-    "answer_h": 1000,
     "down_h": 0,
     "beyond_notice_h": 0,
-    "later_loss": 1.0,
     "kept_on_start": 0.0,
     "paid_on_stop": 0.0,
     "spare_reserve": 0.0,
     "large_unit": np.inf,
-    "integer_h": 0,
     "margin": 0.0,
-    "reserve_memory_h": 0.0,
+    "kept_for_reserve": 0.0,
     "price_band": 0.0,
     "behind": 0.0,
 }
@@ -62,7 +59,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=OFF, default=list(OFF))
     arguments = parser.parse_args()
     variants = [replace(Settings(), **{rule: OFF[rule]}) for rule in arguments.only]
-    names, changes = [], []
+    names, changes, misses = [], [], []
     for name, case, inputs, sizes in systems(arguments.results, arguments.count, arguments.days):
         level = middle_level(inputs)
         with trials_of(case, inputs) as trials:
@@ -71,11 +68,14 @@ def main() -> None:
             )
         names.append(name)
         changes.append([(each.cost - usual.cost) / abs(usual.cost) for each in others])
+        misses.append([bool(each.miss) - bool(usual.miss) for each in others])
         print(f"{name:16}", *(f"{each:+7.2%}" for each in changes[-1]), flush=True)
-    print("| Without | Mean change | Most that it saves | Most that it costs |\n|---|--:|--:|--:|")
-    for rule, own in zip(arguments.only, np.transpose(changes), strict=True):
+    print("| Without | Mean change | Most that it saves | Most that it costs | More that miss |")
+    print("|---|--:|--:|--:|--:|")
+    by_rule = zip(arguments.only, np.transpose(changes), np.sum(misses, 0), strict=True)
+    for rule, own, missed in by_rule:
         ends = (f"{abs(own[at]):.1%} ({names[at]})" for at in (own.argmax(), own.argmin()))
-        print("|", " | ".join([f"`{rule}`", f"{own.mean():+.2%}", *ends]), "|")
+        print("|", " | ".join([f"`{rule}`", f"{own.mean():+.2%}", *ends, str(missed)]), "|")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ def stepped(levy=0.0):
     region = {
         "thermal": [unit()],
         "storage": battery(energy_cost_per_mwh=10_000, max_modules=30),
-        "fixed": {"mw": 1, "cost_per_mwh": levy / 8760},
+        "fixed": {"name": "levy", "mw": 1, "cost_per_mwh": levy / 8760},
     }
     sections = {"economics": {"lost_load_cost_per_mwh": VOLL}, "solver": {"gap": 1e-3}}
     return history({"a": region}, {"a": LOAD + 1}, **sections)

@@ -1,6 +1,6 @@
 """Whole numbers of units from a commitment's LP: by rounding, or where that is dear, by search.
 
-Only the hours whose orders are due, and a few more, are made whole. The search is a branch and
+Only the hours whose orders are due are made whole. The search is a branch and
 bound on the warm LP, since a MILP solver takes longer to start than this takes in all.
 """
 
@@ -20,7 +20,7 @@ class IntegerCommitment:
     def __init__(self, state: OperatorState, window: Window) -> None:
         self.state, self.window, built = state, window, state.built
         self._kinds = [pool.kind for pool in built.pools]
-        due_h = [notice_h(kind) + state.every_h + state.settings.integer_h for kind in self._kinds]
+        due_h = [notice_h(kind) + state.every_h for kind in self._kinds]
         self._is_due = np.arange(state.horizon_h)[:, None] < due_h
         pooled = built.system.planning.sharing != "none" and not state.is_stepped
         regions = [built.model.regions.index(pool.region) for pool in built.pools]

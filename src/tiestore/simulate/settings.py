@@ -13,14 +13,10 @@ class Settings:
     load that is lost this often."""
     standby: float = 2.0
     """An offline unit with n hours' notice counts for standby / (n + standby + ½) of the need."""
-    answer_h: int = 12
-    """The longest that an error is left to build up before more units can answer it."""
     down_h: int = 12
     """How far ahead a commitment holds downward reserve."""
     beyond_notice_h: int = 18
     """The least that a commitment sees past the longest notice."""
-    later_loss: float = 0.9
-    """What load lost in a later hour counts for, as that is only a forecast."""
 
     kept_on_start: float = 0.5
     """The share of a start's cost that is credited, as the unit serves past the horizon."""
@@ -34,8 +30,6 @@ class Settings:
     """Rounding that loses more than this share of a horizon's usual cost is searched instead."""
     most_nodes: int = 16
     """Of that search, once it has a schedule."""
-    integer_h: int = 4
-    """For how long past the orders that are due the counts are whole."""
 
     smoothing_days: int = 7
     """The guide is averaged twice over this many days."""
@@ -43,8 +37,8 @@ class Settings:
     """In which an account is expected to come back to its guide."""
     margin: float = 1.0
     """A long account is aimed above its guide by this many of its standard deviations."""
-    reserve_memory_h: float = 48.0
-    """The energy that reserves needed is forgotten by a factor of e in this time."""
+    kept_for_reserve: float = 1.0
+    """Stores are also aimed above it by this share of the energy that reserve would draw."""
     price_band: float = 0.2
     """A dispatch leaves the schedule only for this share of what the energy is worth."""
     behind: float = 0.05

@@ -48,7 +48,7 @@ class OperatorState:
         if policy.day_ahead:
             self.horizon_h = self.every_h = 24
         usual_h = round(fleet.notice_h @ cycling_mw / (cycling_mw.sum() or 1))
-        self.answer_h = min(usual_h + self.every_h, settings.answer_h)
+        self.answer_h = usual_h + self.every_h
 
         clock = np.arange(24 + self.horizon_h) % 24
         held = [np.isin(clock, link.held_hours) for link in model.links]
@@ -117,8 +117,6 @@ class OperatorState:
 
         supplies = self._within_water(now, expected.supplies)
         self.built.set_hours(window, slice(now, now + hours), *expected[:2], supplies)
-        discount = (self.settings.later_loss - 1) * self.priorities.lost
-        window.add_price("energy_short", slice(2, None), discount)
         for way, need_mw in (("up", expected.up_mw), ("down", expected.down_mw)):
             steps_mw = need_mw[..., None] * self._step_widths
             window.require(f"balance_reserve_{way}", ahead, self._most_needed * need_mw, np.inf)

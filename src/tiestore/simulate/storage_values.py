@@ -35,7 +35,7 @@ class StorageValues:
     def __init__(self, built: BuiltSystem, guide: Guide, settings: Settings) -> None:
         accounts, stores = built.accounts, built.accounts.stores
         self._guide, self._hours, self._is_exact = guide, built.hours, accounts.is_exact
-        self._week_h, self._memory_h = 24 * settings.smoothing_days, settings.reserve_memory_h
+        self._week_h = 24 * settings.smoothing_days
         self._widest_mwh = np.minimum(guide.range_mw * 24 * settings.recovery_days, built.room_mwh)
         self._margin_mwh = settings.margin * guide.swing_mwh * (built.is_long & ~accounts.is_exact)
         self._limits_mwh = np.full((2, accounts.count), [[-np.inf], [np.inf]])
@@ -44,15 +44,13 @@ class StorageValues:
         self._wear, self._reserve_shares = np.zeros((2, accounts.count))
         self._wear[stores] = built.wear_prices()["discharge"]
         self._reserve_shares[stores] = built.room_mwh[stores] / (built.room_mwh[stores].sum() or 1)
-        self._reserve_mwh, self._noted_at = 0.0, 0
+        self._reserve_shares *= settings.kept_for_reserve
+        self.reserve_mwh = 0.0
+        """What the last commitment's reserve would draw. The guide holds none, so stores aim that
+        much above it."""
         # Energy that is not given back is paid for as lost load, and misses a rule besides.
         is_priced = built.system.economics.lost_load_cost_per_mwh is not None
         self._comes_before_load = accounts.is_store & is_priced
-
-    def note_reserve(self, now: int, called_mwh: float) -> None:
-        """The guide holds no reserve. So stores aim above it by what reserves lately needed."""
-        kept = np.exp((self._noted_at - now) / self._memory_h) if self._memory_h else 0.0
-        self._reserve_mwh, self._noted_at = max(self._reserve_mwh * kept, called_mwh), now
 
     def at(self, now: int, end: int, priorities: Priorities) -> Valuation:
         """For the standing at the hour ``end``, as seen at ``now``."""
@@ -63,7 +61,7 @@ class StorageValues:
         # The margin is let go as history runs out, at the pace at which errors then can add up.
         margin_mwh = self._margin_mwh * min(1, (self._hours - now - 1) / self._week_h) ** 0.5
         span_mwh = np.minimum(guide.range_mw * (self._hours - end) + margin_mwh, self._widest_mwh)
-        reserve_mwh = self._reserve_mwh * self._reserve_shares * (end < self._hours)
+        reserve_mwh = self.reserve_mwh * self._reserve_shares * (end < self._hours)
         if end == self._hours:
             value = np.where(self._is_exact, value, value.clip(min=0))
 

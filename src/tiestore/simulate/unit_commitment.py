@@ -104,7 +104,7 @@ class UnitCommitment:
         if now + hours < state.hours:
             self._value_units_online(now, ahead, need_mw.mean())
         online = self._integer.solve((fewest, most), expected)
-        state.values.note_reserve(now, window["called"].sum(axis=1).max())
+        state.values.reserve_mwh = window["called"].sum(axis=1).max()
 
         changes = np.flatnonzero((online != state.fleet.before()[0]).any(axis=1))
         closing, stored = window.marginals(ROW, "storage_balance")
