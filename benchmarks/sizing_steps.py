@@ -25,10 +25,8 @@ OFF = {
     "MOST_PRICINGS": 0,
     "TRUST": 1,
     "SETTLES_FOLLOWERS": False,
-    "JOININGS": 1,
     "SETTLING_SPREADS": (),
     "REDONE_REACH_H": 0,
-    "ROOMIER": (),
     "MOST_FITS": 0,
     "MOST_EXACT_BINARIES": 0,
     "TRIES_NOTHING": False,
@@ -39,7 +37,8 @@ LIMIT_S = 60
 def cases(files: list[Path], count: int) -> Iterator[tuple[str, Case, int]]:
     """Each with the length of its blocks."""
     yield from ((file.stem, Case.load(file), tuning.BLOCK_HOURS) for file in files)
-    yield "mesh", meshed_history(0, 5, days=9), 72
+    if count:
+        yield "mesh", meshed_history(0, 5, days=9), 72
     for seed in range(count):
         yield f"drawn {seed}", random_history(seed, days=9), 72
         yield f"stepped {seed}", stepped_history(seed), 72

@@ -69,3 +69,8 @@ def test_advice_names_only_the_cause_that_is_set(seed, cause):
     causes = ("curtailment_cost", "max_curtailed", "min_renewable", "negative prices")
     assert cause in said
     assert sum(each in said for each in causes) == 1
+
+
+def test_advice_with_no_plan_does_not_speak_of_sizes_that_were_fitted():
+    said = advice(burning_history(1), "relaxation", has_plan=False)
+    assert "max_curtailed_share" in said and "max_modules" in said and "fitted" not in said

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from histories import history, stepped_history, undivided_optimum
-from systems import battery, unit
+from systems import battery, unit, with_solver
 
 from tiestore import load_plan, size_case, verify_plan
 from tiestore.sizing import bound
@@ -91,7 +91,7 @@ def test_a_search_that_is_cut_short_keeps_its_plan_but_no_wrong_prices(monkeypat
 
     monkeypatch.setattr(BendersSearch, "offer", last_offer)
     monkeypatch.setattr(bound, "hourly_prices", lambda *given: prices(*given) + 1e6)
-    case = stepped_history(10)
+    case = with_solver(stepped_history(10), gap=1e-6)
     size_case(case, tmp_path)
     plan = load_plan(tmp_path)
     assert (plan.status, plan.summary["stopped_by"]) == ("feasible", "time")

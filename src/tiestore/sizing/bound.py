@@ -226,7 +226,7 @@ class _Sizing:
         )
         if proof.stopped_by == "numerical" and self.found.burnt:
             proof = proof.changed(stopped_by="relaxation")
-        hint = advice(self.case, proof.stopped_by)
+        hint = advice(self.case, proof.stopped_by, has_plan=objective < np.inf)
         return proof.changed(advice=hint) if hint else proof
 
     def _answer(self, proof: Proof) -> Optimised:

@@ -48,7 +48,7 @@ def sizing_notes(case: Case) -> list[str]:
     return notes
 
 
-def advice(case: Case, stopped_by: str) -> str:
+def advice(case: Case, stopped_by: str, has_plan: bool = True) -> str:
     """For a result that is not proven. It names only keys that a sizing of this case uses."""
     system = case.system
     if stopped_by == "time":
@@ -68,6 +68,11 @@ def advice(case: Case, stopped_by: str) -> str:
     ]
     causes += ["negative prices"] * bool((supply_profiles(system, case.days)["price"] < 0).any())
     cause = " or ".join(causes) or "output that can be neither lowered nor sent away"
+    if not has_plan:
+        return (
+            f"The bound gets by only by burning surplus in storage or links, because of {cause}. "
+            "No dispatch was found that does not. Ease that, or raise storage.max_modules."
+        )
     return (
         f"The bound gains by burning surplus in storage or links, because of {cause}. The sizes "
         "were fitted to a dispatch that cannot, so much of any gap may lie in the bound."

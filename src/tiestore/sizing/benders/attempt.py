@@ -22,8 +22,6 @@ class Attempt:
     settling_cost: float = 0.0
     """Of keeping the yearly rows exactly."""
     burning_cost: float = 0.0
-    overdrawn: np.ndarray | float = 0.0
-    """For each yearly row that the joined blocks miss: the room that it would have needed."""
 
 
 class Scheduler:
@@ -36,27 +34,14 @@ class Scheduler:
         """Room for what joining the blocks last added to each store's fade."""
 
     def attempt(self, benders: Benders, iterate: Iterate, gap_cost: float) -> Attempt:
-        bands, timeline, given = benders.chain.bands, benders.chain.timeline, iterate
-        for turn in range(tuning.JOININGS):
-            roomier = _with_room_for_fade(
-                benders, iterate, self._margin(benders, iterate, gap_cost)
-            )
-            repair = Repair(benders, roomier.solution, self.bases)
-            if not repair.join_blocks():
-                return Attempt(given)
-            taken = bands.rows.matrix @ (roomier.solution - repair.solution)
-            self.joining_fade = tuning.RESERVED * (taken * bands.is_sharp)[bands.is_fade].clip(
-                min=0
-            )
-            is_overdrawn = bands.changes_needed(repair.solution)[bands.is_sharp].any()
-            if not is_overdrawn or (turn and roomier is iterate):
-                break
-            iterate = roomier
+        bands, timeline = benders.chain.bands, benders.chain.timeline
+        roomier = _with_room_for_fade(benders, iterate, self._margin(benders, iterate, gap_cost))
+        repair = Repair(benders, roomier.solution, self.bases)
+        if not repair.join_blocks():
+            return Attempt(iterate)
+        taken = bands.rows.matrix @ (roomier.solution - repair.solution)
+        self.joining_fade = tuning.RESERVED * (taken * bands.is_sharp)[bands.is_fade].clip(min=0)
         linking_cost = repair.cost - roomier.cost
-        needed = bands.changes_needed(repair.solution)
-        overdrawn = np.where(
-            needed > 0, np.maximum(needed, taken), np.minimum(needed, taken * (needed < 0))
-        )
         repair.settle_rules()
         burns = benders.directions.burns(repair.solution)
         before = max(repair.cost, timeline.cost(repair.solution))
@@ -64,13 +49,12 @@ class Scheduler:
         cost = timeline.cost(repair.solution) if is_kept else np.inf
         burning_cost = max(cost - before, 0.0) if burns else 0.0
         return Attempt(
-            given,
+            iterate,
             repair.solution if is_kept else None,
             repair.prices[benders.chain.linking],
             linking_cost,
-            (before if burns else cost) - linking_cost - given.cost,
+            (before if burns else cost) - linking_cost - iterate.cost,
             burning_cost,
-            overdrawn,
         )
 
     def _margin(self, benders: Benders, iterate: Iterate, gap_cost: float) -> np.ndarray:

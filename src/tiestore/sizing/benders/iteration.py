@@ -1,11 +1,9 @@
 """Alternate between the master and the blocks until they agree (Benders decomposition)."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from copy import copy
-from dataclasses import replace
 from itertools import pairwise
 from typing import Self
 
@@ -159,20 +157,6 @@ class Benders:
                 return None
             solution = swept[1]
         return self.evaluate(iterate.point)
-
-    @contextmanager
-    def with_margins(self, margins: np.ndarray) -> Iterator[None]:
-        """Meanwhile, each one-sided yearly row must be kept with so much to spare."""
-        bands, rows = self.chain.bands, self.chain.bands.rows
-        margins = margins * (rows.row_lower < rows.row_upper)
-        lower, upper = rows.row_lower + margins.clip(min=0), rows.row_upper + margins.clip(max=0)
-        bands.rows = replace(rows, row_lower=lower, row_upper=upper)
-        self.master.limit_yearly_rows(lower, upper)
-        self.again()
-        yield
-        bands.rows = rows
-        self.master.limit_yearly_rows(rows.row_lower, rows.row_upper)
-        self.again()
 
     def opens_bands(self) -> bool:
         if was_sharp := self.chain.bands.open():

@@ -85,10 +85,6 @@ class Master:
             self.more.limit(upper)
         return lower, upper
 
-    def limit_yearly_rows(self, lower: np.ndarray, upper: np.ndarray) -> None:
-        rows = np.arange(len(self.chain.master_rows), len(self.plain.row_lower))
-        self.lp.bound_rows(rows, lower, upper)
-
     def any_point(self, box: Box, near: np.ndarray | None = None) -> np.ndarray | None:
         """Cheap by the master's own costs, with little fade, and stores as full as in ``near``."""
         chain, cost, (lower, upper) = self.chain, self.plain.cost.copy(), box

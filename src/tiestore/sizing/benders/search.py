@@ -16,7 +16,7 @@ from tiestore.sizing.benders.attempt import Attempt, Scheduler
 from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.chain import Chain
 from tiestore.sizing.benders.found import Found, Incumbent
-from tiestore.sizing.benders.integer import Choice, best_integer, fixed, nearest_integer
+from tiestore.sizing.benders.integer import Choice, best_integer, nearest_integer
 from tiestore.sizing.benders.iterate import Iterate, Start
 from tiestore.sizing.benders.iteration import Benders
 from tiestore.sizing.benders.joins import first_hours
@@ -229,8 +229,6 @@ class BendersSearch:
             cost = iterate.cost + attempt.burning_cost
             known = {"relaxed_cost": cost, "saving": cost - choice.others_bound}
             self.offer(attempt.solution, **known if choice.others_bound > -np.inf else {})
-        if attempt.solution is None or attempt.settling_cost > self.timeline.module_cost + allowed:
-            self._offer_roomier(attempt)
         log.debug(
             "Joining the blocks costs %.4g, keeping the rules %.4g and not burning energy %.4g; %s",
             *(attempt.linking_cost, attempt.settling_cost, attempt.burning_cost),
@@ -249,35 +247,6 @@ class BendersSearch:
         chain.reprice(chain.prices)
         self.benders.again()
         return True
-
-    def _offer_roomier(self, failed: Attempt) -> None:
-        """The best sizes may keep the rules too narrowly for the blocks to be joined.
-
-        For a plan meanwhile, the blocks leave room for what joining took, with more storage.
-        """
-        benders, box, before = self.benders, self.box(), self.found.objective
-        modules = np.searchsorted(self.timeline.shared, self.timeline.of("modules"))
-        point, margins = failed.iterate.point.copy(), np.zeros(len(self.timeline.yearly))
-        least = point[modules]
-        for more in tuning.ROOMIER:
-            point[modules] = np.minimum(least + more, box[1][modules])
-            wanted = tuning.RESERVED * failed.overdrawn
-            margins = np.where(np.abs(wanted) > np.abs(margins), wanted, margins)
-            within = fixed(benders.master, box, point)
-            if not margins.any() and np.array_equal(point[modules], least):
-                continue
-            with self.all_the_time(), benders.with_margins(margins):
-                is_hopeless = benders.master.solve(within).bound >= before
-                iterate = None if is_hopeless else self._roughly(within)
-            if (
-                iterate is None
-                or iterate.penalty > failed.iterate.penalty + self.timeline.module_cost
-            ):
-                continue
-            if (solution := (failed := self._attempt(iterate)).solution) is not None:
-                self.offer(solution)
-            if self.found.objective < before:
-                return
 
     def _roughly(self, box: Box) -> Iterate | None:
         return self.benders.converge(box, self.wanted.of_first_pass, is_local=True)

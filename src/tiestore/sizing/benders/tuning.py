@@ -63,9 +63,7 @@ JOINING_SPREAD, SETTLING_SPREADS = 1.0, (3.0, 12.0)
 """What a window pays beyond a yearly row's price for moving it, in the reach of its band."""
 SETTLES_FOLLOWERS = True
 RESERVED = 1.25
-"""Times what joining the blocks took of a yearly row, to be left free the next time."""
-JOININGS = 3
-"""Each leaves more room for fade, until there is enough."""
+"""Times what joining the blocks added to the fade, to be left free the next time."""
 REDONE_REACH_H = 12
 """Around an hour that burns energy. Whole blocks are redone if that is not enough."""
 MOST_FADE_MARGIN = 0.02
@@ -90,8 +88,6 @@ PRICING_PAYS = 0.6
 MERGED_BLOCKS = 4
 FIRST_SLACK = 1.1
 """Sizes that are not integer yet may miss a standard by this factor."""
-ROOMIER = (0, 1, 3, 9)
-"""Modules to add in turn to sizes that gave no schedule, for a plan meanwhile."""
 TRIES_NOTHING = True
 KEPT_TO_FINISH = 0.2
 """Of the time, for making a plan."""
