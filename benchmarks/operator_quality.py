@@ -19,7 +19,10 @@ COLUMNS = (
 
 
 def measured(seed: int, days: int) -> tuple[list[float], bool]:
-    """The columns, and whether a replay that met every rule lay under the bound."""
+    """The columns, and whether a replay that met every rule lay under the bound.
+
+    A column is NaN where a side has no schedule that meets every rule.
+    """
     case, forecast = drawn_system(seed, days)
     inputs, (cost, bound) = fallible(case, forecast), with_foresight(case)
     exact, told = replayed(case), replayed(case, inputs)
@@ -29,7 +32,11 @@ def measured(seed: int, days: int) -> tuple[list[float], bool]:
         not each.held_to(bound).miss and each.replayed_cost < bound - 1e-6 * abs(bound)
         for each in (exact, told)
     )
-    return [(trial.replayed_cost - base) / abs(base) for trial, base in pairs], is_under
+    shares = [
+        np.nan if trial.miss or base == np.inf else (trial.replayed_cost - base) / abs(base)
+        for trial, base in pairs
+    ]
+    return shares, is_under
 
 
 def main() -> None:
@@ -43,10 +50,10 @@ def main() -> None:
         shares, is_under = measured(seed, arguments.days)
         rows, under = [*rows, shares], under + is_under
         print(seed, *(f"{share:+8.2%}" for share in shares), "UNDER" * is_under, flush=True)
-    print("| Replay | Median | Ninth decile | Worst |\n|---|--:|--:|--:|")
+    print("| Replay | Median | Ninth decile | Worst | Not compared |\n|---|--:|--:|--:|--:|")
     for label, shares in zip(COLUMNS, np.transpose(rows), strict=True):
-        cells = (f"{each:+.1%}" for each in np.quantile(shares, [0.5, 0.9, 1]))
-        print("|", " | ".join([label, *cells]), "|")
+        cells = (f"{each:+.1%}" for each in np.nanquantile(shares, [0.5, 0.9, 1]))
+        print("|", " | ".join([label, *cells, str(np.isnan(shares).sum())]), "|")
     print(f"Under the bound: {under} of {len(rows)}")
 
 

@@ -115,6 +115,24 @@ def on_grid(market_bus=1, max_modules=2):
     )
 
 
+def selling(price=40, thermal=DEAR, max_mw=50, **obligation):
+    promised = [{"share": 0.5, "hours": [23, 0], **obligation}] if obligation else []
+    sale = {"max_mw": max_mw, "price_per_mwh": price, "obligations": promised}
+    return alone(10, thermal=[thermal], sales=sale)
+
+
+def reservoir(can_charge, inflow_mw=1):
+    lake = store(max_modules=0, existing_mwh=100, existing_mw=40, can_charge=can_charge)
+    thermal = [unit(), unit("peaker", 100, max_mw=50)]
+    return alone(PEAK, thermal=thermal, storage=lake | {"inflow_mw": inflow_mw})
+
+
+def burning(**fuel):
+    return alone(50, thermal=[CHEAP | {"fuel": fuel}, DEAR])
+
+
+SPOT = hours(20, h3=5).tolist()
+BACKWARDS = {"from": "b", "to": "a", "min_mw": -100}
 TWO_HOURS, LONG = hours(50, h18=130, h19=110), hours(50) + 55 * (hours() + range(24) >= 16)
 EVENING = [20] * 17 + [150] * 7
 UPKEEP = {"fixed_om_per_mw": 3 * YEAR, "fixed_om_per_mwh": 2 * YEAR, "variable_om_per_mwh": 7}
@@ -207,6 +225,79 @@ PARTS = {
         "min_renewable_share: the share is 4.167%, against 25.000%",
     ),
     "price of CO2": Part(emitting(40), 24 * (20 * 30 + 30 * 50), emitting(0), "true_cost is"),
+    "sale": Part(
+        selling(SPOT, CHEAP),
+        240 * 10 - 23 * 50 * (20 - 10),
+        selling(SPOT, CHEAP, max_mw=60),
+        "the sale plus reserve is above max_mw, by 10",
+    ),
+    # Each of the 50 MWh that are due loses 60.
+    "obligation that is met": Part(
+        selling(per="day", penalty_per_mwh=70), 240 * 100 + 50 * 60, selling(), "true_cost is"
+    ),
+    "obligation that is paid for": Part(selling(penalty_per_mwh=30), 240 * 100 + 50 * 30),
+    "hard obligation": Part(
+        selling(per="year"),
+        240 * 100 + 50 * 60,
+        selling(),
+        "sales[0].obligations[0].share: the share is 0.000%, against 50.000%",
+    ),
+    "tariff": Part(
+        linked(40, loss=0.2, tariff_per_mwh=5),
+        24 * (50 * 10 + 40 * 5),
+        linked(40, loss=0.2),
+        "true_cost is",
+    ),
+    "tariff on the way back": Part(linked(40, tariff_per_mwh=5, **BACKWARDS), 24 * 40 * 15),
+    "a link's ceiling": Part(
+        linked(50, hourly_max_mw=hours(100, h18=20).tolist()),
+        1200 * 10 + 30 * 90,
+        linked(50),
+        "hour 18: the flow can go above max_mw for this hour, by 30",
+    ),
+    # The least flow gives way to the ceiling of hour 4, and to the ramp on either side of it.
+    "a link's floor": Part(
+        linked(
+            50, DEAR, CHEAP, min_mw=30, ramp_mw_per_h=20, hourly_max_mw=hours(100, h4=0).tolist()
+        ),
+        1200 * 10 + (21 * 30 + 2 * 20) * 90,
+        linked(50, DEAR, CHEAP, hourly_max_mw=100),
+        "the flow can go below min_mw for this hour, by 30",
+    ),
+    "fuel price": Part(
+        burning(price=EVENING, heat_rate=2),
+        50 * (17 * 40 + 7 * 100),
+        burning(b=40),
+        "true_cost is",
+    ),
+    # A quarter leaks in each hour, so 40 MWh are stored in the hour before the peak.
+    "self-discharge": Part(
+        peaking(store(self_discharge_per_day=1 - 0.75**24)),
+        PEAK_FUEL + 10 * 10 + 40 * 100,
+        peaking(store()),
+        "the energy does not follow from the hour before",
+    ),
+    "inflow": Part(
+        reservoir(True, 2),
+        PEAK_FUEL - 48 * 10,
+        reservoir(True, 3),
+        "the energy does not follow from the hour before",
+    ),
+    "no charging": Part(
+        reservoir(False), PEAK_FUEL - 30 * 10 + 6 * 100, reservoir(True), "it charges but cannot"
+    ),
+    "warranty": Part(
+        peaking(store(max_cycles_per_year=YEAR / 2)),
+        PEAK_FUEL + 60 * 100,
+        peaking(store()),
+        "max_cycles_per_year: it makes 365 cycles, against 182.5",
+    ),
+    "capacity payment": Part(
+        peaking(store(capacity_payment={"per_mw_year": 50 * YEAR, "hours": 2})),
+        PEAK_FUEL + 30 * 100 - 15 * 50,
+        peaking(store()),
+        "true_cost is",
+    ),
     "buses": Part(on_grid(), 20 * 5 + (23 * 120 + 150 + 20) * 10 + 30 * 100),
     "a supply's bus": Part(
         on_grid(market_bus=1, max_modules=0),

@@ -130,6 +130,7 @@ links:
     max_mw: 8000
     loss: 5.8% # 2% + 2.3% per 1,000 km (PyPSA-China), over some 1,630 km.
     min_annual_energy_mwh: 36e6 # 4,500 hours: the usual rule, and Ningxia-Hunan's promise.
+    tariff_per_mwh: 65 # Assumed. Chinese link tariffs are by the kWh delivered, set on 4,500 hours (2025).
     # Assumed: the least flow, the ramp, the five steps of a day, and the poles' outages.
     min_mw: 800
     ramp_mw_per_h: 4000

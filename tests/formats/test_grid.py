@@ -9,7 +9,7 @@ from pypower.makeBdc import makeBdc
 
 from tiestore import InputError
 from tiestore.formats.grid import read_grid
-from tiestore.schema.system import Network
+from tiestore.schema.region import Network
 
 RING = """function mpc = ring
 mpc.version = '2';

@@ -10,7 +10,7 @@ from tiestore import InputError, solve_case, verify_plan
 from tiestore.formats.case import Case
 from tiestore.formats.grid import read_grid
 from tiestore.model.network import ptdf
-from tiestore.schema.system import Network
+from tiestore.schema.region import Network
 from tiestore.verify.lines import dc_flows
 
 TRIANGLE = Path(__file__).parents[1] / "three_bus.m"

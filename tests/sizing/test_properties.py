@@ -9,6 +9,7 @@ from histories import (
     random_history,
     undivided_optimum,
 )
+from trading import with_trade
 
 from tiestore import size_case, verify_plan
 from tiestore.formats.case import Case
@@ -46,6 +47,13 @@ def test_fixed_and_zero_sizes_with_ageing(seed, monkeypatch):
     monkeypatch.setattr(tuning, "BLOCK_HOURS", 48)
     random = np.random.default_rng(seed)
     case = with_modules(random_history(seed), lambda: int(random.choice([0, 0, 3])), ageing=AGEING)
+    assert_brackets_the_undivided_optimum(case)
+
+
+@pytest.mark.parametrize("seed", range(200, 216))
+def test_sales_and_availability(seed, monkeypatch):
+    monkeypatch.setattr(tuning, "BLOCK_HOURS", 36)
+    case = with_trade(random_history(seed), seed, loadless=seed % 4 == 0)
     assert_brackets_the_undivided_optimum(case)
 
 

@@ -1,7 +1,10 @@
 # Sizes from every hour of history: the bound, and the recommendation.
 
-from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
+from tiestore.report.sizing_captions import OBLIGATIONS, SIZING_FIGURES, SIZING_TABLES
 from tiestore.studies.shared_stages import OPERATOR_KEYS
+
+if STUDY.has_obligations:
+    SIZING_TABLES, SIZING_FIGURES = SIZING_TABLES | OBLIGATIONS, SIZING_FIGURES | OBLIGATIONS
 
 # Snakemake grants fewer where there are fewer cores. The answer is the same.
 SIZING_THREADS = 4
@@ -185,6 +188,23 @@ rule sizing_table:
         code=code("sizing_table"),
     script:
         "../../scripts/sizing_table.py"
+
+
+rule obligations_table:
+    """How the recommendation meets each obligation, period by period."""
+    input:
+        result("sizing/summary.json"),
+    output:
+        reported_table("obligations"),
+    log:
+        log_file("tables/obligations"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("obligations_table"),
+    script:
+        "../../scripts/obligations_table.py"
 
 
 rule sizing_curve:

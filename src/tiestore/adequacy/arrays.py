@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Parts(NamedTuple):
-    """Everything that fails: units, poles and parts of storage."""
+    """Everything that fails: units, poles, and parts of storage and of supplies."""
 
     identity: np.ndarray
     """A hash of its name, which seeds its outages."""
@@ -14,6 +14,9 @@ class Parts(NamedTuple):
     """Of ``Fleet.all_working``."""
     amount: np.ndarray
     """What that row loses while it is out."""
+    shape: np.ndarray
+    """Its row of ``shapes``, by which the amount is multiplied in each hour; −1 for none."""
+    shapes: np.ndarray
     rate: np.ndarray
     log_stays_up: np.ndarray
     log_stays_out: np.ndarray
@@ -27,6 +30,8 @@ class Arcs(NamedTuple):
     gain: np.ndarray
     row: np.ndarray
     pole_mw: np.ndarray
+    most_mw: np.ndarray
+    """By (arc, hour), however many poles work."""
     forest: np.ndarray
     """Rows of child, parent, the arc up and the arc down (−1 for none), leaves first."""
     roots: np.ndarray
@@ -40,6 +45,11 @@ class Stores(NamedTuple):
     usable_mwh: np.ndarray
     efficiency: np.ndarray
     """Of each way."""
+    kept: np.ndarray
+    """Of the energy, from one hour to the next."""
+    can_charge: np.ndarray
+    inflow_mw: np.ndarray
+    """By (store, hour)."""
 
 
 class Dams(NamedTuple):

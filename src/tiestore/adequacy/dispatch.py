@@ -8,7 +8,7 @@ import numpy as np
 
 from tiestore.adequacy.arrays import Run, SystemArrays
 from tiestore.adequacy.compiled import inner
-from tiestore.adequacy.routes import forget_routes, screen_hours, send
+from tiestore.adequacy.routes import forget_routes, limit_mw, screen_hours, send
 from tiestore.adequacy.streams import apply_outages
 
 # Stores take turns in steps of this much of their hours left, and so run down together.
@@ -49,7 +49,7 @@ def run_sample(fleet: SystemArrays, run: Run, seed: int, sample: int) -> tuple[i
                     losses += 1
             if may_charge:
                 _charge(fleet, run, hour)
-            is_full = _is_full(fleet, run)
+            is_full = _spill(fleet, run)
             for dam in range(len(run.water)):
                 ran_dry |= run.water[dam] <= tiny
             hour += 1
@@ -71,8 +71,11 @@ def _begin_hour(fleet: SystemArrays, run: Run, hour: int) -> None:
         margin = run.working[region, hour]
         routes.spare[region], routes.short[region] = max(margin, 0.0), max(-margin, 0.0)
     for arc in range(len(arcs.row)):
-        routes.room[2 * arc] = arcs.pole_mw[arc] * run.working[arcs.row[arc], hour]
+        routes.room[2 * arc] = limit_mw(fleet, run, arc, hour)
         routes.room[2 * arc + 1] = 0.0
+    for store in range(len(run.energy)):
+        inflow_mwh = fleet.stores.inflow_mw[store, hour] * fleet.stores.efficiency[store]
+        run.energy[store] = run.energy[store] * fleet.stores.kept[store] + inflow_mwh
     for dam in range(len(run.water)):
         run.dam_mw[dam] = min(fleet.dams.mw[dam], run.water[dam])
 
@@ -148,6 +151,7 @@ def _mark_fillable(fleet: SystemArrays, run: Run) -> bool:
     any_can = False
     for store in range(len(run.energy)):
         has_room = run.full[store] - run.energy[store] > fleet.tiny_mw
+        has_room &= fleet.stores.can_charge[store]
         is_served = run.routes.short[fleet.stores.region[store]] <= fleet.tiny_mw
         run.can_fill[store] = has_room & is_served
         any_can |= has_room & is_served
@@ -180,8 +184,10 @@ def _charge(fleet: SystemArrays, run: Run, hour: int) -> None:
 
 
 @inner
-def _is_full(fleet: SystemArrays, run: Run) -> bool:
+def _spill(fleet: SystemArrays, run: Run) -> bool:
+    """The inflow that has no room. Are all stores full?"""
     is_full = True
     for store in range(len(run.energy)):
+        run.energy[store] = min(run.energy[store], run.full[store])
         is_full &= run.full[store] - run.energy[store] <= fleet.tiny_mw
     return is_full

@@ -17,7 +17,12 @@ def assessment_notes(sampled: OutageSystem, is_planned: bool) -> list[str]:
     ignored += [
         f"links' {key}" for key in _LINK_TERMS if any(getattr(it, key) for it in system.links)
     ]
-    ignored += ["links' least flow"] * any(it.min_mw > 0 or it.max_mw < 0 for it in system.links)
+    ignored += ["links' least flow"] * any(
+        it.min_mw > 0 or it.max_mw < 0 or it.hourly_min_mw for it in system.links
+    )
+    ignored += ["sales, which give way to load"] * any(each.sales for each in regions)
+    has_warranty = any(offer.max_cycles_per_year is not None for _, offer in sampled.stores)
+    ignored += ["max_cycles_per_year"] * has_warranty
     ignored += ["extra_functionality"] * bool(system.functions)
     notes = [
         f"Left out: {', '.join(ignored)}. Storage is kept full for shortfalls. A real operator "
@@ -31,7 +36,12 @@ def assessment_notes(sampled: OutageSystem, is_planned: bool) -> list[str]:
             if not kind.outage
         ),
         *(f"{name} {offer.name}" for name, offer in sampled.stores if not offer.outage),
-        *(f"{name} {each.name}" for name, it in system.regions.items() for each in it.supplies),
+        *(
+            f"{name} {each.name}"
+            for name, it in system.regions.items()
+            for each in it.supplies
+            if not getattr(each, "outage", None)
+        ),
         *(f"link {link.name}" for link in system.links if not link.outage),
     ]
     if not system.has_outages:

@@ -10,6 +10,12 @@ BETTER = 1 + 1e-12
 
 
 @inner
+def limit_mw(fleet: SystemArrays, run: Run, arc: int, hour: int) -> float:
+    arcs = fleet.arcs
+    return min(arcs.pole_mw[arc] * run.working[arcs.row[arc], hour], arcs.most_mw[arc, hour])
+
+
+@inner
 def forget_routes(routes: Routes) -> None:
     """Whenever a shortfall is set anew."""
     if len(routes.worth) != 2:
@@ -109,10 +115,12 @@ def screen_hours(fleet: SystemArrays, run: Run) -> None:
         poles, gain = run.working[arcs.row[max(up, down)]], arcs.gain[max(up, down)]
         up_mw = arcs.pole_mw[up] if up >= 0 else 0.0
         down_mw, drawn = arcs.pole_mw[down] if down >= 0 else 0.0, 1 / gain
+        most_up, most_down = arcs.most_mw[max(up, 0)], arcs.most_mw[max(down, 0)]
         for hour in range(len(child)):
-            spare = child[hour]
-            passed = min(spare, up_mw * poles[hour]) * gain if spare >= 0 else spare * drawn
-            parent[hour] += passed if passed >= -down_mw * poles[hour] else -np.inf
+            spare, room_up = child[hour], min(up_mw * poles[hour], most_up[hour])
+            passed = min(spare, room_up) * gain if spare >= 0 else spare * drawn
+            fits = passed >= -min(down_mw * poles[hour], most_down[hour])
+            parent[hour] += passed if fits else -np.inf
     least = gathered[0]
     for root in arcs.roots[1:]:
         other = gathered[root]

@@ -57,6 +57,11 @@ def apply_outages(fleet: SystemArrays, run: Run, seed: int, sample: int) -> None
         amount, working = fleet.parts.amount[part], run.working[fleet.parts.row[part]]
         if amount > 0:
             for outage in range(draw_outages(fleet, part, seed, sample, run.outages)):
-                span = working[run.outages[outage, 0] : run.outages[outage, 1]]
-                for hour in range(len(span)):
-                    span[hour] -= amount
+                first, end = run.outages[outage, 0], run.outages[outage, 1]
+                span, shape = working[first:end], fleet.parts.shape[part]
+                if shape < 0:
+                    for hour in range(len(span)):
+                        span[hour] -= amount
+                else:
+                    for hour in range(len(span)):
+                        span[hour] -= amount * fleet.parts.shapes[shape, first + hour]

@@ -10,12 +10,16 @@ import numpy as np
 from tiestore.adequacy.arrays import Arcs, Dams, Parts, Stores, SystemArrays
 from tiestore.adequacy.calendar import history_hours
 from tiestore.errors import InputError
-from tiestore.formats.case import Case, hourly_profile
+from tiestore.formats.availability import link_limits, units_available
+from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.formats.profiles import hourly_profile
 from tiestore.results.investments import Investment, Kind, storage_offers
 from tiestore.results.sizes import Sizes
+from tiestore.schema.link import Link
 from tiestore.schema.outages import Outage
-from tiestore.schema.supply import Hydro
+from tiestore.schema.profiles import Profile
+from tiestore.schema.supply import Hydro, Supply
 
 
 class Measure(NamedTuple):
@@ -45,6 +49,8 @@ class _Part(NamedTuple):
     amount: float
     outage: Outage
     candidate: Measure | None = None
+    shape: np.ndarray | None = None
+    """By hour: what the amount is multiplied by, where that varies."""
 
     @property
     def identity(self) -> int:
@@ -78,7 +84,18 @@ class OutageSystem:
         self.supply_of: dict[Measure, tuple[int, np.ndarray | float]] = {}
         """For each size that adds supply: its region, and the MW of one of it while it works."""
         self._spare_mw = self._series("renewable_mw") - self.load_mw
-        self._parts = [*self._add_units(), *self._poles_and_parts()]
+        limits, hours = [link_limits(case.days, link) for link in self.links], self.load_mw.shape[1]
+        self._in_service = [
+            *(
+                (it.share[0] * link.poles).round()
+                for it, link in zip(limits, self.links, strict=True)
+            ),
+            *(np.full(hours, offer.parts) for _, offer in self.stores),
+        ]
+        """Each link's poles and each store's parts, by hour."""
+        inflows = [hourly_profile(case.days, name, it.inflow_mw)[0] for name, it in self.stores]
+        self._inflow_mw = np.array(inflows, float).reshape(-1, hours)
+        self._parts = [*self._add_units(), *self._poles_and_parts(), *self._supply_parts()]
         self._dams = self._add_supplies()
         self._ways = [
             (
@@ -93,6 +110,13 @@ class OutageSystem:
             )
             if exists
         ]
+        most_mw = [
+            limits[index].most_mw[0]
+            if self.regions[tail] == self.links[index].source
+            else -hourly_profile(case.days, self.links[index].source, _floor(self.links[index]))[0]
+            for index, (tail, _), _ in self._ways
+        ]
+        self._most_mw = np.array(most_mw, float).reshape(-1, hours).clip(min=0)
         stores = [Investment(Kind.STORAGE, name, offer.name) for name, offer in self.stores]
         self.usable_keys = [Measure("usable_mwh", store) for store in stores]
         self.power_keys = [Measure("power_mw", store) for store in stores]
@@ -131,8 +155,7 @@ class OutageSystem:
 
     def fleet(self, point: np.ndarray) -> SystemArrays:
         size = dict(zip(self.keys, np.asarray(point, float).clip(min=0), strict=True))
-        counts = [link.poles for link in self.links] + [offer.parts for _, offer in self.stores]
-        working = np.vstack([self._spare_mw, np.outer(counts, np.ones(self._spare_mw.shape[1]))])
+        working = np.vstack([self._spare_mw, *self._in_service])
         for key, (region, each_mw) in self.supply_of.items():
             if size[key]:
                 working[region] += size[key] * each_mw
@@ -145,6 +168,9 @@ class OutageSystem:
             / [it.parts for _, it in self.stores],
             usable_mwh=np.array([size[key] for key in self.usable_keys]),
             efficiency=np.sqrt([offer.round_trip_efficiency for _, offer in self.stores]),
+            kept=np.array([offer.kept_an_hour for _, offer in self.stores], float),
+            can_charge=np.array([offer.can_charge for _, offer in self.stores], bool),
+            inflow_mw=self._inflow_mw,
         )
         return SystemArrays(
             all_working=np.ascontiguousarray(working),
@@ -169,14 +195,19 @@ class OutageSystem:
             region = self.case.system.regions[name]
             for kind in sorted(region.thermal, key=lambda kind: kind.name):
                 unit_mw = min(kind.max_mw, _AMPLE * self.scale_mw)
-                self._spare_mw[row] += kind.count * unit_mw
+                available = units_available(self.case.days, name, kind)[0]
+                self._spare_mw[row] += available * unit_mw
                 for number in range(-kind.count, kind.candidate.max_units if kind.candidate else 0):
                     key = Measure("unit", Investment(Kind.UNITS, name, kind.name), number)
                     if number >= 0:
                         self.supply_of[key] = row, unit_mw
                     if kind.outage and kind.outage.rate > 0:
                         unit = ("unit", name, kind.name, number + kind.count)
-                        yield _Part(unit, row, unit_mw, kind.outage, key if number >= 0 else None)
+                        if number >= 0:
+                            yield _Part(unit, row, unit_mw, kind.outage, key)
+                        else:
+                            shape = _if_varied(available > number + kind.count)
+                            yield _Part(unit, row, unit_mw, kind.outage, shape=shape)
             for series, offer in region.candidates.offered.items():
                 if f"{series}_mw" in self.case.days and offer.installed_mw:
                     growth = Measure("growth", Investment(Kind(series), name))
@@ -193,17 +224,39 @@ class OutageSystem:
         ]
         for row, (name, count, outage) in enumerate(owners, len(self.regions)):
             if outage and outage.rate > 0:
-                yield from (_Part((*name, number), row, 1.0, outage) for number in range(count))
+                for number in range(count):
+                    shape = _if_varied(self._in_service[row - len(self.regions)] > number)
+                    yield _Part((*name, number), row, 1.0, outage, shape=shape)
+
+    def _supply_parts(self) -> Iterator[_Part]:
+        for row, name in enumerate(self.regions):
+            region = self.case.system.regions[name]
+            for supply in sorted([*region.fixed, *region.market], key=lambda it: it.name):
+                if supply.outage and supply.outage.rate > 0:
+                    shape, share = self._most_of(name, supply), 1 / supply.parts
+                    for number in range(supply.parts):
+                        part = ("supply", name, supply.name, number)
+                        yield _Part(part, row, share, supply.outage, shape=shape)
+
+    def _most_of(self, region: str, supply: Supply) -> np.ndarray:
+        """By hour: the MW that it can give with no water to spare."""
+        sure = supply.min_mw if isinstance(supply, Hydro) else supply.limits_mw[1]
+        return np.minimum(hourly_profile(self.case.days, region, sure)[0], _AMPLE * self.scale_mw)
 
     def _as_chains(self) -> Parts:
         outages = [part.outage for part in self._parts]
         fails = np.array([min(each.failure_chance, 1.0) for each in outages])
         mends = np.array([(each.rate < 1) / each.repair_h for each in outages])
+        # The parts of one supply share theirs.
+        shapes = {id(part.shape): part.shape for part in self._parts if part.shape is not None}
+        places = {key: place for place, key in enumerate(shapes)}
         with np.errstate(divide="ignore"):
             return Parts(
                 identity=np.array([part.identity for part in self._parts], np.uint64),
                 row=np.array([part.row for part in self._parts], np.int64),
                 amount=np.array([part.amount for part in self._parts], float),
+                shape=np.array([places.get(id(part.shape), -1) for part in self._parts], np.int64),
+                shapes=np.array([*shapes.values()], float).reshape(-1, self.load_mw.shape[1]),
                 rate=np.array([each.rate for each in outages], float),
                 log_stays_up=np.log1p(-fails),
                 log_stays_out=np.log1p(-mends),
@@ -213,8 +266,7 @@ class OutageSystem:
         dams = []
         for row, name in enumerate(self.regions):
             for supply in sorted(self.case.system.regions[name].supplies, key=lambda it: it.name):
-                sure = supply.min_mw if isinstance(supply, Hydro) else supply.limits_mw[1]
-                self._spare_mw[row] += hourly_profile(self.case.days, name, sure)[0]
+                self._spare_mw[row] += self._most_of(name, supply)
                 if not isinstance(supply, Hydro):
                     continue
                 free_mwh = supply.annual_energy_mwh - supply.min_mw * HOURS_A_YEAR
@@ -242,8 +294,17 @@ class OutageSystem:
             np.array([1 - self.links[link].loss for link in links], float),
             len(self.regions) + links,
             limit_mw / np.array([self.links[link].poles for link in links], float),
+            self._most_mw,
             *_widest_forest(len(self.regions), tail, head, links, limit_mw),
         )
+
+
+def _if_varied(is_available: np.ndarray) -> np.ndarray | None:
+    return None if is_available.all() else is_available
+
+
+def _floor(link: Link) -> Profile:
+    return -np.inf if link.hourly_min_mw is None else link.hourly_min_mw
 
 
 def _widest_forest(

@@ -17,6 +17,7 @@ from tiestore.adequacy.arrays import Run, SystemArrays
 from tiestore.adequacy.best_flow import ResidualGraph, add_arc, deliver_most, new_network
 from tiestore.adequacy.compiled import entry, inner
 from tiestore.adequacy.dispatch import run_sample
+from tiestore.adequacy.routes import limit_mw
 from tiestore.adequacy.streams import draw_outages
 
 
@@ -102,17 +103,18 @@ def _lay_out(fleet: SystemArrays, run: Run, net: ResidualGraph, start: int, end:
         for store in range(len(stores.row)):
             node, region = at + fleet.regions + store, at + stores.region[store]
             power = stores.part_mw[store] * run.working[stores.row[store], hour]
-            one_way = stores.efficiency[store]
+            one_way, kept = stores.efficiency[store], stores.kept[store]
+            net.balance[node] = stores.inflow_mw[store, hour]
             if hour == start or fleet.hours.refills[hour]:
-                net.balance[node] = stores.usable_mwh[store]
+                net.balance[node] += kept * stores.usable_mwh[store]
             if hour + 1 < end and not fleet.hours.refills[hour + 1]:
-                add_arc(net, count, node, node + width, 1.0, stores.usable_mwh[store])
+                add_arc(net, count, node, node + width, kept, stores.usable_mwh[store])
                 count += 1
-            add_arc(net, count, region, node, one_way, power)
+            add_arc(net, count, region, node, one_way, power * stores.can_charge[store])
             add_arc(net, count + 1, node, region, one_way, power / one_way)
             count += 2
         for arc in range(len(arcs.row)):
-            limit = arcs.pole_mw[arc] * run.working[arcs.row[arc], hour]
+            limit = limit_mw(fleet, run, arc, hour)
             add_arc(net, count, at + arcs.tail[arc], at + arcs.head[arc], arcs.gain[arc], limit)
             count += 1
         for dam in range(plants):
@@ -144,16 +146,20 @@ def _read_bound(
             bound -= own[region, hour] * run.working[region, hour]
         for arc in range(len(arcs.row)):
             saved = arcs.gain[arc] * own[arcs.head[arc], hour] - own[arcs.tail[arc], hour]
-            saved = max(saved, 0.0) * run.working[arcs.row[arc], hour]
-            worths.pole_mw[arc] += saved
-            bound -= saved * arcs.pole_mw[arc]
+            saved, limit = max(saved, 0.0), limit_mw(fleet, run, arc, hour)
+            if limit < arcs.most_mw[arc, hour]:
+                worths.pole_mw[arc] += saved * run.working[arcs.row[arc], hour]
+            bound -= saved * limit
         for store in range(len(stores.row)):
             node, one_way = at + fleet.regions + store, stores.efficiency[store]
             held, outside = worth[node], own[stores.region[store], hour]
-            by_power = max(held * one_way - outside, outside - held / one_way, 0.0)
+            by_charge = (held * one_way - outside) * stores.can_charge[store]
+            by_power = max(by_charge, outside - held / one_way, 0.0)
+            bound -= held * stores.inflow_mw[store, hour]
             by_power *= run.working[stores.row[store], hour]
             is_fresh = hour == start or fleet.hours.refills[hour]
-            by_energy = held if is_fresh else max(held - worth[node - width], 0.0)
+            kept = held * stores.kept[store]
+            by_energy = kept if is_fresh else max(kept - worth[node - width], 0.0)
             worths.part_mw[store] += by_power
             worths.usable_mwh[store] += by_energy
             bound -= by_power * stores.part_mw[store] + by_energy * stores.usable_mwh[store]

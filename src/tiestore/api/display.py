@@ -13,6 +13,7 @@ from tiestore.report.designs import design_lines
 from tiestore.report.recommendation import describe_recommendation, describe_replay
 from tiestore.report.sources import Sources
 from tiestore.report.terminal import describe_plan
+from tiestore.report.trade import obligations_table
 from tiestore.results.answer import Optimised
 from tiestore.results.assessment import Assessment
 from tiestore.results.plan import Plan
@@ -89,7 +90,10 @@ def recommendation_figures(case: Case, found: Recommendation) -> Figures:
 
 
 def _history_figures(case: Case, plan: Plan) -> Figures:
-    return dict.fromkeys(("sizing_year", "sizing_worst_week"), partial(_hours, case, plan))
+    figures = dict.fromkeys(("sizing_year", "sizing_worst_week"), partial(_hours, case, plan))
+    if not case.system.has_obligations:
+        return {**figures}
+    return {**figures, "obligations": lambda: {"table": obligations_table(plan.evaluation)}}
 
 
 def _hours(case: Case, plan: Plan) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from tiestore.errors import InputError, suggest
 from tiestore.forecast.baselines import forecast_scores
 from tiestore.report.adequacy_captions import ADEQUACY_TABLES
 from tiestore.report.catalogue import STUDIES
+from tiestore.report.trade import obligations_table
 from tiestore.results.assessment import Assessment
 from tiestore.schema.config import PAPERS_PLAN
 from tiestore.schema.scenarios import Scenario
@@ -73,6 +74,8 @@ class Report:
             "sizing_years": lambda: years_table(study.case, study.recommend().plan, by_year),
             **{name: partial(self._adequacy, name) for name in ADEQUACY_TABLES},
         }
+        if self.config.has_obligations:
+            tables["obligations"] = lambda: obligations_table(study.recommend().answer.evaluation)
         if self.config.designs:
             tables["designs"] = lambda: study.recommend().comparison
         return tables | ({"scenarios": self._scenarios} if self.scenarios else {})
@@ -126,13 +129,14 @@ class Report:
             return recommendation_figures(study.case, study.recommend())["sizing_year"]()
 
         study = self.study
+        of_obligations = ["obligations"] * self.config.has_obligations
         of_scenarios = ("scenarios", "scenario_ranges") if self.scenarios else ()
         return {
             **dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs),
             **dict.fromkeys(("sizing_year", "sizing_worst_week"), hours),
             **risk_figures(lambda: self._assessments),
             **dict.fromkeys(of_scenarios, partial(of_table, "scenarios")),
-            **{name: partial(of_table, name) for name in STUDIES},
+            **{name: partial(of_table, name) for name in (*STUDIES, *of_obligations)},
             **dict.fromkeys(("dispatch", "prices", "cost_curve"), base),
             **dict.fromkeys(("sharing_reserve", "sharing_link"), sharing),
             "data_quality": lambda: {"history": study.history},

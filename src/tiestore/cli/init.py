@@ -8,6 +8,8 @@ from tiestore.formats.files import check_writable, write_text
 from tiestore.launch import workflow_root
 
 _RUN = "tiestore run plan sizing"
+# The paper's plan builds no wind or PV, so it says nothing of a base that does not exist yet.
+_EXAMPLES = {"export-base": _RUN, "firm-power": "tiestore run sizing"}
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -15,7 +17,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR")
     parser.add_argument(
         "--example",
-        choices=["export-base"],
+        choices=_EXAMPLES,
         help="start from a whole study that runs as it is, on packaged data",
     )
     parser.set_defaults(handler=run)
@@ -28,7 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_writable(arguments.folder)
     if arguments.example:
         start = f"examples/{arguments.example}.yaml"
-        advice = f"It needs no edits. Run in that folder: {_RUN}"
+        advice = f"It needs no edits. Run in that folder: {_EXAMPLES[arguments.example]}"
     else:
         start = "template.yaml"
         advice = (

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tiestore.errors import InputError
-from tiestore.formats.case import Case, hourly_profile
-from tiestore.schema.supply import Profile
+from tiestore.formats.case import Case
+from tiestore.formats.profiles import hourly_profile
+from tiestore.schema.profiles import Profile
 
 
 class Draft:
@@ -22,6 +23,9 @@ class Draft:
         """A year's costs that no decision changes, which PyPSA's objective lacks."""
         self.durations_h: dict[str, tuple[float, float]] = {}
         """For each store whose MW are sized apart from its MWh."""
+        self.obligations: list[dict[str, Any]] = []
+        self.storage_terms: list[dict[str, Any]] = []
+        """These two are for `add_rules`."""
 
     def add(self, component: str, name: str, carrier: str, **attributes: Any) -> None:
         if carrier not in self.network.carriers.index:
@@ -48,7 +52,9 @@ class Draft:
         return profile if isinstance(profile, float | int) else self.series(region, profile)
 
     def series(self, region: str, profile: Profile) -> pd.Series:
-        values = hourly_profile(self.case.days, region, profile)
+        return self.of_hours(hourly_profile(self.case.days, region, profile))
+
+    def of_hours(self, values: np.ndarray) -> pd.Series:
         return pd.Series(values.ravel(), self.network.snapshots, float)
 
     def yearly(self, hourly: pd.Series | float) -> float:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tiestore.export.draft import Draft
 from tiestore.export.rules import MINIMUM_TIMES, SLOW_RAMPS
+from tiestore.formats.availability import units_available
 from tiestore.model.commitment import idles_freely
 from tiestore.schema.thermal import Thermal
 
@@ -18,21 +19,30 @@ def add_units(draft: Draft, region: str) -> None:
         key, name = f"{region} {kind.name}", f"{region} unit {kind.name}"
         _note_simplifications(draft, key, kind)
         slope, no_load_cost = _straight_fuel(kind)
+        fuel_price = draft.hourly(region, kind.fuel.price) * kind.fuel.heat_rate
         shared: dict[str, Any] = {
             "bus": draft.bus(region, kind.bus),
-            "marginal_cost": slope + kind.co2_t_per_mwh * draft.system.economics.co2_price_per_t,
+            "marginal_cost": fuel_price
+            + slope
+            + kind.co2_t_per_mwh * draft.system.economics.co2_price_per_t,
             "co2_t_per_mwh": kind.co2_t_per_mwh,
             "ramp_limit_up": _ramp_share(kind.ramp_up("regular"), kind),
             "ramp_limit_down": _ramp_share(kind.ramp_down("regular"), kind),
         }
-        least = kind.min_mw / kind.max_mw
+        least, available = kind.min_mw / kind.max_mw, _available(draft, region, kind)
+        draft.leave_out("starts and ramps at an outage", key, kind.is_sometimes_out)
         if kind.count and (kind.must_run or idles_freely(kind)):
-            size = {"p_nom": kind.count * kind.max_mw, "p_min_pu": least}
-            draft.add("Generator", name, "thermal", **shared, **size)
-            draft.fixed_cost += draft.yearly(no_load_cost * kind.count)
+            share = available / kind.count
+            size = {"p_nom": kind.count * kind.max_mw, "p_min_pu": least * share, "p_max_pu": share}
+            if kind.is_sometimes_out:
+                size |= dict.fromkeys(("ramp_limit_up", "ramp_limit_down"), np.nan)
+            draft.add("Generator", name, "thermal", **shared | size)
+            draft.fixed_cost += draft.yearly(no_load_cost * available)
         else:
             for number in range(1, kind.count + 1):
-                own = {"p_nom": kind.max_mw, "p_min_pu": least, "stand_by_cost": no_load_cost}
+                is_in = (available >= number) * 1.0
+                own = {"p_nom": kind.max_mw, "p_min_pu": least, "p_max_pu": is_in}
+                own |= {"stand_by_cost": no_load_cost}
                 own |= _commitment(draft, kind)
                 draft.add("Generator", f"{name}-{number}", "thermal", **shared, **own)
         if offer := kind.candidate:
@@ -48,6 +58,12 @@ def add_units(draft: Draft, region: str) -> None:
                 p_nom_max=kind.max_mw * offer.max_units,
                 capital_cost=draft.system.economics.yearly_per_mw(offer),
             )
+
+
+def _available(draft: Draft, region: str, kind: Thermal) -> pd.Series | float:
+    if not kind.is_sometimes_out:
+        return kind.count
+    return draft.of_hours(units_available(draft.case.days, region, kind))
 
 
 def _straight_fuel(kind: Thermal) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from tiestore.errors import InputError
 from tiestore.export.draft import Draft
 from tiestore.export.generators import add_lost_load, add_renewables, add_supplies, add_units
 from tiestore.export.rules import add_rules
+from tiestore.export.sales import add_sales
 from tiestore.export.storage import add_storage
 from tiestore.export.wires import add_link, add_region
 from tiestore.formats.case import Case
@@ -33,6 +34,7 @@ def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
         add_units(draft, name)
         add_renewables(draft, name)
         add_supplies(draft, name)
+        add_sales(draft, name)
         for offer in region.technologies:
             add_storage(draft, name, offer, sizes.storage[name, offer.name] if sizes else None)
     for index, link in enumerate(built.system.links):
@@ -47,7 +49,14 @@ def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
         "left_out": _described(draft.left_out),
         "left_to_add_rules": _described(draft.left_to_rules),
         "durations_h": draft.durations_h,
+        "obligations": draft.obligations,
+        "storage_terms": draft.storage_terms,
     } | ({} if case.is_history else {"days": [str(day) for day in case.days["day"].values]})
+    if case.is_history and draft.obligations:
+        # Obligations go by the clock, and snapshots are in UTC.
+        offset_s = (case.days["time"].values - draft.network.snapshots).total_seconds()
+        if offset_s.any():
+            draft.network.meta["utc_offset_s"] = offset_s.tolist()
     return draft
 
 

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tiestore.export.trade_rules import add_obligations, add_storage_terms
+
 MINIMUM_TIMES = ("daily_min_up_time", "daily_min_down_time")
 """Columns of `generators`, which stand in for PyPSA's own on typical days."""
 SLOW_RAMPS = ("slow_ramp_limit_up", "slow_ramp_limit_down")
@@ -22,6 +24,8 @@ def add_rules(network: Any, snapshots: pd.Index) -> None:
         power = network.model["Link-p_nom"].sel(name=name, drop=True)
         network.model.add_constraints(energy - shortest_h * power >= 0, name=f"{name} shortest")
         network.model.add_constraints(energy - longest_h * power <= 0, name=f"{name} longest")
+    add_obligations(network)
+    add_storage_terms(network)
     if "days" not in network.meta:
         return
     units = network.generators[network.generators["committable"]]

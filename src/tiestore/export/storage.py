@@ -2,18 +2,31 @@
 
 from typing import Any
 
+import pandas as pd
+
 from tiestore.export.draft import Draft
 from tiestore.model.assets import most_mw
 from tiestore.results.investments import (
     Size,
 )
 from tiestore.schema.storage import Storage
+from tiestore.verify.storage import capacity_payment
 
 FREE_DURATION = "the range of duration_h, so that MW and MWh are sized with no tie"
 
 
 def add_storage(draft: Draft, region: str, offer: Storage, size: Size | None) -> None:
     name, key = f"{region} storage {offer.name}", f"{region} {offer.name}"
+    _add_parts(draft, region, name, key, offer, size)
+    if offer.has_inflow:
+        _add_inflow(draft, name, draft.series(region, offer.inflow_mw), offer)
+    if offer.max_cycles_per_year is not None or offer.capacity_payment:
+        _add_terms(draft, name, key, offer, size)
+
+
+def _add_parts(
+    draft: Draft, region: str, name: str, key: str, offer: Storage, size: Size | None
+) -> None:
     bus = draft.bus(region, draft.system.regions[region].storage_bus(offer))
     draft.leave_out(
         "the rule against charging and discharging at once, which pays only to be rid of energy",
@@ -25,7 +38,8 @@ def add_storage(draft: Draft, region: str, offer: Storage, size: Size | None) ->
         _add_sized(draft, name, bus, offer, size)
         return
     draft.leave_out("ageing", key, offer.ageing)
-    if offer.has_free_duration:
+    # One inflow cannot be shared between an existing StorageUnit and a new one.
+    if offer.has_free_duration or (offer.has_inflow and offer.existing_mwh):
         draft.leave_to_rules(FREE_DURATION, key)
         _add_free(draft, name, bus, offer)
         return
@@ -78,12 +92,17 @@ def _add_free(draft: Draft, name: str, bus: str, offer: Storage) -> None:
     for each in (name, inner):
         draft.add("Bus", each, offer.name)
     way = {"efficiency": one_way, "p_nom": most_mw(offer) / one_way}
-    draft.add("Link", f"{name} charge", offer.name, bus0=inner, bus1=name, **way)
+    if offer.can_charge:
+        draft.add("Link", f"{name} charge", offer.name, bus0=inner, bus1=name, **way)
     way["marginal_cost"] = offer.variable_om_per_mwh * one_way
     draft.add("Link", f"{name} discharge", offer.name, bus0=name, bus1=inner, **way)
 
     rating = {"bus0": bus, "bus1": inner, "p_min_pu": -1}
     store = {"bus": name, "e_min_pu": offer.min_level, "e_cyclic": True}
+    if offer.self_discharge_per_day:
+        # Only the energy above the floor leaks, so only that is held.
+        store |= {"e_min_pu": 0, "e_max_pu": 1 - offer.min_level}
+        store["standing_loss"] = 1 - offer.kept_an_hour
     store["e_cyclic_per_period"] = not draft.case.is_history
     draft.add("Link", name, offer.name, **rating, p_nom_extendable=True, capital_cost=per_mw)
     modules = _modules("e", offer, offer.module_mwh)
@@ -95,12 +114,55 @@ def _add_free(draft: Draft, name: str, bus: str, offer: Storage) -> None:
         draft.fixed_cost += _existing_upkeep(offer)
 
 
+def _add_inflow(draft: Draft, name: str, inflow_mw: pd.Series, offer: Storage) -> None:
+    network = draft.network
+    if name in network.storage_units.index:
+        network.storage_units_t.inflow[name] = inflow_mw
+    elif name in network.stores.index:
+        own = {"p_nom": inflow_mw.max(), "p_max_pu": inflow_mw / (inflow_mw.max() or 1)}
+        draft.add("Generator", f"{name} inflow", offer.name, bus=name, **own)
+
+
+def _add_terms(draft: Draft, name: str, key: str, offer: Storage, size: Size | None) -> None:
+    """A warranty and a capacity payment."""
+    network, one_way, payment = (
+        draft.network,
+        offer.round_trip_efficiency**0.5,
+        offer.capacity_payment,
+    )
+    given = size or Size.of_storage(offer, 0)
+    if size:
+        draft.fixed_cost -= capacity_payment(
+            offer, size.installed_mw, size.installed_mwh, size.capacity_left_mwh
+        )
+        payment = None
+    units = network.storage_units.index.intersection([name, f"{name} existing"])
+    drawn = [("StorageUnit-p_dispatch", each, 1 / one_way) for each in units]
+    drawn += [("Link-p", f"{name} discharge", 1.0)] * (name in network.stores.index)
+    if drawn and (payment or offer.max_cycles_per_year is not None):
+        draft.leave_to_rules("max_cycles_per_year and capacity_payment", key)
+        draft.storage_terms.append(
+            {
+                "name": name,
+                "drawn": drawn,
+                "duration_h": offer.durations_h[0],
+                "existing_mwh": given.installed_mwh,
+                "existing_mw": given.installed_mw,
+                "max_cycles_per_year": offer.max_cycles_per_year,
+                "per_mw_year": payment and payment.per_mw_year,
+                "lasting_mw_per_mwh": payment and one_way * (1 - offer.min_level) / payment.hours,
+            }
+        )
+
+
 def _unit(draft: Draft, bus: str, offer: Storage) -> dict[str, Any]:
     return {
         "bus": bus,
         "efficiency_store": offer.round_trip_efficiency**0.5,
         "efficiency_dispatch": offer.round_trip_efficiency**0.5,
         "marginal_cost": offer.variable_om_per_mwh,
+        "standing_loss": 1 - offer.kept_an_hour,
+        "p_min_pu": -float(offer.can_charge),
         "cyclic_state_of_charge": True,
         "cyclic_state_of_charge_per_period": not draft.case.is_history,
     }

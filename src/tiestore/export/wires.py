@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tiestore.export.draft import Draft
+from tiestore.formats.availability import flow_corridor_mw, link_limits
 from tiestore.schema.link import Link
 
 # PyPSA needs a finite rating.
@@ -41,19 +42,25 @@ def _add_grid(draft: Draft, region: str, has_limits: bool) -> None:
 
 
 def add_link(draft: Draft, key: str, link: Link) -> None:
-    """PyPSA's efficiency holds one way only, so a lossy link that can turn becomes two."""
+    """PyPSA's efficiency holds one way only, as does its cost, so such a link becomes two."""
     ends = [_converter(draft, link, region) for region in (link.source, link.target)]
-    turns = bool(link.loss) and link.min_mw < 0
-    ways = {f"link {link.name}": (ends, link.min_mw, link.max_mw)}
+    turns = bool(link.loss or link.tariff_per_mwh) and link.min_mw < 0
+    lowest_mw, highest_mw, in_service = _hourly_limits(draft, link)
+    ways = {f"link {link.name}": (ends, lowest_mw, highest_mw)}
     if turns:
         ways = {
-            f"link {link.name}": (ends, 0.0, max(link.max_mw, 0.0)),
-            f"link {link.name} reverse": (ends[::-1], max(-link.max_mw, 0.0), -link.min_mw),
+            f"link {link.name}": (ends, np.maximum(lowest_mw, 0), np.maximum(highest_mw, 0)),
+            f"link {link.name} reverse": (
+                ends[::-1],
+                np.maximum(-highest_mw, 0),
+                np.maximum(-lowest_mw, 0),
+            ),
         }
     ramp_mw = np.nan if link.ramp_mw_per_h is None else link.ramp_mw_per_h
     for name, ((source, target), low_mw, high_mw) in ways.items():
-        unit_mw = max(high_mw, -low_mw) or 1.0
+        unit_mw = max(np.max(high_mw), -np.min(low_mw)) or 1.0
         shared = {"bus0": source, "bus1": target, "efficiency": 1 - link.loss}
+        shared["marginal_cost"] = link.tariff_per_mwh * (1 - link.loss)
         draft.add(
             "Link",
             name,
@@ -71,7 +78,8 @@ def add_link(draft: Draft, key: str, link: Link) -> None:
                 f"{name} added",
                 "DC",
                 **shared,
-                p_min_pu=-float(low_mw < 0),
+                p_min_pu=-in_service * float(np.min(low_mw) < 0),
+                p_max_pu=in_service,
                 p_nom_extendable=True,
                 p_nom_max=offer.max_mw,
                 capital_cost=draft.system.economics.yearly_per_mw(offer) / len(ways),
@@ -82,9 +90,19 @@ def add_link(draft: Draft, key: str, link: Link) -> None:
     draft.leave_out("a link's ramp as it turns", key, has_ramp and turns)
     draft.leave_out("a link's ramp on the MW that are added", key, has_ramp and link.candidate)
     draft.leave_out("that added MW are the same both ways", key, turns and link.candidate)
+    is_capped = (link.hourly_min_mw, link.hourly_max_mw) != (None, None)
+    draft.leave_out("hourly limits on the MW that are added", key, is_capped and link.candidate)
     draft.leave_out("the stepped schedule", f"{key}.blocks", link.held_hours)
     for term in ("annual_energy_mwh", "min_annual_energy_mwh"):
         draft.leave_out("a link's yearly energy", f"{key}.{term}", getattr(link, term) is not None)
+
+
+def _hourly_limits(draft: Draft, link: Link) -> tuple[Any, Any, Any]:
+    """The lowest and highest flow, and the share of the poles in service."""
+    if not link.has_hourly_limits:
+        return link.min_mw, link.max_mw, 1.0
+    low_mw, high_mw = map(draft.of_hours, flow_corridor_mw(draft.case.days, link))
+    return low_mw, high_mw, draft.of_hours(link_limits(draft.case.days, link).share)
 
 
 def _converter(draft: Draft, link: Link, region: str) -> str:

@@ -22,10 +22,11 @@ from tiestore.formats.frames import days_of_frame, hours_of_frame
 from tiestore.formats.grid import Grid
 from tiestore.formats.grid_buses import read_grids
 from tiestore.formats.hours_table import read_hours, write_hours
+from tiestore.formats.profiles import clock_hours, hourly_profile
+from tiestore.formats.scales import scaled, unscaled
 from tiestore.schema.case_file import CaseFile
 from tiestore.schema.reading import read_yaml, validate
 from tiestore.schema.scenarios import with_changes
-from tiestore.schema.supply import Profile
 from tiestore.schema.system import System
 
 if TYPE_CHECKING:
@@ -41,7 +42,11 @@ class Case:
     system: System
     days: xr.Dataset
     """``load_mw``, ``renewable_mw``, ``reserve_up_mw``, ``reserve_down_mw`` and any series that
-    supplies name, by (day, hour, region); and ``weight`` by day. A history is one long day."""
+    keys name, by (day, hour, region); and ``weight`` by day. A history is one long day, and is
+    scaled as its regions say."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "days", scaled(self.system, self.days))
 
     @classmethod
     def load(cls, path: Path) -> Case:
@@ -169,17 +174,35 @@ class Case:
                 hourly_profile(days, name, each.limits_mw[0]).max() for each in region.supplies
             ]
         given += [max(link.min_mw, -link.max_mw) for link in system.links]
-        return float(max(given)) or 1.0
+        return float(max(*given, self._most_sold_mw())) or 1.0
+
+    def _most_sold_mw(self) -> float:
+        """A buyer's limit may be 1e9 for none, so it counts only as far as it could be supplied."""
+        wanted, offered = [0.0], float(self.days["renewable_mw"].values.max())
+        for name, region in self.system.regions.items():
+            wanted += [hourly_profile(self.days, name, each.max_mw).max() for each in region.sales]
+            offered += sum(kind.max_mw * kind.count for kind in region.thermal)
+            offered += sum(each.max_mw for each in region.candidates.offered.values())
+            offered += sum(each.existing_power_mw for each in region.technologies)
+            offered += sum(
+                hourly_profile(self.days, name, each.limits_mw[1]).max() for each in region.supplies
+            )
+        return min(max(wanted), offered)
 
     def series_problem(self) -> str | None:
         for name, region in self.system.regions.items():
-            for key, series in region.series_by_key.items():
+            for key, series in self.system.series_of(name).items():
                 lowest = hourly_profile(self.days, name, series).min()
-                if key.endswith("mw") and lowest < 0:
-                    return (
-                        f"regions.{name}.{key}: the series '{series}' falls to {lowest:g} MW. "
-                        "Give 0 or more."
-                    )
+                if key.endswith("mw") and not key.endswith("hourly_min_mw") and lowest < 0:
+                    return f"{key}: the series '{series}' falls to {lowest:g} MW. Give 0 or more."
+            for index, kind in enumerate(region.thermal):
+                counts = hourly_profile(self.days, name, kind.available or 0)
+                if problem := kind.availability_problem(counts):
+                    return f"regions.{name}.thermal[{index}].available: {problem}"
+            offers = region.candidates.offered.values()
+            is_resized = self.is_history and any(each.existing_mw is not None for each in offers)
+            if is_resized and (problem := self.candidates_problem()):
+                return problem
         return None
 
     def candidates_problem(self) -> str | None:
@@ -202,7 +225,7 @@ class Case:
             )
         key, write = ("hours", write_hours) if self.is_history else ("days", write_days)
         table_path = path.with_name(f"{path.stem}-{key}.csv")
-        write(table_path, self.days, self.system.series_needed)
+        write(table_path, unscaled(self.days), self.system.series_needed)
         folder = path.parent.resolve()
         system = self.system.with_file_paths(lambda file: relpath(Path(file).resolve(), folder))
         content = {
@@ -222,18 +245,3 @@ def _check_grids(system: System, source: Path | str) -> None:
         read_grids(system)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-
-
-def clock_hours(days: xr.Dataset) -> np.ndarray:
-    """The hour of the day, from 0 to 23, at each place along ``hour``."""
-    if "time" in days.coords:
-        return days["time"].values.astype("datetime64[h]").astype(int) % 24
-    return days["hour"].values % 24
-
-
-def hourly_profile(days: xr.Dataset, region: str, profile: Profile) -> np.ndarray:
-    """By (day, hour)."""
-    if isinstance(profile, str):
-        return days[profile].sel(region=region).transpose("day", "hour").values
-    values = np.array(profile)[clock_hours(days)] if isinstance(profile, list) else profile
-    return np.broadcast_to(values, (days.sizes["day"], days.sizes["hour"]))

@@ -14,7 +14,8 @@ from scipy.sparse.csgraph import connected_components
 from tiestore.errors import InputError, suggest
 from tiestore.formats.matlab_values import Unreadable
 from tiestore.formats.matpower import MatpowerCase
-from tiestore.schema.system import BUILT_IN_GRID, Network
+from tiestore.schema.region import Network
+from tiestore.schema.system import BUILT_IN_GRID
 
 log = logging.getLogger(__name__)
 

@@ -22,7 +22,7 @@ def _check_buses(system: System, name: str, grid: Grid) -> None:
     for offer in region.technologies:
         key = f"{region.storage_key(offer)}.bus" if offer.bus else "network.storage_bus"
         named[key] = region.storage_bus(offer)
-    for group in ("fixed", "hydro", "market"):
+    for group in ("fixed", "hydro", "market", "sales"):
         supplies = enumerate(getattr(region, group))
         named |= {f"{group}[{index}].bus": each.bus for index, each in supplies if each.bus}
     if region.network.renewable_bus is not None:

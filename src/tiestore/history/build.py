@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from tiestore.errors import InputError
 from tiestore.history import checks, day_grid
 from tiestore.history.scaling import scale_factors
 from tiestore.history.series import Measured, SeriesReader
-from tiestore.history.sources import Key, all_series, series_files
+from tiestore.history.sources import Key, all_series, series_files, signed_terms
 from tiestore.reading.options import parse_zone
 from tiestore.reading.timeline import MAX_YEARS
 from tiestore.schema.history import POWERS, History, Load, NamedSeries, Power, Reading, Renewable
@@ -66,7 +67,7 @@ def clean_history(
             notes.tell(f"{(values < 0).sum():,} negative hours raised to zero")
             values = values.clip(min=0)
         if key.role == "power" and isinstance(series, Power):
-            with _naming(key):
+            with _naming(key.path):
                 is_per_unit = measured[key].is_per_unit
                 scales[key] = scale_factors(
                     values, days[is_kept], ~is_test[is_kept], series, is_per_unit, notes
@@ -96,38 +97,48 @@ def clean_history(
 
 
 @contextmanager
-def _naming(key: Key) -> Iterator[None]:
+def _naming(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         names_override = any(f"`{name}`" in str(error) for name in Reading.model_fields)
         hint = " A file's keys go beside its path, under history.files." if names_override else ""
-        raise InputError(f"{key.path}: {error}{hint}") from None
+        raise InputError(f"{place}: {error}{hint}") from None
 
 
 def _read_all(settings: History, base: Path, zone: tzinfo) -> dict[Key, Measured]:
     listed = [
-        (key, series, series_files(settings, series, base, key.path))
+        (key, place, sign, term, series_files(settings, term, base, place))
         for key, series in all_series(settings).items()
+        for place, (sign, term) in signed_terms(key, series).items()
     ]
     reader = SeriesReader(zone)
     measured: dict[Key, Measured] = {}
-    for position, (key, series, files) in enumerate(listed):
-        reader.keep_only({path for _, _, later in listed[position:] for path, _ in later})
-        with _naming(key):
+    for position, (key, place, sign, series, files) in enumerate(listed):
+        reader.keep_only({path for *_, later in listed[position:] for path, _ in later})
+        with _naming(place):
             actual = measured[key._replace(role="power")] if key.role == "forecast" else None
-            measured[key] = reader.read(series, files, actual.units[0] if actual else None)
-            if actual and actual.is_per_unit != measured[key].is_per_unit:
+            owner = measured.get(key) or actual
+            found = reader.read(series, files, next(iter(owner.units), None) if owner else None)
+            if owner and owner.is_per_unit != found.is_per_unit:
+                other = "this column" if key in measured else "its forecast"
                 raise InputError(
-                    "only one of the series and its forecast is per unit, so they cannot be "
+                    f"only one of the series and {other} is per unit, so they cannot be "
                     "scaled alike. Correct `unit`, or convert one."
                 )
+            measured[key] = _with_term(measured[key], sign, found) if key in measured else found
             if measured[key].hourly.empty:
                 raise InputError(
                     f"{files[0][0]}: no hour has a value in every column asked for. Check "
                     "`column`, `where` and `combine`."
                 )
     return measured
+
+
+def _with_term(series: Measured, sign: int, term: Measured) -> Measured:
+    series.notes.extend(term.notes)
+    series.notes.tell("a column added" if sign > 0 else "a column taken off")
+    return replace(series, hourly=(series.hourly + sign * term.hourly).dropna())
 
 
 def _shared_hours(clocked: dict[Key, pd.Series], measured: dict[Key, Measured]) -> pd.DatetimeIndex:

@@ -88,7 +88,7 @@ class FrameHistory:
                 described[name] = _place(column) | {
                     "forecast": forecast if forecast in own else None
                 }
-        named = self.system.regions[region].series_by_key.values()
+        named = self.system.series_of(region).values()
         return (described or {"load": _place("load_mw")}) | {
             "series": {name: _place(name) for name in named},
             "covariates": {name: _place(name) for name in self.covariates if name in own},

@@ -38,9 +38,15 @@ def source_files(settings: History, base: Path) -> list[Path]:
     paths = (
         path
         for key, series in all_series(settings).items()
-        for path, _ in series_files(settings, series, base, key.path)
+        for place, (_, term) in signed_terms(key, series).items()
+        for path, _ in series_files(settings, term, base, place)
     )
     return list(dict.fromkeys(paths))
+
+
+def signed_terms(key: Key, series: Series) -> dict[str, tuple[int, Series]]:
+    """By place in the config: the series' own columns, then those of ``plus`` and ``minus``."""
+    return {key.path: (1, series)} | {f"{key.path}.{at}": it for at, it in series.terms.items()}
 
 
 def all_series(settings: History) -> dict[Key, Series]:

@@ -5,7 +5,7 @@ import xarray as xr
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.assets import most_mwh
 from tiestore.model.builder import Builder
-from tiestore.model.storage import annuities, efficiency, installed_mwh, of_stores
+from tiestore.model.storage import annuities, efficiency, gain_mw, installed_mwh, of_stores
 from tiestore.model.terms import Terms
 from tiestore.schema.storage import Ageing
 
@@ -83,11 +83,13 @@ def _add_cycle_fade(model: Builder, rules: list[Ageing], ages: xr.Variable) -> T
     by_state = _add_layers(model, layer_mwh, drawn, exists & (in_order > 0), layers, layer) * slope(
         layer
     )
-    steeper = slope(layer) - slope((layer - 1).clip(min=0))
+    # Where discharge is not all that lowers the energy, a follower counts the first piece too.
+    by_discharge = of_stores(model, lambda offer: not offer.moves_by_itself)
+    steeper = slope(layer) - slope((layer - 1).clip(min=0)) * ((layer > 0) | (by_discharge > 0))
     by_depth = (
         _add_depths(model, layer_mwh * layer, exists & (in_order == 0) & (steeper > 0)) * steeper
     )
-    return (by_state + by_depth).sum("layer") + drawn * slope(0.0) * (1 - in_order)
+    return (by_state + by_depth).sum("layer") + drawn * slope(0.0) * (1 - in_order) * by_discharge
 
 
 def _add_depths(model: Builder, depth_mwh: Terms, where: xr.Variable) -> Terms:
@@ -106,7 +108,7 @@ def _add_depths(model: Builder, depth_mwh: Terms, where: xr.Variable) -> Terms:
     model.require("ageing_beyond", follower.earlier() - follower - beyond, "<=", where=where)
     if "gap_h" in model.days:
         # After a gap the lead is not known, and the whole depth is the most that it can have been.
-        fall = model["discharge"] * (1 / efficiency(model)) - model["charge"] * efficiency(model)
+        fall = gain_mw(model) * -1
         after_gap = where & (model.given("gap_h") > 0)
         model.require("ageing_beyond_gap", fall + lead - depth_mwh - beyond, "<=", where=after_gap)
     return beyond

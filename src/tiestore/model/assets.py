@@ -7,6 +7,7 @@ import numpy as np
 
 from tiestore.formats.additions import OF_UNITS, Additions
 from tiestore.formats.case import Case
+from tiestore.schema.sales import Obligation, Sale
 from tiestore.schema.storage import Storage
 from tiestore.schema.supply import Supply
 from tiestore.schema.system import System
@@ -33,6 +34,18 @@ class Store:
     region: str
     offer: Storage
     bus: int | None
+
+
+@dataclass(frozen=True)
+class Promise:
+    """An obligation, with its sale."""
+
+    region: str
+    sale: Sale
+    terms: Obligation
+    supply: int
+    """The sale's place among the supplies."""
+    key: str
 
 
 def make_pools(
@@ -77,11 +90,24 @@ def make_stores(system: System) -> list[Store]:
     ]
 
 
-def make_supplies(system: System) -> list[tuple[str, Supply]]:
+def make_supplies(system: System) -> list[tuple[str, Supply | Sale]]:
+    """A sale is a supply whose output is negative."""
     return [
         (name, supply)
         for name, region in sorted(system.regions.items())
-        for supply in sorted(region.supplies, key=lambda supply: supply.name)
+        for supply in sorted(region.supplies_and_sales, key=lambda supply: supply.name)
+    ]
+
+
+def make_promises(system: System, has_dates: bool = True) -> list[Promise]:
+    """Typical days have no dates, and so no weeks or months."""
+    return [
+        Promise(region, sale, terms, supply, f"regions.{region}.sales[{at}].obligations[{index}]")
+        for supply, (region, sale) in enumerate(make_supplies(system))
+        if isinstance(sale, Sale)
+        for at in [system.regions[region].sales.index(sale)]
+        for index, terms in enumerate(sale.obligations)
+        if has_dates or not terms.needs_history
     ]
 
 
@@ -113,8 +139,11 @@ def _within(kind: Thermal, reach_mw: float) -> Thermal:
         )
         for regime in kind.ramps
     }
+    # Its outages alone stop and start a unit that must run.
+    times = {"min_up_h": 1, "min_down_h": 1} if kind.must_run and kind.is_sometimes_out else {}
     return kind.model_copy(
         update={
+            **times,
             "max_mw": max_mw,
             "ramp_mw_per_h": min(kind.ramp_mw_per_h, max_mw),
             "start_ramp_mw": min(kind.start_mw, max_mw),

@@ -12,7 +12,14 @@ import xarray as xr
 from scipy.sparse import csr_array
 
 from tiestore.formats.case import Case
-from tiestore.model.assets import make_pools, make_stores, make_supplies, reach_mw, split_pools
+from tiestore.model.assets import (
+    make_pools,
+    make_promises,
+    make_stores,
+    make_supplies,
+    reach_mw,
+    split_pools,
+)
 from tiestore.model.terms import Numbers, Terms, as_array
 
 Sign = Literal["<=", ">=", "="]
@@ -104,6 +111,7 @@ class Builder:
             self.pools = split_pools(self.pools, case.additions)
         self.stores = make_stores(case.system)
         self.supplies = make_supplies(case.system)
+        self.promises = make_promises(case.system, formulation.sizing)
         self.days = case.days.sortby(["day", "hour"]).sel(region=self.regions)
         self.sizes = {
             "day": self.days.sizes["day"],
@@ -113,6 +121,7 @@ class Builder:
             "pool": len(self.pools),
             "store": len(self.stores),
             "supply": len(self.supplies),
+            "obligation": len(self.promises),
         }
         self.column_blocks: dict[str, Columns] = {}
         self.row_blocks: dict[str, Rows] = {}
@@ -160,6 +169,10 @@ class Builder:
 
     def by(self, dim: str, values: Iterable[Any]) -> xr.Variable:
         return xr.Variable(dim, np.array(list(values), dtype=float))
+
+    def by_hour(self, dim: str, profiles: Iterable[np.ndarray]) -> xr.Variable:
+        """From one array by (day, hour) for each item of ``dim``."""
+        return stacked(self.days, dim, profiles)
 
     def in_region(self, dim: str, regions: Iterable[str]) -> xr.Variable:
         """1 where the item of ``dim`` lies in the region."""
@@ -250,6 +263,12 @@ class Builder:
 
 
 Family = Callable[[Builder], None]
+
+
+def stacked(days: xr.Dataset, dim: str, profiles: Iterable[np.ndarray]) -> xr.Variable:
+    each = list(profiles)
+    values = np.stack(each, -1) if each else np.zeros((days.sizes["day"], days.sizes["hour"], 0))
+    return xr.Variable(("day", "hour", dim), values)
 
 
 def _spread(numbers: Numbers, sizes: dict[str, int]) -> np.ndarray:

@@ -10,8 +10,8 @@ from tiestore.model.assets import most_mw
 from tiestore.model.balance import power_balance
 from tiestore.model.builder import Builder
 from tiestore.model.link import flow_range_mw, of_links
-from tiestore.model.storage import efficiency, installed_mwh, of_stores
-from tiestore.model.supply import supply_profiles
+from tiestore.model.storage import floor_mwh, of_stores, one_way_levels
+from tiestore.model.supply import is_sale, supply_profiles
 
 # A smaller outlet than this part of the power would only make the rows steep.
 _LEAST_OUTLET = 1000
@@ -27,7 +27,8 @@ def add_burning_limits(model: Builder) -> None:
     S is negative, the first right-hand side is discharge + S.
     """
     given = supply_profiles(model.system, model.days)
-    is_negative, minds = given["price"] < 0, model.system.minds_curtailment
+    is_negative = (given["price"] < 0) & ~is_sale(model.system)
+    minds = model.system.minds_curtailment
     if not (model.stores and (minds or is_negative.values.any())):
         return
     here = model.in_region("store", (store.region for store in model.stores))
@@ -64,11 +65,9 @@ def add_burning_limits(model: Builder) -> None:
     model.require("burning_turns", turns, "<=", top_mw, applies & (outlet_mw < top_mw))
 
     # Where curtailment is minded, every hour has these already.
-    before, one_way = model["energy"].earlier(), efficiency(model)
-    floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
-    is_due = applies & (not minds)
-    model.require("burning_floor", before - discharge * (1 / one_way) - floor, ">=", where=is_due)
-    model.require("burning_top", before + charge * one_way - model["capacity"], "<=", where=is_due)
+    (lowest, highest), is_due = one_way_levels(model), applies & (not minds)
+    model.require("burning_floor", lowest - floor_mwh(model), ">=", where=is_due)
+    model.require("burning_top", highest - model["capacity"], "<=", where=is_due)
 
 
 def _most_export_mw(model: Builder) -> xr.Variable:

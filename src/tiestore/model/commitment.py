@@ -17,13 +17,14 @@ def add_commitment(model: Builder) -> None:
     Σ start over the last min_up_h hours ≤ online[t]
     Σ stop over the last min_down_h hours ≤ n − online[t]
 
-    A unit that must run has online = n. A sizing may add to n.
+    A unit that must run has online = n, unless it is sometimes out. A sizing may add to n.
     """
     kinds, formulation = [pool.kind for pool in model.pools], model.formulation
     count = model.by("pool", (len(pool.units) for pool in model.pools))
     most = count + most_added_units(model)
     keeps_idlers = formulation.convex and formulation.idlers_stay_on
     always_on = model.by("pool", (k.must_run or (keeps_idlers and idles_freely(k)) for k in kinds))
+    always_on *= model.by("pool", (not (formulation.sizing and k.is_sometimes_out) for k in kinds))
     # A unit whose minimum times do not fit in one cycle is on or off throughout.
     can_cycle = (1 - always_on) * model.by(
         "pool",
@@ -52,7 +53,8 @@ def add_commitment(model: Builder) -> None:
 def idles_freely(kind: Thermal) -> bool:
     """Whether being online at 0 MW is as good as being off, so that it need never stop."""
     slowest = min(*ramp_limits(kind, upward=True), *ramp_limits(kind, upward=False))
-    return kind.min_mw == 0 and kind.fuel.c <= 0 and kind.start_mw <= slowest
+    is_free = kind.min_mw == 0 and kind.fuel.c <= 0 and kind.start_mw <= slowest
+    return is_free and not kind.is_sometimes_out
 
 
 def add_fleets(model: Builder) -> None:

@@ -9,7 +9,7 @@ import xarray as xr
 from tiestore.model.builder import Builder
 from tiestore.model.candidates import output_per_added_mw
 from tiestore.model.link import of_links
-from tiestore.schema.system import Network
+from tiestore.schema.region import Network
 
 
 @dataclass(frozen=True)

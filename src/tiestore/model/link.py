@@ -21,7 +21,7 @@ def most_added_mw(model: Builder) -> xr.Variable:
 
 def flow_range_mw(model: Builder) -> tuple[xr.Variable, xr.Variable]:
     """The lowest and highest flow, with every candidate built."""
-    min_mw = of_links(model, lambda link: link.min_mw)
+    min_mw = of_links(model, lambda link: link.lowest_mw)
     max_mw = of_links(model, lambda link: link.max_mw)
     return min_mw - most_added_mw(model) * (min_mw < 0), max_mw + most_added_mw(model)
 
@@ -40,18 +40,13 @@ def add_flows(model: Builder) -> None:
 
     MW that a sizing adds raise max_mw, and lower min_mw if that is negative.
     """
-    min_mw = of_links(model, lambda link: link.min_mw)
+    min_mw = of_links(model, lambda link: link.lowest_mw)
     max_mw = of_links(model, lambda link: link.max_mw)
     lowest_mw, highest_mw = flow_range_mw(model)
-    high = low = model.hourly("flow", "link", lower=lowest_mw, upper=highest_mw)
-    above, below = (
+    model.hourly("flow", "link", lower=lowest_mw, upper=highest_mw)
+    for name in ("room_above", "room_below"):
         model.hourly(name, "link", where=model.formulation.reserves)
-        for name in ("room_above", "room_below")
-    )
-    needs_room = model.formulation.reserves and model.system.planning.sharing == "deliverable"
-    if needs_room:
-        high, low = high + above, low - below
-    added = model["added_link"]
+    (high, low), needs_room, added = flow_envelope(model), _needs_room(model), model["added_link"]
     model.require("link_max", high - added, "<=", max_mw, (highest_mw > max_mw) | needs_room)
     model.require(
         "link_min", low + added * (min_mw < 0), ">=", min_mw, (lowest_mw < min_mw) | needs_room
@@ -62,6 +57,18 @@ def add_flows(model: Builder) -> None:
     limited = ramp < highest_mw - lowest_mw
     model.require("link_ramp_up", high - low.earlier(), "<=", ramp, limited)
     model.require("link_ramp_down", high.earlier() - low, "<=", ramp, limited)
+
+
+def flow_envelope(model: Builder) -> tuple[Terms, Terms]:
+    """The highest and lowest flow that must fit the link's limits."""
+    flow = model["flow"]
+    if not _needs_room(model):
+        return flow, flow
+    return flow + model["room_above"], flow - model["room_below"]
+
+
+def _needs_room(model: Builder) -> bool:
+    return model.formulation.reserves and model.system.planning.sharing == "deliverable"
 
 
 def held_hours(model: Builder) -> xr.Variable:

@@ -5,6 +5,7 @@ from typing import Any
 
 from tiestore.model.builder import Builder
 from tiestore.model.link import flow_range_mw, most_shared_mw, of_links
+from tiestore.model.supply import is_sale
 
 STATES = ("scheduled", "up", "down")
 
@@ -49,7 +50,7 @@ def add_losses(model: Builder) -> None:
 def add_absorption(model: Builder) -> None:
     """What arrives must go somewhere. This holds for a flow one way, and cuts off most of both:
 
-    (1 − loss)·sent ≤ load + charge + surplus + all that the region's other links can take
+    (1 − loss)·sent ≤ load + sales + charge + surplus + all that the region's other links can take
     """
     lowest_mw, highest_mw = flow_range_mw(model)
     turns = (of_links(model, lambda link: link.loss) > 0) & (lowest_mw < 0)
@@ -61,6 +62,8 @@ def add_absorption(model: Builder) -> None:
     room_mw = model.given("load_mw").clip(min=0) + can_take_mw.sum("link") - can_take_mw
     stores = model.in_region("store", (store.region for store in model.stores))
     sinks = (model["charge"] * stores).sum("store") + model["energy_surplus"]
+    buyers = model.in_region("supply", (name for name, _ in model.supplies)) * is_sale(model.system)
+    sinks -= (model["supplied"] * buyers).sum("supply")
     back, arriving = model["back_scheduled"], 1 - of_links(model, lambda link: link.loss)
     for way, sent, end in (("forward", back + model["flow"], enters), ("back", back, leaves)):
         absorbed = sent * arriving - (sinks * end).sum("region")

@@ -42,6 +42,22 @@ def installed_mw(model: Builder) -> Terms:
     return built_mw(model) + model.constant(of_stores(model, lambda offer: offer.existing_power_mw))
 
 
+def floor_mwh(model: Builder) -> Terms:
+    return installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
+
+
+def gain_mw(model: Builder) -> Terms:
+    """By how much the stored energy rises in an hour."""
+    one_way = efficiency(model)
+    own = model["inflow"] - model["leaked"]
+    return model["charge"] * one_way - model["discharge"] * (1 / one_way) + own
+
+
+def energy_at_start(model: Builder) -> Terms:
+    """From the hour's own variables, and so also after a gap."""
+    return model["energy"] - gain_mw(model)
+
+
 def add_sizes(model: Builder) -> None:
     """With E and P the MWh and MW built, on top of what exists:
 
@@ -81,13 +97,18 @@ def add_power(model: Builder) -> None:
 
     charge + discharge ≤ P
     reserve_up ≤ P − discharge + charge        reserve_down ≤ P − charge + discharge
+
+    For a store that cannot charge, charge is 0, and so is P in the last of these.
     """
     power, reserves = installed_mw(model), model.formulation.reserves
-    charge, discharge = model.hourly("charge", "store"), model.hourly("discharge", "store")
+    can_charge = of_stores(model, lambda offer: offer.can_charge)
+    charge = model.hourly("charge", "store", upper=xr.where(can_charge, np.inf, 0))
+    discharge = model.hourly("discharge", "store")
     model.require("storage_power", charge + discharge - power, "<=")
-    for direction, net in (("up", discharge - charge), ("down", charge - discharge)):
+    rooms = {"up": power - discharge + charge, "down": power * can_charge - charge + discharge}
+    for direction, room in rooms.items():
         reserve = model.hourly(f"storage_reserve_{direction}", "store", where=reserves)
-        model.require(f"storage_power_{direction}", reserve + net - power, "<=", where=reserves)
+        model.require(f"storage_power_{direction}", reserve - room, "<=", where=reserves)
     wear = of_stores(model, lambda offer: offer.variable_om_per_mwh)
     model.costs["storage_wear"] = discharge * wear * model.given("weight")
 
@@ -100,16 +121,16 @@ def add_power(model: Builder) -> None:
 def add_energy(model: Builder) -> None:
     """With η each way's efficiency, and sums over the last conservatism_h hours of the same day:
 
-    energy[t] = energy[t−1] + η·charge[t] − discharge[t]/η
+    energy[t] = energy[t−1] + η·charge[t] − discharge[t]/η + inflow[t] − leaked[t]
     energy[t] − Σ reserve_up/η ≥ min_level·installed
     energy[t] + Σ reserve_down·η ≤ capacity
     """
     one_way = efficiency(model)
-    floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
+    floor = floor_mwh(model)
     energy = model.hourly("energy", "store")
-    stored, drawn = model["charge"] * one_way, model["discharge"] * (1 / one_way)
-    before = energy.earlier()
-    model.require("storage_balance", energy - before - stored + drawn, "=")
+    leaks = of_stores(model, lambda offer: offer.self_discharge_per_day) > 0
+    model.hourly("leaked", "store", where=leaks)
+    model.require("storage_balance", energy - energy.earlier() - gain_mw(model), "=")
 
     def called(direction: str, first_lag: int = 0) -> Terms:
         reserve = model[f"storage_reserve_{direction}"]
@@ -124,9 +145,19 @@ def add_energy(model: Builder) -> None:
     # Where curtailment has a price or a limit, a relaxation gains by charging and discharging at
     # once. These rows hold whenever it does only one, and take away much of that gain.
     if model.system.minds_curtailment and not model.formulation.plain:
-        model.require("storage_one_way_floor", before - drawn - called("up", 1) - floor, ">=")
-        top = before + stored + called("down", 1) - model["capacity"]
+        lowest, highest = one_way_levels(model)
+        model.require("storage_one_way_floor", lowest - called("up", 1) - floor, ">=")
+        top = highest + called("down", 1) - model["capacity"]
         model.require("storage_one_way_top", top, "<=")
+
+
+def one_way_levels(model: Builder) -> tuple[Terms, Terms]:
+    """The energy that the hour's discharge alone would leave, and its charge alone."""
+    before, one_way = (
+        model["energy"].earlier() + model["inflow"] - model["leaked"],
+        efficiency(model),
+    )
+    return before - model["discharge"] * (1 / one_way), before + model["charge"] * one_way
 
 
 def add_gaps(model: Builder) -> None:
@@ -137,10 +168,10 @@ def add_gaps(model: Builder) -> None:
     Where gaps are frequent g counts as 0, so that storage keeps its energy, as it does in a replay.
     """
     gap_h, one_way = model.given("gap_h"), efficiency(model)
-    found = model["energy"] - model["charge"] * one_way + model["discharge"] * (1 / one_way)
+    found = energy_at_start(model)
     # These rows are meant to reach across the gap.
     change = Terms((found - model["energy"].earlier()).pairs)
-    floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
+    floor = floor_mwh(model)
     reach_mwh, after_gap = installed_mw(model) * gap_h, gap_h > 0
     if has_frequent_gaps(model.days):
         # A gap before the first hour only says that the history does not wrap.

@@ -13,11 +13,12 @@ import xarray as xr
 
 from tiestore.formats.case import Case
 from tiestore.formats.days_table import VALUE_COLUMNS
-from tiestore.model import balance, losses, network, storage, supply
+from tiestore.model import balance, inflow, losses, network, storage, supply
 from tiestore.model.builder import Builder, Family, Formulation
 from tiestore.schema.system import System
 
 REFRESHED = (
+    inflow.add_inflow,
     storage.add_energy,
     supply.add_supplies,
     losses.add_losses,
@@ -28,7 +29,7 @@ REFRESHED = (
     balance.add_reserve_balance,
     network.add_line_limits,
 )
-"""The hourly families whose data both ``simulate/built_system.py`` and ``day_dispatch.py`` replace.
+"""The hourly families whose data is replaced, by ``model/refreshed.py`` or by those who call it.
 
 Losses read only the largest reserve need, as a limit, which the peak can stand for.
 """
@@ -73,8 +74,8 @@ class _Withheld:
         name = getattr(self.family, "func", self.family).__name__
         raise NotImplementedError(
             f"{name} reads {what}, but the operator's LP is built once for any "
-            "hours. Set its rows before each solve, in simulate/built_system.py and "
-            "typical_days/day_dispatch.py, and list it in REFRESHED in model/template.py."
+            "hours. Set its rows before each solve, through model/refreshed.py, and "
+            "list it in REFRESHED in model/template.py."
         )
 
 

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 from tiestore.model.builder import Builder, Sign, YearlyRule
 from tiestore.model.candidates import added_renewable
+from tiestore.model.supply import is_sale
 from tiestore.model.terms import Numbers, Terms
 from tiestore.schema.supply import Hydro
+
+_NOTHING = Terms()
 
 
 def add_contracts(model: Builder) -> None:
@@ -20,7 +23,7 @@ def add_contracts(model: Builder) -> None:
     for name, key, sign in terms:
         limits = [getattr(link, key) for link in model.links]
         mean_mw = model.by("link", (each or 0 for each in limits)) / model.hours_a_year
-        _require(model, name, "link", key, places, limits, model["flow"], sign, mean_mw)
+        require_yearly(model, name, "link", key, places, limits, model["flow"], sign, mean_mw)
 
 
 def add_water(model: Builder) -> None:
@@ -34,7 +37,7 @@ def add_water(model: Builder) -> None:
             (f"regions.{region}.hydro[{index}]", {"region": region, "supply": supply.name})
         )
     mean_mw = model.by("supply", (each or 0 for each in limits)) / model.hours_a_year
-    _require(
+    require_yearly(
         model,
         "water",
         "supply",
@@ -54,7 +57,7 @@ def add_curtailment_rule(model: Builder) -> None:
     share = model.by("region", (each or 0 for each in limits))
     excess = model["curtailed"] - added_renewable(model) * share
     allowed_mw = model.mean(model.given("renewable_mw")) * share
-    _require(
+    require_yearly(
         model, "curtailment", "region", key, _rule_places(model), limits, excess, "<=", allowed_mw
     )
 
@@ -70,7 +73,7 @@ def add_renewable_rule(model: Builder) -> None:
     green, other = generation(model)
     given_mw = model.mean(model.given("renewable_mw")) * (1 - share)
     margin = green * (1 - share) - other * share
-    _require(
+    require_yearly(
         model, "renewable", "region", key, _rule_places(model), limits, margin, ">=", -given_mw
     )
 
@@ -81,7 +84,7 @@ def add_lost_load_cap(model: Builder) -> None:
     model.sizes["system"] = 1
     allowed_mw = model.mean(model.given("load_mw").clip(min=0)).sum() * (share or 0.0)
     lost = model["lost"].sum("region")
-    _require(
+    require_yearly(
         model,
         "lost_load",
         "system",
@@ -97,6 +100,7 @@ def add_lost_load_cap(model: Builder) -> None:
 def generation(model: Builder) -> tuple[Terms, Terms]:
     """By region: what is renewable, beyond the wind and PV given; and what is not."""
     in_region = model.in_region("supply", (region for region, _ in model.supplies))
+    in_region = in_region * ~is_sale(model.system)
     is_green = model.by("supply", (supply.renewable for _, supply in model.supplies))
     units = model["output"] * model.in_region("pool", (pool.region for pool in model.pools))
     green, other = (
@@ -109,7 +113,7 @@ def _rule_places(model: Builder) -> list[tuple[str, dict[str, str]]]:
     return [(f"regions.{name}.rules", {"region": name}) for name in model.regions]
 
 
-def _require(
+def require_yearly(
     model: Builder,
     name: str,
     dim: str,
@@ -119,14 +123,16 @@ def _require(
     hourly: Terms,
     sign: Sign,
     mean_mw: Numbers,
+    of_sizes: Terms = _NOTHING,
 ) -> None:
+    """mean(hourly) + of_sizes against ``mean_mw``, for each item of ``dim`` that has a limit."""
     given = model.by(dim, (limit is not None for limit in limits))
     if not given.values.any():
         return
     row, slacks = f"yearly_{name}", (f"{name}_short", f"{name}_over")
     short = model.slack(slacks[0], dim, where=given * (sign != "<="))
     over = model.slack(slacks[1], dim, where=given * (sign != ">="))
-    model.require(row, model.mean(hourly) + short - over, sign, mean_mw, given)
+    model.require(row, model.mean(hourly) + of_sizes + short - over, sign, mean_mw, given)
     model.yearly_rules += [
         YearlyRule(row, slacks, index, f"{section}.{key}", place, limit, sign)
         for index, ((section, place), limit) in enumerate(zip(places, limits, strict=True))

@@ -12,7 +12,8 @@ def room_title(answer: Answer) -> str:
     decision = sizing_proof(answer).decision
     if not (decision and (room := decision.room)):
         return ""
-    title = f"Room to deviate, for at most {_money(room.extra_cost, answer)} a year more"
+    more = "less profit" if answer.evaluation.is_for_profit else "more"
+    title = f"Room to deviate, for at most {_money(room.extra_cost, answer)} a year {more}"
     if isinstance(answer, Replayed):
         return f"{title} than the bound's {amount(room.energy_mwh.chosen)} MWh, with foresight"
     return title

@@ -6,6 +6,7 @@ from tiestore.results.evaluation import Excess
 _COST_NAMES = {
     "storage_om": "storage O&M",
     "co2": "CO2",
+    "tariff": "link tariff",
     "start_up": "start-up",
     "bound_gap": "the bound's own gap",
 }

@@ -24,6 +24,7 @@ from tiestore.report.terminal import (
     rule_rows,
     section,
 )
+from tiestore.report.trade import as_shown, money_word, obligation_rows, sale_rows
 from tiestore.results.answer import Answer, Optimised, Replayed
 
 _WIDTH = 100
@@ -61,13 +62,15 @@ def describe_replay(answer: Replayed) -> str:
 def _replay_lines(title: str, answer: Replayed) -> list[str]:
     lines = [f"{title}, from {amount(answer.hours)} hours of history"]
     lines += describe_sizes(answer.sizes) + section(room_title(answer), room_rows(answer))
-    lines += section(f"Cost a year, in {answer.currency}", _cost_rows(answer))
+    lines += section(f"{money_word(answer)} a year, in {answer.currency}", _cost_rows(answer))
     if saving := saving_words(answer):
         lines.append(fill(saving, _WIDTH, initial_indent="  ", subsequent_indent="  "))
     if excess := answer.operation.excess:
         lines += section("Where the distance to the bound lies", excess_by_line(excess))
         lines += section("The weeks that hold most of it", excess_by_week(excess))
     lines += section("A year, as replayed", _lost_rows(answer) | approval_rows(answer))
+    lines += section("Sold a year", sale_rows(answer))
+    lines += section("Obligations", obligation_rows(answer))
     rules = rule_rows(answer.evaluation)
     breaches = breach_rows(answer)
     for key, mwh in answer.operation.missed_mwh.items():
@@ -84,11 +87,12 @@ def _note_lines(notes: list[str]) -> list[str]:
 
 def _cost_rows(answer: Replayed) -> dict[str, str]:
     bound = answer.bound_proof.bound
-    how = f"with forecasts only, and reserves at {100 * answer.operation.confidence:g}%"
-    rows = {"As replayed": f"{amount(answer.cost):>16}  {how}"}
+    reserves = f", and reserves at {100 * answer.operation.confidence:g}%"
+    how = "with forecasts only" + reserves * (not answer.evaluation.is_for_profit)
+    rows = {"As replayed": f"{amount(as_shown(answer.cost, answer)):>16}  {how}"}
     if bound is not None:
         words = f"{bound_claim(answer)}; the replay is {against_bound(answer, 'it')}"
-        rows["Bound"] = f"{amount(bound):>16}  {words}"
+        rows["Bound"] = f"{amount(as_shown(bound, answer)):>16}  {words}"
     if answer.bound_sizes is not None and answer.bound_proof.status != "optimal":
         rows["Bound's sizes"] = describe_proof(answer.bound_proof)
     return rows
@@ -103,6 +107,8 @@ def _paper_rows(paper: Replayed, recommended: Replayed) -> dict[str, str]:
 
 
 def _lost_rows(answer: Replayed) -> dict[str, str]:
+    if answer.evaluation.is_for_profit:
+        return {}
     rows = {"Lost load": _lost(answer)}
     if outages := answer.evaluation.outages:
         rows["With outages"] = (

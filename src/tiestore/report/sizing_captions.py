@@ -22,3 +22,17 @@ SIZING_FIGURES = {
     "sizing_worst_week": "The week with the greatest shortfall, or else with the highest net load, "
     "summed over the regions.",
 }
+OBLIGATIONS = {
+    "obligations": "Each obligation in each period, at the recommended sizes: what was sold, as a "
+    "share of what the buyer would have taken in the hours that count. A period is named by its "
+    "first day."
+}
+"""A table and a figure, which only a study with obligations has."""
+PROFIT_FIGURES = {
+    "sizing_cost": "Profit a year against the storage built. The flatter the curves, the less the "
+    "exact size matters. The distance between them is the price of not knowing the future. Hollow "
+    "points miss a rule.",
+    "sizing_year": "The energy in storage and the sales in every hour, at the recommended sizes.",
+    "sizing_worst_week": "The week with the least wind and PV, summed over the regions.",
+}
+"""In place of ``SIZING_FIGURES``, for a study that sells and has no load."""

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from tiestore.report import style
 from tiestore.report.sources import Sources
+from tiestore.report.trade import money_word
 from tiestore.results.answer import load_answer, sizing_proof
 
 NO_SIZES = "The sizing has no solution."
@@ -17,8 +18,9 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
     curve, replays, answers = (sources.table(name) for name in ("curve", "replays", "answers"))
     if curve.empty:
         return style.notice(NO_SIZES)
-    bound = sizing_proof(sources.get("summary", lambda files: load_answer(files[0]))).bound
-    scale, unit = _cost_unit(curve["cost"].abs().max())
+    answer = sources.get("summary", lambda files: load_answer(files[0]))
+    bound, (scale, unit) = sizing_proof(answer).bound, _cost_unit(curve["cost"].abs().max())
+    scale *= -1 if answer.evaluation.is_for_profit else 1
     figure, grid = style.panels(row_height=2.6)
     axes = grid[0, 0]
 
@@ -41,14 +43,15 @@ def cost_figure(sources: Sources, across: str, across_label: str, with_lost_load
         on_line = (replays[policy] == chosen[policy]).all(axis=1)
         on_line &= replays["move"].isin(["total", "bound's sizes"])
         plot(replays[~on_line & ~replays["is_recommended"]], "other replays", ".", style.SKY, 6)
-        plot(replays[on_line], f"replayed at {100 * chosen['confidence']:g}%", "o-", style.BLUE)
+        level = f" at {100 * chosen['confidence']:g}%" * (not answer.evaluation.is_for_profit)
+        plot(replays[on_line], f"replayed{level}", "o-", style.BLUE)
         designs = answers.iloc[2:].dropna(subset="cost").groupby("answer", sort=False)
         for (name, row), marker in zip(designs, cycle("D^v<>")):
             plot(row, str(name), marker, style.GREEN, 5)
         plot(answers.iloc[1:2], "recommended", "*", style.RED, 10)
     if with_lost_load and bound is not None:
         axes.axhline(bound / scale, color=style.BLACK, linestyle=":", linewidth=0.9, label="bound")
-    what = "Cost" if with_lost_load else "Cost without lost load"
+    what = money_word(answer) + " without lost load" * (not with_lost_load)
     axes.set(xlabel=across_label, ylabel=f"{what} ({unit}{sources.currency}/yr)")
     axes.locator_params(axis="x", nbins=5)
     axes.xaxis.set_major_formatter("{x:,.10g}")
@@ -63,8 +66,15 @@ def hourly_totals(sources: Sources) -> pd.DataFrame | None:
     case = sources.case()
     hours = plan.sizes.for_system(case.system).built_case(case).days.sum(["day", "region"])
     totals = plan.regions.drop(columns="region").groupby("time").sum()
-    for name, table in (("thermal_mw", plan.units), ("supplied_mw", plan.supplies)):
-        totals[name] = table.groupby("time")["output_mw"].sum().reindex(totals.index, fill_value=0)
+    is_sold = plan.supplies["output_mw"] < 0
+    tables = {
+        "thermal": plan.units,
+        "supplied": plan.supplies[~is_sold],
+        "sold": plan.supplies[is_sold],
+    }
+    for name, table in tables.items():
+        by_time = table.groupby("time")["output_mw"].sum().abs()
+        totals[f"{name}_mw"] = by_time.reindex(totals.index, fill_value=0)
     totals = totals.astype(float).assign(
         **{name: hours[name].values for name in ("load_mw", "renewable_mw")}
     )

@@ -12,6 +12,8 @@ def bound_claim(answer: Answer) -> str:
     """What the bound is, in words that the cost beside it does not belie."""
     if isinstance(answer, Replayed) and _why_under(answer):
         return "with foresight, and every rule kept"
+    if answer.evaluation.is_for_profit:
+        return "no operator meets the rules and earns more"
     return "no operator meets the rules for less"
 
 
@@ -19,9 +21,10 @@ def against_bound(answer: Replayed, name: str) -> str:
     """Such as "2.0% above it", where ``name`` is "it". The answer has a bound."""
     extra = _over_bound(answer)
     by = _by(extra, answer.operation.replayed_gap, answer)
+    worse, better = ("below", "OVER") if answer.evaluation.is_for_profit else ("above", "UNDER")
     if extra >= 0:
-        return f"{by} above {name}"
-    return f"{by} UNDER {name}, {why}" if (why := _why_under(answer)) else f"level with {name}"
+        return f"{by} {worse} {name}"
+    return f"{by} {better} {name}, {why}" if (why := _why_under(answer)) else f"level with {name}"
 
 
 def more_or_less(answer: Replayed, other: Replayed) -> str:

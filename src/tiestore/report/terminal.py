@@ -4,6 +4,7 @@ from pathlib import Path
 
 from tiestore.report.decision import room_rows, room_title, saving_line
 from tiestore.report.numbers import amount, share
+from tiestore.report.trade import as_shown, money_word, obligation_rows, sale_rows
 from tiestore.results.answer import Answer, Optimised
 from tiestore.results.evaluation import CustomOutcome, Evaluation, RuleOutcome
 from tiestore.results.investments import Size
@@ -174,14 +175,18 @@ def _describe_sizes_and_costs(answer: Optimised) -> list[str]:
     evaluation, proof = answer.evaluation, answer.proof
     costs = {kind: cost for kind, cost in evaluation.costs.items() if cost} | {"total": answer.cost}
     rows = {
-        kind.replace("_", " ").replace(" om", " O&M").replace("co2", "CO2"): f"{amount(cost):>16}"
+        kind.replace("_", " ")
+        .replace(" om", " O&M")
+        .replace("co2", "CO2"): f"{amount(as_shown(cost, answer)):>16}"
         for kind, cost in costs.items()
     }
     lines = describe_sizes(answer.sizes) + saving_line(answer)
     lines += section(room_title(answer), room_rows(answer))
-    lines += section(f"Cost a year, in {answer.currency}, verified on the true cost curve", rows)
+    title = f"{money_word(answer)} a year, in {answer.currency}, verified on the true cost curve"
+    lines += section(title, rows) + section("Sold a year", sale_rows(answer))
+    lines += section("Obligations", obligation_rows(answer))
     lines += section("A year", approval_rows(answer)) + section("Rules", rule_rows(evaluation))
-    if evaluation.lost_mwh_per_year is not None:
+    if evaluation.lost_mwh_per_year is not None and not evaluation.is_for_profit:
         lines.append(f"Lost    {amount(evaluation.lost_mwh_per_year)} MWh of load a year")
     objective, bound = amount(proof.objective, 6), amount(proof.bound, 6)
     seconds = answer.usage.seconds or 0

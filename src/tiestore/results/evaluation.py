@@ -79,7 +79,43 @@ class RuleOutcome(Record):
 
     @property
     def is_share(self) -> bool:
-        return self.key.endswith("_share")
+        return self.key.endswith("share")
+
+
+class PeriodOutcome(Record):
+    """Not a year's figures, but the period's own."""
+
+    period: str
+    """Its first day, a typical day's name, or ``all``."""
+    wanted_mwh: float
+    """What the buyer would have taken in the hours that count."""
+    sold_mwh: float
+    short_mwh: float
+    penalty: float
+
+    @property
+    def share_met(self) -> float:
+        return self.sold_mwh / self.wanted_mwh
+
+
+class ObligationOutcome(Record):
+    key: str
+    share: float
+    per: str
+    hours: list[int] | None
+    penalty_per_mwh: float | None
+    short_mwh: float
+    penalty: float
+    periods: list[PeriodOutcome]
+    """Those in which the buyer wanted anything."""
+
+
+class SaleYear(Record):
+    region: str
+    name: str
+    sold_mwh: float
+    revenue: float
+    obligations: list[ObligationOutcome] = []
 
 
 class CustomOutcome(Record):
@@ -173,6 +209,12 @@ class Evaluation(Record):
     custom_constraints: list[CustomOutcome] = []
     outages: SampledOutages | None = None
     curtailment_ties: list[CurtailmentTie] = []
+    sales: list[SaleYear] = []
+
+    @property
+    def is_for_profit(self) -> bool:
+        """Whether it sells and serves no load, so that its cost is best read as a profit."""
+        return bool(self.sales and self.approval and not self.approval.load_mwh)
 
 
 class WeekExcess(Record):

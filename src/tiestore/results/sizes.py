@@ -11,6 +11,7 @@ import pandas as pd
 
 from tiestore.errors import InputError
 from tiestore.formats.case import Case
+from tiestore.formats.scales import as_given
 from tiestore.results.investments import (
     Investment,
     Kind,
@@ -177,7 +178,7 @@ class Sizes(Mapping[Investment, Size]):
         )
 
     def built_system(self, system: System) -> System:
-        """With everything that is built counted as existing, and nothing left on offer."""
+        """With everything that is built counted as existing, and nothing left to offer or scale."""
 
         def installed(region: str, offer: Storage) -> Storage:
             size = self.storage[region, offer.name]
@@ -190,9 +191,8 @@ class Sizes(Mapping[Investment, Size]):
             for kind in region.thermal:
                 count = kind.count + self.standing(Kind.UNITS, name, kind.name).count
                 thermal.append(kind.model_copy(update={"count": count, "candidate": None}))
-            regions[name] = region.model_copy(
-                update={"thermal": thermal, "candidates": Candidates()}
-            )
+            settled = {"candidates": Candidates(), "load_scale": 1.0, "renewable_scale": 1.0}
+            regions[name] = region.model_copy(update=settled | {"thermal": thermal})
         for link in system.links:
             more_mw = self.standing(Kind.LINK, link.name).power_mw
             limits = {
@@ -215,7 +215,7 @@ class Sizes(Mapping[Investment, Size]):
         ]
 
     def built_case(self, case: Case) -> Case:
-        days = case.days.sortby("region")
+        days = as_given(case.days).sortby("region")
         grows = self.standing(Kind.WIND).power_mw or self.standing(Kind.PV).power_mw
         if problem := grows and case.candidates_problem():
             raise InputError(problem)

@@ -13,7 +13,7 @@ def breadth(system: System) -> float:
     """Each part adds columns to every hour. Identical units are one part, as in the models."""
     parts = len(system.links)
     for region in system.regions.values():
-        parts += 1 + len(region.thermal) + len(region.technologies) + len(region.supplies)
+        parts += 1 + len(region.thermal) + len(region.technologies) + len(region.supplies_and_sales)
     return max(1, parts / _DEFAULT_PARTS)
 
 

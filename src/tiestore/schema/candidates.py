@@ -36,6 +36,15 @@ class MoreRenewable(Candidate):
     installed_mw: Positive | None = None
     """Capacity behind the `wind_mw` or `pv_mw` column. A case must give it; a config takes it
     from the series' `capacity_mw`."""
+    existing_mw: NonNegative | None = None
+    """What stands already, if that is not `installed_mw`. With 0, the series only gives the output
+    per MW."""
+
+    @property
+    def existing_share(self) -> float:
+        """Of the series."""
+        is_given = self.existing_mw is not None and self.installed_mw
+        return self.existing_mw / self.installed_mw if is_given else 1.0  # type: ignore[operator]
 
 
 class Candidates(Section):

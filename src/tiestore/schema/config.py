@@ -90,7 +90,9 @@ class Config(System):
                 )
         for name in self.regions:
             if name not in self.history.regions:
-                raise ValueError(f"history.regions lacks '{name}'. Add its load, wind or pv.")
+                raise ValueError(
+                    f"history.regions lacks '{name}'. Add its load, wind or pv, or `{name}: {{}}`."
+                )
         days = self.typical_days.per_season * len(self.history.seasons)
         if days > _MAX_TYPICAL_DAYS:
             raise ValueError(

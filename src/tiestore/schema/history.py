@@ -9,7 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from tiestore.reading.options import Options, Texts, Zone, listed
 from tiestore.reading.units import parse_unit
 from tiestore.schema.base import Count, Fraction, Name, Number, Positive, Section, Whole
-from tiestore.schema.supply import RESERVED_COLUMNS
+from tiestore.schema.base import listed as listed_sections
+from tiestore.schema.profiles import RESERVED_COLUMNS
 
 POWERS = ("load", "wind", "pv")
 RESERVED_NAMES = (*POWERS, *RESERVED_COLUMNS)
@@ -67,33 +68,14 @@ class File(Reading):
         return {"path": given} if isinstance(given, str | list) else given
 
 
-class Series(Section):
-    """Where one series is."""
-
-    file: Texts
-    """A name from `history.files`, a path, a glob, `package:MODULE/PATH`, or a list of them."""
-    column: Texts | None = None
-    """A column's name or an unambiguous part of it. A list, or a pattern with `*`, is summed. It
-    may be left out if the file has only one column of values."""
-    where: dict[str, Texts] = Field({}, max_length=10)
-    """Row filter for a long table, as `{column: value}`. A list of values is summed."""
-    combine: Literal["join", "sum"] = "join"
-    """Whether several files are stretches of one series (`join`) or parts to add up (`sum`)."""
-    shift_h: Shift = 0
-    """Moves the series this many hours later."""
-    valid_range: Range | None = None
-    """`[lowest, highest]` in the file's own numbers, with `null` for no limit. Values outside it
-    count as missing."""
-
-
-class GivenForecast(Section):
-    """Where a series' own day-ahead forecast is. A bare text is its `column`. Without `file`, every
-    key that is left out is the series' own."""
+class Term(Section):
+    """A column that is added to a series, or taken from it. A bare text is its `column`. Without
+    `file`, every key that is left out is the series' own."""
 
     file: Texts | None = None
     """As for a series."""
     column: Texts | None = None
-    """As for a series; by default the series' own."""
+    """As for a series."""
     where: dict[str, Texts] | None = Field(None, max_length=10)
     """As for a series."""
     combine: Literal["join", "sum"] | None = None
@@ -114,8 +96,68 @@ class GivenForecast(Section):
     @model_validator(mode="after")
     def _check_place(self) -> Self:
         if not (self.file or self.column or self.where):
-            raise ValueError("a forecast needs a column, file or where of its own. Add one.")
+            raise ValueError("it needs a column, file or where of its own. Add one.")
         return self
+
+    def beside(self, series: "Series") -> dict[str, Any]:
+        """Its keys as those of a series."""
+        given = self.model_dump(exclude_none=True)
+        if self.file:
+            return {"column": series.column} | given
+        own = series.model_dump(include=set(Term.model_fields))
+        return own | given | {"where": series.where | given.get("where", {})}
+
+
+Terms = Annotated[list[Term], Field(max_length=50), BeforeValidator(listed_sections)]
+
+
+class Series(Section):
+    """Where one series is."""
+
+    file: Texts
+    """A name from `history.files`, a path, a glob, `package:MODULE/PATH`, or a list of them."""
+    column: Texts | None = None
+    """A column's name or an unambiguous part of it. A list, or a pattern with `*`, is summed. It
+    may be left out if the file has only one column of values."""
+    where: dict[str, Texts] = Field({}, max_length=10)
+    """Row filter for a long table, as `{column: value}`. A list of values is summed."""
+    combine: Literal["join", "sum"] = "join"
+    """Whether several files are stretches of one series (`join`) or parts to add up (`sum`)."""
+    shift_h: Shift = 0
+    """Moves the series this many hours later."""
+    valid_range: Range | None = None
+    """`[lowest, highest]` in the file's own numbers, with `null` for no limit. Values outside it
+    count as missing."""
+    plus: Terms = []
+    """Columns to add, before any scaling. An hour that one of them lacks is missing."""
+    minus: Terms = []
+    """Columns to take off, likewise."""
+
+    @property
+    def terms(self) -> "dict[str, tuple[int, Self]]":
+        """By key: each one's sign, and it as a series to read."""
+        return {
+            f"{key}[{index}]": (sign, self.model_validate(term.beside(self)))
+            for key, sign in (("plus", 1), ("minus", -1))
+            for index, term in enumerate(getattr(self, key))
+        }
+
+    @model_validator(mode="after")
+    def _check_units_of_terms(self) -> Self:
+        has_unit = any(term.unit for term in (*self.plus, *self.minus))
+        if has_unit and "unit" not in type(self).model_fields:
+            raise ValueError("a covariate has no unit, so plus and minus take none. Remove it.")
+        return self
+
+
+class GivenForecast(Term):
+    """Where a series' own day-ahead forecast is. A bare text is its `column`. Without `file`, every
+    key that is left out is the series' own, but for `plus` and `minus`."""
+
+    plus: Terms = []
+    """As for a series."""
+    minus: Terms = []
+    """As for a series."""
 
 
 class Power(Series):
@@ -133,13 +175,7 @@ class Power(Series):
     @property
     def forecast_series(self) -> "Power | None":
         """The forecast as a series to read."""
-        if self.forecast is None:
-            return None
-        given = self.forecast.model_dump(exclude_none=True)
-        if self.forecast.file:
-            return Power.model_validate({"column": self.column} | given)
-        own = self.model_dump(include=set(GivenForecast.model_fields))
-        return Power.model_validate(own | given | {"where": self.where | given.get("where", {})})
+        return self.forecast and Power.model_validate(self.forecast.beside(self))
 
 
 class NamedSeries(Series):
@@ -173,7 +209,8 @@ class Renewable(Power):
     """Wind or PV output."""
 
     capacity_mw: Positive | None = None
-    """The planned capacity: output per MW installed is multiplied by it."""
+    """The planned capacity: output per MW installed is multiplied by it. Where none exists yet,
+    give a size that might be built, and set `existing_mw: 0` on the region's candidate."""
     installed_mw: Number | dict[str, Number] | Literal["estimate"] | None = None
     """Capacity behind the measured output: a number, `{date: MW}` (straight lines between dates),
     or `estimate` for a fleet that grew. By default the highest hour of the training days."""
@@ -236,8 +273,6 @@ class RegionHistory(Section):
 
     @model_validator(mode="after")
     def _check_series(self) -> Self:
-        if not self.powers:
-            raise ValueError("a region needs at least one of load, wind and pv. Add one.")
         for name in self.covariates:
             if name in POWERS:
                 raise ValueError(f"a covariate cannot be named '{name}'. Try '{name}_forecast'.")
@@ -273,8 +308,16 @@ class History(Section):
     """Gaps up to this long are interpolated; a day that a longer gap touches is dropped."""
     files: Annotated[dict[Name, File], BeforeValidator(_or_empty)] = Field({}, max_length=1000)
     """Files by name, each a path or a path with reading overrides."""
-    regions: dict[Name, RegionHistory] = Field(min_length=1, max_length=50)
+    regions: dict[Name, Annotated[RegionHistory, BeforeValidator(_or_empty)]] = Field(
+        min_length=1, max_length=50
+    )
     """Each region's series."""
+
+    @model_validator(mode="after")
+    def _check_some_power(self) -> Self:
+        if not any(region.powers for region in self.regions.values()):
+            raise ValueError("some region needs at least one of load, wind and pv. Add one.")
+        return self
 
     @property
     def capacities_mw(self) -> dict[str, dict[str, float | None]]:

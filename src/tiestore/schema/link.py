@@ -1,6 +1,6 @@
 """HVDC links."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -11,29 +11,20 @@ from tiestore.schema.base import (
     NonNegative,
     Number,
     Section,
-    Whole,
-    read_number,
+    listed,
 )
 from tiestore.schema.candidates import MoreLink
 from tiestore.schema.outages import Outage
-
-
-def _block(given: Any) -> Any:
-    if not isinstance(given, list | tuple) or len(given) != 2:
-        raise ValueError(
-            f"expected the first and last hour of a block, not {given!r:.60}. Write the blocks "
-            "like [[0, 7], [8, 23]]."
-        )
-    for hour in map(read_number, given):
-        if hour not in range(24):
-            raise ValueError(
-                f"there is no hour {hour!r:.20}".removesuffix(".0")
-                + ". Hours run from 0 to 23, and a block includes its last hour."
-            )
-    return given
-
-
-Block = Annotated[list[Whole], BeforeValidator(_block)]
+from tiestore.schema.profiles import (
+    Block,
+    DatedOutage,
+    Power,
+    Price,
+    check_dated_counts,
+    hours_of,
+    named_series,
+    not_by_the_hour,
+)
 
 
 class Link(Section):
@@ -45,10 +36,19 @@ class Link(Section):
     """Region that a positive flow leaves."""
     target: Name = Field(alias="to")
     """Region that a positive flow enters."""
-    min_mw: Number = 0.0
+    min_mw: Annotated[Number, not_by_the_hour("hourly_min_mw")] = 0.0
     """Lowest flow; negative allows the reverse direction."""
-    max_mw: Number
+    max_mw: Annotated[Number, not_by_the_hour("hourly_max_mw")]
     """Highest flow."""
+    hourly_min_mw: Price | None = None
+    """A further floor: 24 numbers from 0:00, or the name of a series of the `from` region."""
+    hourly_max_mw: Power | None = None
+    """A further ceiling, in the same forms. It also limits MW that are added."""
+    dated_outages: Annotated[list[DatedOutage], BeforeValidator(listed)] = []
+    """Poles that are known to be out. Each takes its share of `max_mw`, and of a negative
+    `min_mw`."""
+    tariff_per_mwh: NonNegative = 0.0
+    """Paid on what arrives, at either end."""
     ramp_mw_per_h: NonNegative | None = None
     """Largest change between hours, reserves included; no limit if left out."""
     annual_energy_mwh: Number | None = None
@@ -70,13 +70,29 @@ class Link(Section):
     @property
     def held_hours(self) -> list[int]:
         """The hours of the day in which the flow must stay as it was the hour before."""
-        return [hour for block in self.blocks for hour in _hours_of(block)[1:]]
+        return [hour for block in self.blocks for hour in hours_of(block)[1:]]
+
+    @property
+    def has_hourly_limits(self) -> bool:
+        return bool(self.dated_outages) or (self.hourly_min_mw, self.hourly_max_mw) != (None, None)
+
+    @property
+    def lowest_mw(self) -> float:
+        """In any hour. A least flow gives way to a limit that is lower."""
+        return min(self.min_mw, 0.0) if self.has_hourly_limits else self.min_mw
+
+    @property
+    def series_by_key(self) -> dict[str, str]:
+        return named_series(self, "hourly_min_mw", "hourly_max_mw")
 
     @model_validator(mode="after")
     def _check_terms(self) -> Self:
+        check_dated_counts(self.dated_outages, "poles", self.poles)
+        if self.has_hourly_limits and self.max_mw < 0:
+            raise ValueError("limits by the hour need a max_mw of 0 or more. Swap from and to.")
         owner: dict[int, list[int]] = {}
         for block in self.blocks:
-            for hour in _hours_of(block):
+            for hour in hours_of(block):
                 if hour in owner:
                     raise ValueError(
                         f"blocks {owner[hour]} and {block} both hold hour {hour}. A block includes "
@@ -88,8 +104,3 @@ class Link(Section):
                 "annual_energy_mwh and min_annual_energy_mwh both limit the energy. Keep one."
             )
         return self
-
-
-def _hours_of(block: list[int]) -> list[int]:
-    first, last = block
-    return [(first + step) % 24 for step in range((last - first) % 24 + 1)]

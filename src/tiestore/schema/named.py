@@ -7,12 +7,12 @@ from tiestore.schema.system import System
 
 def check_named_series(system: System, history: History) -> None:
     """Raises a ``ValueError``, as a validator does."""
-    for name, region in system.regions.items():
+    for name in system.regions:
         known = history.regions[name].series
-        for key, series in region.series_by_key.items():
+        for key, series in system.series_of(name).items():
             if series not in known:
                 hint = f" {suggest(series, known)}" if known else ""
                 raise ValueError(
-                    f"regions.{name}.{key}: there is no series '{series}'. Add it under "
+                    f"{key}: there is no series '{series}'. Add it under "
                     f"history.regions.{name}.series, or give a number.{hint}"
                 )

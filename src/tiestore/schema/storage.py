@@ -15,6 +15,7 @@ from tiestore.schema.base import (
     read_number,
 )
 from tiestore.schema.outages import Outage
+from tiestore.schema.profiles import Power, named_series
 
 
 class Ageing(Section):
@@ -37,6 +38,15 @@ class Ageing(Section):
     """A cycle of depth d uses `life_per_full_cycle` · d^exponent."""
     fade_per_life: Fraction = 0.2
     """Share of capacity lost over one life."""
+
+
+class CapacityPayment(Section):
+    """Earned on min(MW, η · (capacity left − floor) / `hours`), of new and existing storage."""
+
+    per_mw_year: NonNegative
+    """What a MW earns in a year."""
+    hours: Positive
+    """For how long a MW must last to earn it in full."""
 
 
 def _duration(given: Any) -> float | list[float]:
@@ -88,6 +98,17 @@ class Storage(Section):
     """The same for a MWh installed."""
     variable_om_per_mwh: NonNegative = 0.0
     """Cost of a MWh discharged."""
+    self_discharge_per_day: Fraction = Field(0.0, lt=1)
+    """Share of the energy above the floor that is lost in a day."""
+    max_cycles_per_year: NonNegative | None = None
+    """A warranty: most energy drawn in a year, over the energy installed."""
+    inflow_mw: Power = 0.0
+    """Energy that enters with no loss, and may be spilled: a number, 24 numbers from 0:00, or the
+    name of an hourly series."""
+    can_charge: bool = True
+    """`false` if only the inflow fills it, as in a reservoir or a solar-thermal plant."""
+    capacity_payment: CapacityPayment | None = None
+    """A yearly payment for dependable MW."""
     bus: Count | None = None
     """Bus number; `network.storage_bus` if left out."""
     parts: Count = Field(1, le=1000)
@@ -110,6 +131,33 @@ class Storage(Section):
         if self.existing_mw is None:
             return self.existing_mwh / self.durations_h[0]
         return self.existing_mw
+
+    @property
+    def has_inflow(self) -> bool:
+        return self.inflow_mw != 0
+
+    @property
+    def moves_by_itself(self) -> bool:
+        """Whether its energy changes other than by charge and discharge."""
+        return self.has_inflow or self.self_discharge_per_day > 0
+
+    @property
+    def kept_an_hour(self) -> float:
+        return float((1 - self.self_discharge_per_day) ** (1 / 24))
+
+    @property
+    def series_by_key(self) -> dict[str, str]:
+        return named_series(self, "inflow_mw")
+
+    @model_validator(mode="after")
+    def _check_flows(self) -> Self:
+        if not (self.can_charge or self.has_inflow):
+            raise ValueError("with can_charge false and no inflow_mw, nothing fills it. Add one.")
+        if self.moves_by_itself and self.ageing and self.ageing.form == "soc_segments":
+            raise ValueError(
+                "ageing.form soc_segments counts no inflow or self-discharge. Use cycle_depth."
+            )
+        return self
 
     @model_validator(mode="after")
     def _check_existing(self) -> Self:

@@ -1,55 +1,17 @@
 """Supply other than thermal units, wind and PV; and the rules that a region must meet."""
 
-from typing import Annotated, Any, Self
+from typing import Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import Field, model_validator
 
-from tiestore.schema.base import Count, Emissions, Fraction, Name, NonNegative, Section, read_number
-
-RESERVED_COLUMNS = (
-    *("day", "weight", "hour", "time", "region", "load_mw", "renewable_mw", "wind_mw", "pv_mw"),
-    *("reserve_up_mw", "reserve_down_mw", "season", "stamp", "gap_h", "offset_s", "instant"),
-)
-
-
-def _profile(given: Any) -> float | list[float] | str:
-    if isinstance(given, list):
-        if len(given) != 24:
-            raise ValueError(f"it lists {len(given)} values. Give 24, one for each hour from 0:00.")
-        return [_finite(value) for value in given]
-    if isinstance(given, str) and given.strip()[:1].isalpha():
-        if given.strip().lower() in RESERVED_COLUMNS:
-            raise ValueError(f"the column '{given}' has another use. Name a series of its own.")
-        return given
-    return _finite(given)
-
-
-def _finite(given: Any) -> float:
-    number = read_number(given)
-    if not isinstance(number, int | float) or not abs(number) < float("inf"):
-        raise ValueError(
-            f"expected a number, 24 numbers or the name of a series, not {given!r:.60}."
-        )
-    return float(number)
-
-
-def _power_profile(given: Any) -> float | list[float] | str:
-    profile = _profile(given)
-    lowest = min(profile) if isinstance(profile, list) else profile
-    if not isinstance(lowest, str) and lowest < 0:
-        raise ValueError(f"{lowest:g} MW is negative. Give 0 or more.")
-    return profile
-
-
-Profile = float | list[float] | str
-"""One number, one for each hour of the day, or the name of an hourly series."""
-Price = Annotated[Profile, PlainValidator(_profile)]
-Power = Annotated[Profile, PlainValidator(_power_profile)]
+from tiestore.schema.base import Count, Emissions, Fraction, Name, NonNegative, Section
+from tiestore.schema.outages import Outage
+from tiestore.schema.profiles import Power, Price, Profile, named_series
 
 
 class Supply(Section):
     name: Name
-    """Unique among the region's fixed, hydro and market supplies."""
+    """Unique among the region's supplies and sales."""
     cost_per_mwh: Price = 0.0
     """A number, 24 numbers from 0:00, or the name of an hourly series."""
     co2_t_per_mwh: Emissions = 0.0
@@ -70,11 +32,17 @@ class Supply(Section):
 
     @property
     def series_by_key(self) -> dict[str, str]:
-        given = {key: getattr(self, key, None) for key in ("mw", "max_mw", "cost_per_mwh")}
-        return {key: value for key, value in given.items() if isinstance(value, str)}
+        return named_series(self, "mw", "max_mw", "cost_per_mwh")
 
 
-class Fixed(Supply):
+class Fallible(Supply):
+    parts: Count = Field(1, le=1000)
+    """Equal shares of it that fail independently."""
+    outage: Outage | None = None
+    """Outages of each part; none if left out."""
+
+
+class Fixed(Fallible):
     """Output that cannot be steered, such as nuclear or run of river."""
 
     mw: Power
@@ -89,7 +57,7 @@ class Hydro(Supply):
     """A plant that is free within its limits, until its water runs out."""
 
     name: Name = "hydro"
-    """Unique among the region's fixed, hydro and market supplies."""
+    """Unique among the region's supplies and sales."""
     max_mw: NonNegative
     """Highest output."""
     min_mw: NonNegative = 0.0
@@ -114,11 +82,11 @@ class Hydro(Supply):
         return self
 
 
-class Market(Supply):
+class Market(Fallible):
     """A grid that sells to the region. Several, at rising prices, make a merit order."""
 
     name: Name = "market"
-    """Unique among the region's fixed, hydro and market supplies."""
+    """Unique among the region's supplies and sales."""
     max_mw: Power
     """Most that it sells: a number, 24 numbers from 0:00, or the name of an hourly series."""
     cost_per_mwh: Price

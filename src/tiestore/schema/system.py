@@ -5,11 +5,8 @@ from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BeforeValidator,
     Field,
     PlainValidator,
-    TypeAdapter,
-    field_validator,
     model_validator,
 )
 
@@ -22,19 +19,17 @@ from tiestore.schema.base import (
     Section,
     listed,
 )
-from tiestore.schema.candidates import Candidates
 from tiestore.schema.economics import Economics
 from tiestore.schema.link import Link
 from tiestore.schema.operator import Operator
 from tiestore.schema.outages import Standard
+from tiestore.schema.region import Region
 from tiestore.schema.storage import Storage
-from tiestore.schema.supply import Fixed, Hydro, Market, Rules, Supply
 from tiestore.schema.thermal import Thermal
 
 Sharing = Literal["deliverable", "none", "unlimited"]
 BUILT_IN_GRID = "case39"
 MAX_UNIT_DAYS = 20_000
-_TECHNOLOGIES = TypeAdapter(Annotated[list[Storage], Field(max_length=20)])
 
 
 class Planning(Section):
@@ -81,80 +76,6 @@ class Solver(Section):
         """The work grows with the hours and the square of the regions. Outages double it."""
         work = years * max(regions / 2, 1) ** 2 * (1 + has_outages)
         return self.time_limit_s or round(_USUAL_LIMIT_S * max(1, 2 * work))
-
-
-class Network(Section):
-    """A region's AC grid, as a DC power flow."""
-
-    file: str
-    """A MATPOWER `.m` file, or `case39` for the IEEE 39-bus system."""
-    rating_scale: Positive = 1.0
-    """Multiplies every line's rating."""
-    ratings_mw: dict[str, Positive] = {}
-    """Ratings that replace the scaled ones, by line name (`1-39`)."""
-    renewable_bus: Count | None = None
-    """Bus of the wind and PV, where forecast errors then arise; spread like load if left out."""
-    storage_bus: Count | None = None
-    """Bus of storage that names none of its own."""
-    link_buses: dict[Name, Count] = {}
-    """Bus of each link's converter, by link name."""
-    line_limits: bool = True
-    """`false` ignores the ratings."""
-
-
-class Region(Section):
-    """One balancing area."""
-
-    thermal: list[Thermal] = []
-    """Kinds of thermal unit."""
-    storage: Storage | list[Storage] | None = None
-    """The storage on offer: one technology or a list; none if left out."""
-    fixed: Annotated[list[Fixed], BeforeValidator(listed)] = []
-    """Output that cannot be steered."""
-    hydro: Annotated[list[Hydro], BeforeValidator(listed)] = []
-    """Hydro with an energy budget."""
-    market: Annotated[list[Market], BeforeValidator(listed)] = []
-    """What can be bought."""
-    rules: Rules = Rules()
-    """What the region must meet over a year."""
-    candidates: Candidates = Candidates()
-    """More wind and PV on offer to `size`."""
-    network: Network | None = None
-    """The grid inside the region; one bus if left out."""
-
-    @property
-    def technologies(self) -> list[Storage]:
-        return listed(self.storage)
-
-    @property
-    def supplies(self) -> list[Supply]:
-        return [*self.fixed, *self.hydro, *self.market]
-
-    @property
-    def series_by_key(self) -> dict[str, str]:
-        """The hourly series that its supplies name, by the key that names each."""
-        return {
-            f"{group}[{index}].{key}": series
-            for group in ("fixed", "hydro", "market")
-            for index, supply in enumerate(getattr(self, group))
-            for key, series in supply.series_by_key.items()
-        }
-
-    def storage_bus(self, offer: Storage) -> int | None:
-        return offer.bus or (self.network.storage_bus if self.network else None)
-
-    def storage_key(self, offer: Storage) -> str:
-        """Where a technology stands in the file, for messages."""
-        is_list = isinstance(self.storage, list)
-        return f"storage[{self.technologies.index(offer)}]" if is_list else "storage"
-
-    @field_validator("storage", mode="wrap")
-    @classmethod
-    def _read_storage(cls, given: Any, handler: Any) -> Any:
-        """Left to itself, pydantic would report each error once for each form."""
-        if isinstance(given, list | tuple):
-            return _TECHNOLOGIES.validate_python(given)
-        return None if given is None else Storage.model_validate(given)
 
 
 def _functionality(given: Any) -> Any:
@@ -217,7 +138,12 @@ class System(Section):
         outages = [kind.outage for region in regions for kind in region.thermal]
         outages += [offer.outage for region in regions for offer in region.technologies]
         outages += [link.outage for link in self.links]
+        outages += [each.outage for region in regions for each in (*region.fixed, *region.market)]
         return any(each and each.rate > 0 for each in outages)
+
+    @property
+    def has_obligations(self) -> bool:
+        return any(sale.obligations for region in self.regions.values() for sale in region.sales)
 
     @property
     def may_lose_load(self) -> bool:
@@ -227,12 +153,22 @@ class System(Section):
 
     @property
     def series_needed(self) -> dict[str, list[str]]:
-        """The hourly series that supplies name, each with the regions that use it."""
+        """The hourly series that keys name, each with the regions that use it."""
         needed: dict[str, list[str]] = {}
-        for name, region in self.regions.items():
-            for series in set(region.series_by_key.values()):
+        for name in self.regions:
+            for series in set(self.series_of(name).values()):
                 needed.setdefault(series, []).append(name)
         return dict(sorted(needed.items()))
+
+    def series_of(self, region: str) -> dict[str, str]:
+        """By the whole key that names each. A link's are those of its `from` region."""
+        own = self.regions[region].series_by_key
+        return {f"regions.{region}.{key}": series for key, series in own.items()} | {
+            f"links[{index}].{key}": series
+            for index, link in enumerate(self.links)
+            for key, series in link.series_by_key.items()
+            if link.source == region
+        }
 
     def size_problem(self, days: int) -> str | None:
         """Why a model of this many days is too large to build, if it is."""
@@ -291,9 +227,8 @@ class System(Section):
         for name, region in self.regions.items():
             _check_unique(f"regions.{name}.thermal", [kind.name for kind in region.thermal])
             _check_unique(f"regions.{name}.storage", [each.name for each in region.technologies])
-            _check_unique(
-                f"regions.{name}: fixed, hydro and market", [each.name for each in region.supplies]
-            )
+            traded = [each.name for each in region.supplies_and_sales]
+            _check_unique(f"regions.{name}: fixed, hydro, market and sales", traded)
             for offer in region.technologies:
                 self._check_storage(f"regions.{name}.{region.storage_key(offer)}", offer)
         return self

@@ -1,9 +1,9 @@
 """Thermal units."""
 
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from tiestore.schema.base import (
     Count,
@@ -14,22 +14,41 @@ from tiestore.schema.base import (
     Positive,
     Section,
     Whole,
+    listed,
 )
 from tiestore.schema.candidates import MoreUnits
 from tiestore.schema.outages import Outage
+from tiestore.schema.profiles import (
+    DatedOutage,
+    Price,
+    check_dated_counts,
+    named_series,
+    not_by_the_hour,
+)
 
 Regime = Literal["oil", "deep", "regular"]
 
 
 class Fuel(Section):
-    """Fuel cost an hour in regular operation: a·P² + b·P + c."""
+    """Fuel cost an hour in regular operation: a·P² + b·P + c + price·heat_rate·P."""
 
     a: Number = 0.0
     """Currency per MW² and hour."""
-    b: Number
-    """Currency per MWh."""
+    b: Annotated[Number, not_by_the_hour("fuel.price")] = 0.0
+    """Currency per MWh. It may be left out only if `price` is given."""
     c: Number = 0.0
     """Currency per hour online."""
+    price: Price = 0.0
+    """Of a unit of fuel: a number, 24 numbers from 0:00, or the name of an hourly series."""
+    heat_rate: Positive = 1.0
+    """Units of fuel for a MWh of output. At 1, `price` is per MWh of output."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_priced(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.keys() <= {"a", "c", "heat_rate"}:
+            raise ValueError("b is missing. Give the cost of a MWh as b, or by the hour as price.")
+        return given
 
 
 class Fatigue(Section):
@@ -68,8 +87,12 @@ class Thermal(Section):
 
     name: Name
     """Unique within the region."""
-    count: Whole = 1
+    count: Annotated[Whole, not_by_the_hour("available")] = 1
     """How many such units there are."""
+    available: Price | None = None
+    """How many of them may run: a number, 24 numbers from 0:00, or the name of an hourly series."""
+    dated_outages: Annotated[list[DatedOutage], BeforeValidator(listed)] = []
+    """Units that are known to be out, on top of those that `available` leaves out."""
     max_mw: Positive
     """Highest output."""
     min_mw: NonNegative
@@ -100,7 +123,7 @@ class Thermal(Section):
     bus: Count | None = None
     """Bus number, if the region has a network."""
     must_run: bool = False
-    """Every unit is online in every hour."""
+    """Every unit is online whenever it is available."""
     co2_t_per_mwh: Emissions = 0.0
     """Emissions per MWh of output."""
     notice_h: Whole | None = None
@@ -127,11 +150,40 @@ class Thermal(Section):
     def unit_names(self) -> list[str]:
         return [f"{self.name}-{number}" for number in range(1, self.count + 1)]
 
+    @property
+    def is_sometimes_out(self) -> bool:
+        return self.available is not None or bool(self.dated_outages)
+
+    @property
+    def series_by_key(self) -> dict[str, str]:
+        of_fuel = named_series(self.fuel, "price").items()
+        return named_series(self, "available") | {f"fuel.{key}": name for key, name in of_fuel}
+
+    def availability_problem(self, counts: np.ndarray) -> str | None:
+        wrong = counts[(counts < 0) | (counts > self.count) | (counts % 1 != 0)]
+        fix = f"Give whole numbers from 0 to count ({self.count})."
+        return f"{wrong[0]:g} units cannot be available. {fix}" if len(wrong) else None
+
     def ramp_up(self, regime: Regime) -> float:
         return self.ramps.get(regime, Ramp()).up_mw_per_h or self.ramp_mw_per_h
 
     def ramp_down(self, regime: Regime) -> float:
         return self.ramps.get(regime, Ramp()).down_mw_per_h or self.ramp_mw_per_h
+
+    @model_validator(mode="after")
+    def _check_availability(self) -> Self:
+        check_dated_counts(self.dated_outages, "count", self.count)
+        if self.available is None:
+            return self
+        if self.candidate:
+            raise ValueError(
+                "available counts units that exist, and candidate adds more. Offer those as a kind "
+                "of their own, or use dated_outages."
+            )
+        counts = np.ravel([] if isinstance(self.available, str) else self.available)
+        if problem := self.availability_problem(counts):
+            raise ValueError(f"available: {problem}")
+        return self
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:

@@ -1,7 +1,8 @@
 """What carries over from hour to hour, and must be square when history ends.
 
-Stored energy, water, a link's contract and a rule on a yearly share are all accounts. Each gains,
-in each hour, a weighted sum of what was done. It may not end below zero, nor a contract above.
+Stored energy, an obligation, water, a warranty, a link's contract and a rule on a yearly share are
+all accounts. Each gains, in each hour, a weighted sum of what was done. It may not end below zero,
+nor a contract above.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,15 +13,20 @@ import xarray as xr
 
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.builder import Builder
+from tiestore.model.obligations import wanted_mw
+from tiestore.model.supply import is_sale
 from tiestore.model.terms import total
 from tiestore.schema.supply import Hydro
+from tiestore.solve.tolerances import NO_POWER
 
 STEERED = {
     **{"flow": "link", "supplied": "supply", "curtailed": "region", "output": "pool"},
-    **{"charge": "store", "discharge": "store"},
+    **dict.fromkeys(("charge", "discharge", "inflow", "leaked"), "store"),
+    **dict.fromkeys(("gained", "unmet"), "obligation"),
 }
 """The variables whose sums the accounts follow, each with its dimension."""
 ROW, BELOW, ABOVE = "account", "below_aim", "above_aim"
+BALANCES = (ROW, "storage_balance", "obligation_balance")
 
 
 class Account(NamedTuple):
@@ -35,11 +41,13 @@ class Account(NamedTuple):
 
 
 class Accounts:
-    """The stores' come first, in their order."""
+    """The stores' come first and then the obligations', in their order."""
 
     def __init__(self, model: Builder, custom: Iterable[Account] = ()) -> None:
-        found = [*_stores(model), *_water(model), *_contracts(model), *_shares(model), *custom]
+        kinds = (_stores, _promises, _water, _warranties, _contracts, _shares)
+        found = [*(account for kind in kinds for account in kind(model)), *custom]
         self.count, self.stores = len(found), slice(len(model.stores))
+        self.promises = slice(len(model.stores), len(model.stores) + len(model.promises))
         self.is_store = np.arange(self.count) < len(model.stores)
         self.is_exact = np.array([each.is_exact for each in found], bool)
         self.is_limit = np.array([each.is_limit for each in found], bool)
@@ -62,6 +70,13 @@ class Accounts:
             gain_mw += done_mw[name][hours] @ weights.T
         return gain_mw
 
+    def values(self, closing: np.ndarray, stored: np.ndarray, promised: np.ndarray) -> np.ndarray:
+        """Of a MWh in each account, by hour from now, from the duals of ``BALANCES``."""
+        value = closing.repeat(len(stored) - 1, axis=0)
+        value[:, self.stores] -= stored[1:]
+        value[:, self.promises] -= promised[1:]
+        return value
+
     def given_mwh(self, renewable_mw: np.ndarray) -> np.ndarray:
         """The gain that no decision touches, over hours with this wind and PV."""
         return self.constant_mw * len(renewable_mw) + self._per_renewable @ renewable_mw.sum(axis=0)
@@ -83,7 +98,24 @@ def _stores(model: Builder) -> Iterator[Account]:
     for store, own in zip(model.stores, np.eye(len(model.stores)), strict=True):
         one_way = np.sqrt(store.offer.round_trip_efficiency)
         weights = {"charge": own * one_way, "discharge": -own / one_way}
+        weights |= {"inflow": own, "leaked": -own} if store.offer.moves_by_itself else {}
         yield Account(weights, range_mw=store.offer.existing_power_mw, is_limit=True)
+
+
+def _promises(model: Builder) -> Iterator[Account]:
+    for promise, own in zip(model.promises, np.eye(len(model.promises)), strict=True):
+        # An obligation to sell all cannot be caught up with, but a range of 0 means none is known.
+        spare = max(1 - promise.terms.share, NO_POWER)
+        range_mw = spare * wanted_mw(model.days, promise).mean()
+        yield Account({"gained": own, "unmet": own}, range_mw=range_mw)
+
+
+def _warranties(model: Builder) -> Iterator[Account]:
+    for store, own in zip(model.stores, np.eye(len(model.stores)), strict=True):
+        if (cycles := store.offer.max_cycles_per_year) is not None:
+            mean_mw = cycles * store.offer.existing_mwh / HOURS_A_YEAR
+            drawn = own / np.sqrt(store.offer.round_trip_efficiency)
+            yield Account({"discharge": -drawn}, mean_mw, range_mw=mean_mw, is_limit=True)
 
 
 def _water(model: Builder) -> Iterator[Account]:
@@ -115,6 +147,7 @@ def _shares(model: Builder) -> Iterator[Account]:
             yield Account({"curtailed": -own, "renewable": most * own})
         if (least := rules.min_renewable_share) is not None:
             supplies = np.array([region == name for region, _ in model.supplies])
+            supplies = supplies * ~is_sale(model.system).values
             weights = {
                 "curtailed": (least - 1) * own,
                 "renewable": (1 - least) * own,

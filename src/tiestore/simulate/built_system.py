@@ -4,15 +4,17 @@ from functools import cache
 
 import numpy as np
 
+from tiestore.formats.availability import units_available
 from tiestore.formats.case import Case
 from tiestore.model import network
 from tiestore.model.builder import Builder, Formulation
-from tiestore.model.supply import supply_profiles
+from tiestore.model.refreshed import FLOW_LIMITS, column_limits, hourly_profiles, row_limits
 from tiestore.results.sizes import Sizes
 from tiestore.simulate import custom
 from tiestore.simulate.accounts import Accounts
 from tiestore.simulate.hourly_rules import ROW, SLACKS, HourlyRules
 from tiestore.simulate.priorities import Priorities
+from tiestore.simulate.promises import Promises
 from tiestore.simulate.wear import ageing_prices
 from tiestore.simulate.window import Window
 
@@ -32,14 +34,17 @@ class BuiltSystem:
         self.load_mw, self.renewable_mw = (
             days[key].values[0] for key in ("load_mw", "renewable_mw")
         )
-        self.supplies = {
-            name: each.values[0] for name, each in supply_profiles(self.system, days).items()
+        self.profiles = {
+            name: each.values[0] for name, each in hourly_profiles(self.system, days).items()
         }
+        counts = (units_available(days, pool.region, pool.kind) for pool in self.pools)
+        self.available = model.by_hour("pool", counts).values[0]
+        self.promises = Promises(model)
         offers = [store.offer for store in model.stores]
         self.floor_mwh = np.array([each.min_level * each.existing_mwh for each in offers])
         left_mwh = [sizes.storage[s.region, s.offer.name].capacity_left_mwh for s in model.stores]
         self.capacity_mwh = np.maximum(left_mwh, self.floor_mwh)
-        self.priorities = Priorities.of_hours(self.system, self.pools, self.supplies)
+        self.priorities = Priorities.of_hours(self.system, self.pools, self.profiles)
         """Of all the hours, so only for the guide."""
         self._ageing = np.reshape(
             [ageing_prices(each, self.system.economics) for each in offers], (-1, 2)
@@ -67,9 +72,13 @@ class BuiltSystem:
         hours: np.ndarray | slice,
         load_mw: np.ndarray,
         renewable_mw: np.ndarray,
-        supplies: dict[str, np.ndarray],
+        profiles: dict[str, np.ndarray],
+        priorities: Priorities,
     ) -> None:
-        """Fill an open window with these ``hours`` of history, as they are known or expected."""
+        """Fill an open window with these ``hours`` of history, as they are known or expected.
+
+        A link's limits are known in advance.
+        """
         ahead, net_mw = slice(1, len(load_mw) + 1), load_mw - renewable_mw
         window.require("balance_power", ahead, net_mw, net_mw)
         window.bound("curtailed", ahead, 0.0, renewable_mw)
@@ -81,11 +90,18 @@ class BuiltSystem:
             window.require(ROW, ahead, *self._rule_limits_mw[:, hours])
             for name in SLACKS:
                 window.add_price(name, ahead, self.priorities.hard_limit)
-        if self.model.supplies:
-            window.bound("supplied", ahead, supplies["min_mw"], supplies["max_mw"])
-            window.require("supply_headroom", ahead, -np.inf, supplies["max_mw"])
-            window.require("supply_footroom", ahead, supplies["min_mw"], np.inf)
-            window.add_price("supplied", ahead, supplies["price"])
+        profiles = profiles | {
+            key: self.profiles[key][hours] for key in FLOW_LIMITS if key in profiles
+        }
+        for name, lower, upper in column_limits(profiles):
+            window.bound(name, ahead, lower, upper)
+        for name, lower, upper in row_limits(window.model, profiles):
+            window.require(name, ahead, lower, upper)
+        for name, key in (("supplied", "price"), ("output", "fuel_price")):
+            if key in profiles and profiles[key].size:
+                window.add_price(name, ahead, profiles[key])
+        if self.promises.count:
+            self.promises.set_hours(window, hours, profiles, priorities)
         if window.model.lines:
             rating_mw, per_renewable = self.line_terms(window.model)
             given_mw = renewable_mw @ per_renewable

@@ -43,15 +43,15 @@ class DayAheadOutlooks:
             later_mw[:, 0] = actual_mw[hours]
             return later_mw
 
-        supplies = {name: each[hours] for name, each in built.supplies.items()}
+        profiles = {name: each[hours] for name, each in built.profiles.items()}
         none = np.zeros((*_AHEAD.shape, load_mw.shape[1]))
         return DayAheadOutlook(
             expected(built.load_mw, load_mw),
             expected(built.renewable_mw, renewable_mw),
             none,
             none,
-            {name: each[_AHEAD] for name, each in supplies.items()},
-            Expected(load_mw, renewable_mw, up_mw, down_mw, supplies),
+            {name: each[_AHEAD] for name, each in profiles.items()},
+            Expected(load_mw, renewable_mw, up_mw, down_mw, profiles),
         )
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from tiestore.model.assets import Pool
 from tiestore.model.thermal import ramp_limits
 from tiestore.schema.thermal import Thermal
+from tiestore.simulate.maintenance import NEVER, Maintenance
 
-_NEVER = 1e9
 _ROUNDING = 1e-7
 
 
@@ -25,7 +25,8 @@ def away_h(kind: Thermal) -> int:
 class Fleet:
     """A unit is online from the hour ``up_at`` until the hour before ``down_at``."""
 
-    def __init__(self, pools: list[Pool], always_on: list[bool]) -> None:
+    def __init__(self, pools: list[Pool], always_on: list[bool], available: np.ndarray) -> None:
+        """``available`` is how many units may run, by (hour, kind)."""
         counts = [len(pool.units) for pool in pools]
         ends = np.cumsum([0, *counts])
         self.members = [slice(*ends[index : index + 2]) for index in range(len(pools))]
@@ -53,14 +54,25 @@ class Fleet:
         self._descent_h = np.ceil((self.max_mw - self.start_mw) / self.stop_fall_mw)
         self.lead_h = int(np.maximum(self.notice_h, self._descent_h).max(initial=0))
         """The longest time from an order to its start or stop."""
-        self.restart()
+        number = np.arange(len(self.max_mw)) - np.repeat(ends[:-1], counts)
+        self.maintenance = Maintenance(available.repeat(counts, axis=1) > number, self.min_up_h)
+        self.restart(0)
 
-    def restart(self) -> None:
-        """With no hour before, every unit is online and may be at any output."""
-        self.up_at, self.down_at = (np.full(len(self.max_mw), sign * _NEVER) for sign in (-1, 1))
-        self.stopped_at = self.up_at.copy()
-        self.was_low_mw, self.was_high_mw = self.lowest_mw, self.max_mw
-        self.was_online = np.ones(len(self.max_mw), bool)
+    def restart(self, now: int) -> None:
+        """With no hour before, every unit that is available is online, at any output."""
+        self.up_at, self.stopped_at = np.full((2, len(self.max_mw)), -NEVER)
+        self.was_online = self._due_at(now, self.up_at) > now
+        self.down_at = np.where(self.was_online, self._due_at(now, self.up_at), -NEVER)
+        self.was_low_mw, self.was_high_mw = self.was_online * [self.lowest_mw, self.max_mw]
+
+    def recall(self, now: int) -> None:
+        """A unit that is always on comes back from an outage as soon as it can, unbidden."""
+        if self.maintenance.is_needed and (is_out := self.always_on & (self.down_at <= now)).any():
+            up_at = self.maintenance.start_at(np.maximum(now, self.down_at + self.min_down_h))
+            self.up_at[is_out], self.down_at[is_out] = (
+                up_at[is_out],
+                self._due_at(now, up_at)[is_out],
+            )
 
     def before(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """By kind: the units online in the hour before, and their least and most output."""
@@ -78,40 +90,50 @@ class Fleet:
 
         by (hour, kind), the fewest and the most units online, and their highest output.
         """
-        self.down_at[self.down_at >= now] = _NEVER
-        unbound = self.up_at >= now + self.notice_h
-        self.up_at[unbound], self.down_at[unbound] = -_NEVER, self.stopped_at[unbound]
+        self.down_at = np.where(self.down_at >= now, self._due_at(now, self.up_at), self.down_at)
+        unbound = (self.up_at >= now + self.notice_h) & ~self.always_on
+        self.up_at[unbound], self.down_at[unbound] = -NEVER, self.stopped_at[unbound]
         is_off, time = self.down_at < now, now + np.arange(hours)[:, None]
-        fewest = ~is_off & (self.up_at <= time) & (time < self._first_stop(now))
+        fewest = (
+            ~is_off
+            & (self.up_at <= time)
+            & (time < np.minimum(self._first_stop(now), self.down_at))
+        )
         up_at = np.where(is_off, self._first_start(now), self.up_at)
-        most, _, high_mw = self._reach(now, hours, up_at, _NEVER)
+        most, _, high_mw = self._reach(now, hours, up_at, self._due_at(now, up_at))
         return fewest @ self.in_pool, most @ self.in_pool, high_mw @ self.in_pool
 
     def order(self, now: int, planned: np.ndarray) -> None:
         """Give the orders that cannot wait, for the units ``planned`` by (hour, kind) from now."""
-        time = now + np.arange(len(planned))[:, None]
-        online = ((self.up_at <= time) & (time < self.down_at)) @ self.in_pool
-        first_start, first_stop = self._first_start(now), self._first_stop(now)
-        for pool in np.flatnonzero((planned != online).any(axis=0)):
-            units, count = np.arange(len(self.max_mw))[self.members[pool]], online[:, pool]
-            first = units[0]
-            for lead in range(min(int(self.notice_h[first]) + 1, len(count))):
-                if (missing := int(planned[lead, pool] - count[lead])) > 0:
-                    ready = units[(self.down_at[units] < now) & (first_start[units] <= now + lead)]
-                    ready = ready[:missing]
-                    self.stopped_at[ready] = self.down_at[ready]
-                    self.up_at[ready], self.down_at[ready] = now + lead, _NEVER
-                    first_stop[ready] = _NEVER
-                    count[lead:] += len(ready)
-            lull_h = away_h(self.kinds[pool])
-            for lead in range(min(int(self._descent_h[first]) + 1, len(count))):
-                if (spare := int(count[lead] - planned[lead : lead + lull_h, pool].max())) > 0:
-                    ready = units[
-                        (self.down_at[units] == _NEVER) & (first_stop[units] <= now + lead)
-                    ]
-                    ready = ready[np.argsort(self.was_low_mw[ready], kind="stable")][:spare]
-                    self.down_at[ready] = now + lead
-                    count[lead:] -= len(ready)
+        for pool in np.flatnonzero((planned != self._counts(now, len(planned))).any(axis=0)):
+            self._order_starts(now, pool, planned[:, pool])
+            self._order_stops(now, pool, planned[:, pool])
+
+    def _counts(self, now: int, hours: int) -> np.ndarray:
+        time = now + np.arange(hours)[:, None]
+        return ((self.up_at <= time) & (time < self.down_at)) @ self.in_pool
+
+    def _order_starts(self, now: int, pool: int, planned: np.ndarray) -> None:
+        units = np.arange(len(self.max_mw))[self.members[pool]]
+        count, first_start = self._counts(now, len(planned))[:, pool], self._first_start(now)
+        for lead in range(min(int(self.notice_h[units[0]]) + 1, len(planned))):
+            if (missing := int(planned[lead] - count[lead])) > 0:
+                up_at = self.maintenance.start_at(np.maximum(first_start, now + lead))
+                ready = units[((self.down_at < now) & (up_at == now + lead))[units]][:missing]
+                self.stopped_at[ready] = self.down_at[ready]
+                self.up_at[ready], self.down_at[ready] = now + lead, self._due_at(now, up_at)[ready]
+                count = self._counts(now, len(planned))[:, pool]
+
+    def _order_stops(self, now: int, pool: int, planned: np.ndarray) -> None:
+        """Those that must stop soonest go first, and then the lowest."""
+        units, lull_h = np.arange(len(self.max_mw))[self.members[pool]], away_h(self.kinds[pool])
+        count, first_stop = self._counts(now, len(planned))[:, pool], self._first_stop(now)
+        for lead in range(min(int(self._descent_h[units[0]]) + 1, len(planned))):
+            if (spare := int(count[lead] - planned[lead : lead + lull_h].max())) > 0:
+                ready = units[((self.down_at > now + lead) & (first_stop <= now + lead))[units]]
+                ready = ready[np.lexsort((self.was_low_mw[ready], self.down_at[ready]))][:spare]
+                self.down_at[ready] = now + lead
+                count = self._counts(now, len(planned))[:, pool]
 
     def run(
         self, totals_mw: np.ndarray, online: np.ndarray, low_mw: np.ndarray, high_mw: np.ndarray
@@ -138,15 +160,20 @@ class Fleet:
         return output_mw
 
     def _first_start(self, now: int) -> np.ndarray:
-        return np.maximum(now + self.notice_h, self.down_at + self.min_down_h)
+        first = np.maximum(now + self.notice_h, self.down_at + self.min_down_h)
+        return self.maintenance.start_at(first)
+
+    def _due_at(self, now: int, up_at: np.ndarray) -> np.ndarray:
+        """When an outage stops each unit, if it comes online at these hours."""
+        return self.maintenance.stop_at(np.maximum(now, up_at))
 
     def _first_stop(self, now: int) -> np.ndarray:
         descent_h = np.ceil((self.was_low_mw - self.start_mw) / self.stop_fall_mw - _ROUNDING)
         first = np.maximum(self.up_at + self.min_up_h, now + descent_h)
-        return np.where(self.always_on, _NEVER, first)
+        return np.where(self.always_on, NEVER, first)
 
     def _reach(
-        self, now: int, hours: int, up_at: np.ndarray, down_at: np.ndarray | float
+        self, now: int, hours: int, up_at: np.ndarray, down_at: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         steps = np.arange(1.0, hours + 1)[:, None]
         since_h, until_h = steps + (now - 1 - up_at), (down_at - now) - steps

@@ -60,12 +60,21 @@ def seasonal_guide(built: BuiltSystem, settings: Settings) -> Guide:
     standing_mwh = np.pad(daily_mwh.cumsum(axis=0), [(1, 0), (0, 0)])
     value = smoothed(known(by_day(found.value).mean(axis=1)))
     off_guide_mw = found.gain_mw - smoothed(own_mwh).repeat(24, axis=0) / 24
+    standing_mwh -= standing_mwh[-1]
+    # Within a day, week or month, an obligation is aimed at its own pace.
+    standing_mwh[:, accounts.promises] *= ~built.promises.is_periodic
+    first_mwh = _first_energy(built, found.energy_mwh)
+    if not built.load_mw.any():
+        # With only wind and PV, the last day may be unable to give back what was borrowed.
+        lent_mwh = (first_mwh - built.floor_mwh) * ~built.is_long[accounts.stores]
+        first_mwh -= lent_mwh
+        standing_mwh[:-1, accounts.stores] += lent_mwh
     return Guide(
-        standing_mwh=standing_mwh - standing_mwh[-1],
+        standing_mwh=standing_mwh,
         value=np.r_[value, value[-1:]],
         range_mw=np.where(accounts.range_mw, accounts.range_mw, np.ptp(found.gain_mw, axis=0) / 2),
         swing_mwh=off_guide_mw.cumsum(axis=0).std(axis=0),
-        first_mwh=_first_energy(built, found.energy_mwh),
+        first_mwh=first_mwh,
         peak_output_mw=known(by_day(found.output_mw).max(axis=1)),
         size_mw=built.load_mw.max(axis=0) + _tied_mw(built),
         price=float(abs(found.price).clip(max=built.priorities.dear).mean()),
@@ -77,7 +86,8 @@ def _first_energy(built: BuiltSystem, energy_mwh: np.ndarray) -> np.ndarray:
     """Foresight's, but with the room that it leaves half above and half below, if that is free."""
     above_mwh = built.capacity_mwh - energy_mwh.max(axis=0)
     below_mwh = energy_mwh.min(axis=0) - built.floor_mwh
-    is_free = built.wear_prices()["energy"] == 0
+    leaks = [store.offer.self_discharge_per_day for store in built.model.stores]
+    is_free = built.wear_prices()["energy"] + leaks == 0
     first_mwh = energy_mwh[0] + (above_mwh - below_mwh) / 2 * is_free
     return first_mwh.clip(built.floor_mwh, built.capacity_mwh)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.simulate import lean_programs, programs
-from tiestore.simulate.accounts import ABOVE, BELOW, ROW
+from tiestore.simulate.accounts import ABOVE, BALANCES, BELOW, ROW
 from tiestore.simulate.built_system import BuiltSystem
 from tiestore.simulate.priorities import full_cost
 from tiestore.simulate.window import Window
@@ -50,8 +50,11 @@ def with_foresight(built: BuiltSystem) -> Foreseen:
 def _year(built: BuiltSystem, window: Window, hours: np.ndarray, step_h: int) -> Foreseen:
     accounts, priorities, renewable_mw = built.accounts, built.priorities, built.renewable_mw[hours]
     window.open(len(hours))
-    supplies = {name: each[hours] for name, each in built.supplies.items()}
-    built.set_hours(window, hours, built.load_mw[hours], renewable_mw, supplies)
+    profiles = {name: each[hours] for name, each in built.profiles.items()}
+    built.set_hours(window, hours, built.load_mw[hours], renewable_mw, profiles, priorities)
+    available = built.available[hours]
+    must_run = [pool.kind.must_run for pool in built.pools]
+    window.bound("online", slice(1, None), available * must_run, available)
     window.bound("energy", 0, built.floor_mwh / step_h, built.capacity_mwh / step_h)
     given_mwh = accounts.given_mwh(renewable_mw)
     window.require(ROW, 0, -given_mwh, -given_mwh)
@@ -61,16 +64,20 @@ def _year(built: BuiltSystem, window: Window, hours: np.ndarray, step_h: int) ->
     window.add_price(ABOVE, 0, (priorities.held * accounts.is_exact)[:, None])
     window.solve()
     done_mw = {name: window[name][1:] for name in accounts.weights} | {"renewable": renewable_mw}
-    closing, stored, price = window.marginals(ROW, "storage_balance", "balance_power")
-    value = closing.repeat(len(hours), axis=0)
-    value[:, accounts.stores] -= stored[1:]
+    supplied_mw = window["supplied"][1:]
+    # What was sold, since the LP may write off a surplus at any time.
+    gained_mw = built.promises.gain_mw(hours, supplied_mw, profiles["min_mw"])
+    done_mw |= {"gained": gained_mw, "unmet": 0 * gained_mw}
+    *balances, price = window.marginals(*BALANCES, "balance_power")
+    value = accounts.values(*balances)
+    unit_prices = [full_cost(pool.kind, built.system.economics) for pool in built.pools]
+    unit_costs = window["output"][1:] * np.add(unit_prices, profiles.get("fuel_price", 0))
+    chosen_mw = supplied_mw - np.clip(0, profiles["min_mw"], profiles["max_mw"])
     return Foreseen(
         accounts.gain_mw(done_mw, slice(None)),
         value.clip(-priorities.held, priorities.held),
         window["energy"][:-1] * step_h,
         window["output"][1:],
         price[1:],
-        window["output"][1:]
-        @ [full_cost(pool.kind, built.system.economics) for pool in built.pools]
-        + ((window["supplied"][1:] - supplies["min_mw"]) * abs(supplies["price"])).sum(axis=1),
+        unit_costs.sum(axis=1) + abs(chosen_mw * profiles["price"]).sum(axis=1),
     )

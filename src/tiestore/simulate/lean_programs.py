@@ -60,7 +60,9 @@ def committing(
     charge, discharge, refill = map(layout.of, ("charge", "discharge", "storage_reserve_up"))
     power_mw = storage.of_stores(layout.model, lambda offer: offer.existing_power_mw).values
     power = np.resize(power_mw, len(charge)) / layout.unit_mw
-    program = program.bounded(charge, 0.0, power).bounded(discharge, 0.0, power)
+    can_charge = storage.of_stores(layout.model, lambda offer: offer.can_charge).values
+    intake = power * np.resize(can_charge, len(charge))
+    program = program.bounded(charge, 0.0, intake).bounded(discharge, 0.0, power)
 
     entries = program.matrix.tocoo(copy=True)
     ramped = layout.of("unit_reserve_up", "unit_reserve_down")
@@ -70,7 +72,7 @@ def committing(
     ):
         entries.data[np.isin(entries.row, rows) & np.isin(entries.col, columns)] *= factor
     entries.eliminate_zeros()
-    return replace(program, matrix=entries.tocsr()).bounded(refill, -power, np.inf)
+    return replace(program, matrix=entries.tocsr()).bounded(refill, -intake, np.inf)
 
 
 def sized(layout: Layout, capacity_mwh: np.ndarray) -> Program:

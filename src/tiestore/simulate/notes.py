@@ -16,9 +16,9 @@ def _own_guide(case: Case, sizes: Sizes) -> list[str]:
     if year_count(case.days.sizes["hour"]) > 1 or not BuiltSystem(case, sizes).is_long.any():
         return []
     return [
-        "Long storage, water and yearly rules follow a seasonal guide. With under two years of "
-        "history it is this history's own, smoothed over two weeks, which flatters the replay. "
-        "With more, each year's guide comes from the others."
+        "Long storage, water, obligations and yearly rules follow a seasonal guide. With under two "
+        "years of history it is this history's own, smoothed over two weeks, which flatters the "
+        "replay. With more, each year's guide comes from the others."
     ]
 
 

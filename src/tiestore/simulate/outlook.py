@@ -13,8 +13,10 @@ import xarray as xr
 
 from tiestore.forecast.net_load import NET_LOAD_SIGNS
 from tiestore.formats.case import Case
-from tiestore.model.supply import supply_profiles
+from tiestore.formats.scales import unscaled
+from tiestore.model.refreshed import hourly_profiles
 from tiestore.results.sizes import Sizes
+from tiestore.schema.system import System
 from tiestore.simulate.settings import Policy
 
 _HOURS = np.arange(24)
@@ -24,39 +26,65 @@ _WEATHER_KEPT_AN_HOUR = 0.92
 
 
 class Expected(NamedTuple):
-    """What one LP is told of its hours, all by (hour, region or supply)."""
+    """What one LP is told of its hours, all by (hour, item)."""
 
     load_mw: np.ndarray
     renewable_mw: np.ndarray
     up_mw: np.ndarray
     down_mw: np.ndarray
-    supplies: dict[str, np.ndarray]
+    profiles: dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """All by (hour of the day, hours ahead, region or supply). At 0 hours ahead all is known."""
+    """All by (hour of the day, hours ahead, item). At 0 hours ahead all is known."""
 
     load_mw: np.ndarray
     renewable_mw: np.ndarray
     up_mw: np.ndarray
     """By how much net load may be higher, before the operator can answer."""
     down_mw: np.ndarray
-    supplies: dict[str, np.ndarray]
-    """``min_mw``, ``max_mw`` and ``price``."""
+    profiles: dict[str, np.ndarray]
+    """Those of ``hourly_profiles``."""
 
     def for_commitment(self, hour: int, hours: int) -> Expected:
         at = hour, slice(hours)
-        supplies = {name: each[at] for name, each in self.supplies.items()}
+        profiles = {name: each[at] for name, each in self.profiles.items()}
         return Expected(
-            self.load_mw[at], self.renewable_mw[at], self.up_mw[at], self.down_mw[at], supplies
+            self.load_mw[at], self.renewable_mw[at], self.up_mw[at], self.down_mw[at], profiles
         )
 
     def for_dispatch(self, hour: int, hours: int) -> Expected:
         """Only the next hour holds reserve."""
-        load_mw, renewable_mw, up_mw, down_mw, supplies = Outlook.for_commitment(self, hour, hours)
+        load_mw, renewable_mw, up_mw, down_mw, profiles = Outlook.for_commitment(self, hour, hours)
         is_next = _HOURS[:hours, None] == 1
-        return Expected(load_mw, renewable_mw, up_mw * is_next, down_mw * is_next, supplies)
+        return Expected(load_mw, renewable_mw, up_mw * is_next, down_mw * is_next, profiles)
+
+
+def needs_reserve(case: Case) -> bool:
+    """Where no load and no schedule must be met, a surprise only changes what is sold."""
+    is_bound = any(
+        link.min_mw > 0
+        or link.max_mw < 0
+        or link.blocks
+        or link.hourly_min_mw
+        or link.ramp_mw_per_h is not None
+        for link in case.system.links
+    )
+    return bool(is_bound or case.days["load_mw"].any())
+
+
+def _factors(system: System, sizes: Sizes) -> np.ndarray:
+    """By (series, region): what there is, over what the forecasts were made for."""
+    regions = [region for _, region in sorted(system.regions.items())]
+    factors = [np.array([region.load_scale for region in regions])]
+    for name in ("wind", "pv"):
+        offers = (region.candidates.offered.get(name) for region in regions)
+        shares = np.add(
+            [it.existing_share if it else 1 for it in offers], sizes.growth(system, name)
+        )
+        factors.append(shares * [region.renewable_scale for region in regions])
+    return np.array(factors)
 
 
 class Outlooks:
@@ -79,34 +107,37 @@ class Outlooks:
         def by_day(hourly: np.ndarray) -> np.ndarray:
             return hourly.reshape(len(dates), 24, hourly.shape[-1])
 
-        growth = np.array([sizes.growth(case.system, name) for name in ("wind", "pv")])
-        told = inputs["forecast_mw"].values
-        told_added = (told[1:] * growth[:, None, None]).sum(axis=0)
-        added = sum(
-            by_day(actual[f"{name}_mw"].values) * share
-            for name, share in zip(("wind", "pv"), growth, strict=True)
-            if share.any()
-        )
-        self._load, self._told_load = by_day(actual["load_mw"].values), told[0]
-        self._renewable = by_day(actual["renewable_mw"].values) + added
-        self._told_renewable = told[1:].sum(axis=0) + told_added
-        self._told_pv = told[2] * (1 + growth[1])
-        self._added_error = told_added - added
-        self._supplies = {
-            name: by_day(each.values) for name, each in supply_profiles(case.system, actual).items()
+        def load_and_renewable(days: xr.Dataset) -> list[np.ndarray]:
+            days = days.sortby("region").transpose("day", "hour", "region")
+            return [by_day(days[name].values) for name in ("load_mw", "renewable_mw")]
+
+        factors, forecast = _factors(case.system, sizes), inputs["forecast_mw"].values
+        told = forecast * factors[:, None, None]
+        self._load, self._renewable = load_and_renewable(sizes.built_case(case).days)
+        self._told_load, self._told_pv = told[0], told[2]
+        self._told_renewable, self._holds_reserve = told[1:].sum(axis=0), needs_reserve(case)
+        self._profiles = {
+            name: by_day(each.values)
+            for name, each in hourly_profiles(sizes.built_system(case.system), actual).items()
         }
 
         covariance = inputs["covariance"].values
-        signs = np.array(list(NET_LOAD_SIGNS.values()))[:, None] * np.ones(growth.shape[1])
+        signs = np.array(list(NET_LOAD_SIGNS.values()))[:, None] * np.ones(factors.shape[1])
         before, after = (
-            np.einsum("sr,sor,or->r", each, covariance, each)
-            for each in (signs, signs * np.r_[signs[:1], 1 + growth])
+            np.einsum("sr,sor,or->r", each, covariance, each) for each in (signs, signs * factors)
         )
         widening = np.sqrt(np.divide(after, before, out=np.ones_like(before), where=before > 0))
-        self._median = inputs["median_mw"].values
+        # The bounds know the error of the series as given. The rest of it fades as errors do.
+        given_error = np.subtract(*load_and_renewable(unscaled(case.days)))
+        given_error -= forecast[0] - forecast[1:].sum(axis=0)
+        error = self._load - self._renewable - (self._told_load - self._told_renewable)
+        self._added_error = (error - widening * given_error) * (factors != 1).any(axis=0)
+        self._median = inputs["median_mw"].values * widening
         self._hour_above = inputs["above_mw"].values[0] * widening
         self._below = inputs["below_mw"].values * widening
-        self._load_above_mw = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(covariance[0, 0])
+        self._load_above_mw = (
+            NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(covariance[0, 0]) * factors[0]
+        )
         self._drop_share = inputs["drop_share"].transpose("series", "region").values[1:]
 
         self._known_days = policy.settings.forecast_days
@@ -142,10 +173,12 @@ class Outlooks:
         later_load[:, 0], later[:, 0] = load, renewable
 
         up, down = self._up_mw(day, later, next_error), self._down_mw(day)
+        if not self._holds_reserve:
+            up, down = 0 * up, 0 * down
         told_h = len(told_net)
         at = np.where(self._ahead < told_h, self._ahead, told_h - 24 + self._ahead % 24)
-        supplies = {name: _in_a_row(each[known])[at] for name, each in self._supplies.items()}
-        return Outlook(later_load, later, up, down, supplies)
+        profiles = {name: _in_a_row(each[known])[at] for name, each in self._profiles.items()}
+        return Outlook(later_load, later, up, down, profiles)
 
     def _continued(self, told: np.ndarray, past: np.ndarray) -> np.ndarray:
         """The days that are told, then partway back to the ``past`` days' mean, with no jump."""

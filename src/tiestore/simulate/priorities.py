@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiestore.model.assets import Pool
+from tiestore.model.assets import Pool, make_supplies
 from tiestore.model.cost_curve import bands, regime_cost
 from tiestore.schema.economics import Economics
+from tiestore.schema.sales import Sale
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Regime, Thermal
 from tiestore.simulate.wear import ageing_prices
 
 # Where lost load has no price or has a cap, it counts as this many usual MWh.
 _TIMES_USUAL = 200.0
+# Load comes before any sale, even with a hard obligation's half of it and the price band on top.
+_TIMES_A_SALE = 4.0
 TIE_BREAK = 1e-4
 """The share of a usual MWh that decides between dispatches of equal cost."""
 
@@ -29,14 +32,15 @@ class Priorities:
 
     @classmethod
     def of_hours(
-        cls, system: System, pools: list[Pool], supplies: dict[str, np.ndarray]
+        cls, system: System, pools: list[Pool], profiles: dict[str, np.ndarray]
     ) -> "Priorities":
-        """``supplies`` are the profiles of some hours, by (hour, supply)."""
+        """``profiles`` are the ``hourly_profiles`` of some hours."""
         economics = system.economics
-        prices = np.r_[
-            [full_cost(pool.kind, economics) for pool in pools], supplies["price"].ravel()
-        ]
-        free_mw = (supplies["max_mw"] - supplies["min_mw"]).ravel() / len(supplies["price"])
+        fuel = profiles["fuel_price"].mean(axis=0) if "fuel_price" in profiles else 0
+        of_units = np.add([full_cost(pool.kind, economics) for pool in pools], fuel)
+        prices = np.r_[of_units, profiles["price"].ravel()]
+        before_sales = _TIMES_A_SALE * _dearest_sale(system, profiles["price"])
+        free_mw = (profiles["max_mw"] - profiles["min_mw"]).ravel() / len(profiles["price"])
         sizes_mw = np.r_[[pool.kind.max_mw * len(pool.units) for pool in pools], free_mw]
         price, standard = economics.lost_load_cost_per_mwh, system.reliability
         usual = dear = (price or 0) / _TIMES_USUAL or economics.curtailment_cost_per_mwh or 1.0
@@ -44,12 +48,12 @@ class Priorities:
             weighted = {"weights": sizes_mw[is_paid], "method": "inverted_cdf"}
             usual, dear = np.quantile(prices[is_paid], [0.5, 0.9], **weighted).tolist()
         if price and standard.max_lost_share is None and not standard.frequency_limits:
-            return cls(usual, dear, price, price)
+            return cls(usual, dear, max(price, before_sales), price)
         offers = (offer for region in system.regions.values() for offer in region.technologies)
         wear = [sum(ageing_prices(offer, economics)) for offer in offers]
         dearest = max([prices.max(initial=0), *wear, economics.curtailment_cost_per_mwh])
         at_risk = max(price or _TIMES_USUAL * usual, 10 * dearest)
-        return cls(usual, dear, max(at_risk, _TIMES_USUAL * usual), at_risk)
+        return cls(usual, dear, max(at_risk, _TIMES_USUAL * usual, before_sales), at_risk)
 
     @property
     def breach(self) -> float:
@@ -79,6 +83,16 @@ class Priorities:
             "line_overload": self.hard_limit,
             **{"charge": moved, "flow": moved, "back_scheduled": 2 * moved, "back_free": 2 * moved},
         }
+
+
+def _dearest_sale(system: System, prices: np.ndarray) -> float:
+    """With its penalties. ``prices`` are by (hour, supply)."""
+    worths = (
+        prices[:, index].max() + sum(each.penalty_per_mwh or 0 for each in sale.obligations)
+        for index, (_, sale) in enumerate(make_supplies(system))
+        if isinstance(sale, Sale)
+    )
+    return float(max(worths, default=0.0))
 
 
 def depth_prices(pools: list[Pool]) -> dict[str, np.ndarray]:

@@ -10,11 +10,13 @@ from tiestore.model.build import HOURLY
 from tiestore.model.builder import Builder, Family, Formulation, Line
 from tiestore.model.template import REFRESHED, build_template
 from tiestore.schema.outages import Standard
+from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
 from tiestore.simulate import reserve_rows
 from tiestore.simulate.built_system import BuiltSystem
 from tiestore.simulate.fleet import away_h
+from tiestore.simulate.promises import add_promises
 from tiestore.simulate.settings import Policy
 from tiestore.solve.layout import Layout
 
@@ -50,9 +52,13 @@ def commitment_layout(
 
 def guide_layout(built: BuiltSystem, steps: int, step_h: int) -> Layout:
     """A step stands for ``step_h`` hours, so storage holds that much less. It alone ties steps."""
-    system = _elastic(built.system).with_storage(
-        lambda _, offer: offer.model_copy(update={"existing_mwh": offer.existing_mwh / step_h})
-    )
+
+    def by_step(_: str, offer: Storage) -> Storage:
+        leak = 1 - (1 - offer.self_discharge_per_day) ** step_h
+        changes = {"existing_mwh": offer.existing_mwh / step_h, "self_discharge_per_day": leak}
+        return offer.model_copy(update=changes)
+
+    system = _elastic(built.system).with_storage(by_step)
     links = [each.model_copy(update={"ramp_mw_per_h": None}) for each in system.links]
     system = system.model_copy(update={"links": links})
     families = [
@@ -118,7 +124,7 @@ def _as_seen(system: System, longest_h: int, keeps_planning: bool) -> System:
 
 def _own_families(built: BuiltSystem, steps: int) -> list[Family]:
     rules = [built.rules.add_rows] if built.rules else []
-    return [_add_back_flow, partial(built.accounts.add_rows, steps=steps), *rules]
+    return [_add_back_flow, add_promises, partial(built.accounts.add_rows, steps=steps), *rules]
 
 
 def _add_depth(built: BuiltSystem, model: Builder) -> None:

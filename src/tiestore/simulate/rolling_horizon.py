@@ -33,6 +33,7 @@ def simulate(
                 state.begin_day(now)
             for window in (dispatch.window, commitment.window):
                 window.set_prices(state.prices())
+        state.fleet.recall(now)
         if schedule is None or commitment.is_due(now, schedule):
             # Every limit holds in the dispatch. Commitment minds only those that have been met.
             if dispatch.reached != commitment.minded:

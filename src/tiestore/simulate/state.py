@@ -8,6 +8,7 @@ from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.builder import Builder
 from tiestore.model.commitment import idles_freely
 from tiestore.results.sizes import Sizes
+from tiestore.schema.storage import Storage
 from tiestore.simulate.accounts import ABOVE, BELOW, ROW
 from tiestore.simulate.built_system import BuiltSystem
 from tiestore.simulate.day_ahead import DayAheadOutlooks
@@ -20,7 +21,7 @@ from tiestore.simulate.storage_values import StorageValues, Valuation
 from tiestore.simulate.window import Window
 
 VARIABLES = {
-    **dict.fromkeys(("charge", "discharge", "energy"), "store"),
+    **dict.fromkeys(("charge", "discharge", "energy", "inflow", "leaked"), "store"),
     **dict.fromkeys(("curtailed", "energy_short", "export_short", "energy_surplus"), "region"),
     **{"flow": "link", "supplied": "supply", "output": "pool", "line_overload": "line"},
 }
@@ -35,11 +36,17 @@ class OperatorState:
         self.built, self.guide, self.policy, self.hours = built, guide, policy, built.hours
         self.settings = settings = policy.settings
         always_on = [pool.kind.must_run or idles_freely(pool.kind) for pool in model.pools]
-        self.fleet = fleet = Fleet(built.pools, always_on)
+        self.fleet = fleet = Fleet(built.pools, always_on, built.available)
         self.values = StorageValues(built, guide, settings)
         self.standing_mwh = np.zeros(built.accounts.count)
         yearly_mwh = [getattr(each, "annual_energy_mwh", np.inf) for _, each in model.supplies]
         self._water_mwh = np.array(yearly_mwh) * self.hours / HOURS_A_YEAR
+        offers = [store.offer for store in model.stores]
+        self._power_mw = np.array([each.existing_power_mw for each in offers])
+        self._warranted_mwh = (
+            np.array(list(map(_warranted_mwh, offers))) * self.hours / HOURS_A_YEAR
+        )
+        self._has_warranty = bool(np.isfinite(self._warranted_mwh).any())
 
         cycling_mw, given = fleet.max_mw * ~fleet.always_on, built.system.operator
         longest_h = int(fleet.notice_h[~fleet.always_on].max(initial=0))
@@ -59,6 +66,7 @@ class OperatorState:
         self._most_needed, self._step_widths = ends[-1], np.diff(ends, prepend=0)
 
         dims = VARIABLES | {"renewable": "region", "price": "region", "aim_mwh": "store"}
+        dims |= dict.fromkeys(("gained", "unmet"), "obligation")
         self.log: Log = {
             name: np.zeros((self.hours, model.sizes[dim])) for name, dim in dims.items()
         }
@@ -75,15 +83,23 @@ class OperatorState:
 
     def begin_day(self, now: int) -> None:
         built, self.outlook = self.built, self._outlooks.of_day(now // 24)
-        if not now or built.model.supplies:
-            today = {name: each[:, 0] for name, each in self.outlook.supplies.items()}
+        if not now or built.model.supplies or "fuel_price" in built.profiles:
+            today = {name: each[:, 0] for name, each in self.outlook.profiles.items()}
             self.priorities = Priorities.of_hours(built.system, built.pools, today)
         if built.after_gap[now]:
-            self.fleet.restart()
+            self.fleet.restart(now)
 
     def end_hour(self, now: int) -> None:
-        self.standing_mwh = self.standing_mwh + self.built.accounts.gain_mw(self.log, now)
-        self._water_mwh = self._water_mwh - self.log["supplied"][now]
+        built, log = self.built, self.log
+        if built.promises.count:
+            gain_mw = built.promises.gain_mw(
+                now, log["supplied"][now], built.profiles["min_mw"][now]
+            )
+            settled_mw = -self.standing_mwh[built.accounts.promises]
+            log["gained"][now] = np.where(built.promises.is_last[now], settled_mw, gain_mw)
+        self.standing_mwh = self.standing_mwh + built.accounts.gain_mw(log, now)
+        self._water_mwh = self._water_mwh - log["supplied"][now]
+        self._warranted_mwh = self._warranted_mwh - log["discharge"][now]
 
     def prices(self) -> dict[str, np.ndarray | float]:
         """By variable, on top of the model's own costs."""
@@ -115,8 +131,13 @@ class OperatorState:
         else:
             window.fix("flow", 0, self.log["flow"][now - 1])
 
-        supplies = self._within_water(now, expected.supplies)
-        self.built.set_hours(window, slice(now, now + hours), *expected[:2], supplies)
+        if self.built.promises.count:
+            window.fix("ahead", 0, self.standing_mwh[self.built.accounts.promises])
+        if self._has_warranty:
+            window.bound("discharge", ahead, 0.0, self._warranted_mwh.clip(0, self._power_mw))
+
+        profiles, own = self._within_water(now, expected.profiles), slice(now, now + hours)
+        self.built.set_hours(window, own, *expected[:2], profiles, self.priorities)
         for way, need_mw in (("up", expected.up_mw), ("down", expected.down_mw)):
             steps_mw = need_mw[..., None] * self._step_widths
             window.require(f"balance_reserve_{way}", ahead, self._most_needed * need_mw, np.inf)
@@ -143,10 +164,17 @@ class OperatorState:
             window.bound(name, 0, 0.0, valuation.width_mwh)
             window.add_price(name, 0, price)
 
-    def _within_water(self, now: int, supplies: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    def _within_water(self, now: int, profiles: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         """A plant keeps the water that its lowest output needs until the end."""
         if not len(self._water_mwh):
-            return supplies
-        water_mwh = self._water_mwh - supplies["min_mw"][0] * (self.hours - now - 1)
-        most_mw = np.maximum(np.minimum(supplies["max_mw"], water_mwh), supplies["min_mw"])
-        return supplies | {"max_mw": most_mw}
+            return profiles
+        water_mwh = self._water_mwh - profiles["min_mw"][0] * (self.hours - now - 1)
+        most_mw = np.maximum(np.minimum(profiles["max_mw"], water_mwh), profiles["min_mw"])
+        return profiles | {"max_mw": most_mw}
+
+
+def _warranted_mwh(offer: Storage) -> float:
+    """The most that it may give in a year."""
+    if offer.max_cycles_per_year is None:
+        return np.inf
+    return float(offer.max_cycles_per_year * offer.existing_mwh * offer.round_trip_efficiency**0.5)

@@ -35,6 +35,7 @@ class StorageValues:
     def __init__(self, built: BuiltSystem, guide: Guide, settings: Settings) -> None:
         accounts, stores = built.accounts, built.accounts.stores
         self._guide, self._hours, self._is_exact = guide, built.hours, accounts.is_exact
+        self._promises, self._of_promises = built.promises, accounts.promises
         self._week_h = 24 * settings.smoothing_days
         self._widest_mwh = np.minimum(guide.range_mw * 24 * settings.recovery_days, built.room_mwh)
         self._margin_mwh = settings.margin * guide.swing_mwh * (built.is_long & ~accounts.is_exact)
@@ -58,9 +59,21 @@ class StorageValues:
         level_mwh, value = guide.standing_mwh[day], guide.value[day]
         if hour:
             level_mwh = level_mwh + hour / 24 * (guide.standing_mwh[day + 1] - level_mwh)
-        # The margin is let go as history runs out, at the pace at which errors then can add up.
-        margin_mwh = self._margin_mwh * min(1, (self._hours - now - 1) / self._week_h) ** 0.5
-        span_mwh = np.minimum(guide.range_mw * (self._hours - end) + margin_mwh, self._widest_mwh)
+        left_h = np.full(len(value), self._hours - end)
+        most, most_margin_mwh = np.full((2, len(value)), [[priorities.held], [np.inf]])
+        if self._promises.count:
+            own = self._of_promises
+            past_h, left_h[own] = self._promises.span_h(end)
+            most[own], most_margin_mwh[own] = (
+                self._promises.price(priorities),
+                guide.range_mw[own] * past_h,
+            )
+            value = value.copy()
+            value[own] = value[own].clip(0, most[own])
+        # The margin is let go as time runs out, at the pace at which errors then can add up.
+        to_run = np.minimum(1, (left_h + end - now - 1) / self._week_h)
+        margin_mwh = np.minimum(self._margin_mwh * to_run**0.5, most_margin_mwh)
+        span_mwh = np.minimum(guide.range_mw * left_h + margin_mwh, self._widest_mwh)
         reserve_mwh = self.reserve_mwh * self._reserve_shares * (end < self._hours)
         if end == self._hours:
             value = np.where(self._is_exact, value, value.clip(min=0))
@@ -71,7 +84,7 @@ class StorageValues:
         rise = _SHARES * near * (far / near) ** np.linspace(0, 1, len(_SHARES))
         rise = np.c_[rise, np.full(len(rise), np.inf)]
         least = np.where(self._is_exact, -priorities.held, value.clip(max=0))
-        below = np.minimum(value[:, None] + rise, priorities.held)
+        below = np.minimum(value[:, None] + rise, most[:, None])
         if end == self._hours:
             below[self._comes_before_load, -1] = 2 * priorities.lost
         # Energy that the guide has no use for still wears the battery when it is let out.

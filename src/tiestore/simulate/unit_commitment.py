@@ -6,7 +6,7 @@ import numpy as np
 
 from tiestore.model.builder import Line
 from tiestore.simulate import lean_programs, programs
-from tiestore.simulate.accounts import ROW
+from tiestore.simulate.accounts import BALANCES
 from tiestore.simulate.fleet import notice_h
 from tiestore.simulate.integer_commitment import IntegerCommitment
 from tiestore.simulate.outlook import Expected
@@ -107,9 +107,7 @@ class UnitCommitment:
         state.values.reserve_mwh = window["called"].sum(axis=1).max()
 
         changes = np.flatnonzero((online != state.fleet.before()[0]).any(axis=1))
-        closing, stored = window.marginals(ROW, "storage_balance")
-        value = closing.repeat(hours, axis=0)
-        value[:, accounts.stores] -= stored[ahead]
+        value = accounts.values(*window.marginals(*BALANCES))[:hours]
         return Schedule(
             made_at=now,
             first_order_at=now + (changes[0] - state.fleet.lead_h if len(changes) else hours),

@@ -6,11 +6,13 @@ on, and each hour keeps its place. One slot holds the hour before, and obeys no 
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import xarray as xr
 
 from tiestore.errors import TiestoreError
+from tiestore.model.refreshed import FLOW_ROWS
 from tiestore.schema.system import Solver
 from tiestore.simulate import accounts, hourly_rules
 from tiestore.solve.backends.highs import WarmLp
@@ -22,15 +24,21 @@ Numbers = np.ndarray | float
 Hours = int | slice
 """They count from the hour before, so 1 is now. What is not hourly has the one hour 0."""
 _DOWN_MISSING = ("reserve_down_short", "reserve_down_thin")
-_OPEN_ENDED = ("curtailed", "energy_short", "supplied", "reserve_up_short", *_DOWN_MISSING)
+_OPEN_ENDED = (
+    *("curtailed", "energy_short", "supplied", "inflow"),
+    "reserve_up_short",
+    *_DOWN_MISSING,
+)
 _SET_COLUMNS = (
     *(*_OPEN_ENDED, *hourly_rules.SLACKS, accounts.BELOW, accounts.ABOVE),
     *("online", "start", "stop", "output", "energy", "flow", "standby", "reserve_up_thin"),
+    *("gained", "ahead", "unmet"),
 )
 _SET_ROWS = (
     *("balance_power", "balance_reserve_up", "balance_reserve_down", "curtailment_limit"),
     *("supply_headroom", "supply_footroom", "link_step", "storage_balance", "energy_path"),
     *("network_scheduled_forward", "network_scheduled_backward", accounts.ROW, hourly_rules.ROW),
+    *("obligation_gain", "obligation_balance"),
 )
 _OPTIONS = Solver(
     options={
@@ -56,6 +64,8 @@ class Window:
         program.cost[layout.of("supplied")] = 0.0
         is_set = np.isin(np.arange(len(column_slots)), layout.of(*_SET_COLUMNS))
         is_set_row = np.isin(np.arange(len(row_slots)), layout.rows_of(*_SET_ROWS))
+        if any(link.has_hourly_limits for link in self.model.links):
+            is_set_row[layout.rows_of(*chain(*FLOW_ROWS.values()))] = True
         reduced = presolve(program, is_set & ~is_unused, is_set_row & is_used)
         program, self._matrix = reduced.program, reduced.program.matrix
 

@@ -1,11 +1,14 @@
 """What a sizing's bound leaves out, said with the result."""
 
+from tiestore.formats.availability import is_out
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import has_frequent_gaps
-from tiestore.model.supply import supply_profiles
+from tiestore.model.supply import is_sale, supply_profiles
 from tiestore.results.evaluation import SampledOutages
+from tiestore.schema.link import Link
 from tiestore.schema.outages import FREQUENCIES
 from tiestore.schema.system import Planning
+from tiestore.schema.thermal import Thermal
 
 UNSETTLED_PRICES = (
     "The search ended before the marginal prices settled, so none are given. A lower solver.gap, "
@@ -37,6 +40,7 @@ def sizing_notes(case: Case) -> list[str]:
             f"History has {gaps} gap(s). In the bound, storage {storage} each, and no other rule "
             "reaches across one."
         )
+    notes += _idle_outages(case)
     if not system.reliability.size_with_outages:
         unused = ["outages"] * system.has_outages
         unused += [f"max_{index}" for index in system.reliability.frequency_limits]
@@ -46,6 +50,22 @@ def sizing_notes(case: Case) -> list[str]:
                 f"{' and '.join(unused)}."
             )
     return notes
+
+
+def _idle_outages(case: Case) -> list[str]:
+    parts: dict[str, Thermal | Link] = {
+        f"regions.{name}.thermal[{index}]": kind
+        for name, region in case.system.regions.items()
+        for index, kind in enumerate(region.thermal)
+    }
+    parts |= {f"links[{index}]": link for index, link in enumerate(case.system.links)}
+    return [
+        f"{key}.dated_outages[{index}] falls in no hour of the history, so it changes nothing. "
+        "Correct its dates, or set every_year."
+        for key, part in parts.items()
+        for index, outage in enumerate(part.dated_outages)
+        if not is_out(case.days, outage).any()
+    ]
 
 
 def advice(case: Case, stopped_by: str, has_plan: bool = True) -> str:
@@ -66,7 +86,13 @@ def advice(case: Case, stopped_by: str, has_plan: bool = True) -> str:
         for key in ("max_curtailed_share", "min_renewable_share")
         if getattr(region.rules, key) is not None
     ]
-    causes += ["negative prices"] * bool((supply_profiles(system, case.days)["price"] < 0).any())
+    is_negative = (supply_profiles(system, case.days)["price"] < 0) & ~is_sale(system)
+    causes += ["negative prices"] * bool(is_negative.any())
+    if not causes and system.may_lose_load and is_sale(system).any() and case.days["load_mw"].any():
+        return (
+            "The bound gains by losing load to serve a sale, which no plan may. Much of any gap "
+            "lies in the bound. Set economics.lost_load_cost_per_mwh above what a sale is worth."
+        )
     cause = " or ".join(causes) or "output that can be neither lowered nor sent away"
     if not has_plan:
         return (

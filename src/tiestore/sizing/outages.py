@@ -247,6 +247,14 @@ def _never_failing(system: System) -> System:
     whole = {"outage": None}
     system = system.with_thermal(lambda kind: kind.model_copy(update=whole))
     system = system.with_storage(lambda _, offer: offer.model_copy(update=whole))
-    return system.model_copy(
-        update={"links": [link.model_copy(update=whole) for link in system.links]}
-    )
+    regions = {
+        name: region.model_copy(
+            update={
+                group: [each.model_copy(update=whole) for each in getattr(region, group)]
+                for group in ("fixed", "market")
+            }
+        )
+        for name, region in system.regions.items()
+    }
+    links = [link.model_copy(update=whole) for link in system.links]
+    return system.model_copy(update={"regions": regions, "links": links})

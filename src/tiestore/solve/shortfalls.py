@@ -9,6 +9,7 @@ import xarray as xr
 from tiestore.model import custom
 from tiestore.model.builder import Builder
 from tiestore.model.injections import injections
+from tiestore.model.supply import is_sale
 from tiestore.model.terms import total
 from tiestore.results.proof import Shortfall
 from tiestore.solve.layout import Layout
@@ -17,6 +18,10 @@ from tiestore.solve.tolerances import FEASIBLE
 
 _MORE_RESERVE = (
     "lower the confidence or planning.conservatism_h, share reserve, or allow more storage"
+)
+_EASE_SALE = (
+    "lower the obligation's share or the sale's max_mw, give it a penalty_per_mwh, or offer more "
+    "supply, storage or link MW"
 )
 
 
@@ -69,6 +74,17 @@ _KINDS = {
         0.3,
         "the plant needs {energy} MWh a year more than {key} allows",
         "raise the hydro plant's annual_energy_mwh, lower its min_mw, or add other supply",
+    ),
+    "cycles_over": _Kind(
+        0.3,
+        "the store must give {energy} MWh a year more than {key} allows",
+        "raise max_cycles_per_year or storage.max_modules, or add other supply",
+    ),
+    "period_short": _Kind(
+        0.08, "{key} is out of reach: the period that ends here is {amount} MWh short", _EASE_SALE
+    ),
+    "promise_short": _Kind(
+        0.08, "{key} is out of reach: {energy} MWh a year too little is sold", _EASE_SALE
     ),
     "contract_short": _Kind(
         0.1,
@@ -195,6 +211,10 @@ def _describe(
     if "store" in at:
         store = model.stores[at["store"]]
         where |= {"region": store.region, "technology": store.offer.name}
+    if name == "period_short":
+        promise = model.promises[at["obligation"]]
+        where = {"region": promise.region, "sale": promise.sale.name}
+        facts["key"] = f"{promise.key}.share"
     if "day" in at and model.case.is_history:
         where["time"] = str(model.days["stamp"].values[at["hour"]])
     elif "day" in at:
@@ -226,6 +246,7 @@ def _share_reached(model: Builder, values: dict[str, xr.Variable], name: str, re
     used = sources["renewables"].power + model.given("renewable_mw")
     is_green = model.by("supply", (supply.renewable for _, supply in model.supplies))
     units, supplies = (sources[key].power * sources[key].share for key in ("units", "supplies"))
+    supplies = supplies * ~is_sale(model.system)
     part, whole = values["curtailed"], used + values["curtailed"]
     if name == "renewable_short":
         part = used + (supplies * is_green).sum("supply")

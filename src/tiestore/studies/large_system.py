@@ -5,8 +5,9 @@ from typing import Any
 from tiestore.errors import InputError
 from tiestore.formats.grid import read_grid
 from tiestore.schema.reading import validate
+from tiestore.schema.region import Network
 from tiestore.schema.studies import Scalability
-from tiestore.schema.system import Network, System
+from tiestore.schema.system import System
 from tiestore.schema.thermal import Thermal
 from tiestore.schema.unused import without_history_keys
 

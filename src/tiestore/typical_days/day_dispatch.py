@@ -1,6 +1,8 @@
 """One day's dispatch with the sizes fixed, as an LP that is built once and solved many times.
 
 It is the planning model with one more hour in front. That hour holds the state that the day starts
+from tiestore.model.refreshed import column_limits, row_limits
+from tiestore.model.refreshed import column_limits, row_limits
 from and obeys no rule itself, so the day no longer wraps.
 """
 
@@ -126,11 +128,12 @@ class DayDispatch:
     def require(self, name: str, lower: np.ndarray | float, upper: np.ndarray | float) -> None:
         self.lp.bound_rows(*_in_units(self.day.rows(name), self.day.layout.row_unit, lower, upper))
 
-    def set_supplies(self, profiles: Mapping[str, np.ndarray]) -> None:
-        """``min_mw`` and ``max_mw``, by (hour, supply)."""
-        self.bound("supplied", _DAY, profiles["min_mw"], profiles["max_mw"])
-        self.require("supply_headroom", -np.inf, profiles["max_mw"])
-        self.require("supply_footroom", profiles["min_mw"], np.inf)
+    def set_profiles(self, profiles: Mapping[str, np.ndarray]) -> None:
+        """One day of ``hourly_profiles``."""
+        for name, lower, upper in column_limits(profiles):
+            self.bound(name, _DAY, lower, upper)
+        for limits in row_limits(self.day.model, profiles):
+            self.require(*limits)
 
     def set_day(self, load_mw: np.ndarray, renewable_mw: np.ndarray) -> None:
         """Both by (hour, region)."""

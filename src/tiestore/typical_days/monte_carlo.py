@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from tiestore.formats.case import Case
-from tiestore.model.supply import supply_profiles
+from tiestore.model.refreshed import hourly_profiles
 from tiestore.results.plan import CURTAILMENT_RESERVE, Plan
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.backends.outcome import Effort
@@ -38,9 +38,9 @@ def monte_carlo(case: Case, plan: Plan, errors_mw: xr.DataArray) -> pd.DataFrame
     prices = {**_PRICES, "flow": per_sent, "back_scheduled": 2 * per_sent}
     dispatcher = DayDispatch(day, day.priced(prices))
     missed_mwh = np.zeros((errors_mw.sizes["scenario"], 2))
-    supplies = supply_profiles(case.system, case.days)
+    profiles = hourly_profiles(case.system, case.days)
     for index, name in enumerate(case.days["day"].values):
-        dispatcher.set_supplies({key: each.values[index] for key, each in supplies.items()})
+        dispatcher.set_profiles({key: each.values[index] for key, each in profiles.items()})
         schedule = _schedule(day, plan, str(name))
         given = case.days.sel(day=name, region=day.regions).transpose("hour", "region")
         for variable in STATE:

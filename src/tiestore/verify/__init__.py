@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tiestore.formats.case import Case
-from tiestore.results.evaluation import CurtailmentTie, CustomOutcome
+from tiestore.results.evaluation import CurtailmentTie, CustomOutcome, SaleYear
 from tiestore.results.plan import Plan
 from tiestore.verify.audit import Audit, IncompletePlanError
 from tiestore.verify.candidates import check_candidates
@@ -20,9 +20,10 @@ from tiestore.verify.lines import check_lines
 from tiestore.verify.links import check_links
 from tiestore.verify.prices import check_prices
 from tiestore.verify.regions import check_region, check_supplies
+from tiestore.verify.sales import check_sales, trade_warnings
 from tiestore.verify.storage import check_storage
 from tiestore.verify.ties import curtailment_ties
-from tiestore.verify.units import check_units
+from tiestore.verify.units import check_availability, check_units, pay_for_fuel
 from tiestore.verify.yearly import approval, describe_miss, region_year, rule_table
 
 _SHOWN = 20
@@ -48,6 +49,8 @@ class Verdict:
     costs_by_day: dict[str, np.ndarray] = field(default_factory=dict, compare=False, repr=False)
     """By kind: each day's part of ``costs``. Capital and other yearly amounts are not here."""
     curtailment_ties: list[CurtailmentTie] = field(default_factory=list)
+    sales: list[SaleYear] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -77,7 +80,7 @@ def verify(case: Case, plan: Plan) -> Verdict:
     if not plan.solved:
         return Verdict([f"the plan's status is {plan.status}, so it has no schedule to check"])
     capacity_mwh: dict[tuple[str, str], float] = {}
-    binding_lines, years = [], {}
+    binding_lines, years, sales = [], {}, list[SaleYear]()
     try:
         audit = Audit(case, plan)
         check_candidates(audit)
@@ -85,8 +88,11 @@ def verify(case: Case, plan: Plan) -> Verdict:
         for name, region in case.system.regions.items():
             for kind in region.thermal:
                 (check_counted_units if plan.kind == "bound" else check_units)(audit, name, kind)
+                check_availability(audit, name, kind)
+                pay_for_fuel(audit, name, kind)
             capacity_mwh |= {(name, each): mwh for each, mwh in check_storage(audit, name).items()}
             check_supplies(audit, name)
+            sales += check_sales(audit, name)
             check_region(audit, name)
             binding_lines += check_lines(audit, name)
             years[name] = region_year(audit, name)
@@ -99,7 +105,7 @@ def verify(case: Case, plan: Plan) -> Verdict:
     if sampled_mwh * price:
         audit.costs["outages"] = sampled_mwh * price
     lost_mwh = sampled_mwh + sum(year["lost_mwh"] for year in years.values())
-    figures, rules = approval(audit, years), rule_table(audit, years, lost_mwh)
+    figures, rules = approval(audit, years, sales), rule_table(audit, years, lost_mwh, sales)
     breaches = {
         name: mwh for name, mw in audit.breaches_mw.items() if (mwh := audit.yearly(mw)) > 0
     }
@@ -132,4 +138,6 @@ def verify(case: Case, plan: Plan) -> Verdict:
         frozenset(name for name in breaches if audit.breaches_mw[name].max() > audit.tolerance),
         audit.costs_by_day(),
         [] if audit.violations else curtailment_ties(audit),
+        sales,
+        trade_warnings(audit),
     )

@@ -84,7 +84,8 @@ class Audit:
             ).items()
         }
         self.supplies = self.split(
-            "supplies", [(name, each.name) for name, region in regions for each in region.supplies]
+            "supplies",
+            [(name, each.name) for name, region in regions for each in region.supplies_and_sales],
         )
         offers = {
             name: [(name, each.name) for each in region.technologies] for name, region in regions

@@ -4,10 +4,9 @@ import numpy as np
 
 from tiestore.schema.thermal import Thermal
 from tiestore.verify.audit import Audit, previous
-from tiestore.verify.units import costs_in_regime, unit_hours
+from tiestore.verify.units import UNITS, costs_in_regime, unit_hours
 
 _SAMPLES = 1001
-_UNITS = 1e-4
 _LONGEST_SPELL_H = 48
 
 
@@ -18,10 +17,8 @@ def check_counted_units(audit: Audit, region: str, kind: Thermal) -> None:
         who, output = f"{region} {kind.name}", hours["output_mw"]
         online, starts = hours["online"], hours["starts"]
         stops = starts - online + previous(online)
-        audit.at_most(who, "more units are online than there are", online, count, tolerance=_UNITS)
-        audit.at_most(who, "it must run but is offline", count, online, kind.must_run, _UNITS)
-        audit.at_most(who, "a count is negative", -np.minimum(starts, online), 0, tolerance=_UNITS)
-        audit.at_most(who, "units come online with no start", -stops, 0, audit.follows, _UNITS)
+        audit.at_most(who, "a count is negative", -np.minimum(starts, online), 0, tolerance=UNITS)
+        audit.at_most(who, "units come online with no start", -stops, 0, audit.follows, UNITS)
         audit.at_most(who, "the output is above the highest", output, kind.max_mw * online)
         audit.at_most(who, "the output is below the lowest", kind.lowest_mw * online, output)
 
@@ -46,13 +43,14 @@ def check_counted_units(audit: Audit, region: str, kind: Thermal) -> None:
         )
         # Near a gap, starts and stops are not all known.
         known = _recent(~audit.follows[None] * 1.0, _LONGEST_SPELL_H) == 0
+        known &= not kind.must_run
         audit.at_most(
             who,
             "runs are shorter than min_up_h",
             _recent(starts, kind.min_up_h),
             online,
             known,
-            _UNITS,
+            UNITS,
         )
         audit.at_most(
             who,
@@ -60,7 +58,7 @@ def check_counted_units(audit: Audit, region: str, kind: Thermal) -> None:
             _recent(stops, kind.min_down_h),
             count - online,
             known,
-            _UNITS,
+            UNITS,
         )
 
         audit.pay_hourly(region, "start_up", starts * kind.start_cost)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tiestore.formats.case import hourly_profile
+from tiestore.formats.profiles import hourly_profile
 from tiestore.verify.audit import Audit
+from tiestore.verify.sales import sold_mw
 
 # Prices and dispatch are each within the gap of the optimum.
 _GAPS = 3
@@ -13,7 +14,7 @@ _ROUNDING = 1e-5
 def check_prices(audit: Audit) -> None:
     """At true marginal prices, nothing that is free from hour to hour would rather do otherwise.
 
-    That goes for lost load, curtailment and purchases. What they would gain, over the year, may
+    That goes for lost load, curtailment, purchases and sales. What they would gain in a year may
     not pass the gap. Within a network, prices differ by bus, so only the load is checked there.
     """
     summary, economics = audit.plan.summary, audit.system.economics
@@ -67,6 +68,15 @@ def check_prices(audit: Audit) -> None:
                 audit.supplies[name, market.name]["output_mw"],
                 most_mw,
             )
+        for sale in (each for each in region.sales if not each.obligations):
+            most_mw, paid = (
+                hourly_profile(audit.case.days, name, each)
+                for each in (sale.max_mw, sale.price_per_mwh)
+            )
+            sold = sold_mw(audit, name, sale)
+            # A limit of 1e9 for none would turn a price's rounding into any gain.
+            most_mw = np.minimum(most_mw, sold + audit.case.peak_mw)
+            regret += regrets(("supplied", name, sale.name), paid - price, sold, most_mw)
     gap = max(summary.get(key) or 0 for key in ("gap", "requested_gap"))
     if summary.get("gap") is not None and not regret <= (_GAPS * gap + _ROUNDING) * sum(
         map(abs, audit.costs.values())

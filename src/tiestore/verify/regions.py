@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiestore.formats.case import hourly_profile
+from tiestore.formats.profiles import hourly_profile
 from tiestore.results.plan import CURTAILMENT_RESERVE
 from tiestore.verify.audit import Audit
 from tiestore.verify.links import gain_mw
@@ -40,7 +40,7 @@ def sources(audit: Audit, name: str) -> list[Source]:
     for kind in region.thermal:
         for hours in unit_hours(audit, name, kind).values():
             found.append(Source(kind.bus, *(hours[column] for column in _OUTPUT)))
-    for supply in region.supplies:
+    for supply in region.supplies_and_sales:
         found.append(
             Source(supply.bus, *(audit.supplies[name, supply.name][column] for column in _OUTPUT))
         )

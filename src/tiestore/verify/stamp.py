@@ -35,6 +35,9 @@ def with_verified_figures(
     if ties := verdict.curtailment_ties:
         evaluation = evaluation.changed(curtailment_ties=ties)
         answer = answer.changed(notes=[*answer.notes, *tie_notes(ties)])
+    if verdict.sales:
+        evaluation = evaluation.changed(sales=verdict.sales)
+        answer = answer.changed(notes=[*answer.notes, *verdict.warnings])
     if case.additions:
         evaluation = evaluation.changed(custom_constraints=verdict.custom_constraints)
         answer = answer.changed(notes=[*answer.notes, *case.additions.notes])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tiestore.formats.profiles import hourly_profile
 from tiestore.results.plan import STORAGE_COLUMNS, STORAGE_RESERVES
 from tiestore.schema.storage import Storage
 from tiestore.verify.audit import Audit, IncompletePlanError, previous
@@ -43,9 +44,12 @@ def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_sever
     audit.at_most(who, "the power is above its rating", np.maximum(charge, discharge), power)
     audit.at_most(who, "upward reserve is above its rating", up + discharge - charge, power)
     audit.at_most(who, "downward reserve is above its rating", down + charge - discharge, power)
+    if not offer.can_charge:
+        audit.at_most(who, "downward reserve is above its discharge", down, discharge)
+        audit.at_most(who, "it charges but cannot", charge, 0)
 
     efficiency = offer.round_trip_efficiency**0.5
-    at_start = energy - charge * efficiency + discharge / efficiency
+    at_start = _at_start(audit, region, offer, offer.min_level * installed)
     jump = at_start - previous(energy)
     audit.at_most(
         who, "the energy does not follow from the hour before", abs(jump), 0, audit.follows
@@ -85,7 +89,32 @@ def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_sever
     )
     audit.pay(region, "storage_om", upkeep)
     audit.pay_hourly(region, "storage_om", discharge * offer.variable_om_per_mwh)
+    audit.pay(region, "capacity_payment", -capacity_payment(offer, power, installed, capacity))
     return float(capacity)
+
+
+def capacity_payment(
+    offer: Storage, power_mw: float, installed_mwh: float, left_mwh: float
+) -> float:
+    if not (terms := offer.capacity_payment):
+        return 0.0
+    given_mwh = (
+        max(left_mwh - offer.min_level * installed_mwh, 0) * offer.round_trip_efficiency**0.5
+    )
+    return float(terms.per_mw_year * min(power_mw, given_mwh / terms.hours))
+
+
+def _at_start(audit: Audit, region: str, offer: Storage, floor_mwh: float) -> np.ndarray:
+    """The energy that each hour began with, if as much inflow was spilled as fits best."""
+    hours, efficiency = audit.stores[region, offer.name], offer.round_trip_efficiency**0.5
+    above_mwh, kept = (
+        hours["energy_mwh"] - floor_mwh,
+        (1 - offer.self_discharge_per_day) ** (1 / 24),
+    )
+    found_mwh = above_mwh - hours["charge_mw"] * efficiency + hours["discharge_mw"] / efficiency
+    inflow_mw = hourly_profile(audit.case.days, region, offer.inflow_mw)
+    taken_mw = np.clip(found_mwh - kept * previous(above_mwh), 0, inflow_mw)
+    return floor_mwh + (found_mwh - taken_mw) / kept
 
 
 def _stated_size(

@@ -53,6 +53,7 @@ def _is_free(audit: Audit, link: Link, sign: int, receiving: str) -> bool:
     networks = (system.regions[name].network for name in (link.source, link.target))
     return not (
         (link.loss and system.economics.curtailment_cost_per_mwh)
+        or link.tariff_per_mwh
         or link.annual_energy_mwh is not None
         or (link.min_annual_energy_mwh is not None and sign < 0)
         or rules.max_curtailed_share is not None
@@ -63,7 +64,7 @@ def _is_free(audit: Audit, link: Link, sign: int, receiving: str) -> bool:
 
 def _room_mw(audit: Audit, link: Link, sign: int) -> np.ndarray:
     flow = sign * audit.links[link.name]["flow_mw"]
-    room = max(sign * limit for limit in limits_mw(audit, link)) - flow
+    room = sign * limits_mw(audit, link)[sign > 0] - flow
     if link.ramp_mw_per_h is not None:
         rise = flow - previous(flow)
         into = np.where(audit.follows, link.ramp_mw_per_h - rise, np.inf)

@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from tiestore.formats.availability import units_available
+from tiestore.formats.profiles import hourly_profile
 from tiestore.schema.thermal import Regime, Thermal
 from tiestore.verify.audit import Audit, Hours, previous
 
 _REGIMES: tuple[Regime, ...] = ("regular", "deep", "oil")
 """From the cheapest."""
 INTEGRALITY = 1e-6
+UNITS = 1e-4
+"""The rounding allowed in a count of units that may be partly online."""
 
 
 def unit_hours(audit: Audit, region: str, kind: Thermal) -> dict[str, Hours]:
@@ -24,15 +28,28 @@ def check_units(audit: Audit, region: str, kind: Thermal) -> None:
     for unit, hours in unit_hours(audit, region, kind).items():
         who, online = f"{region} {unit}", hours["online"] > 0.5
         audit.at_most(who, "online is not 0 or 1", abs(hours["online"] - online), 0, tolerance=1e-3)
-        audit.at_most(
-            who, "it must run but is offline", ~online * 1.0, 0, kind.must_run, INTEGRALITY
-        )
         regime = _check_limits_and_ramps(audit, who, kind, hours, online)
-        _check_minimum_times(audit, who, kind, online)
+        if not kind.must_run:
+            _check_minimum_times(audit, who, kind, online)
         starts = online & ~previous(online) & audit.follows
         audit.pay_hourly(region, "start_up", starts * kind.start_cost)
         for name, cost in costs_in_regime(kind, hours["output_mw"], online, regime).items():
             audit.pay_hourly(region, name, cost)
+
+
+def check_availability(audit: Audit, region: str, kind: Thermal) -> None:
+    added = audit.counts[region, kind.name] - kind.count
+    who, available = f"{region} {kind.name}", units_available(audit.case.days, region, kind) + added
+    online = sum(hours["online"] for hours in unit_hours(audit, region, kind).values())
+    audit.at_most(who, "more units are online than are available", online, available, True, UNITS)
+    audit.at_most(who, "it must run but is offline", available, online, kind.must_run, UNITS)
+
+
+def pay_for_fuel(audit: Audit, region: str, kind: Thermal) -> None:
+    """The part that has a price by the hour."""
+    output_mw = sum(hours["output_mw"] for hours in unit_hours(audit, region, kind).values())
+    price = hourly_profile(audit.case.days, region, kind.fuel.price)
+    audit.pay_hourly(region, "fuel", price * kind.fuel.heat_rate * output_mw)
 
 
 def running_costs(

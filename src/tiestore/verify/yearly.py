@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from tiestore.results.evaluation import ObligationOutcome, SaleYear
 from tiestore.schema.link import Link
+from tiestore.schema.storage import Storage
 from tiestore.verify.audit import Audit
-from tiestore.verify.links import limits_mw
+from tiestore.verify.links import ratings_mw
 from tiestore.verify.units import unit_hours
 
 Figures = dict[str, Any]
 _SUMMED = ("delivered_mwh", "reverse_mwh", "loss_mwh")
+_SHARE_ROUNDING = 1e-5
 
 
 def region_year(audit: Audit, name: str) -> Figures:
@@ -40,7 +43,7 @@ def region_year(audit: Audit, name: str) -> Figures:
     }
 
 
-def approval(audit: Audit, years: dict[str, Figures]) -> Figures:
+def approval(audit: Audit, years: dict[str, Figures], sales: list[SaleYear]) -> Figures:
     """A base is a region that sends more over its links than it receives."""
     links, exported = {}, dict.fromkeys(years, 0.0)
     for link in audit.system.links:
@@ -53,7 +56,7 @@ def approval(audit: Audit, years: dict[str, Figures]) -> Figures:
             "delivers_to": _delivers_to(audit, link),
             "reverse_mwh": audit.yearly((-onward).clip(min=0)) * (1 - link.loss),
             "loss_mwh": sent * link.loss,
-            "link_hours": _ratio(sent, max(map(abs, limits_mw(audit, link)))),
+            "link_hours": _ratio(sent, max(map(abs, ratings_mw(audit, link)))),
         }
         exported[link.source] += net * (1 - link.loss * (net > 0))
         exported[link.target] -= net * (1 - link.loss * (net < 0))
@@ -70,18 +73,24 @@ def approval(audit: Audit, years: dict[str, Figures]) -> Figures:
     served = sum(
         exported[name] + years[name]["load_mwh"] - years[name]["lost_mwh"] for name in bases
     )
+    # What a base earns is no part of what its power costs.
+    served += sum(sale.sold_mwh for sale in sales if sale.region in bases)
+    cost = sum(audit.region_costs[name] for name in bases)
+    cost += sum(sale.revenue for sale in sales if sale.region in bases)
     return {
         **{key: sum(link[key] for link in links.values()) for key in _SUMMED},
         **_shares(totals),
         "co2_t": totals["co2_t"],
         "bases": bases,
-        "cost_per_delivered_mwh": _ratio(sum(audit.region_costs[name] for name in bases), served),
+        "cost_per_delivered_mwh": _ratio(cost, served),
         "links": links,
         "regions": regions,
     }
 
 
-def rule_table(audit: Audit, years: dict[str, Figures], lost_mwh: float) -> list[Figures]:
+def rule_table(
+    audit: Audit, years: dict[str, Figures], lost_mwh: float, sales: list[SaleYear]
+) -> list[Figures]:
     """Each yearly rule: its key and limit, the value reached, and the MWh by which it is missed."""
     rules = []
 
@@ -111,6 +120,14 @@ def rule_table(audit: Audit, years: dict[str, Figures], lost_mwh: float) -> list
         for index, plant in enumerate(region.hydro):
             made = audit.yearly(audit.supplies[name, plant.name]["output_mw"])
             add(f"{key}.hydro[{index}].annual_energy_mwh", plant.annual_energy_mwh, made, 1, "most")
+        for offer in region.technologies:
+            warranty = f"{key}.{region.storage_key(offer)}.max_cycles_per_year"
+            add(
+                warranty,
+                offer.max_cycles_per_year,
+                *_drawn_of_installed(audit, name, offer),
+                "most",
+            )
         add(
             f"{key}.rules.max_curtailed_share",
             rule.max_curtailed_share,
@@ -129,12 +146,31 @@ def rule_table(audit: Audit, years: dict[str, Figures], lost_mwh: float) -> list
         load_mwh = sum(year["load_mwh"] for year in years.values())
         cap = audit.system.reliability.max_lost_share
         add("reliability.max_lost_share", cap, lost_mwh, load_mwh, "most")
-    return rules
+    return rules + [
+        _obligation_rule(each)
+        for sale in sales
+        for each in sale.obligations
+        if each.penalty_per_mwh is None and each.periods
+    ]
+
+
+def _obligation_rule(found: ObligationOutcome) -> Figures:
+    """Its value is that of the worst period."""
+    least = min(period.share_met for period in found.periods)
+    return {
+        "key": f"{found.key}.share",
+        "limit": found.share,
+        "value": least,
+        "missed_mwh": found.short_mwh,
+        "binding": least <= found.share + _SHARE_ROUNDING,
+    }
 
 
 def describe_miss(rule: Figures) -> str:
-    if rule["key"].endswith("_share"):
+    if rule["key"].endswith("share"):
         return f"{rule['key']}: the share is {rule['value']:.3%}, against {rule['limit']:.3%}"
+    if rule["key"].endswith("cycles_per_year"):
+        return f"{rule['key']}: it makes {rule['value']:.6g} cycles, against {rule['limit']:g}"
     wanted = "contracted" if rule["key"].startswith("links") else "allowed"
     value, limit = (f"{rule[key]:,.9g}" for key in ("value", "limit"))
     return f"{rule['key']}: it comes to {value} MWh a year, not the {wanted} {limit}"
@@ -165,16 +201,17 @@ def _shares(year: Figures) -> Figures:
 
 def _cycles(audit: Audit, name: str) -> dict[str, float | None]:
     """Equivalent full cycles a year: energy drawn from the store, over the energy installed."""
-    offers, size = audit.system.regions[name].technologies, audit.plan.summary["storage"][name]
-    cycles = {}
-    for offer in offers:
-        built_mwh = (size["technologies"][offer.name] if len(offers) > 1 else size)["energy_mwh"]
-        drawn = (
-            audit.yearly(audit.stores[name, offer.name]["discharge_mw"])
-            / offer.round_trip_efficiency**0.5
-        )
-        cycles[offer.name] = _ratio(drawn, float(built_mwh) + offer.existing_mwh)
-    return cycles
+    offers = audit.system.regions[name].technologies
+    return {each.name: _ratio(*_drawn_of_installed(audit, name, each)) for each in offers}
+
+
+def _drawn_of_installed(audit: Audit, name: str, offer: Storage) -> tuple[float, float]:
+    size = audit.plan.summary["storage"][name]
+    if len(audit.system.regions[name].technologies) > 1:
+        size = size["technologies"][offer.name]
+    given_mwh = audit.yearly(audit.stores[name, offer.name]["discharge_mw"])
+    installed_mwh = float(size["energy_mwh"]) + offer.existing_mwh
+    return given_mwh / offer.round_trip_efficiency**0.5, installed_mwh
 
 
 def _ratio(part: float, whole: float) -> float | None:

@@ -16,6 +16,7 @@ _SUPPLIES = {
     "fixed": ("fixed supply", style.YELLOW),
     "hydro": ("hydro", style.BLUE),
     "market": ("market", "#E8D9B5"),
+    "sales": ("sold", "#999933"),
 }
 _STORAGE_COLOURS = (style.RED, style.PURPLE, style.ORANGE, "#882255", "#661100", "#332288")
 _LOSS_COLOUR = "#1B3A57"

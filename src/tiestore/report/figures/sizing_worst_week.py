@@ -40,9 +40,10 @@ def draw(sources: Sources) -> Figure:
             base = base + values
     if week["charge_mw"].max() > 0:
         power.fill_between(week.index, -week["charge_mw"], color=style.SKY, label="charge", **steps)
-    power.step(
-        week.index, week["load_mw"], where="post", color=style.BLACK, linewidth=0.9, label="load"
-    )
+    is_sold = totals["sold_mw"].max() > 0
+    label = "load" if not is_sold else "load and sales" if totals["load_mw"].max() else "sales"
+    taken_mw = week["load_mw"] + week["sold_mw"]
+    power.step(week.index, taken_mw, where="post", color=style.BLACK, linewidth=0.9, label=label)
     power.set_ylabel("Power (MW)")
     stored.plot(week.index + np.timedelta64(1, "h"), week["energy_mwh"], color=style.BLUE)
     stored.set(ylabel="Stored (MWh)", ylim=(0, None), xlim=(week.index[0], week.index[-1]))

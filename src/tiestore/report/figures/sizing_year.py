@@ -21,7 +21,11 @@ def draw(sources: Sources) -> Figure:
     first = max(starts, key=lambda start: short_mwh.iloc[start : start + _DAYS].sum())
     year = totals.iloc[24 * first : 24 * (first + _DAYS)]
     left = dates.date2num(year.index[0])
-    shown = [("energy_mwh", "Stored (MWh)", "Blues"), ("lost_mw", "Lost load (MW)", "Reds")]
+    shown = [("energy_mwh", "Stored (MWh)", "Blues")]
+    if year["sold_mw"].max() > 0:
+        shown.append(("sold_mw", "Sold (MW)", "Greens"))
+    if year["load_mw"].max() > 0:
+        shown.append(("lost_mw", "Lost load (MW)", "Reds"))
     if year["unsent_mw"].max() > 0:
         shown.append(("unsent_mw", "Not sent (MW)", "Oranges"))
     figure, grid = style.panels(len(shown), width=style.PAGE_IN, row_height=1.45, sharex=True)

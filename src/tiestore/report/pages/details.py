@@ -46,7 +46,15 @@ def detail_parts(name: str, answer: Answer) -> list[PageTable]:
             "Storage. Capacity left is what ageing leaves of all of it.",
         ),
         "candidates": (added, "What else was on offer."),
-        "costs": (_costs(evaluation), "Cost a year, rechecked on the true cost curve."),
+        "costs": (
+            _costs(evaluation),
+            "Cost a year, rechecked on the true cost curve."
+            + " What is earned is negative, and so is a profit." * bool(evaluation.sales),
+        ),
+        "sales": (
+            [it.model_dump(exclude={"obligations"}) for it in evaluation.sales],
+            "What each buyer takes and pays in a year.",
+        ),
         **_excess_tables(answer),
         "regions": (regions, "A year in each region."),
         "links": (

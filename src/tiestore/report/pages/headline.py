@@ -6,11 +6,13 @@ from tiestore.report.numbers import amount, in_large_units, share
 from tiestore.report.pages.parts import Fact, Panels, Part, Strip, Text
 from tiestore.report.standing import against_bound, bound_claim, missed_words
 from tiestore.report.terminal import candidate_rows, describe_proof, size_warnings, storage_rows
+from tiestore.report.trade import as_shown, money_word, obligation_rows
 from tiestore.results.answer import Answer, Optimised, Replayed, sizing_proof
 from tiestore.results.investments import Size
 from tiestore.results.sizes import Sizes
 
 _MOST_SIZES = 6
+_MONEY = ("", "thousand", "million")
 _MOST_SHORTFALLS = 20
 
 
@@ -20,12 +22,14 @@ def plan_headline(answer: Optimised, reliability: list[Fact]) -> list[Part]:
         return [_no_answer("There is no plan.", answer)]
     proof = answer.proof
     cost = [
-        _money("Cost a year", answer.cost, answer, "on the typical days"),
+        _money(f"{money_word(answer)} a year", answer.cost, answer, "on the typical days"),
         _money("Bound", proof.bound, answer, f"gap {share(proof.gap)}"),
     ]
     words = f"The plan is {describe_proof(proof)}, and every rule has been rechecked."
     return [
-        Panels({"Build": _built(answer.sizes), "Cost": cost, "Reliability": reliability}),
+        Panels(
+            {"Build": _built(answer.sizes), money_word(answer): cost, "Reliability": reliability}
+        ),
         *_approval(answer),
         Text(words, is_warning=proof.status != "optimal"),
         *_warnings(answer.sizes),
@@ -67,19 +71,34 @@ def replay_headline(answer: Replayed) -> list[Part]:
 def _key_figures(answer: Answer, adequacy: list[Fact]) -> list[Part]:
     proof, evaluation = sizing_proof(answer), answer.evaluation
     how, cost, days = "with foresight", proof.objective, 0.0
-    above = "" if proof.gap is None else f", {share(proof.gap)} above the bound"
+    side = "below" if evaluation.is_for_profit else "above"
+    above = "" if proof.gap is None else f", {share(proof.gap)} {side} the bound"
     if isinstance(answer, Replayed):
         how, cost, days = "as replayed", answer.cost, answer.operation.lost_days_per_year
         above = "" if proof.bound is None else f", {against_bound(answer, 'the bound')}"
     outages = " plus outages" * bool(evaluation.outages)
-    costs = [_money("Cost a year", cost, answer, how + outages + above)]
+    costs = [_money(f"{money_word(answer)} a year", cost, answer, how + outages + above)]
     if proof.bound is not None:
         costs.append(_money("Bound", proof.bound, answer, bound_claim(answer)))
     lost = amount(evaluation.lost_mwh_per_year)
     on_days = f", on {amount(round(days, 1), 2)} days" if days else ""
     reliability = [Fact("Lost load", lost, "MWh a year", f"{how}, no outages{on_days}"), *adequacy]
-    panels = Panels({"Build": _built(answer.sizes), "Cost": costs, "Reliability": reliability})
-    return [panels, *_approval(answer)]
+    third = {"Sold": _sold(answer)} if evaluation.is_for_profit else {"Reliability": reliability}
+    panels = Panels({"Build": _built(answer.sizes), money_word(answer): costs, **third})
+    promised = tuple(f"{label}: {text}." for label, text in obligation_rows(answer).items())
+    return [panels, *[Text("", "Obligations", items=promised)] * bool(promised), *_approval(answer)]
+
+
+def _sold(answer: Answer) -> list[Fact]:
+    sales = sorted(answer.evaluation.sales, key=lambda sale: -sale.revenue)[:_MOST_SIZES]
+    return [
+        Fact(
+            sale.name,
+            *in_large_units(sale.sold_mwh, ("MWh a year", "GWh a year", "TWh a year"), 3),
+            f"for {' '.join(filter(None, in_large_units(sale.revenue, _MONEY)))} {answer.currency}",
+        )
+        for sale in sales
+    ]
 
 
 def _missed(answer: Replayed) -> str:
@@ -99,7 +118,7 @@ def _warnings(sizes: Sizes) -> list[Part]:
 
 
 def _money(label: str, value: float | None, answer: Answer, note: str = "") -> Fact:
-    number, unit = in_large_units(value, ("", "thousand", "million"))
+    number, unit = in_large_units(as_shown(value, answer), _MONEY)
     return Fact(label, number, f"{unit} {answer.currency}".strip(), note)
 
 

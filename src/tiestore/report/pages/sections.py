@@ -21,7 +21,12 @@ from tiestore.report.pages.parts import Fact, Listing, PageSection, Part, Text
 from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.scenarios import scenario_parts
 from tiestore.report.pages.year_chart import year_chart
-from tiestore.report.sizing_captions import SIZING_FIGURES, SIZING_TABLES
+from tiestore.report.sizing_captions import (
+    OBLIGATIONS,
+    PROFIT_FIGURES,
+    SIZING_FIGURES,
+    SIZING_TABLES,
+)
 from tiestore.report.standing import missed_words, more_or_less, saving_words
 from tiestore.results.answer import Replayed
 from tiestore.results.assessment import Estimate
@@ -107,11 +112,15 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
     details += price_parts("sizing", case, results.plan("bound"), caption)
     details += answer_notes(answer)
     saving = saving_words(answer) if isinstance(answer, Replayed) else ""
-    why: list[Part] = [*[Text(saving)] * bool(saving), *results.pictures(SIZING_FIGURES)]
+    figures = PROFIT_FIGURES if answer.evaluation.is_for_profit else SIZING_FIGURES
+    why: list[Part] = [*[Text(saving)] * bool(saving), *results.pictures(figures)]
+    promised = results.pictures(OBLIGATIONS)
+    promised += results.table("obligations", "Each period's own figures, and not a year's.")
     for name, caption in SIZING_TABLES.items():
         why += results.table(name, caption, is_folded=name in ("sizing_replays", "sizing_curve"))
     return [
         PageSection("year", "Hour by hour", [year_chart(case, results.plan("sizing"))]),
+        PageSection("obligations", "Obligations", promised),
         PageSection("recommendation", "The recommendation in detail", details),
         PageSection("sizing", "Why these sizes", why),
     ]

@@ -39,9 +39,11 @@ def hourly_flows(case: Case, plan: Plan) -> dict[str, np.ndarray]:
     for link, flow in zip(case.system.links, summed(plan.links, "flow_mw", "link").T, strict=True):
         imported[:, regions.index(link.target)] += flow * (1 - link.loss * (flow > 0))
         imported[:, regions.index(link.source)] -= flow * (1 - link.loss * (flow < 0))
+    is_sold = plan.supplies["output_mw"] < 0
     return {
         "thermal": summed(plan.units, "output_mw"),
-        "supply": summed(plan.supplies, "output_mw"),
+        "supply": summed(plan.supplies[~is_sold], "output_mw"),
+        "sold": summed(plan.supplies[is_sold], "output_mw"),
         "renewable": given("renewable_mw") - own("curtailed_mw"),
         "link": imported,
         "storage": own("discharge_mw") - own("charge_mw"),
@@ -72,7 +74,7 @@ def year_chart(case: Case, plan: Plan, most_values: int = MOST_VALUES) -> Chart:
     caption = (
         "Drag across the chart to zoom, double-click to zoom out, and point at it for the figures. "
         "It shows every hour up to two months, and daily means beyond, with a dot on each day that "
-        "loses load. Areas above zero supply the load, and those below charge storage or are sent."
+        "loses load. Areas above zero supply the load, and those below are stored, sent or sold."
     )
     if len(kept) < len(years):
         caption += (

@@ -89,7 +89,7 @@ def _with_room_for_fade(benders: Benders, iterate: Iterate, margin: np.ndarray) 
         return iterate
     # Only fade's own columns and the states of charge were to move.
     timeline = benders.chain.timeline
-    same = np.flatnonzero(~np.isin(timeline.shared, timeline.of("day_fade", "capacity")))
+    same = np.flatnonzero(~np.isin(timeline.shared, timeline.of("day_fade", "capacity", "paid_mw")))
     if timeline.penalty_paid(benders.as_solution(point)) > iterate.penalty + benders.noise:
         return iterate
     # Offered the margin, the blocks would use it up.

@@ -1,7 +1,9 @@
 """The history cut into blocks, and what joins them.
 
-The master decides the sizes, the energy stored at each block's end, and each block's part of every
-yearly row. The other linking constraints (ramps, starts, steps, and the balance of any store that
+The master decides the sizes, the energy stored and each obligation's standing at each block's end,
+and each block's part of every yearly row.
+
+The other linking constraints (ramps, starts, steps, and the balance of any store that
 the master does not hold) are left out of the subproblems and paid for at a price. At any prices,
 what the subproblems cost together is a bound.
 """
@@ -52,10 +54,15 @@ class Chain:
         lengths = np.diff(cuts, append=hours)
         block_of_hour = np.append(np.repeat(np.arange(count), lengths), -1).astype(np.int32)
         owner, row_owner = block_of_hour[timeline.hour], block_of_hour[timeline.row_hour]
-        energy = timeline.columns(timeline.layout.columns["energy"].values[0, self.cuts - 1])
-        is_state = (energy >= 0) & is_store_held
+        named = timeline.layout.columns
+        carried = [named[name].values[0] for name in ("energy", "ahead") if name in named]
+        energy = timeline.columns(np.hstack(carried)[self.cuts - 1])
+        is_state = energy >= 0
+        is_state[:, : len(stores)] &= is_store_held
         order = np.argsort(energy[is_state])
-        self.states, self.state_stores = energy[is_state][order], np.nonzero(is_state)[1][order]
+        self.states, self.state_owners = energy[is_state][order], np.nonzero(is_state)[1][order]
+        """Each state's store; after the stores come the obligations."""
+        self.is_standing = self.state_owners >= len(stores)
         self.held = np.r_[timeline.shared, self.states]
         self.width = len(self.held) + count * len(yearly)
         is_held = np.zeros(len(owner), bool)

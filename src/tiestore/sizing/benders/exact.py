@@ -42,21 +42,27 @@ def solve_exactly(
 
 
 def _with_directions(timeline: Timeline, directions: Directions) -> Program:
-    """With a binary z for each store and hour, and no slack:
+    """With a binary z for each store or sale and hour, and no slack:
 
-    charge ≤ most·z        discharge ≤ most·(1 − z)
+    charge, or lost load ≤ its most·z        discharge, or what is sold ≤ its most·(1 − z)
     """
     program, layout = timeline.program.bounded(timeline.misses, 0, 0), timeline.layout
-    is_store = directions.exists & ~directions.is_link
-    each_mw = np.array([most_mw(store.offer) for store in layout.model.stores])
-    most = each_mw[np.nonzero(is_store)[1]] / layout.unit_mw
+    is_paired = directions.exists & ~directions.is_link
+    item, ways = np.nonzero(is_paired)[1], (directions.one[is_paired], directions.other[is_paired])
+    power = np.zeros(len(directions.sign))
+    power[directions.is_store] = [most_mw(each.offer) for each in layout.model.stores]
+    most_one, most = np.where(
+        directions.is_store[item],
+        power[item] / layout.unit_mw,
+        [program.upper[ways[0]], -program.lower[ways[1]]],
+    )
     count, integer = len(most), timeline.integer.copy()
     integer[directions.binary[directions.binary >= 0]] = True
-    charge, discharge = (
-        csr_array((np.ones(count), (np.arange(count), way[is_store])), (count, len(integer)))
-        for way in (directions.one, directions.other)
+    one, other = (
+        csr_array((signs, (np.arange(count), columns)), (count, len(integer)))
+        for signs, columns in zip((np.ones(count), directions.sign[item]), ways, strict=True)
     )
-    matrix = [[program.matrix, None], [charge, diags_array(-most)], [discharge, diags_array(most)]]
+    matrix = [[program.matrix, None], [one, diags_array(-most_one)], [other, diags_array(most)]]
     return Program(
         np.r_[program.cost, np.zeros(count)],
         np.r_[program.lower, np.zeros(count)],

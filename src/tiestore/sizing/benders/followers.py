@@ -19,9 +19,10 @@ def settle_followers(timeline: Timeline, solution: np.ndarray) -> None:
     stores, layers = np.nonzero((lead >= 0).all(axis=0) & (beyond >= 0).all(axis=0))
     if not len(stores):
         return
-    values = timeline.reduced.restored(solution)
-    energy, charge, discharge = (
-        values[columns[name].values[0][:, stores]] for name in ("energy", "charge", "discharge")
+    values = np.append(timeline.reduced.restored(solution), 0.0)
+    energy, charge, discharge, inflow, leaked = (
+        values[columns[name].values[0][:, stores]]
+        for name in ("energy", "charge", "discharge", "inflow", "leaked")
     )
     segments = np.array(
         [each.offer.ageing.segments if each.offer.ageing else 1 for each in model.stores]
@@ -29,7 +30,7 @@ def settle_followers(timeline: Timeline, solution: np.ndarray) -> None:
     installed = timeline.installed_mwh @ solution[timeline.shared] / timeline.layout.unit_mw
     depth, one_way = (installed / segments)[stores] * layers, efficiency(model).values[stores]
     # After a gap it may have lagged by the whole depth.
-    restart = energy + discharge / one_way - charge * one_way - depth
+    restart = energy + discharge / one_way - charge * one_way - inflow + leaked - depth
     lowest, after_gap = energy - depth, model.given("gap_h").values > 0
 
     follower, falls = np.empty((2, *energy.shape))

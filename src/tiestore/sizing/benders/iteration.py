@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from tiestore.model.obligations import wanted_mw
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.chain import Chain
 from tiestore.sizing.benders.iterate import Iterate, Start
@@ -52,12 +53,14 @@ class Benders:
         share = np.where(chain.bands.is_fade, tuning.FIRST_FADE_RADIUS, tuning.FIRST_PART_RADIUS)
         larger = point[:shared].copy()
         larger[self.sizes] += start.trust_region
-        energy = chain.timeline.installed_mwh @ larger / chain.timeline.layout.unit_mw
+        layout = chain.timeline.layout
+        due_mwh = [24 * wanted_mw(layout.model.days, it).mean() for it in layout.model.promises]
+        energy = np.r_[chain.timeline.installed_mwh @ larger, due_mwh] / layout.unit_mw
         self.trust_region = TrustRegion(
             np.r_[self.sizes, np.arange(shared, chain.width)],
             np.r_[
                 start.trust_region,
-                tuning.FIRST_STATE_RADIUS * energy[chain.state_stores] + 1,
+                tuning.FIRST_STATE_RADIUS * energy[chain.state_owners] + 1,
                 (usual * share + 1).ravel(),
             ],
         )
@@ -231,7 +234,8 @@ class Benders:
         lower[self.sizes] = upper[self.sizes] = point[self.sizes]
         states = np.arange(len(self.chain.timeline.shared), len(self.chain.held))
         upper[states] = np.maximum(upper, point)[states]
-        lower[states] = np.minimum(lower, point)[states] * tuning.SHRINKAGE
+        lowest = np.minimum(lower, point)[states]
+        lower[states] = np.where(self.chain.is_standing, lowest, lowest * tuning.SHRINKAGE)
         free = master.to_try((lower, upper))
         if free.solution is None:
             return point

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from tiestore.model.builder import Builder
-from tiestore.model.storage import efficiency, installed_mwh, of_stores
+from tiestore.model.storage import efficiency, floor_mwh
 from tiestore.sizing.benders import tuning
 
 
@@ -16,13 +16,12 @@ def first_hours(hours: int) -> np.ndarray:
 def add_join_limits(model: Builder) -> None:
     """Both are implied by the whole model, but not once its linking constraints are only priced:
 
-    capacity ≥ min_level·installed        a cycle's fall beyond any depth ≤ discharge/η
+    capacity ≥ min_level·installed        a cycle's fall beyond any depth ≤ discharge/η + leaked
     """
-    floor = installed_mwh(model) * of_stores(model, lambda offer: offer.min_level)
-    model.require("join_floor", model["capacity"] - floor, ">=")
+    model.require("join_floor", model["capacity"] - floor_mwh(model), ">=")
     hours = model.sizes["hour"]
     is_first = xr.Variable("hour", np.isin(np.arange(hours), first_hours(hours)))
-    beyond = model["depth_beyond"] - model["discharge"] * (1 / efficiency(model))
+    beyond = model["depth_beyond"] - model["discharge"] * (1 / efficiency(model)) - model["leaked"]
     model.require(
         "join_beyond", beyond, "<=", where=is_first & (model.columns["depth_beyond"] >= 0)
     )

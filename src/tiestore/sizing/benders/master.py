@@ -86,12 +86,15 @@ class Master:
         return lower, upper
 
     def any_point(self, box: Box, near: np.ndarray | None = None) -> np.ndarray | None:
-        """Cheap by the master's own costs, with little fade, and stores as full as in ``near``."""
+        """Cheap by the master's own costs, with little fade, and states as high as in ``near``.
+
+        Without that, obligations are on their pace.
+        """
         chain, cost, (lower, upper) = self.chain, self.plain.cost.copy(), box
         cost[np.searchsorted(chain.timeline.shared, chain.timeline.of("day_fade"))] += self.money
-        if near is not None:
-            states, upper = np.arange(len(chain.timeline.shared), len(chain.held)), upper.copy()
-            cost[states], upper[states] = -chain.scale, near[states]
+        states, upper = np.arange(len(chain.timeline.shared), len(chain.held)), upper.copy()
+        states = states[chain.is_standing] if near is None else states
+        cost[states], upper[states] = -chain.scale, 0.0 if near is None else near[states]
         lp = self.engine.warm_lp(replace(self.plain, cost=cost, lower=lower, upper=upper))
         return lp.solve().solution
 

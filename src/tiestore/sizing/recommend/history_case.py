@@ -36,7 +36,7 @@ def history_case(
         for region in users:
             if np.isnan(values[:, regions.index(region)]).any():
                 raise InputError(
-                    f"regions.{region}: a supply names the series '{name}', which "
+                    f"regions.{region}: a key names the series '{name}', which "
                     f"history.regions.{region} lacks. Add it there."
                 )
         columns[name] = np.nan_to_num(values)

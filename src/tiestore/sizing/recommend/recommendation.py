@@ -16,6 +16,7 @@ from tiestore.results.recommendation import Recommendation
 from tiestore.results.shares import cost_share
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.notes import operator_notes
+from tiestore.simulate.outlook import needs_reserve
 from tiestore.sizing.recommend.excess import excess_over_bound
 from tiestore.sizing.recommend.moves import same_sizes
 from tiestore.sizing.recommend.savings import SavingRule, saving_error
@@ -23,6 +24,7 @@ from tiestore.sizing.recommend.search import LocalSearch
 from tiestore.sizing.recommend.trials import Trial, trials_of
 from tiestore.sizing.recommend.under_bound import UnderBoundError, checked_against_bound
 from tiestore.sizing.recommend.years import year_spans
+from tiestore.verify.sales import WARNING
 from tiestore.verify.stamp import with_verified_figures
 from tiestore.verify.ties import TIE_NOTE
 
@@ -48,6 +50,7 @@ def recommend(
     start = sized.sizes.for_system(case.system)
     known = inputs["level"].values.tolist()
     levels = sorted(set(settings.confidence) & set(known)) or [max(known)]
+    levels = levels if needs_reserve(case) else levels[:1]
     with trials_of(case, inputs, threads, outage_samples(sized)) as trials:
         trials.bound = sized.proof.bound
         rule = SavingRule(case.system, settings.least_saving, trials.bound)
@@ -55,8 +58,8 @@ def recommend(
         best = search.run(start, levels)
 
     plan = _unchecked_plan(case, best, sized.proof)
-    # The bound's tie is not the replay's.
-    notes = [note for note in notes if not note.startswith(TIE_NOTE)]
+    # The bound's ties and warnings are not the replay's.
+    notes = [note for note in notes if not note.startswith((TIE_NOTE, WARNING))]
     notes += [note for note in plan.answer.notes if note not in notes]
     if best.outages:
         notes.append(

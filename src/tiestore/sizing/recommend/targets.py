@@ -6,7 +6,7 @@ import numpy as np
 
 from tiestore.formats.case import Case
 from tiestore.model.assets import make_pools, make_stores
-from tiestore.model.supply import supply_profiles
+from tiestore.model.refreshed import hourly_profiles
 from tiestore.results.sizes import Sizes
 from tiestore.schema.unused import without_history_keys
 from tiestore.simulate.priorities import Priorities
@@ -98,8 +98,10 @@ def _best_split(trials: Trials, policy: Policy, threads: int) -> tuple[Moves, Tr
 def _priced(case: Case, threads: int) -> Case:
     """With only storage on offer, and lost load priced as the operator ranks it."""
     system = without_history_keys(case.system)
-    profiles = {name: each.values[0] for name, each in supply_profiles(system, case.days).items()}
-    price = Priorities.of_hours(system, make_pools(system, pooled=True), profiles).lost
+    profiles = {name: each.values[0] for name, each in hourly_profiles(system, case.days).items()}
+    price = Priorities.of_hours(
+        system, make_pools(system, pooled=True, by_name=True), profiles
+    ).lost
     solver = {"gap": max(system.solver.gap, _BOUND_GAP), "threads": threads}
     return Case(
         system.changed(economics={"lost_load_cost_per_mwh": price}, solver=solver), case.days

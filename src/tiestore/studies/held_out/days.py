@@ -9,18 +9,18 @@ import xarray as xr
 from tiestore.forecast.net_load import renewable_mw
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import hours_dataset
-from tiestore.model.supply import supply_profiles
+from tiestore.model.refreshed import hourly_profiles
 from tiestore.schema.system import System
 
 
 @dataclass(frozen=True)
 class RealDay:
-    """By (hour, region or supply), with the regions sorted."""
+    """By (hour, item), with the regions sorted."""
 
     load_mw: np.ndarray
     renewable_mw: np.ndarray
-    supplies: dict[str, np.ndarray]
-    """``min_mw``, ``max_mw`` and ``price``."""
+    profiles: dict[str, np.ndarray]
+    """Those of ``hourly_profiles``."""
 
 
 def replay_inputs(forecasts: xr.Dataset, day_ahead_bounds: xr.Dataset) -> xr.Dataset:
@@ -50,13 +50,13 @@ def peak_mw(inputs: xr.Dataset) -> float:
 
 
 def real_days(system: System, inputs: xr.Dataset) -> list[RealDay]:
-    supplies = supply_profiles(system, inputs)
+    profiles = hourly_profiles(system, inputs)
     load_mw, renewable_mw = (inputs[f"actual_{name}_mw"].values for name in ("load", "renewable"))
     return [
         RealDay(
             load_mw[day],
             renewable_mw[day],
-            {key: each.values[day] for key, each in supplies.items()},
+            {key: each.values[day] for key, each in profiles.items()},
         )
         for day in range(inputs.sizes["day"])
     ]

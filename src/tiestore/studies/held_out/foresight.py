@@ -24,6 +24,6 @@ class DayForesight:
 
     def lost_mwh(self, day: RealDay) -> float:
         self.dispatcher.set_day(day.load_mw, day.renewable_mw)
-        self.dispatcher.set_supplies(day.supplies)
+        self.dispatcher.set_profiles(day.profiles)
         values = self.dispatcher.solve()
         return float(sum(np.sum(values[name]) for name in _LOST))

@@ -19,6 +19,7 @@ from tiestore.studies.held_out.foresight import DayForesight
 from tiestore.typical_days.day_dispatch import Values
 from tiestore.verify import Verdict, verify
 from tiestore.verify.audit import tolerance_mw
+from tiestore.verify.storage import capacity_payment
 from tiestore.verify.units import running_costs
 from tiestore.verify.yearly import describe_miss
 
@@ -84,6 +85,7 @@ def _verified(case: Case, replay: Replay) -> Replay:
 def _by_day(case: Case, replay: Replay) -> list[Values]:
     log = replay.log
     hourly = log | {
+        "by_kind": log["output"],
         "output": log["unit_mw"],
         "online": log["unit_online"],
         "started": replay.starts(case),
@@ -143,11 +145,16 @@ def record_of(
 
 
 def _running_cost(system: System, kinds: list[Thermal], real: RealDay, day: Values) -> float:
-    """On the true cost curve."""
+    """On the true cost curve. A few days say nothing of an obligation's penalty."""
     wear = [store.offer.variable_om_per_mwh for store in make_stores(system)]
-    total = float(
-        (day["supplied"] * real.supplies["price"]).sum() + (day["discharge"] * wear).sum()
+    links = sorted(system.links, key=lambda link: link.name)
+    paid = (
+        day["supplied"] * real.profiles["price"],
+        day["discharge"] * wear,
+        day["by_kind"] * real.profiles.get("fuel_price", 0),
+        abs(day["flow"]) * [link.tariff_per_mwh * (1 - link.loss) for link in links],
     )
+    total = float(sum(each.sum() for each in paid))
     co2_price = system.economics.co2_price_per_t
     for index, kind in enumerate(kinds):
         costs = running_costs(kind, day["output"][:, index], day["online"][:, index] > 0.5)
@@ -169,4 +176,7 @@ def storage_cost(system: System, sizes: Sizes) -> float:
         total += (price - salvage) * system.economics.annuity_over(offer.life_years)
         total += offer.fixed_om_per_mwh * size.installed_mwh
         total += offer.fixed_om_per_mw * size.installed_mw
+        total -= capacity_payment(
+            offer, size.installed_mw, size.installed_mwh, size.capacity_left_mwh
+        )
     return total

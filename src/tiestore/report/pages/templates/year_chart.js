@@ -6,6 +6,7 @@
   const AREAS = {
     thermal: ["thermal", "#999999"],
     supply: ["other supply", "#CC79A7"],
+    sold: ["sold", "#999933"],
     renewable: ["wind and PV", "#009E73"],
     link: ["link", "#56B4E9"],
     storage: ["storage", "#E69F00"],
