@@ -19,7 +19,7 @@ def test_a_plan_costs_what_was_worked_out_by_hand(name):
 def test_a_sizing_costs_the_same(name):
     summary, cost = size_case(as_history(PARTS[name].case)).summary, YEAR * PARTS[name].cost_a_day
     assert summary["true_cost"] == pytest.approx(cost, rel=1e-5)
-    assert summary["bound"] <= cost * (1 + 1e-9)
+    assert summary["bound"] <= cost + 1e-9 * abs(cost)
 
 
 @pytest.mark.parametrize("name", [name for name, part in PARTS.items() if part.without])

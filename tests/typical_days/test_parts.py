@@ -66,7 +66,11 @@ def replayed(case, plan=None, count=2):
 
 
 # The paper's operator sees one day at a time, so it keeps no rule that reaches past midnight.
-BEYOND_A_DAY = ("least energy", "renewable rule", "steps")
+# It also holds storage half full, which leaks.
+BEYOND_A_DAY = (
+    *("least energy", "renewable rule", "steps", "obligation that is paid for"),
+    "self-discharge",
+)
 
 
 @pytest.mark.parametrize("name", [name for name in PARTS if name not in BEYOND_A_DAY])

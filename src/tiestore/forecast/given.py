@@ -24,9 +24,12 @@ def given_series(history: xr.Dataset, region: str) -> list[str]:
 
 
 def forecast_source(history: xr.Dataset, region: str) -> str:
-    """``gru``, ``given``, or ``given_and_gru`` if only some of the region's series name theirs."""
+    """``gru``, ``given``, or ``given_and_gru`` if only some of the region's series name theirs.
+
+    A region with no series has nothing to forecast, and counts as given.
+    """
     given = is_given(history, region)
-    if not given.any():
-        return "gru"
     is_present = region_power_mw(history, region)[~history["is_test"].to_numpy()].any(axis=(0, 1))
-    return "given_and_gru" if (is_present & ~given).any() else "given"
+    if not (is_present & ~given).any():
+        return "given"
+    return "given_and_gru" if given.any() else "gru"

@@ -7,8 +7,8 @@ from tiestore.results.answer import Answer
 from tiestore.results.evaluation import Evaluation, ObligationOutcome, SaleYear
 
 OBLIGATION_COLUMNS = [
-    *("obligation", "key", "period", "share", "share_met"),
-    *("wanted_mwh", "sold_mwh", "short_mwh", "penalty_cost"),
+    *("obligation", "key", "period", "promised_share", "met_share"),
+    *("wanted_mwh", "sold_mwh", "short_mwh", "penalty"),
 ]
 
 

@@ -1,8 +1,6 @@
 """One day's dispatch with the sizes fixed, as an LP that is built once and solved many times.
 
 It is the planning model with one more hour in front. That hour holds the state that the day starts
-from tiestore.model.refreshed import column_limits, row_limits
-from tiestore.model.refreshed import column_limits, row_limits
 from and obeys no rule itself, so the day no longer wraps.
 """
 
@@ -16,6 +14,7 @@ from tiestore.errors import TiestoreError
 from tiestore.model import network, trajectories
 from tiestore.model.build import HOURLY
 from tiestore.model.builder import Formulation
+from tiestore.model.refreshed import column_limits, row_limits
 from tiestore.model.template import REFRESHED, build_template
 from tiestore.results.sizes import Sizes
 from tiestore.schema.system import Solver, System

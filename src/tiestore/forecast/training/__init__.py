@@ -36,7 +36,7 @@ def train_region(
     if region not in regions:
         raise InputError(f"history: it has no region '{region}'. {suggest(region, regions)}")
     if forecast_source(history, region) == "given":
-        logger.info("%s: every series names its forecast, so nothing is trained", region)
+        logger.info("%s: no series lacks a forecast, so nothing is trained", region)
         model = RegionModel(region, [], {}, given_series(history, region))
         forecast_mw = model.predict_mw(history, np.ones(history.sizes["day"], dtype=bool))
     else:

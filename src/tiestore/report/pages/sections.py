@@ -115,7 +115,9 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
     figures = PROFIT_FIGURES if answer.evaluation.is_for_profit else SIZING_FIGURES
     why: list[Part] = [*[Text(saving)] * bool(saving), *results.pictures(figures)]
     promised = results.pictures(OBLIGATIONS)
-    promised += results.table("obligations", "Each period's own figures, and not a year's.")
+    if (periods := results.tables.get("obligations")) is not None:
+        caption = f"Each period's own figures, with its penalty in {answer.currency}."
+        promised += results.table("obligations", caption, periods.drop(columns="key"))
     for name, caption in SIZING_TABLES.items():
         why += results.table(name, caption, is_folded=name in ("sizing_replays", "sizing_curve"))
     return [
