@@ -343,3 +343,25 @@ def test_load_growth_multiplies_the_scaled_load_and_its_forecast(build):
     before, after = (build(table, {"load": load | keys})[0] for keys in ({}, {"scale": 1.1}))
     for name in ("power_mw", "given_forecast_mw"):
         np.testing.assert_allclose(after[name], 1.1 * before[name])
+
+
+def test_a_series_may_be_a_sum_and_difference_of_columns_from_several_files(build, tmp_path):
+    whole = frame().assign(south=30.0, told=150.0, told_south=20.0)
+    solar = frame().rename(columns={"load": "rooftop (kW)"}) * 0 + 2000
+    load = LOAD | {
+        "minus": "south",
+        "plus": [{"file": "b.csv", "column": "rooftop"}],
+        "forecast": {"column": "told", "minus": ["told_south"]},
+    }
+    history, _ = build({"a.csv": whole, "b.csv": solar}, {"load": load})
+    assert np.ravel(power(history)) == pytest.approx(whole["load"].to_numpy() - 30 + 2)
+    assert history["given_forecast_mw"].sel(series="load").values == pytest.approx(130)
+    assert [each.name for each in source_files(configure({"load": load}), tmp_path)] == [
+        "a.csv",
+        "b.csv",
+    ]
+
+
+def test_a_column_to_take_off_that_is_missing_is_named(build):
+    with pytest.raises(InputError, match=r"regions\.r\.load\.minus\[0\]: .*'north'"):
+        build(frame(), {"load": LOAD | {"minus": "north"}})

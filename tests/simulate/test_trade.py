@@ -23,7 +23,7 @@ def out(case, first_h, last_h, **keys):
 
 
 def promising(wind, **terms):
-    """The contract pays less than the spot market, so only the obligation makes it worth serving."""
+    """The contract pays less than the spot market, so only its obligation is served."""
     sales = [
         {"name": "contract", "max_mw": 20, "price_per_mwh": 10, "obligations": terms},
         {"name": "spot", "max_mw": 500, "price_per_mwh": 50},
@@ -95,7 +95,11 @@ def test_a_stepped_link_ramps_down_before_its_poles_go_out():
 
 def test_scaled_forecasts_run_as_those_of_a_larger_system():
     def system(load, wind, **scales):
-        region = {"thermal": [unit(min_mw=20, count=2), DEAR], "storage": battery(), **scales}
+        region = {
+            "thermal": [unit("coal", min_mw=20, count=2), DEAR],
+            "storage": battery(),
+            **scales,
+        }
         return history({"a": region}, {"a": load}, {"a": wind}, **PRICED)
 
     load, wind, guess = (

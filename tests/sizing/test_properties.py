@@ -36,6 +36,10 @@ def assert_brackets_the_undivided_optimum(case):
         assert plan.status == "infeasible" and plan.summary["shortfalls"]
         return
     summary = plan.summary
+    if not plan.solved:
+        # The undivided LP may get by only by burning energy.
+        assert exact_optimum(case) is None
+        return
     assert summary["bound"] <= optimum + 1e-4 * abs(optimum)
     assert optimum - 1e-6 * abs(optimum) <= summary["objective"]
     assert plan.status == "optimal" or summary["stopped_by"] == "relaxation"

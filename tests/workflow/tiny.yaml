@@ -42,7 +42,9 @@ regions:
          min_up_h: 3, min_down_h: 3, start_cost: 50000, fuel: {a: 0.01, b: 100, c: 1500},
          outage: {rate: 5%, repair_h: 20}}
     storage: {module_mwh: 40, max_modules: 30, energy_cost_per_mwh: 1e6, ageing: {segments: 2}}
-  city: *region
+  city:
+    <<: *region
+    sales: {name: "<plant>", max_mw: 5, price_per_mwh: 50, obligations: {share: 50%, penalty_per_mwh: 200}}
 links:
   - {name: "+dc", from: "=Nord <b>&$x$/{é}", to: city, max_mw: 300, ramp_mw_per_h: 60}
 designs:
