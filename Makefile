@@ -10,13 +10,14 @@ PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 QUICK := formats history results model solve verify
-BENCHMARKS := bench-solve bench-sizing bench-operator bench-adequacy bench-intervals bench-runs
+BENCHMARKS := bench-solve bench-sizing bench-trade bench-operator bench-adequacy bench-intervals bench-runs
 # Each takes ten to twenty minutes, so `make bench` leaves them out.
 LONG_BENCHMARKS := bench-early-plans bench-rules bench-quality bench-steps bench-regions
 # These draw their systems as the tests do.
 DRAWING := PYTHONPATH=tests $(BIN)/python
 REPLAYED := work/operator_inputs.nc sizing/bound/summary.json
 BASE := results/export-base
+FIRM := results/firm-power/cases/history.yaml
 
 .PHONY: run study test test-quick test-slow lint bench $(BENCHMARKS) $(LONG_BENCHMARKS) test-wheel test-slurm docs
 
@@ -55,6 +56,9 @@ bench-sizing: .venv/.installed-bench $(HOURS)
 	$(BIN)/python benchmarks/sizing.py $(HOURS)
 	$(BIN)/python benchmarks/sizing_pypsa.py $(HOURS)
 
+bench-trade: .venv/.installed-bench $(FIRM)
+	$(BIN)/python benchmarks/sizing_obligations.py $(FIRM)
+
 bench-operator: .venv/.installed $(addprefix results/,$(REPLAYED)) $(BASE)/sizing/bound/summary.json
 	$(BIN)/python benchmarks/operator_speed.py results
 	$(BIN)/python benchmarks/operator_speed.py $(BASE) --as-given
@@ -91,6 +95,9 @@ docs: .venv/.installed
 
 $(BASE)/sizing/bound/summary.json: | .venv/.installed
 	$(BIN)/tiestore run --cores $(CORES) --config config/examples/export-base.yaml $(addprefix $(BASE)/,$(REPLAYED))
+
+$(FIRM): | .venv/.installed
+	$(BIN)/tiestore run --cores $(CORES) --config config/examples/firm-power.yaml $@
 
 results/%: | .venv/.installed
 	$(BIN)/tiestore run --cores $(CORES) $@

@@ -2,7 +2,7 @@
 
     python benchmarks/whole_runs.py [CONFIG.yaml ...] [--cores N] [--keep DIR]
 
-With no config: the default study as `make run` builds it, and the export base.
+With no config: the default study as `make run` builds it, and the examples that run as they are.
 """
 
 import argparse
@@ -17,6 +17,7 @@ import psutil
 
 CONFIGS = Path(__file__).parents[1] / "config"
 DEFAULT = CONFIGS / "config.yaml"
+EXAMPLES = [CONFIGS / "examples" / f"{name}.yaml" for name in ("export-base", "firm-power")]
 
 
 def measured(config: Path, folder: Path, cores: int) -> tuple[float, float, float]:
@@ -53,7 +54,7 @@ def main() -> None:
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a new folder to leave the studies in")
     arguments = parser.parse_args()
-    configs = arguments.configs or [DEFAULT, CONFIGS / "examples" / "export-base.yaml"]
+    configs = arguments.configs or [DEFAULT, *EXAMPLES]
     print("| Study | Wall s | CPU s | Peak MB |\n|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         for number, config in enumerate(configs):

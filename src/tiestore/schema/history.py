@@ -175,7 +175,7 @@ class Power(Series):
     @property
     def forecast_series(self) -> "Power | None":
         """The forecast as a series to read."""
-        return self.forecast and Power.model_validate(self.forecast.beside(self))
+        return Power.model_validate(self.forecast.beside(self)) if self.forecast else None
 
 
 class NamedSeries(Series):

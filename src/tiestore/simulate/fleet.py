@@ -105,7 +105,8 @@ class Fleet:
 
     def order(self, now: int, planned: np.ndarray) -> None:
         """Give the orders that cannot wait, for the units ``planned`` by (hour, kind) from now."""
-        for pool in np.flatnonzero((planned != self._counts(now, len(planned))).any(axis=0)):
+        differs = (planned != self._counts(now, len(planned))).any(axis=0)
+        for pool in np.flatnonzero(differs).tolist():
             self._order_starts(now, pool, planned[:, pool])
             self._order_stops(now, pool, planned[:, pool])
 

@@ -61,7 +61,7 @@ def guide_layout(built: BuiltSystem, steps: int, step_h: int) -> Layout:
     system = _elastic(built.system).with_storage(by_step)
     links = [each.model_copy(update={"ramp_mw_per_h": None}) for each in system.links]
     system = system.model_copy(update={"links": links})
-    families = [
+    families: list[Family] = [
         _add_online if add is commitment.add_commitment else add
         for add in HOURLY
         if add is not thermal.add_ramps
