@@ -1,13 +1,17 @@
 """The sizes' own tolerance, the room to deviate, and what a sizing says when it is not proven."""
 
+import sys
+
 import numpy as np
 import pytest
-from histories import burning_history, history, meshed_history
+from histories import burning_history, history, meshed_history, random_history
 from systems import battery, unit, with_solver
 
 from tiestore import size_case
 from tiestore.sizing.notes import advice
 from tiestore.sizing.searches import time_limit_s
+from tiestore.solve.backends.highs import WarmLp
+from tiestore.solve.backends.outcome import Outcome, Stop
 
 HOUR = np.arange(2 * 168)
 A_YEAR = 8760 / len(HOUR)
@@ -74,3 +78,20 @@ def test_advice_names_only_the_cause_that_is_set(seed, cause):
 def test_advice_with_no_plan_does_not_speak_of_sizes_that_were_fitted():
     said = advice(burning_history(1), "relaxation", has_plan=False)
     assert "max_curtailed_share" in said and "max_modules" in said and "fitted" not in said
+
+
+def test_an_old_basis_that_falsely_shows_the_master_infeasible_proves_nothing(monkeypatch):
+    case, solve, lies = random_history(3), WarmLp.solve, []
+    honest = size_case(case).proof
+
+    def solve_or_lie(lp, *seconds):
+        is_master = sys._getframe(1).f_code.co_name == "solve_confirmed"
+        if is_master and lp.basis.valid and len(lies) < 5:
+            lies.append(lp)
+            return Outcome(bound=np.inf, stop=Stop.INFEASIBLE)
+        return solve(lp, *seconds)
+
+    monkeypatch.setattr(WarmLp, "solve", solve_or_lie)
+    proof = size_case(case).proof
+    assert lies and proof.status == "optimal"
+    assert proof.bound <= honest.objective and honest.bound <= proof.objective

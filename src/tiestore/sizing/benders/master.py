@@ -117,7 +117,7 @@ class Master:
         self._catch_up()
         self.lp.bound_columns(np.arange(self.chain.width), *box)
         outcome, offset = (
-            self.lp.solve(self.engine.seconds_left),
+            self.lp.solve_confirmed(self.engine.seconds_left),
             self.chain.timeline.reduced.offset,
         )
         if outcome.solution is None:

@@ -172,6 +172,13 @@ class WarmLp:
         self._highs.setOptionValue("solver", "ipx" if from_nothing else "simplex")
         return self._noted(run_warm(self._highs, min(seconds, self._longest_s), self._scale))
 
+    def solve_confirmed(self, seconds: float = np.inf) -> Outcome:
+        """For an LP whose infeasibility would prove a bound. An old basis can show it falsely."""
+        if (outcome := self.solve(seconds)).infeasible:
+            self._highs.clearSolver()
+            return self.solve(seconds)
+        return outcome
+
     def with_current_bounds(self, program: Program) -> Program:
         lp = self._highs.getLp()
         return replace(
