@@ -30,6 +30,7 @@ rule all:
     default_target: True
     input:
         rules.require_report.output,
+        rules.plan_page.output,
         rules.scenarios_page.output if SCENARIOS else [],
 
 

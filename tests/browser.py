@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 
 DESKTOP, PHONE = (1366, 768), (390, 844)
+_A4_WITHIN_MARGINS = (703, 1032)
 _FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),
@@ -33,6 +34,21 @@ def chromium():
 
 
 def visit(browser, page, size):
+    _resize(browser, size)
+    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": size == PHONE})
+    browser.get(page.as_uri())
+
+
+@contextmanager
+def as_printed(browser):
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    _resize(browser, _A4_WITHIN_MARGINS)
+    try:
+        yield
+    finally:
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+
+
+def _resize(browser, size):
     metrics = {"width": size[0], "height": size[1], "deviceScaleFactor": 1, "mobile": size == PHONE}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-    browser.get(page.as_uri())

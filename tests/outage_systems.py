@@ -112,7 +112,7 @@ def least_lost_mwh(fleet, seed, sample):
         add(balance[tail], flow, 1)
         add(balance[head], flow, -gain)
     is_fresh = fleet.hours.refills | (np.arange(hours) == 0)
-    for region, row, part_mw, usable_mwh, one_way in zip(*fleet.stores, strict=True):
+    for region, row, part_mw, usable_mwh, one_way in zip(*fleet.stores[:5], strict=True):
         charge, discharge = columns(part_mw * working[row]), columns(part_mw * working[row])
         energy = columns(usable_mwh / fleet.scale_mw)
         kept = rows(is_fresh * usable_mwh / fleet.scale_mw)

@@ -32,6 +32,10 @@ economics:
   lost_load_cost_per_mwh: 20000 # Assumed. ERCOT has proposed 25,000 USD.
 reliability:
   max_lole_days: 0.1 # The usual standard in North America.
+existing_capital: # Assumed. Only the levelised cost reads it; the link is paid by its tariff.
+  - {name: wind, region: base, cost: 16e9, life_years: 20, fixed_om_share: 2%} # 4,000 CNY/kW.
+  - {name: PV, region: base, cost: 27e9, life_years: 25, fixed_om_share: 1.5%} # 3,000 CNY/kW.
+  - {name: coal, region: base, cost: 17.6e9, life_years: 30, fixed_om_share: 3%} # 3,800 CNY/kW.
 planning:
   conservatism_h: 4 # Assumed: storage must sustain its reserve for 4 hours.
   curtailment_as_reserve: true

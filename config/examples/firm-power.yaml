@@ -25,6 +25,8 @@ economics:
   currency: INR
   discount_rate: 9% # Assumed.
   years: 25 # The term of Indian firm-power tenders (2025).
+finance: # Assumed, as for a project company.
+  {debt_share: 70%, interest_rate: 9%, debt_years: 18, tax_rate: 25%, depreciation_years: 15, equity_rate: 14%}
 
 regions:
   site:

@@ -65,7 +65,10 @@ def test_of_a_link(tmp_path, keys, words):
             ".storage.ageing.year is after life_years",
         ),
         ({"storage": {"battery": battery()}}, ".storage: unknown key 'battery'"),
-        ({"market": [MARKET, MARKET]}, ": fixed, hydro and market: the name 'market' is used"),
+        (
+            {"market": [MARKET, MARKET]},
+            ": fixed, hydro, market and sales: the name 'market' is used",
+        ),
         ({"market": MARKET | {"cost_per_mwh": [1] * 23}}, ".market[0].cost_per_mwh: it lists 23"),
         ({"market": MARKET | {"cost_per_mwh": "1,200"}}, ".market[0].cost_per_mwh: '1,200' is not"),
         ({"market": MARKET | {"max_mw": -5}}, ".market[0].max_mw: -5 MW is negative"),

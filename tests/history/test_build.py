@@ -298,7 +298,7 @@ def test_warnings(build, caplog):
         ({"pv": LOAD | {"installed_mw": 5}}, {}, "needs capacity_mw"),
         ({"load": LOAD, "series": {"load_mw": LOAD}}, {}, "cannot be named 'load_mw'"),
         ({"load": LOAD, "series": {"x": LOAD | {"unit": "kWW"}}}, {}, "no unit 'kWW'"),
-        ({"load": LOAD | {"forecast": {"unit": "kW"}}}, {}, "a forecast needs"),
+        ({"load": LOAD | {"forecast": {"unit": "kW"}}}, {}, "forecast: it needs a column"),
         ({"load": LOAD | {"valid_range": [5, 1]}}, {}, "lowest value comes first"),
         ({"load": LOAD}, {"seasons": {"a": [1], "b": [1]}}, "month 1 is in 'a'"),
         ({"load": LOAD}, {"timezone": "America/Chicgo"}, "America/Chicago"),

@@ -12,6 +12,7 @@ from tiestore.report.notebook import answer_html
 from tiestore.report.pages.details import detail_parts
 from tiestore.report.recommendation import describe_recommendation
 from tiestore.results.answer import load_answer
+from tiestore.schema.finance import Financing
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.recommend.recommendation import recommend
@@ -69,7 +70,7 @@ def test_dearer_is_positive_where_the_total_is_a_profit(monkeypatch):
     answers = answers_table(ours, ours, {"dearer": dearer})
     assert answers["over_bound"].tolist() == pytest.approx([0.2, 0.2, 0.6])
     designs = designs_table(ours, {"large": dearer}, {})
-    scenarios = scenarios_table([Point.of_study()] * 2, [ours, dearer], [], ["a"])
+    scenarios = scenarios_table([Point.of_study(Financing())] * 2, [ours, dearer], [], ["a"])
     assert designs["cost_change"][1] == scenarios["cost_change"][1] == pytest.approx(0.5)
     shown = describe_recommendation(ours, dearer)
     assert "20.0% above it" in shown and "50.0% more" in shown

@@ -2,6 +2,7 @@ import base64
 import io
 import re
 from html import unescape
+from importlib import resources
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,14 @@ from openpyxl import load_workbook
 from systems import battery, hours, link, make_case, unit
 
 from tiestore import solve_case
+from tiestore.finance.business_case import cash_flow_table
 from tiestore.formats.case import Case
 from tiestore.formats.files import write_csv, write_json
 from tiestore.formats.hours_table import hours_dataset
+from tiestore.report import style
 from tiestore.report.cells import to_cells
 from tiestore.report.figures import scenario_ranges, scenarios
+from tiestore.report.pages.blocks import to_blocks
 from tiestore.report.pages.page import write_page
 from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.workbook import workbook_bytes
@@ -59,7 +63,6 @@ def test_the_plans_page_shows_all_that_the_plan_reports(tmp_path):
         f"a {ODD} 20 MWh 20 MW, beside 5 MWh that exist a flow 10 MWh 10 MW",
         "Cost a year 17.40 thousand CNY",
         "Renewable 10.0%",
-        "Cost per MWh 14.50 CNY",
         "fuel 10.8 62.1%",
         "min_renewable_share 10.0% 10.0% binds 20 2,400.0",
         "Highest price (CNY/MWh) a 12 12 12",
@@ -119,12 +122,12 @@ def test_the_first_screen_says_what_the_sizes_were_not_tried_against(sized, tmp_
     plan.save(tmp_path / "sizing")
     summary, outage = tmp_path / "sizing" / "summary.json", {"rate": 0.1, "repair_h": 9}
     files = {"sizing": summary, "bound": summary, "history_case": tmp_path / "case.yaml"}
-    failing = System(regions={"a": {"thermal": [unit(outage=outage)]}}).regions
+    failing = System(regions={ODD: {"thermal": [unit(outage=outage)]}}).regions
     top = page_text(tmp_path, CONFIG.model_copy(update={"regions": failing}), **files)
     top = top.partition("Hour by hour")[0]
     wind_mw = plan.summary["added"]["wind_mw"][ODD]
     for part in (
-        "Build b 30 MWh 30 MW",
+        "Build 30 MWh of storage at 30 MW. Build b 30 MWh 30 MW",
         f"{ODD} wind {wind_mw:.0f} MW",
         "not replayed",
         "left out of sizing",
@@ -141,7 +144,9 @@ def test_the_first_screen_says_what_the_sizes_were_not_tried_against(sized, tmp_
 
 def test_a_workbook_holds_names_as_text_and_numbers_unrounded():
     table = pd.DataFrame({"=name": ["=1+1", "a\x07b", ""], "x": [1 / 3, np.nan, 2e9], "y": True})
-    book = load_workbook(io.BytesIO(workbook_bytes({"one": table}, {"one": "A table."})))
+    book = load_workbook(
+        io.BytesIO(workbook_bytes(pd.DataFrame(), {"one": table}, {"one": "A table."}))
+    )
     assert list(book["contents"].values) == [("sheet", "holds"), ("one", "A table.")]
     assert list(book["one"].values)[1:] == [
         ("=1+1", pytest.approx(1 / 3, rel=1e-15), True),
@@ -149,6 +154,58 @@ def test_a_workbook_holds_names_as_text_and_numbers_unrounded():
         (None, 2e9, True),
     ]
     assert {book["one"][cell].data_type for cell in ("A1", "A2")} == {"s"}
+
+
+def test_the_cash_flow_sheet_follows_its_rate_when_recalculated(tmp_path):
+    formulas, other = map(pytest.importorskip, ("formulas", "numpy_financial"))
+    parts = {"purchases": [-900, 0, -300, 0, 0], "saving": [0, 400, 400, 400, 400.0]}
+    table = cash_flow_table(None).reindex(range(5), fill_value=0.0).astype(float).assign(**parts)
+    net, avoided = np.sum(list(parts.values()), axis=0), np.array([0, 50, 50, 50, 50])
+    table = table.assign(year=range(5), net=net, avoided_lost_load=avoided)
+    table["present_value"] = net / 1.05 ** table["year"]
+    file = tmp_path / "book.xlsx"
+    file.write_bytes(workbook_bytes(pd.DataFrame(), {"cash_flow": table}, {}, 0.05))
+
+    def wanted(rate):
+        return pytest.approx([other.npv(rate, net), other.npv(rate, net - avoided), other.irr(net)])
+
+    kept = load_workbook(file, data_only=True)["cash_flow"]
+    assert [kept[f"L{row}"].value for row in (3, 4, 5)] == wanted(0.05)
+    book = load_workbook(file)
+    assert book["cash_flow"]["K2"].value == "Discount rate"
+    book["cash_flow"]["L2"] = 0.11
+    book.save(file)
+    cells = formulas.ExcelModel().loads(str(file)).finish().calculate()
+    found = [cells[f"'[book.xlsx]CASH_FLOW'!L{row}"].value.item() for row in (3, 4, 5)]
+    assert found == wanted(0.11)
+
+
+def test_a_wide_table_keeps_every_cell_and_its_first_column_in_each_block():
+    table = pd.DataFrame({"name": list("abcde")} | {f"column{n}": 1000 + n for n in range(30)})
+    blocks = to_blocks(table, "EUR")
+    assert len(blocks) > 1 and {block.rows[4][0] for block in blocks} == {"e"}
+    cells = [cell for block in blocks for cell in block.rows[0][1:]]
+    assert cells == [f"{1000 + n:,}" for n in range(30)]
+
+
+def test_storage_and_lost_load_have_the_figures_colours_in_the_chart():
+    script = (resources.files("tiestore.report.pages") / "templates" / "year_chart.js").read_text(
+        "utf-8"
+    )
+    assert f'["storage", "{style.STORAGE}"]' in script
+    assert f'["lost load", "{style.LOST_LOAD}"]' in script
+
+
+def test_a_scenario_with_foresight_is_compared_with_the_studys_own_foresight():
+    sized = {"status": "optimal", "storage": {}, "lost_mwh_per_year": 3}
+    outages = dict.fromkeys(SampledOutages.model_fields, 0) | {"fresh": None}
+    outages["added_lost_mwh_per_year"] = 4
+    replayed = {"dispatch": "replay", "objective": 100, "replayed_cost": 110, "outages": outages}
+    answers = [read_answer(sized | each) for each in (replayed, {"objective": 99})]
+    table = scenarios_table([Point(name, "", "", "", "") for name in "ab"], answers, [], [])
+    assert table["cost_change"].tolist() == pytest.approx([0, -0.01])
+    assert table["compared_with"].tolist() == ["forecasts", "foresight"]
+    assert table["lost_mwh_per_year"].tolist() == [7, 3]
 
 
 def test_cells_suit_any_scale_and_carry_their_errors():

@@ -80,7 +80,7 @@ def test_the_size_of_a_tie(monkeypatch, links, sections, mwh_a_day):
 def test_the_days_hold_all_but_the_yearly_amounts(name):
     case = PARTS[name].case
     verdict = verify(case, solve_case(case))
-    yearly = ("storage", "salvage", "storage_om", "candidates")
+    yearly = ("storage", "salvage", "storage_om", "candidates", "capacity_payment")
     for kind, cost in verdict.costs.items():
         if kind not in yearly:
             assert np.sum(verdict.costs_by_day.get(kind, 0)) == pytest.approx(cost)

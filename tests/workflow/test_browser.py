@@ -1,10 +1,13 @@
 """The built study's pages, as a reader meets them."""
 
+import base64
+import shutil
+import subprocess
 import time
 
 import pandas as pd
 import pytest
-from browser import DESKTOP, PHONE, chromium, visit
+from browser import DESKTOP, PHONE, as_printed, chromium, visit
 
 pytestmark = pytest.mark.xdist_group("workflow")
 _RANGE = "return document.getElementById('year-chart').layout.xaxis.range"
@@ -39,7 +42,7 @@ def test_a_page_fits_the_screen_needs_no_network_and_raises_no_error(built, brow
             ".filter(each => each.getBoundingClientRect().bottom <= innerHeight)"
             ".map(each => each.innerText).join(' ')"
         )
-        for part in ("city", "as replayed", "Bound", "LOLE", "EUE", "Link hours", "out of sizing"):
+        for part in ("MWh of storage", "Storage's price", "NPV", "Lost load", "LOLE", "EUE"):
             assert part in first_screen
 
 
@@ -70,3 +73,90 @@ def test_the_chart_zooms_to_hours_and_shows_the_figures_of_the_hour_pointed_at(b
     browser.find_element("id", "year-all").click()
     wait_for(browser, _RANGE, whole.__eq__)
     assert browser.get_log("browser") == []
+
+
+_CUT_OFF = """
+const edge = document.body.getBoundingClientRect().right + 1;
+const inside = (each) => each.closest("svg *, details:not([open]), nav") === null;
+const cut = [...document.body.querySelectorAll("*")].filter(inside).filter((each) =>
+  each.getBoundingClientRect().right > edge
+  || (each.matches(".scroll, .fact, pre, td") && each.scrollWidth > each.clientWidth + 1));
+return cut.map((each) => each.outerHTML.slice(0, 200));
+"""
+_SHOWN = """
+const chart = document.getElementById('year-chart');
+const load = chart.data.find((each) => each.name == 'load');
+return [document.getElementById('year-region').value, load.y];
+"""
+
+
+@pytest.mark.parametrize("page", ["report", "plan", "scenarios"])
+def test_nothing_is_cut_off_on_a_desktop_or_on_a4(built, browser, page):
+    visit(browser, built.results / f"{page}.html", DESKTOP)
+    browser.execute_script("document.querySelectorAll('details').forEach(each => each.open = true)")
+    assert browser.execute_script(_CUT_OFF) == []
+    with as_printed(browser):
+        assert browser.execute_script(_CUT_OFF) == []
+
+
+def test_the_printed_page_has_the_whole_chart_and_every_column(built, browser, tmp_path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not on PATH")
+    visit(browser, built.results / "report.html", DESKTOP)
+    script = "return [...document.querySelectorAll('{}')].map(each => each.textContent)"
+    ticks, cells = (browser.execute_script(script.format(it)) for it in (".xtick tspan", "td.n"))
+    a4 = {"paperWidth": 8.27, "paperHeight": 11.69}
+    file = tmp_path / "page.pdf"
+    file.write_bytes(base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", a4)["data"]))
+    text = "".join(subprocess.check_output(["pdftotext", "-raw", file, "-"], text=True).split())
+    assert len(ticks) > 2 and len(cells) > 500
+    assert [each for each in ticks + cells if "".join(each.split()) not in text] == []
+
+
+def test_after_back_the_region_box_and_the_chart_agree(built, browser):
+    from selenium.webdriver.support.select import Select
+
+    def choose(name):
+        Select(browser.find_element("id", "year-region")).select_by_visible_text(name)
+        return browser.execute_script(_SHOWN)
+
+    visit(browser, built.results / "sizing.html", DESKTOP)
+    views = [choose("All regions"), choose("city")]
+    assert views[0][1] != views[1][1]
+    browser.find_element("partial link text", "plan (on typical days)").click()
+    assert "typical days" in browser.title
+    browser.back()
+    time.sleep(0.5)
+    assert browser.execute_script(_SHOWN) in views
+
+
+def test_the_worst_day_is_marked(built, browser):
+    visit(browser, built.results / "sizing.html", DESKTOP)
+    hours = pd.read_csv(built.results / "sizing" / "regions.csv")
+    worst = hours.groupby(hours["time"].str[:10])["lost_mw"].sum().idxmax()
+    assert browser.find_element("css selector", ".annotation-text").text == f"worst day: {worst}"
+
+
+def test_on_a_phone_the_chart_lets_the_page_scroll_and_forgets_the_last_regions_figures(
+    built, browser
+):
+    from selenium.webdriver.support.select import Select
+
+    def touch(kind, **more):
+        browser.execute_script("document.getElementById('year-chart').scrollIntoView()")
+        before = browser.execute_script("return scrollY")
+        gesture = {"x": 200, "y": 300, "gestureSourceType": "touch", **more}
+        browser.execute_cdp_cmd(f"Input.synthesize{kind}Gesture", gesture)
+        return browser.execute_script("return scrollY") - before
+
+    visit(browser, built.results / "sizing.html", PHONE)
+    assert touch("Scroll", yDistance=-150) > 100
+    touch("Tap")
+    tooltip = "return document.querySelectorAll('.hoverlayer text').length"
+    wait_for(browser, tooltip, bool)
+    Select(browser.find_element("id", "year-region")).select_by_visible_text("city")
+    assert browser.execute_script(tooltip) == 0
+    whole = browser.execute_script(_RANGE)
+    browser.execute_script("document.getElementById('year-later').click()")
+    first, last = pd.to_datetime(wait_for(browser, _RANGE, whole.__ne__), format="mixed")
+    assert last - first == pd.Timedelta(days=7)

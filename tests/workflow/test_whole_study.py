@@ -1,5 +1,6 @@
 import json
 import re
+from html import unescape
 from html.parser import HTMLParser
 
 import pandas as pd
@@ -21,7 +22,7 @@ def test_every_rule_runs(built):
 
 def test_the_terminal_is_brief(built):
     lines = built.output.splitlines()
-    assert len([line for line in lines if not re.match(r"\d+ of \d+ jobs", line)]) < 60
+    assert len([line for line in lines if not re.match(r"\d+ of \d+ jobs", line)]) < 75
     assert any(re.match(r"\d+ of \d+ jobs done after \d+ (s|min) \| \w", line) for line in lines)
     warnings = [line for line in lines if line.startswith("warning")]
     assert len(warnings) == len(set(warnings))
@@ -41,8 +42,9 @@ def test_finished_jobs_leave_no_threads_behind(built):
 def test_with_nothing_to_do_the_answer_is_shown_again(built):
     text = built.tiestore("run", "plan", "sizing")
     assert text.startswith("Everything is up to date.")
-    assert len(text.splitlines()) < 36
+    assert len(text.splitlines()) < 60
     assert "Recommendation" in text
+    assert re.search(r"history\nBuild [\d,]+ MWh of storage at [\d,]+ MW, for ", text)
     assert text.count("LOLE") == 1 + text.count("The design") == 2
     text = built.tiestore("run", "plan", "--verbose")
     for part in ("Building DAG", "fuel", "proven within", "real days", "tiny étude/plans/base"):
@@ -108,12 +110,39 @@ def test_the_workbook_holds_every_table(built):
     sheets = pd.read_excel(built.results / "report.xlsx", None, engine="calamine")
     for file in (built.results / "tables").iterdir():
         table, sheet = read_csv(file), sheets[file.stem]
+        if file.stem == "cash_flow":
+            sheet = sheet[list(table)]
         assert list(sheet) == list(table)
         numbers = list(table.select_dtypes("number"))
         assert sheet[numbers].to_numpy(float) == pytest.approx(
             table[numbers].to_numpy(float), nan_ok=True
         )
     assert NORTH in sheets["sizing storage"]["region"].tolist()
+
+
+def test_the_workbook_opens_on_the_first_screens_figures(built):
+    summary = read_json(built.results / "sizing" / "summary.json")
+    worth = summary["business_case"]
+    sheet = pd.read_excel(built.results / "sizing.xlsx", engine="calamine").set_index("figure")
+    for figure, value, unit in (
+        ("Storage's price", worth["capex"], "CNY"),
+        ("NPV", worth["npv"], "CNY"),
+        ("LCOS", worth["lcos_per_mwh"], "CNY/MWh"),
+        ("Bound", summary["bound"], "CNY"),
+        ("Lost load", summary["lost_mwh_per_year"], "MWh a year"),
+    ):
+        assert sheet.loc[figure, ["value", "unit"]].tolist() == [pytest.approx(value), unit]
+    header = (built.results / "sizing.html").read_text(encoding="utf-8").partition("</header>")[0]
+    labels = {unescape(label) for label in re.findall("<dt>(.*?)</dt>", header)}
+    assert labels <= {figure.partition(", ")[0] for figure in sheet.index}
+
+
+def test_the_plans_page_compares_its_replay_with_the_recommendations(built):
+    paper, ours = (read_json(built.results / f"sizing/{it}summary.json") for it in ("paper/", ""))
+    more = paper["replayed_cost"] / ours["replayed_cost"] - 1
+    page = (built.results / "plan.html").read_text(encoding="utf-8")
+    assert f"{abs(more):.1%} {'more' if more > 0 else 'less'} than the recommendation" in page
+    assert "total" not in built.tiestore("run", "plan", "-n")
 
 
 def test_every_plan_verifies_against_its_saved_case(built):
@@ -146,7 +175,8 @@ def test_the_report_is_self_contained_and_shows_names_as_text(built):
     assert "<i>price" not in html
     assert NORTH in page.text
     assert not re.search(r"\b(nan|None|inf)\b", page.text)
-    assert all(address.startswith(("#", "data:")) for address in page.addresses)
+    others = [address for address in page.addresses if not address.startswith(("#", "data:"))]
+    assert others == [f"{name}.html" for name in ("sizing", "plan", "adequacy", "scenarios")]
     figures = [address for address in page.addresses if address.startswith("data:image/png")]
     assert len(figures) == len(list(built.results.glob("figures/*.png")))
     order = [page.text.index(part) for part in ("LOLE", "Real days served", "Holds")]

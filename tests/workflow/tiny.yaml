@@ -47,6 +47,8 @@ regions:
     sales: {name: "<plant>", max_mw: 5, price_per_mwh: 50, obligations: {share: 50%, penalty_per_mwh: 200}}
 links:
   - {name: "+dc", from: "=Nord <b>&$x$/{é}", to: city, max_mw: 300, ramp_mw_per_h: 60}
+finance: {debt_share: 50%, tax_rate: 25%}
+existing_capital: [{name: "=plant", region: "=Nord <b>&$x$/{é}", cost: 1e9}]
 designs:
   "the <board>'s {offer}": {storage: {city: {energy_mwh: 200}}}
 scenarios:

@@ -78,6 +78,8 @@ TWO_AREA_STUDIES = (
     "conservatism",
     "reserve_duration",
 )
+# Of jobs that are ready, the recommendation's start before those of the paper's plans.
+FIRST = 1
 ENVIRONMENT = "../../envs/environment.yaml"
 TIME_LIMIT_S = read_time_limit()
 # A figure's inputs. Unless named here, it is drawn from the table of the same name.

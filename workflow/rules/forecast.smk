@@ -62,6 +62,7 @@ rule join_forecasts:
         result("{scenario}work/forecasts.nc"),
     log:
         result("{scenario}logs/join_forecasts.log"),
+    priority: FIRST + 1
     localrule: True
     conda:
         ENVIRONMENT

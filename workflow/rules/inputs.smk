@@ -56,6 +56,11 @@ def if_designs(files):
     return required
 
 
+def recommends_anyway():
+    """Only then does the plan's page wait for the plan to be replayed."""
+    return bool({"all", "sizing", "adequacy"} & set(workflow.dag_settings.targets or ["all"]))
+
+
 def if_outages(files, studies):
     return files if any(study.has_outages for study in studies) else []
 

@@ -14,7 +14,7 @@ SHARED_BY = {}
 
 def scenario_prefix(scenario):
     """A scenario that is the study itself, such as the middle of a range, takes its results."""
-    if scenario.config.model_dump() == STUDY.model_dump():
+    if scenario.config.has_same_answers(STUDY):
         return ""
     point = scenario.point
     is_number = re.fullmatch(r"x?-?[0-9][0-9.e+-]*", point)

@@ -22,15 +22,28 @@ FIGURE_SOURCES |= {
     "cost_curve": {"case": case_files("base")},
 }
 FIGURES = [
-    *(*SIZING_FIGURES, *ADEQUACY_FIGURES, *PLAN_FIGURES, *DATA_FIGURES),
+    *(*SIZING_FIGURES, *WORTH_FIGURES, *ADEQUACY_FIGURES, *PLAN_FIGURES, *DATA_FIGURES),
     *(name for study in STUDIES.values() for name in study.figures),
     *(SCENARIO_FIGURE_NAMES if SCENARIOS else []),
 ]
-TABLES = [*SIZING_TABLES, *ADEQUACY_TABLES, "sizing_paper", "beyond_typical_days", *STUDIES]
-TABLES += ["data_quality", *DESIGN_TABLES, *(["scenarios"] if SCENARIOS else [])]
+TABLES = [
+    *SIZING_TABLES,
+    *WORTH_TABLES,
+    *ADEQUACY_TABLES,
+    "sizing_paper",
+    "beyond_typical_days",
+    *STUDIES,
+]
+TABLES += ["reliability_plans"]
+TABLES += ["data_quality", *DESIGN_TABLES, *(SCENARIO_TABLES if SCENARIOS else [])]
 
 ASSESSMENT = result("adequacy/recommendation/adequacy.json")
 PLAN_RESULTS = {"plan": plan_files("base"), "plan_case": case_files("base")}
+PLAN_REPLAYED = {
+    "paper": result("sizing/paper/summary.json"),
+    "recommended": result("sizing/summary.json"),
+    "replayed": table_file("sizing_paper"),
+}
 SIZING_RESULTS = {
     "sizing": sizing_files("sizing"),
     "bound": sizing_files("sizing/bound"),
@@ -69,6 +82,7 @@ rule figure:
 rule plan_page:
     """The base plan alone. Each page comes with a workbook of its tables."""
     input:
+        unpack(lambda wildcards: PLAN_REPLAYED if recommends_anyway() else {}),
         **PLAN_RESULTS,
         tables=table_files(["beyond_typical_days", "data_quality"]),
         figures=figure_files([*PLAN_FIGURES, *DATA_FIGURES]),
@@ -89,8 +103,8 @@ rule plan_page:
 use rule plan_page as sizing_page with:
     input:
         **SIZING_RESULTS,
-        tables=table_files([*SIZING_TABLES, *DESIGN_TABLES, "data_quality"]),
-        figures=figure_files([*SIZING_FIGURES, *DATA_FIGURES]),
+        tables=table_files([*SIZING_TABLES, *WORTH_TABLES, *DESIGN_TABLES, "data_quality"]),
+        figures=figure_files([*SIZING_FIGURES, *WORTH_FIGURES, *DATA_FIGURES]),
     output:
         page_files("sizing"),
     log:
@@ -100,8 +114,10 @@ use rule plan_page as sizing_page with:
 use rule plan_page as adequacy_page with:
     input:
         **SIZING_RESULTS | {"adequacy": ASSESSMENT},
-        tables=table_files([*SIZING_TABLES, *DESIGN_TABLES, *ADEQUACY_TABLES, "data_quality"]),
-        figures=figure_files([*SIZING_FIGURES, *ADEQUACY_FIGURES, *DATA_FIGURES]),
+        tables=table_files(
+            [*SIZING_TABLES, *WORTH_TABLES, *DESIGN_TABLES, *ADEQUACY_TABLES, "data_quality"]
+        ),
+        figures=figure_files([*SIZING_FIGURES, *WORTH_FIGURES, *ADEQUACY_FIGURES, *DATA_FIGURES]),
     output:
         page_files("adequacy"),
     log:
@@ -110,7 +126,7 @@ use rule plan_page as adequacy_page with:
 
 use rule plan_page as scenarios_page with:
     input:
-        tables=table_files(["scenarios", "data_quality"]),
+        tables=table_files([*SCENARIO_TABLES, "data_quality"]),
         figures=figure_files(SCENARIO_FIGURE_NAMES),
     output:
         page_files("scenarios"),
@@ -122,7 +138,7 @@ use rule plan_page as report_page with:
     input:
         **PLAN_RESULTS,
         **SIZING_RESULTS | {"adequacy": ASSESSMENT},
-        paper=result("sizing/paper/summary.json"),
+        **PLAN_REPLAYED,
         tables=table_files(TABLES),
         figures=figure_files(FIGURES),
     output:

@@ -121,7 +121,7 @@ os.environ[OWNER_VARIABLE] = str(os.getpid())
 if workflow.is_main_process:
     os.environ[LEASE_VARIABLE] = ""
     workflow.register_envvars(LEASE_VARIABLE)
-    decide_by_receipts(Path(RESULTS), refuse_read_only)
+    decide_by_receipts(Path(RESULTS), refuse_read_only, optional=PLAN_REPLAYED.values())
     # Snakemake calls neither onsuccess nor onerror when there is nothing to do.
     atexit.register(print_ending, Path.cwd())
 elif os.environ.get(LEASE_VARIABLE):

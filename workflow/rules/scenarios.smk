@@ -12,7 +12,11 @@ for scenario in SCENARIOS:
             home(study, (*FORECAST_KEYS, *keys))
 
 # The study itself comes first.
-COMPARED = [Point.of_study(), *(Point.of_scenario(it, scenario_prefix(it)) for it in SCENARIOS)]
+COMPARED = [
+    Point.of_study(STUDY),
+    *(Point.of_scenario(it, scenario_prefix(it)) for it in SCENARIOS),
+]
+SCENARIO_TABLES = ["scenarios", "scenario_savings"]
 HAS_RANGES = any(each.point for each in SCENARIOS)
 SCENARIO_FIGURE_NAMES = ["scenarios"] + ["scenario_ranges"] * HAS_RANGES
 FIGURE_SOURCES |= dict.fromkeys(SCENARIO_FIGURE_NAMES, {"table": table_file("scenarios")})
@@ -26,7 +30,7 @@ rule scenarios_table:
             compared("adequacy/recommendation/adequacy.json"), STUDY_BY_PREFIX.values()
         ),
     output:
-        reported_table("scenarios"),
+        [reported_table(name) for name in SCENARIO_TABLES],
     log:
         log_file("tables/scenarios"),
     localrule: True

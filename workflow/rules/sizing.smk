@@ -1,6 +1,7 @@
 # Sizes from every hour of history: the bound, and the recommendation.
 
 from tiestore.report.sizing_captions import OBLIGATIONS, SIZING_FIGURES, SIZING_TABLES
+from tiestore.report.worth_captions import WORTH_FIGURES, WORTH_TABLES
 from tiestore.studies.shared_stages import OPERATOR_KEYS
 
 if STUDY.has_obligations:
@@ -8,8 +9,6 @@ if STUDY.has_obligations:
 
 # Snakemake grants fewer where there are fewer cores. The answer is the same.
 SIZING_THREADS = 4
-# Of jobs that are ready, the recommendation's start before those of the paper's plans.
-FIRST = 1
 SHARED_BY |= {"work/operator_inputs.nc": OPERATOR_KEYS}
 
 
@@ -23,6 +22,7 @@ FIGURE_SOURCES |= {
     "sizing_lost_load": SIZING_COSTS,
     "sizing_year": SIZING_HOURS,
     "sizing_worst_week": SIZING_HOURS,
+    **dict.fromkeys(WORTH_FIGURES, {"summary": result("sizing/summary.json")}),
 }
 
 
@@ -82,7 +82,8 @@ rule operator_inputs:
         result("{scenario}logs/operator_inputs.log"),
     benchmark:
         result("{scenario}benchmarks/operator_inputs.tsv")
-    priority: FIRST
+    # Before the bound, or the cost curve would take its place and keep the replays waiting.
+    priority: FIRST + 1
     conda:
         ENVIRONMENT
     resources:
@@ -100,7 +101,7 @@ rule operator_inputs:
 
 
 rule recommend:
-    """The sizes that are cheapest as replayed. With no bound, or no replays, a copy of the bound."""
+    """The sizes that are cheapest as replayed, or else the bound's, with their business case."""
     input:
         case=history_case_files(),
         inputs=inputs_if_replayed,
@@ -108,6 +109,8 @@ rule recommend:
     output:
         sizing_files("{scenario}sizing"),
         further_tables("{scenario}sizing"),
+        sizing_files("{scenario}sizing/baseline"),
+        further_tables("{scenario}sizing/baseline"),
         replays=result("{scenario}sizing/replays.csv"),
     log:
         result("{scenario}logs/recommend.log"),
@@ -119,7 +122,7 @@ rule recommend:
     threads: SIZING_THREADS
     resources:
         mem_mb=memory(2000),
-        runtime=minutes(120, 1, search_size),
+        runtime=minutes(120, 1, search_size, sizing_limit_s),
     params:
         settings=lambda wildcards: study_of(wildcards).sizing.model_dump_json(exclude={"by_year"}),
         code=code("recommend"),
@@ -190,6 +193,27 @@ rule sizing_table:
         "../../scripts/sizing_table.py"
 
 
+rule business_tables:
+    """What the recommendation and each design is worth, and the cash flows."""
+    input:
+        case=history_case_files(""),
+        recommended=result("sizing/summary.json"),
+        designs=DESIGN_SUMMARIES,
+    output:
+        [reported_table(name) for name in WORTH_TABLES],
+    log:
+        log_file("tables/business_case"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        designs=as_is(list(STUDY.designs)),
+        financing=as_json(STUDY.financing()),
+        code=code("business_tables"),
+    script:
+        "../../scripts/business_tables.py"
+
+
 rule obligations_table:
     """How the recommendation meets each obligation, period by period."""
     input:
@@ -257,8 +281,8 @@ rule require_sizing:
     """Fails, with the reason, unless there is a recommendation."""
     input:
         summary=result("sizing/summary.json"),
-        tables=[table_file(name) for name in SIZING_TABLES],
-        figures=figure_files(SIZING_FIGURES),
+        tables=table_files([*SIZING_TABLES, *WORTH_TABLES]),
+        figures=figure_files([*SIZING_FIGURES, *WORTH_FIGURES]),
         page=result("sizing.html"),
     output:
         touch(result("work/sizing.verified")),

@@ -14,6 +14,7 @@ from tiestore.report.recommendation import describe_recommendation, describe_rep
 from tiestore.report.sources import Sources
 from tiestore.report.terminal import describe_plan
 from tiestore.report.trade import obligations_table
+from tiestore.report.worth_captions import WORTH_FIGURES
 from tiestore.results.answer import Optimised
 from tiestore.results.assessment import Assessment
 from tiestore.results.plan import Plan
@@ -84,9 +85,11 @@ def recommendation_figures(case: Case, found: Recommendation) -> Figures:
             "summary": found.answer,
         }
 
-    return dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs) | _history_figures(
-        case, found.plan
-    )
+    return {
+        **dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs),
+        **dict.fromkeys(WORTH_FIGURES, lambda: {"summary": found.answer}),
+        **_history_figures(case, found.plan),
+    }
 
 
 def _history_figures(case: Case, plan: Plan) -> Figures:

@@ -16,6 +16,7 @@ from tiestore.forecast.baselines import forecast_scores
 from tiestore.report.adequacy_captions import ADEQUACY_TABLES
 from tiestore.report.catalogue import STUDIES
 from tiestore.report.trade import obligations_table
+from tiestore.report.worth_captions import WORTH_FIGURES, WORTH_TABLES
 from tiestore.results.assessment import Assessment
 from tiestore.schema.config import PAPERS_PLAN
 from tiestore.schema.scenarios import Scenario
@@ -23,6 +24,7 @@ from tiestore.sizing.recommend.given_sizes import on_the_same_terms
 from tiestore.studies import sweeps
 from tiestore.studies.adequacy import ASSESSED, adequacy_tables
 from tiestore.studies.beyond_typical_days import beyond_table
+from tiestore.studies.business_case import business_tables, savings_table
 from tiestore.studies.findings import findings_table
 from tiestore.studies.reliability import reliability_plans_table, reliability_table
 from tiestore.studies.replay import replay_table
@@ -72,13 +74,16 @@ class Report:
             "sizing_replays": lambda: study.recommend().replays,
             "sizing_curve": lambda: curve_table(study.case, study.size().optimised),
             "sizing_years": lambda: years_table(study.case, study.recommend().plan, by_year),
+            **{name: partial(self._worth, name) for name in WORTH_TABLES},
             **{name: partial(self._adequacy, name) for name in ADEQUACY_TABLES},
         }
         if self.config.has_obligations:
             tables["obligations"] = lambda: obligations_table(study.recommend().answer.evaluation)
         if self.config.designs:
             tables["designs"] = lambda: study.recommend().comparison
-        return tables | ({"scenarios": self._scenarios} if self.scenarios else {})
+        if self.scenarios:
+            tables |= {"scenarios": self._scenarios, "scenario_savings": self._scenario_savings}
+        return tables
 
     def _paper_tables(self) -> Tables:
         study, regions = self.study, self.regions
@@ -134,6 +139,7 @@ class Report:
         return {
             **dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs),
             **dict.fromkeys(("sizing_year", "sizing_worst_week"), hours),
+            **dict.fromkeys(WORTH_FIGURES, lambda: {"summary": study.recommend().answer}),
             **risk_figures(lambda: self._assessments),
             **dict.fromkeys(of_scenarios, partial(of_table, "scenarios")),
             **{name: partial(of_table, name) for name in (*STUDIES, *of_obligations)},
@@ -157,6 +163,11 @@ class Report:
         designs = {name: plan.answer for name, plan in found.designs.items()}
         return answers_table(found.bound.answer, found.answer, designs)
 
+    def _worth(self, name: str) -> pd.DataFrame:
+        found = self.study.recommend()
+        designs = {label: plan.answer for label, plan in found.designs.items()}
+        return business_tables(found.answer, designs, self.config, self.config)[name]
+
     def _beside_paper(self) -> pd.DataFrame:
         found = self.study.recommend()
         inputs = self.stages.operator_inputs(self.config) if found.operation else None
@@ -171,17 +182,25 @@ class Report:
     def _adequacy(self, name: str) -> pd.DataFrame:
         return adequacy_tables(self._assessments)[name]
 
+    @cached_property
+    def _compared(self) -> dict[Point, Study]:
+        """A scenario that changes no answer takes the study's own."""
+        study, points = self.study, map(Point.of_scenario, self.scenarios)
+        others = (
+            study if each.config.has_same_answers(self.config) else each
+            for each in study.scenarios.values()
+        )
+        return {Point.of_study(self.config): study, **dict(zip(points, others, strict=True))}
+
+    def _scenario_savings(self) -> pd.DataFrame:
+        answers = {point.label: each.recommend().answer for point, each in self._compared.items()}
+        return savings_table("scenario_name", answers)
+
     def _scenarios(self) -> pd.DataFrame:
-        # A scenario that changes nothing takes the study's own answers.
-        same = self.config.model_dump()
-        studies = [self.study] + [
-            self.study if each.config.model_dump() == same else each
-            for each in self.study.scenarios.values()
-        ]
+        points, studies = list(self._compared), self._compared.values()
         answers = [each.recommend().answer for each in studies]
         has_outages = any(each.config.has_outages for each in studies)
         risks = [each.assess().risk for each in studies if has_outages]
-        points = [Point.of_study(), *map(Point.of_scenario, self.scenarios)]
         return scenarios_table(points, answers, risks, self.regions)
 
     def _swept(self, study: str) -> dict[Any, Swept]:

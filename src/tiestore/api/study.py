@@ -13,6 +13,7 @@ import xarray as xr
 
 from tiestore.api.forecasts import ForecastStages
 from tiestore.errors import InputError, suggest
+from tiestore.finance.business_case import against_the_same_baseline, with_business_case
 from tiestore.formats.case import Case, Functionality
 from tiestore.history.frames import FrameHistory
 from tiestore.launch import workflow_root
@@ -194,7 +195,8 @@ class Study:
     def _recommendation(self) -> Recommendation:
         bound, settings = self._bound, self.config.sizing
         inputs = self._inputs if bound.solved and settings.replays else None
-        return recommend(self.case, inputs, bound, settings, self._cores)
+        found = recommend(self.case, inputs, bound, settings, self._cores)
+        return with_business_case(self.case, found)
 
     @cached_property
     def _assessment(self) -> Assessment:
@@ -209,7 +211,9 @@ class Study:
         if not designs:
             return found
         plans = {
-            name: replay_design(self.case, self._inputs, sizes, found.answer)
+            name: against_the_same_baseline(
+                self.case, replay_design(self.case, self._inputs, sizes, found.answer), found.answer
+            )
             for name, sizes in designs.items()
         }
         risks = {}

@@ -71,7 +71,7 @@ def _add_sized(draft: Draft, name: str, bus: str, offer: Storage, size: Size) ->
     faded_mwh = installed_mwh - size.capacity_left_mwh
     annuity = draft.system.economics.annuity_over(offer.life_years)
     cost = built_mwh * per_mwh + size.power_mw * per_mw + _existing_upkeep(offer)
-    cost += faded_mwh * offer.salvage_per_mwh * annuity
+    cost += faded_mwh * _salvage(draft, offer) * annuity
     draft.fixed_cost += cost
     if power_mw:
         draft.add(
@@ -177,9 +177,13 @@ def _yearly_prices(draft: Draft, offer: Storage) -> tuple[float, float]:
     """Of a new MWh, and of a new MW."""
     annuity = draft.system.economics.annuity_over(offer.life_years)
     return (
-        annuity * (offer.energy_cost_per_mwh - offer.salvage_per_mwh) + offer.fixed_om_per_mwh,
+        annuity * (offer.energy_cost_per_mwh - _salvage(draft, offer)) + offer.fixed_om_per_mwh,
         annuity * offer.power_cost_per_mw + offer.fixed_om_per_mw,
     )
+
+
+def _salvage(draft: Draft, offer: Storage) -> float:
+    return draft.system.economics.salvage_today(offer, draft.case.is_history)
 
 
 def _existing_upkeep(offer: Storage) -> float:

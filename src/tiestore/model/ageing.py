@@ -5,7 +5,14 @@ import xarray as xr
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.model.assets import most_mwh
 from tiestore.model.builder import Builder
-from tiestore.model.storage import annuities, efficiency, gain_mw, installed_mwh, of_stores
+from tiestore.model.storage import (
+    annuities,
+    efficiency,
+    gain_mw,
+    installed_mwh,
+    of_stores,
+    salvage_prices,
+)
 from tiestore.model.terms import Terms
 from tiestore.schema.storage import Ageing
 
@@ -52,7 +59,7 @@ def add_ageing(model: Builder) -> None:
     )
 
     by_day, by_size = fade(model.by("store", lives))
-    salvage = of_stores(model, lambda offer: offer.salvage_per_mwh) * annuities(model)
+    salvage = salvage_prices(model) * annuities(model)
     model.costs["ageing"] = (by_day + by_size) * salvage
 
 

@@ -25,6 +25,11 @@ def annuities(model: Builder) -> xr.Variable:
     return of_stores(model, lambda offer: model.system.economics.annuity_over(offer.life_years))
 
 
+def salvage_prices(model: Builder) -> xr.Variable:
+    economics, is_history = model.system.economics, model.formulation.sizing
+    return of_stores(model, lambda offer: economics.salvage_today(offer, is_history))
+
+
 def built_mwh(model: Builder) -> Terms:
     return model["modules"] * of_stores(model, lambda offer: offer.module_mwh)
 
@@ -82,7 +87,7 @@ def add_sizes(model: Builder) -> None:
     model.require("storage_shortest", power * shortest_h - built_mwh(model), "<=", where=free)
     model.require("storage_longest", power * longest_h - built_mwh(model), ">=", where=free)
 
-    per_mwh = of_stores(model, lambda offer: offer.energy_cost_per_mwh - offer.salvage_per_mwh)
+    per_mwh = of_stores(model, lambda offer: offer.energy_cost_per_mwh) - salvage_prices(model)
     per_mw = of_stores(model, lambda offer: offer.power_cost_per_mw)
     investment = built_mwh(model) * per_mwh + built_mw(model) * per_mw
     model.costs["storage"] = (

@@ -27,7 +27,7 @@ PLAN_FIGURES = {
 }
 DATA_FIGURES = {
     "data_quality": "The history after cleaning and scaling. Look for steps, flat stretches and "
-    "gaps. Nothing that the paper's plan depends on has seen the shaded test days.",
+    "gaps. Nothing that the plan on typical days depends on has seen the shaded test days.",
 }
 SCENARIO_FIGURES = {
     "scenarios": "What moves the answer, with the largest effect on cost first. The black line is "

@@ -43,6 +43,25 @@ _HEADINGS = {
     "wind_and_pv_change": "Wind and PV, against the history",
     "cost_change": "Against the study",
     "extra_cost": "Over the recommendation",
+    "investment_cost": "Capital",
+    "capex": "Storage's price",
+    "other_capex": "Other plant, over the baseline's",
+    "saving_per_year": "Saving",
+    "npv": "NPV",
+    "irr": "IRR",
+    "npv_without_lost_load": "NPV without avoided lost load",
+    "irr_without_lost_load": "IRR without avoided lost load",
+    "equity_irr": "Equity's IRR",
+    "payback_years": "Payback (years)",
+    "lcos": "LCOS",
+    "lcoe": "Delivered energy, levelised",
+    "break_even_price": "Break-even price",
+}
+_SUMS_OF_MONEY = {
+    *("capex", "other_capex", "npv", "npv_without_lost_load", "equity_npv", "purchases"),
+    *("other_purchases", "saving", "salvage", "residual_value", "net", "avoided_lost_load"),
+    *("present_value", "operating_cash", "end_value", "loan", "interest", "repayment", "tax"),
+    *("equity", "depreciation"),
 }
 _UNITS = {"_per_mwh": "{}/MWh", "_mwh": "MWh", "_mw": "MW", "_mb": "MB", "_h": "h"}
 
@@ -83,13 +102,23 @@ def to_cells(table: pd.DataFrame, currency: str) -> Cells:
 
 
 def _is_cost(name: str) -> bool:
-    return name.endswith("cost") or name in ("cost_per_confidence", "bound", "objective")
+    is_yearly = name.partition("[")[0] in (
+        "cost_per_confidence",
+        "bound",
+        "objective",
+        "saving_per_year",
+    )
+    return is_yearly or name.endswith("cost") or name in _SUMS_OF_MONEY
 
 
 def _heading(name: str, currency: str, cost_word: str) -> str:
     if name.startswith("storage_mwh["):
         return f"{name.removeprefix('storage_mwh[')[:-1]} (MWh)"
-    unit = f"{cost_word}{currency}/yr" if _is_cost(name) else None
+    unit = (
+        f"{cost_word}{currency}" + "/yr" * (name not in _SUMS_OF_MONEY) if _is_cost(name) else None
+    )
+    if name.startswith("saving_per_year["):
+        return f"{name.removeprefix('saving_per_year[')[:-1]} ({unit})"
     for suffix, symbol in _UNITS.items():
         if name.endswith(suffix) and name not in _HEADINGS and not unit:
             name, unit = name.removesuffix(suffix), symbol.format(currency)
@@ -119,13 +148,15 @@ def _cell(name: str, value: Any, cost_unit: float) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if _is_cost(name):
-        return f"{value / cost_unit:,.1f}"
+        return f"{round(value / cost_unit, 1) + 0.0:,.1f}"
     if name.endswith("_change"):
         return f"{value:+.1%}" if value else ""
     if name in _SMALL_SHARES:
         return f"{amount(float(f'{100 * value:.2g}'), 2)}%" if value >= 1e-6 else f"{value:.5%}"
     if "[" not in name and (
-        name in ("replayed_gap", "over_bound") or any(part in name for part in _SHARES)
+        name in ("replayed_gap", "over_bound")
+        or "irr" in name.split("_")
+        or any(part in name for part in _SHARES)
     ):
         return f"{value:.1%}"
     if name == "year" or abs(value) < 100:

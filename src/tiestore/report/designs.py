@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from tiestore.report.adequacy import index_text
-from tiestore.report.numbers import amount, share
+from tiestore.report.numbers import amount, money, share
 from tiestore.report.standing import name_misses
 from tiestore.report.terminal import section
 from tiestore.results.assessment import Estimate
@@ -38,6 +38,11 @@ def _facts(row: dict[Any, Any], ours: dict[Any, Any], currency: str) -> dict[str
         word = "more than" if extra > 0 else "LESS than"
         more = f"{amount(abs(extra))}{by} {word}" if extra else "the same as"
         facts["Cost a year"] += f", {more} the recommendation"
+    if row["npv"] is not None:
+        price, saving, npv = (
+            money(row[key], currency) for key in ("capex", "saving_per_year", "npv")
+        )
+        facts["Worth"] = f"{price} to buy, {saving} saved a year, and an NPV of {npv}"
     facts["Lost load"] = f"{amount(row['lost_mwh_per_year'])} MWh a year"
     if row["lole_days"] is not None:
         against = "" if ours["lole_days"] is None else f", against {_how_often(ours)}"

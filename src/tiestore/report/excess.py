@@ -4,7 +4,11 @@ from tiestore.report.numbers import amount
 from tiestore.results.evaluation import Excess
 
 _COST_NAMES = {
+    "storage": "storage's capital",
+    "candidates": "other new plant",
     "storage_om": "storage O&M",
+    "other_om": "other plant's O&M",
+    "outages": "load lost in outages",
     "co2": "CO2",
     "tariff": "link tariff",
     "start_up": "start-up",

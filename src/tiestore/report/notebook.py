@@ -6,7 +6,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tiestore.report.adequacy import adequacy_rows, credit_rows
-from tiestore.report.cells import to_cells
+from tiestore.report.pages.blocks import to_blocks
 from tiestore.report.pages.designs import design_table
 from tiestore.report.pages.details import answer_notes, detail_parts, note_parts, rows_table
 from tiestore.report.pages.headline import plan_headline, replay_headline, sizing_headline
@@ -21,9 +21,9 @@ def answer_html(
     if isinstance(answer, Optimised) and answer.dispatch == "days":
         title, parts = "Plan on typical days", plan_headline(answer, [])
     elif isinstance(answer, Optimised):
-        title, parts = "Sizes with foresight", sizing_headline(answer, [], "")
+        title, parts = "Sizes with foresight", sizing_headline(answer, [])
     elif is_recommendation:
-        title, parts = "Recommendation", sizing_headline(answer, [], "")
+        title, parts = "Recommendation", sizing_headline(answer, [])
     else:
         title, parts = "These sizes, as replayed", replay_headline(answer)
     if designs is not None:
@@ -46,6 +46,6 @@ def _render(title: str, parts: list[Part], details: list[PageTable], currency: s
     environment = Environment(
         loader=PackageLoader("tiestore.report.pages"), autoescape=True, undefined=StrictUndefined
     )
-    environment.globals["to_cells"] = partial(to_cells, currency=currency)
+    environment.globals["to_blocks"] = partial(to_blocks, currency=currency)
     template = environment.get_template("notebook.html")
     return template.render(title=title, parts=parts, details=details)

@@ -2,6 +2,8 @@
 
 from math import floor, log10
 
+MONEY_UNITS = ("", "thousand", "million")
+
 
 def amount(number: float | None, digits: int = 3) -> str:
     """With thousands marks, and at least ``digits`` significant digits unless it is whole."""
@@ -10,6 +12,11 @@ def amount(number: float | None, digits: int = 3) -> str:
     if number == round(number):
         return f"{number + 0.0:,.0f}"
     return f"{number:,.{min(max(0, digits - 1 - floor(log10(abs(number)))), 12)}f}"
+
+
+def rounded(number: float, digits: int = 3) -> float:
+    """To so many significant digits."""
+    return float(f"{number:.{digits}g}")
 
 
 def large_unit(number: float, units: tuple[str, ...]) -> tuple[float, str]:
@@ -23,6 +30,10 @@ def in_large_units(
 ) -> tuple[str, str]:
     size, unit = large_unit(number or 0.0, units)
     return amount(number and number / size, digits), unit
+
+
+def money(number: float | None, currency: str, digits: int = 3) -> str:
+    return " ".join(filter(None, [*in_large_units(number, MONEY_UNITS, digits), currency]))
 
 
 def share(number: float | None) -> str:

@@ -1,8 +1,8 @@
 """The recommendation in a few lines of text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from textwrap import fill
+from textwrap import fill, wrap
 
 from tiestore.report.decision import room_rows, room_title
 from tiestore.report.excess import excess_by_line, excess_by_week
@@ -25,9 +25,11 @@ from tiestore.report.terminal import (
     section,
 )
 from tiestore.report.trade import as_shown, money_word, obligation_rows, sale_rows
+from tiestore.report.worth import baseline_misses, decision_words, horizon_words, worth_rows
 from tiestore.results.answer import Answer, Optimised, Replayed
 
 _WIDTH = 100
+PAPERS_METHOD = "The paper's plan (Kong et al.'s method, on a few typical days)"
 
 
 def describe_recommendation(
@@ -35,20 +37,24 @@ def describe_recommendation(
     paper: Replayed | None = None,
     folder: Path | None = None,
     designs: Sequence[str] = (),
+    financed: Mapping[str, str] | None = None,
 ) -> str:
-    """``paper`` is the paper's plan, as the same operator ran it; ``designs`` are lines."""
+    """``paper`` is the paper's plan, as the same operator ran it; ``designs`` are lines, and
+    ``financed`` further rows of the business case."""
     if isinstance(answer, Optimised):
         title = "The cheapest sizes with foresight. None was replayed, as sizing.replays is 0."
-        title = title if answer.solved else "There is no recommendation."
-        return "\n".join([title, describe_plan(answer, folder), *designs])
+        top = [title, *_decision_lines(answer), *_worth_lines(answer, financed)]
+        top = top if answer.solved else ["There is no recommendation."]
+        return "\n".join([*top, describe_plan(answer, folder), *designs])
     title = (
         "Recommendation"
         if answer.operation.meets_rules
         else "NO SIZE that was replayed meets every rule. The nearest"
     )
-    lines = [*_replay_lines(title, answer), *designs]
+    lines = [_title(title, answer), *_decision_lines(answer), *describe_sizes(answer.sizes)]
+    lines += [*_worth_lines(answer, financed), *_replay_lines(answer), *designs]
     if paper and paper.solved:
-        lines += section("The paper's plan, run by the same operator", _paper_rows(paper, answer))
+        lines += section(f"{PAPERS_METHOD}, run by the same operator", _paper_rows(paper, answer))
     return "\n".join(lines + _note_lines(answer.notes) + files_line(folder))
 
 
@@ -56,13 +62,30 @@ def describe_replay(answer: Replayed) -> str:
     """Of sizes that were given."""
     if not answer.solved:
         return "Nothing was replayed."
-    return "\n".join(_replay_lines("These sizes, as replayed", answer) + _note_lines(answer.notes))
+    lines = [_title("These sizes, as replayed", answer), *describe_sizes(answer.sizes)]
+    return "\n".join(lines + _replay_lines(answer) + _note_lines(answer.notes))
 
 
-def _replay_lines(title: str, answer: Replayed) -> list[str]:
-    lines = [f"{title}, from {amount(answer.hours)} hours of history"]
-    lines += describe_sizes(answer.sizes) + section(room_title(answer), room_rows(answer))
-    lines += section(f"{money_word(answer)} a year, in {answer.currency}", _cost_rows(answer))
+def _title(title: str, answer: Replayed) -> str:
+    return f"{title}, from {amount(answer.hours)} hours of history"
+
+
+def _decision_lines(answer: Answer) -> list[str]:
+    worth = answer.business_case
+    words = [*decision_words(answer), baseline_misses(worth) if worth else ""]
+    return wrap(" ".join(filter(None, words)), _WIDTH)
+
+
+def _worth_lines(answer: Answer, financed: Mapping[str, str] | None) -> list[str]:
+    worth = answer.business_case
+    title = f"Worth, {horizon_words(worth)}" if worth else "Worth"
+    return section(title, worth_rows(answer) | dict(financed or {}))
+
+
+def _replay_lines(answer: Replayed) -> list[str]:
+    lines = section(room_title(answer), room_rows(answer))
+    whole = f"The whole system's {money_word(answer).lower()} a year, in {answer.currency}"
+    lines += section(whole, _cost_rows(answer))
     if saving := saving_words(answer):
         lines.append(fill(saving, _WIDTH, initial_indent="  ", subsequent_indent="  "))
     if excess := answer.operation.excess:

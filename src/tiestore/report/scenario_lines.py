@@ -5,7 +5,7 @@ from pathlib import Path
 from tiestore.formats.files import read_csv
 from tiestore.report.cells import to_cells
 
-_COLUMNS = ["scenario_name", "storage_mwh", "cost", "cost_change", "lost_mwh_per_year"]
+_COLUMNS = ["scenario_name", "storage_mwh", "cost", "cost_change", "lost_mwh_per_year", "npv"]
 _MOST_ROWS = 15
 
 

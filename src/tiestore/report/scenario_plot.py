@@ -10,9 +10,14 @@ from tiestore.report.sources import Sources
 
 
 def read_scenarios(sources: Sources) -> tuple[pd.Series, pd.DataFrame]:
-    """The study's row, and the others."""
+    """The study's row, and the others, whose costs are on the same terms as the study's."""
     table = sources.get("table", lambda files: _read(files[0]))
-    return table.iloc[0], table[1:]
+    study, others = table.iloc[0], table[1:].copy()
+    if pd.notna(study["cost"]):
+        others["cost"] = study["cost"] + others["extra_cost"]
+        is_unlike = others["confidence"].isna() != pd.isna(study["confidence"])
+        others.loc[is_unlike, "lost_mwh_per_year"] = float("nan")
+    return study, others
 
 
 def _read(path: Path) -> pd.DataFrame:

@@ -1,19 +1,23 @@
 """The recommendation's tables and figures, each with its caption."""
 
 SIZING_TABLES = {
-    "sizing": "The answers side by side, over every hour of history. The bound knows the future. "
-    "All others are run by one operator, who has only forecasts.",
+    "sizing": "The answers side by side, over every hour of history. The first knows the future; "
+    "it costs a little more than the bound, which is only a proven floor under it. All others are "
+    "run by one operator, who has only forecasts. Capital is the annuity of all that is built, "
+    "less salvage.",
     "sizing_years": "Each year of history. With several, the sizes that would be best for that "
     "year alone, and how those chosen without it fare on it; both with foresight.",
-    "sizing_replays": "Every replay of the search. A replay that used more capacity than its own "
-    "wear leaves, or less, has the difference priced into its cost; the verified cost has not. "
+    "sizing_replays": "Every replay of the search. Each is given a guess at the capacity that "
+    "its wear will leave. The adjusted cost prices what that guess was off by, and serves only to "
+    "compare replays; the cost is the verified one, where the guess held. "
     "The saved cost is against the bound's sizes, ± one standard error.",
     "sizing_curve": "More and less storage than the bound's, split as it is, with foresight.",
 }
 SIZING_FIGURES = {
     "sizing_cost": "Cost a year against the storage built, lost load included at its price. The "
     "flatter the curves, the less the exact size matters. The distance between them is the price "
-    "of not knowing the future, and of whole units. Hollow points miss a cap or a rule.",
+    "of not knowing the future, and of whole units. Hollow points miss a cap or a rule. Replays "
+    "are at their adjusted cost, and the star at the verified one.",
     "sizing_lost_load": "What less lost load costs. Here the cost leaves out the price of lost "
     "load, so down and to the left is better.",
     "sizing_year": "Every hour of the year with the greatest shortfall, at the recommended sizes "

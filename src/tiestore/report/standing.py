@@ -6,6 +6,7 @@ from tiestore.report.numbers import amount, share
 from tiestore.results.answer import Answer, Replayed
 from tiestore.results.evaluation import BREACHES
 from tiestore.results.shares import cost_share
+from tiestore.verify.claims import cost_rounding
 
 
 def bound_claim(answer: Answer) -> str:
@@ -13,8 +14,8 @@ def bound_claim(answer: Answer) -> str:
     if isinstance(answer, Replayed) and _why_under(answer):
         return "with foresight, and every rule kept"
     if answer.evaluation.is_for_profit:
-        return "no operator meets the rules and earns more"
-    return "no operator meets the rules for less"
+        return "even with foresight, no operator meets the rules and earns more"
+    return "even with foresight, no operator meets the rules for less"
 
 
 def against_bound(answer: Replayed, name: str) -> str:
@@ -22,7 +23,7 @@ def against_bound(answer: Replayed, name: str) -> str:
     extra = _over_bound(answer)
     by = _by(extra, answer.operation.replayed_gap, answer)
     worse, better = ("below", "OVER") if answer.evaluation.is_for_profit else ("above", "UNDER")
-    if extra >= 0:
+    if extra > cost_rounding(answer.evaluation.costs):
         return f"{by} {worse} {name}"
     return f"{by} {better} {name}, {why}" if (why := _why_under(answer)) else f"level with {name}"
 

@@ -28,6 +28,8 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW = COLOURS = (
     "#F0E442",
 )
 BLACK, GREY = "#000000", "#999999"
+STORAGE, LOST_LOAD = BLUE, RED
+"""On every figure, and in `pages/templates/year_chart.js`."""
 MARKERS = "os^Dv"
 _MOST_DAYS = 6
 _SETTINGS: Any = {
@@ -128,12 +130,14 @@ def add_legend(figure: Figure, columns: int = 3) -> Figure:
     return figure
 
 
-def stack_bars(axes: Any, layers: dict[str, tuple[np.ndarray, str]]) -> None:
-    """Hourly bars; positive values pile up from zero and negative ones down."""
-    above, below = np.zeros(24), np.zeros(24)
+def stack_bars(axes: Any, layers: dict[str, tuple[np.ndarray, str]], width: float = 1.0) -> None:
+    """Bars at 0, 1, 2 and so on; positive values pile up from zero and negative ones down."""
+    above = below = np.zeros(1)
     for label, (values, colour) in layers.items():
         base = np.where(values >= 0, above, below)
-        bars = axes.bar(range(24), values, 1.0, base, color=colour, label=label, linewidth=0)
+        bars = axes.bar(
+            range(len(values)), values, width, base, color=colour, label=label, linewidth=0
+        )
         for bar in bars:
             bar.sticky_edges.y.clear()
         above, below = above + values.clip(min=0), below + values.clip(max=0)

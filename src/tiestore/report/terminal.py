@@ -95,11 +95,6 @@ def approval_rows(answer: Answer) -> dict[str, str]:
             if cycles is not None
         ]
         rows |= {f"Region {name}": ", ".join(parts)} if parts else {}
-    if (per_mwh := approval.cost_per_delivered_mwh) is not None:
-        rows["Cost per MWh"] = (
-            f"{amount(per_mwh, 4)} {answer.currency}, of what "
-            f"{' and '.join(approval.bases)} delivers"
-        )
     return rows
 
 

@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import InstanceOf
 
 from tiestore.formats.files import read_json
+from tiestore.results.business_case import BusinessCase
 from tiestore.results.evaluation import Evaluation, Operation, Saving
 from tiestore.results.proof import SOLVED, Proof, Shortfall, Usage
 from tiestore.results.record import Record
@@ -26,6 +27,9 @@ class _Answer(Record):
     hours: int | None = None
     years: float | None = None
     notes: list[str] = []
+    discounts_salvage: bool = False
+    """False on typical days, as in the paper, and in what earlier releases stored."""
+    business_case: BusinessCase | None = None
 
     @classmethod
     def read(cls, content: Mapping[str, Any], source: str = "summary.json") -> Self:

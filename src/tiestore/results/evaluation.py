@@ -52,6 +52,8 @@ class Approval(Record):
     links: dict[str, LinkYear]
     regions: dict[str, RegionYear]
     reverse_mwh: float = 0.0
+    served_by_bases_mwh: float = 0.0
+    """What arrives from them, what they sell, and their own load that is served."""
 
     @property
     def load_mwh(self) -> float:

@@ -79,6 +79,14 @@ class Size:
     def installed_mwh(self) -> float:
         return self.existing_mwh + self.energy_mwh
 
+    def price_at(self, offer: Storage) -> float:
+        """To buy the storage that is built."""
+        return offer.energy_cost_per_mwh * self.energy_mwh + offer.power_cost_per_mw * self.power_mw
+
+    def upkeep_at(self, offer: Storage) -> float:
+        """Its fixed O&M, a year."""
+        return offer.fixed_om_per_mwh * self.energy_mwh + offer.fixed_om_per_mw * self.power_mw
+
     def __add__(self, other: Size) -> Size:
         *sums, at_limit = (a + b for a, b in zip(astuple(self), astuple(other), strict=True))
         return Size(*sums, is_at_limit=bool(at_limit))  # type: ignore[misc]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tiestore.formats.files import write_csv
 from tiestore.results.answer import Answer, Optimised
+from tiestore.results.business_case import BusinessCase
 from tiestore.results.evaluation import Evaluation, Operation
 from tiestore.results.plan import Plan
 from tiestore.results.shown import Shown
@@ -23,6 +24,8 @@ class Recommendation(Shown):
     """Its schedule. With no replay, that is the bound's."""
     bound: Plan
     replays: pd.DataFrame
+    baseline: Plan | None = None
+    """The best design with no new storage, run in the same way."""
     designs: dict[str, Plan] = field(default_factory=dict)
     """The study's named designs, as the same operator ran them."""
     comparison: pd.DataFrame | None = None
@@ -53,7 +56,13 @@ class Recommendation(Shown):
     def operation(self) -> Operation | None:
         return self.plan.operation
 
+    @property
+    def business_case(self) -> BusinessCase | None:
+        return self.answer.business_case
+
     def save(self, folder: str | Path) -> None:
-        """Its own schedule and the table of replays."""
+        """Its own schedule, the baseline's, and the table of replays."""
+        if self.baseline:
+            self.baseline.save(Path(folder, "baseline"))
         write_csv(Path(folder, "replays.csv"), self.replays)
         self.plan.save(folder)

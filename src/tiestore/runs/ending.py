@@ -11,9 +11,10 @@ from tiestore.report.adequacy import describe_adequacy, ending_lines
 from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.designs import design_lines
 from tiestore.report.numbers import amount
-from tiestore.report.recommendation import describe_recommendation
+from tiestore.report.recommendation import PAPERS_METHOD, describe_recommendation
 from tiestore.report.scenario_lines import describe_scenarios
 from tiestore.report.terminal import describe_plan, describe_proof
+from tiestore.report.worth import financed_rows
 from tiestore.results.answer import Optimised, Replayed, load_answer
 from tiestore.results.assessment import Risk
 from tiestore.runs.retries import RETRY_KEY
@@ -57,7 +58,9 @@ def answer(
     if recommended in current or beside or designed in current:
         found = load_answer(recommended)
         designs = design_lines(read_csv(designed), found.currency) if designed in current else []
-        text = describe_recommendation(found, beside, recommended.parent, designs)
+        worth = results / "tables" / "business_case.csv"
+        financed = financed_rows(read_csv(worth), found.currency) if worth in current else {}
+        text = describe_recommendation(found, beside, recommended.parent, designs, financed)
         if found.solved:
             lines += [""] * bool(lines) + [text]
         else:
@@ -69,6 +72,7 @@ def answer(
         lines += ending_lines(results)
     elif assessed[0] in current and (risk := Risk.load(assessed[0])).is_assessed:
         lines.append(f"Outages {describe_adequacy(risk)} a year (± one standard error)")
+        lines.append("        These are the days, the hours and the energy of lost load to expect.")
     if (compared := results / "tables" / "scenarios.csv") in current:
         lines += ["", *describe_scenarios(compared, load_answer(recommended).currency)]
     pages = [results / f"{name}.html" for name in _PAGES]
@@ -77,10 +81,7 @@ def answer(
 
 
 def _brief(plan: Optimised, folder: Path) -> str:
-    return (
-        f"The paper's plan builds {amount(plan.sizes.storage_mwh)} MWh, on typical days alone: "
-        f"{folder}"
-    )
+    return f"{PAPERS_METHOD} builds {amount(plan.sizes.storage_mwh)} MWh: {folder}"
 
 
 def unfinished_sizing(results: Path, current: Collection[Path], logs: Sequence[Path]) -> list[str]:
@@ -105,7 +106,9 @@ def cut_short(current: Collection[Path], command: list[str], time_limit_s: float
     files = sorted(
         file
         for file in current
-        if file.name == "summary.json" and file.with_name("bound") / file.name not in current
+        if file.name == "summary.json"
+        and file.with_name("bound") / file.name not in current
+        and file.parent.parts[-2:] != ("sizing", "baseline")
     )
     short = {
         file: found.proof

@@ -5,7 +5,7 @@ Snakemake's own rules, and so a result that an earlier release stored still serv
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,14 @@ from snakemake.settings.enums import RerunTrigger
 from tiestore.runs.receipts import Receipt, discard_receipt, file_digests, param_digests, within
 
 
-def decide_by_receipts(results: Path, check_plan: Callable[[Any], None]) -> None:
-    """``check_plan`` is given the graph of jobs once it is known which of them must run."""
+def decide_by_receipts(
+    results: Path, check_plan: Callable[[Any], None], optional: Iterable[str] = ()
+) -> None:
+    """``check_plan`` is given the graph of jobs once it is known which of them must run.
+
+    No job runs again only because this run does not give it one of the ``optional`` files.
+    """
+    spared = {within(results, file) for file in optional}
     decide, oldest_output = DAG.update_needrun, Job.output_mintime.fget
     receipts: dict[Any, Receipt] = {}
 
@@ -33,7 +39,7 @@ def decide_by_receipts(results: Path, check_plan: Callable[[Any], None]) -> None
         for job in jobs:
             _note_deleted(job, results, receipts.get(job))
             if job in receipts:
-                _note_changes(job, results, receipts[job], made)
+                _note_changes(job, results, receipts[job], made, spared)
         await decide(dag, *words, **keys)
         check_plan(dag)
         # With --touch the user vouches for the results as they are.
@@ -58,7 +64,9 @@ def _note_deleted(job: Any, results: Path, receipt: Receipt | None) -> None:
             job.dag.reason(job).missing_output.add(file)
 
 
-def _note_changes(job: Any, results: Path, receipt: Receipt, made: dict[str, str]) -> None:
+def _note_changes(
+    job: Any, results: Path, receipt: Receipt, made: dict[str, str], spared: set[str]
+) -> None:
     dag, reason = job.dag, job.dag.reason(job)
     if RerunTrigger.PARAMS in dag.workflow.rerun_triggers:
         old, new = (
@@ -73,7 +81,7 @@ def _note_changes(job: Any, results: Path, receipt: Receipt, made: dict[str, str
         if name in receipt.inputs and digest not in (None, receipt.inputs[name]):
             reason.updated_input.add(file)
     if RerunTrigger.INPUT in dag.workflow.rerun_triggers:
-        reason.input_changed = set(names) != set(receipt.inputs)
+        reason.input_changed = set(names) != set(receipt.inputs) - (spared - set(names))
     found = file_digests(results, job.output)
     altered = [name for name in found if receipt.outputs.get(name, found[name]) != found[name]]
     # A killed job's outputs are forced already.

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from tiestore.errors import suggest
 from tiestore.schema.base import Name, Whole
 from tiestore.schema.designs import Design
+from tiestore.schema.finance import Financing
 from tiestore.schema.forecast import Forecast, Intervals, TypicalDays
 from tiestore.schema.history import History
 from tiestore.schema.named import check_named_series
@@ -24,7 +25,7 @@ BOUND, RECOMMENDATION, PAPERS_PLAN = "bound", "recommendation", "paper's plan"
 """The answers that designs stand beside in tables."""
 
 
-class Config(System):
+class Config(Financing, System):
     """The top level of a config."""
 
     name: str = Field("", max_length=60)
@@ -57,6 +58,11 @@ class Config(System):
 
     designs: dict[Name, Design] = Field({}, exclude=True, max_length=50)
     """Proposals by name. Each is replayed and assessed beside the recommendation."""
+
+    def has_same_answers(self, other: "Config") -> bool:
+        """Whether they differ in their financing at most."""
+        ours, theirs = (it.model_dump(exclude=set(Financing.model_fields)) for it in (self, other))
+        return ours == theirs
 
     @field_validator("scenarios", "designs", mode="before")
     @classmethod
@@ -101,6 +107,23 @@ class Config(System):
         if problem := self.size_problem(days):
             raise ValueError(problem)
         check_named_series(self, self.history)
+        return self
+
+    @model_validator(mode="after")
+    def _check_finance_fits(self) -> Self:
+        known = {"region": list(self.regions), "link": [link.name for link in self.links]}
+        for index, each in enumerate(self.existing_capital):
+            for key, names in known.items():
+                if (name := getattr(each, key)) and name not in names:
+                    fix = suggest(name, names) if names else "Remove it."
+                    raise ValueError(
+                        f"existing_capital[{index}].{key}: there is no {key} '{name}'. {fix}"
+                    )
+        if self.finance and (self.finance.debt_years or 0) > self.economics.years:
+            raise ValueError(
+                f"finance.debt_years is beyond economics.years ({self.economics.years}), where the "
+                "cash flows end. Lower it, or raise economics.years."
+            )
         return self
 
 

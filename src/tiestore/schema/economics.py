@@ -4,6 +4,7 @@ from pydantic import Field
 
 from tiestore.schema.base import Count, Fraction, Name, NonNegative, Positive, Section
 from tiestore.schema.candidates import Candidate
+from tiestore.schema.storage import Storage
 
 
 class Economics(Section):
@@ -31,6 +32,11 @@ class Economics(Section):
         years = years or self.years
         growth = (1 + self.discount_rate) ** years
         return self.discount_rate * growth / (growth - 1) if growth > 1 else 1 / years
+
+    def salvage_today(self, offer: Storage, is_discounted: bool) -> float:
+        """Per MWh that is left as its life ends. Only the paper's method does not discount."""
+        years = (offer.life_years or self.years) * is_discounted
+        return offer.salvage_per_mwh * (1 + self.discount_rate) ** -years
 
     def yearly_per_mw(self, offer: Candidate) -> float:
         return offer.cost_per_mw * (self.annuity_over(offer.life_years) + offer.fixed_om_share)

@@ -59,7 +59,9 @@ def not_by_the_hour(hourly_key: str) -> BeforeValidator:
 
     def check(given: Any) -> Any:
         if isinstance(given, list) or (isinstance(given, str) and given.strip()[:1].isalpha()):
-            raise ValueError(f"expected a number. A value by the hour goes under {hourly_key}.")
+            raise ValueError(
+                f"{given!r:.40} is not a number. A value by the hour goes under {hourly_key}."
+            )
         return given
 
     return BeforeValidator(check)

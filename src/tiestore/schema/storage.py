@@ -83,7 +83,8 @@ class Storage(Section):
     power_cost_per_mw: NonNegative = 0.0
     """Price of a MW installed."""
     salvage_per_mwh: NonNegative = 0.0
-    """Value of a MWh of capacity left at the end."""
+    """Value of a MWh of capacity left at the end of its life. All but the paper's method discount
+    it to the start."""
     ageing: Ageing | None = Ageing()
     """`null` turns ageing off, as suits pumped hydro."""
     existing_mwh: NonNegative = 0.0

@@ -13,6 +13,8 @@ from tiestore.simulate.accounts import STEERED, Account
 from tiestore.verify.custom import size_columns
 
 _RENAMED = {"lost": "energy_short"}
+_DIMS = STEERED | {"online": "pool", "start": "pool", "energy": "store", "energy_short": "region"}
+"""Of every hourly variable that a history's linopy model has."""
 
 
 def hourly_prices(case: Case, model: Builder) -> dict[str, np.ndarray]:
@@ -22,7 +24,7 @@ def hourly_prices(case: Case, model: Builder) -> dict[str, np.ndarray]:
         return prices
     for series, name, item in located(additions, model):
         if (cost := additions.cost[series.columns]).any():
-            shape = case.days.sizes["hour"], model.columns[name].shape[-1]
+            shape = case.days.sizes["hour"], model.sizes[_DIMS[name]]
             own = prices.setdefault(name, np.zeros(shape))
             own[additions.hour[series.columns], item] = cost / case.days["weight"].item()
     return prices
@@ -66,6 +68,6 @@ def located(additions: Additions, model: Builder) -> Iterator[tuple[ItemTerms, s
     for series in additions.series:
         if series.variable not in SIZES:
             name = _RENAMED.get(series.variable, series.variable)
-            labels = item_labels(model, str(model.columns[name].dims[-1]))
+            labels = item_labels(model, _DIMS[name])
             if series.label in labels:
                 yield series, name, labels.index(series.label)

@@ -84,5 +84,6 @@ class Replay:
             table: {column: self.log[name][None] for column, name in names.items()}
             for table, names in _LOGGED.items()
         }
-        answer = Replayed(sizes=self.sizes, bound_proof=Proof(status="feasible"))
+        unproven = Proof(status="feasible")
+        answer = Replayed(sizes=self.sizes, bound_proof=unproven, discounts_salvage=True)
         return Plan(answer.stored(), **hourly_tables(case, "replay", items, arrays))

@@ -237,6 +237,7 @@ class _Sizing:
             hours=self.case.days.sizes["hour"],
             currency=self.case.system.economics.currency,
             notes=sizing_notes(self.case),
+            discounts_salvage=True,
         )
 
 

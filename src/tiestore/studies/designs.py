@@ -16,6 +16,7 @@ _COLUMNS = [
     *("extra_cost", "cost_change", "lost_mwh_per_year", "lost_days_per_year", "curtailed_share"),
     "missed",
 ]
+_WORTH = ("capex", "saving_per_year", "npv")
 
 
 def designs_table(
@@ -27,9 +28,10 @@ def designs_table(
         row = {"design": name, **answer_row(answer)}
         if answer.solved:
             row |= {"sizes": _with_power(answer.sizes), "storage_mw": answer.sizes.storage_mw}
+        row |= {key: getattr(answer.business_case, key, None) for key in _WORTH}
         rows.append(row | risks.get(name, unassessed).columns(*INDICES))
     risk_columns = list(unassessed.columns(*INDICES))
-    table = pd.DataFrame(rows, columns=[*_COLUMNS, *risk_columns, *MISS_COLUMNS])
+    table = pd.DataFrame(rows, columns=[*_COLUMNS, *risk_columns, *MISS_COLUMNS, *_WORTH])
     # A cost with foresight is no measure for one that was replayed.
     if isinstance(recommended, Replayed):
         cost = table["cost"].astype(float)

@@ -2,13 +2,17 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from tiestore.results.answer import Answer, Replayed, sizing_proof
 from tiestore.results.assessment import INDICES, Assessment, Risk
+from tiestore.results.shares import cost_share
 from tiestore.results.sizes import Sizes
+from tiestore.schema.finance import Financing
 from tiestore.schema.scenarios import Scenario
-from tiestore.studies.rows import cost_change, limit_notes, size_columns
+from tiestore.studies.business_case import worth_columns
+from tiestore.studies.rows import limit_notes, size_columns
 
 _SETBACKS = {
     "infeasible": "no size meets every rule",
@@ -27,14 +31,17 @@ class Point(NamedTuple):
     folder: str = ""
     """Its results, below the study's."""
     note: str = ""
+    financing: str = "{}"
+    """As JSON."""
 
     @classmethod
-    def of_study(cls) -> "Point":
-        return cls("the study", "", "", "", "")
+    def of_study(cls, study: Financing) -> "Point":
+        return cls("the study", "", "", "", "", financing=study.financing().model_dump_json())
 
     @classmethod
     def of_scenario(cls, it: Scenario, folder: str = "") -> "Point":
-        return cls(it.label, it.name, it.point, it.study_point, it.changes, folder, it.note)
+        names = it.label, it.name, it.point, it.study_point, it.changes
+        return cls(*names, folder, it.note, it.config.financing().model_dump_json())
 
 
 def scenarios_table(
@@ -56,13 +63,28 @@ def scenarios_table(
                 **_figures(answer, regions),
                 **risk.columns(*INDICES),
                 "note": "; ".join(filter(None, [*_notes(answer), point.note])),
-                **{key: getattr(point, key) for key in Point._fields[1:-1]},
+                **{key: getattr(point, key) for key in Point._fields[1:-2]},
+                **_against(answer, answers[0]),
+                **worth_columns(answer, Financing.model_validate_json(point.financing)),
             }
         )
     table = pd.DataFrame(rows)
-    cost = table["cost"].astype(float)
-    table.insert(list(table).index("cost") + 1, "cost_change", cost_change(cost, answers[0]))
+    table.insert(list(table).index("cost") + 1, "cost_change", table.pop("cost_change"))
     return table
+
+
+def _against(answer: Answer, study: Answer) -> dict[str, Any]:
+    """Unless both were replayed, both costs are those with foresight."""
+    is_replayed = isinstance(answer, Replayed) and isinstance(study, Replayed)
+    own, base = (it.cost if is_replayed else sizing_proof(it).objective for it in (answer, study))
+    if own is None or base is None:
+        return {"compared_with": "", "extra_cost": np.nan, "cost_change": np.nan}
+    change = cost_share(own - base, base, study.evaluation.costs.values())
+    return {
+        "compared_with": "forecasts" if is_replayed else "foresight",
+        "extra_cost": own - base,
+        "cost_change": np.nan if change is None else change,
+    }
 
 
 def _figures(answer: Answer, regions: list[str]) -> dict[str, Any]:
@@ -74,7 +96,7 @@ def _figures(answer: Answer, regions: list[str]) -> dict[str, Any]:
         "cost": replayed.cost if replayed else proof.objective,
         "bound": proof.bound,
         "gap": proof.gap,
-        "lost_mwh_per_year": answer.evaluation.lost_mwh_per_year,
+        "lost_mwh_per_year": (replayed or answer.evaluation).lost_mwh_per_year,
         "confidence": replayed.operation.confidence if replayed else None,
     }
 

@@ -51,6 +51,8 @@ class Verdict:
     curtailment_ties: list[CurtailmentTie] = field(default_factory=list)
     sales: list[SaleYear] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    salvage: dict[tuple[str, str], float] = field(default_factory=dict)
+    """By region and technology: what it fetches at the end of its life."""
 
     @property
     def ok(self) -> bool:
@@ -140,4 +142,5 @@ def verify(case: Case, plan: Plan) -> Verdict:
         [] if audit.violations else curtailment_ties(audit),
         sales,
         trade_warnings(audit),
+        audit.salvage,
     )

@@ -16,7 +16,7 @@ _CALENDAR = {"day": "D", "week": "W-SUN", "month": "M"}
 
 def sold_mw(audit: Audit, region: str, sale: Sale) -> np.ndarray:
     """The table of supplies has it as negative output."""
-    return -audit.supplies[region, sale.name]["output_mw"]
+    return 0.0 - audit.supplies[region, sale.name]["output_mw"]
 
 
 def check_sales(audit: Audit, name: str) -> Iterator[SaleYear]:

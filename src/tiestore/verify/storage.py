@@ -84,9 +84,11 @@ def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_sever
     price = offer.energy_cost_per_mwh * built_mwh + offer.power_cost_per_mw * built_mw
     upkeep = offer.fixed_om_per_mwh * installed + offer.fixed_om_per_mw * power
     audit.pay(region, "storage", annuity * price)
-    audit.pay(
-        region, "salvage", -annuity * offer.salvage_per_mwh * (left_at_end - offer.existing_mwh)
-    )
+    salvage = float(offer.salvage_per_mwh * (left_at_end - offer.existing_mwh))
+    audit.salvage[region, offer.name] = salvage
+    if audit.plan.summary.get("discounts_salvage"):
+        salvage /= (1 + audit.system.economics.discount_rate) ** life_years
+    audit.pay(region, "salvage", -annuity * salvage)
     audit.pay(region, "storage_om", upkeep)
     audit.pay_hourly(region, "storage_om", discharge * offer.variable_om_per_mwh)
     audit.pay(region, "capacity_payment", -capacity_payment(offer, power, installed, capacity))

@@ -83,6 +83,7 @@ def approval(audit: Audit, years: dict[str, Figures], sales: list[SaleYear]) -> 
         "co2_t": totals["co2_t"],
         "bases": bases,
         "cost_per_delivered_mwh": _ratio(cost, served),
+        "served_by_bases_mwh": served,
         "links": links,
         "regions": regions,
     }

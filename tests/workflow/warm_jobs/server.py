@@ -18,7 +18,7 @@ from importlib import import_module
 LIBRARIES = (
     *("pandas", "xarray", "scipy.io", "scipy.optimize", "scipy.stats", "sklearn.cluster"),
     *("sklearn.ensemble", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
-    *("matplotlib.figure", "pydantic.main", "numba", "torch", "openpyxl", "jinja2", "yaml"),
+    *("matplotlib.figure", "pydantic.main", "numba", "torch", "xlsxwriter", "jinja2", "yaml"),
     *("snakemake.iocontainers", "snakemake.logging"),
 )
 

@@ -14,11 +14,11 @@ from tiestore.results.plan import Plan
 Layers = dict[str, tuple[np.ndarray, str]]
 _SUPPLIES = {
     "fixed": ("fixed supply", style.YELLOW),
-    "hydro": ("hydro", style.BLUE),
+    "hydro": ("hydro", "#44AA99"),
     "market": ("market", "#E8D9B5"),
     "sales": ("sold", "#999933"),
 }
-_STORAGE_COLOURS = (style.RED, style.PURPLE, style.ORANGE, "#882255", "#661100", "#332288")
+_STORAGE_COLOURS = (style.STORAGE, "#332288", style.PURPLE, "#882255", style.ORANGE, "#661100")
 _LOSS_COLOUR = "#1B3A57"
 
 

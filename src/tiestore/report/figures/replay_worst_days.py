@@ -27,7 +27,7 @@ def draw(sources: Sources) -> Figure:
         net.plot(actual.isel(day=day), color=style.BLACK, label="actual")
         net.plot(forecast.isel(day=day), "--", color=style.BLUE, label="expected the day before")
         net.plot(own["thermal_mw"], ":", color=style.GREY, label="thermal output")
-        lost.bar(range(24), own["lost_mw"], 1.0, color=style.RED)
+        lost.bar(range(24), own["lost_mw"], 1.0, color=style.LOST_LOAD)
         stored.plot(own["energy_mwh"], color=style.BLACK)
         stored.plot(own["scheduled_energy_mwh"], "--", color=style.BLUE)
     for axes, label in zip(

@@ -8,7 +8,7 @@ from tiestore.studies.sharing import reserve_by_source
 
 _LAYERS = {
     "thermal": ("thermal units", style.GREY),
-    "storage": ("storage", style.RED),
+    "storage": ("storage", style.STORAGE),
     "shared": ("received over the link", style.SKY),
 }
 

@@ -28,8 +28,8 @@ def draw(sources: Sources) -> Figure:
         "thermal": (week["thermal_mw"], style.GREY),
         "other supply": (week["supplied_mw"], style.PURPLE),
         "wind and PV": (week["renewable_mw"] - week["curtailed_mw"], style.GREEN),
-        "discharge": (week["discharge_mw"], style.BLUE),
-        "lost load": (week["lost_mw"], style.RED),
+        "discharge": (week["discharge_mw"], style.STORAGE),
+        "lost load": (week["lost_mw"], style.LOST_LOAD),
         "not sent": (week["unsent_mw"], style.ORANGE),
         "curtailed": (week["curtailed_mw"], style.YELLOW),
     }
@@ -45,7 +45,7 @@ def draw(sources: Sources) -> Figure:
     taken_mw = week["load_mw"] + week["sold_mw"]
     power.step(week.index, taken_mw, where="post", color=style.BLACK, linewidth=0.9, label=label)
     power.set_ylabel("Power (MW)")
-    stored.plot(week.index + np.timedelta64(1, "h"), week["energy_mwh"], color=style.BLUE)
+    stored.plot(week.index + np.timedelta64(1, "h"), week["energy_mwh"], color=style.STORAGE)
     stored.set(ylabel="Stored (MWh)", ylim=(0, None), xlim=(week.index[0], week.index[-1]))
     stored.xaxis.set(
         major_locator=dates.DayLocator(), major_formatter=dates.DateFormatter("%Y-%m-%d")

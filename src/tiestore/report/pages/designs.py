@@ -4,7 +4,7 @@ import pandas as pd
 
 from tiestore.report.cells import chosen_columns
 from tiestore.report.designs import DESIGNS_CAPTION, design_facts
-from tiestore.report.pages.parts import PageTable, Part, Text
+from tiestore.report.pages.parts import PageTable, Part, Quantity, Text
 from tiestore.results.evaluation import BREACHES
 
 _COLUMNS = (
@@ -19,6 +19,14 @@ _COLUMNS = (
 )
 _BREACHES = [f"{kind}_mwh" for kind in BREACHES]
 _MOST_ON_THE_FIRST_SCREEN = 3
+_QUANTITIES = {
+    "storage_mwh": ("storage", "MWh"),
+    "cost": ("the system's cost", "{} a year"),
+    "extra_cost": ("over the recommendation", "{} a year"),
+    "capex": ("purchase price", "{}"),
+    "saving_per_year": ("saving", "{} a year"),
+    "npv": ("NPV", "{}"),
+}
 
 
 def design_headline(table: pd.DataFrame, currency: str) -> list[Part]:
@@ -30,12 +38,18 @@ def design_headline(table: pd.DataFrame, currency: str) -> list[Part]:
         return [Text(f"{words}.", link="designs")]
     return [
         Text(
-            f"builds {facts['Builds']}. Replayed the same way, a year costs {facts['Cost a year']}."
+            f"builds {facts['Builds']}. Replayed the same way, the system's year "
+            f"costs {facts['Cost a year']}."
+            + (f" Its storage: {facts['Worth']}." if "Worth" in facts else "")
             + (f" It misses {facts['Misses']}." if "Misses" in facts else ""),
             lead=f"The design '{name}'",
             link="designs",
+            quantities=tuple(
+                Quantity(f"{name}: {label}", row[key], unit.format(currency))
+                for key, (label, unit) in _QUANTITIES.items()
+            ),
         )
-        for name, facts in designs.items()
+        for (name, facts), (_, row) in zip(designs.items(), table[1:].iterrows(), strict=True)
     ]
 
 

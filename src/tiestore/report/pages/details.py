@@ -14,6 +14,7 @@ from tiestore.results.answer import Answer, Optimised, Replayed
 from tiestore.results.evaluation import Evaluation
 from tiestore.results.plan import Plan
 from tiestore.results.shares import cost_share
+from tiestore.schema.config import BOUND
 
 _RULE_PRICES = (
     " A rule's price is what its last MWh costs; its cost is what dropping it would save, with the "
@@ -48,8 +49,10 @@ def detail_parts(name: str, answer: Answer) -> list[PageTable]:
         "candidates": (added, "What else was on offer."),
         "costs": (
             _costs(evaluation),
-            "Cost a year, rechecked on the true cost curve."
-            + " What is earned is negative, and so is a profit." * bool(evaluation.sales),
+            "The whole system's cost a year, rechecked on the true cost curve. Capital is paid as "
+            "an annuity of the purchase price."
+            + " What is earned is negative, and so is a profit."
+            * bool(evaluation.sales),
         ),
         "sales": (
             [it.model_dump(exclude={"obligations"}) for it in evaluation.sales],
@@ -92,6 +95,17 @@ def bound_rule_parts(bound: Evaluation) -> list[Part]:
     rows = [row for row in _rules(bound) if row["price_per_mwh"]]
     caption = "The rules that bind with foresight, and what the last MWh of each costs."
     return [PageTable("bound rules", pd.DataFrame(rows), caption)] if rows else []
+
+
+def shown_answers(table: pd.DataFrame) -> pd.DataFrame:
+    """No name is given to two figures: the bound is not its dispatch's cost, and a replay's cost
+    in the search is not the verified one."""
+    if "answer" in table:
+        return table.replace({"answer": {BOUND: "the bound's sizes, with foresight"}})
+    if "verified_cost" in table:
+        names = {"cost": "adjusted_cost", "verified_cost": "cost"}
+        return table.drop(columns=["capex", "capex_annuity"]).rename(columns=names)
+    return table
 
 
 def rows_table(name: str, rows: dict[str, str], caption: str) -> PageTable:

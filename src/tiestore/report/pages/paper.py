@@ -2,39 +2,81 @@
 
 import pandas as pd
 
+from tiestore.formats.files import read_csv
 from tiestore.report.beyond_typical_days import describe_beyond
 from tiestore.report.catalogue import PLAN_FIGURES, STUDIES
 from tiestore.report.cells import chosen_columns
-from tiestore.report.numbers import amount, share
-from tiestore.report.pages.details import answer_notes, detail_parts, price_parts
+from tiestore.report.numbers import amount, money, share
+from tiestore.report.pages.details import answer_notes, detail_parts, price_parts, shown_answers
+from tiestore.report.pages.facts import share_fact
 from tiestore.report.pages.headline import plan_headline
-from tiestore.report.pages.parts import Fact, PageSection, Part, Text
+from tiestore.report.pages.parts import PageSection, PageTable, Part, Quantity, Text
 from tiestore.report.pages.results import PageSources
-from tiestore.results.answer import Optimised
+from tiestore.report.standing import missed_words, more_or_less
+from tiestore.report.trade import as_shown, money_word
+from tiestore.results.answer import Optimised, Replayed
 from tiestore.studies.sweeps import storage_caveat
+
+_METHOD = (
+    'This plan follows "the paper", by Kong, Ye, Ge, Wang, Huang and An: storage is sized on a few '
+    "typical days, on which no load may be lost. It is not Tiestore's recommendation."
+)
+_NOT_COMPARED = (
+    "Its cost leaves out the hard days of a real year and their lost load, so it cannot be "
+    "compared with a recommendation's. To see both on the same hours here, run: tiestore run plan "
+    "sizing"
+)
 
 
 def plan_top(results: PageSources) -> list[Part]:
-    covered = share(results.config.confidence)
-    facts, texts = [Fact("Forecast errors covered", covered, note="on the typical days")], []
+    facts = [
+        share_fact("Forecast errors covered", results.config.confidence, "on the typical days")
+    ]
+    texts: list[Part] = []
     if (beyond := results.tables.get("beyond_typical_days")) is not None:
-        above = share(beyond["share_of_days_above"].iloc[0])
-        facts.append(Fact("Real days beyond", above, note="net load passes the typical peak"))
+        above = beyond["share_of_days_above"].iloc[0]
+        facts.append(share_fact("Real days beyond", above, "net load passes the typical peak"))
         texts.append(Text(describe_beyond(beyond)))
     if "replay" in results.tables:
         replay, target = results.tables["replay"], results.config.reliability.target
         base = replay[replay["plan"] == "base"].iloc[0]
         if not pd.isna(base["days"]):
-            served = share(base["days_served"])
-            facts.append(Fact("Real days served", served, note=f"target {share(target)}"))
+            note = f"target {share(target)}"
+            facts.append(share_fact("Real days served", base["days_served"], note))
             texts.append(_against_target(base, target))
-    elif "sizing" not in results:
-        words = "It has not been tried on real days here. For that, run: tiestore run sizing"
-        texts.append(Text(words))
-    return [
-        *plan_headline(Optimised.load(results.files["plan"][0]), facts),
-        *texts,
-    ]
+    plan = Optimised.load(results.files["plan"][0])
+    replayed = as_replayed(results, is_on_plan=True) or [Text(_NOT_COMPARED)] * plan.solved
+    return [Text(_METHOD), *replayed, *plan_headline(plan, facts), *texts]
+
+
+def as_replayed(results: PageSources, is_on_plan: bool = False) -> list[Part]:
+    """The plan against the recommendation, on the same hours and with the same operator."""
+    if "paper" not in results:
+        return []
+    paper, ours = results.answer("paper"), results.answer("recommended")
+    if not (isinstance(paper, Replayed) and paper.solved and isinstance(ours, Replayed)):
+        return []
+    missed, currency, word = missed_words(paper), paper.currency, money_word(ours)
+    words = (
+        f"Replayed over every hour, its {amount(paper.sizes.storage_mwh)} MWh cost "
+        f"{more_or_less(paper, ours)} than the recommendation's {amount(ours.sizes.storage_mwh)}: "
+        f"the system's {word.lower()} a year is {money(as_shown(paper.cost, ours), currency, 4)}, "
+        f"against {money(as_shown(ours.cost, ours), '', 4)}."
+    )
+    if not ours.evaluation.is_for_profit:
+        lost, less = (amount(each.lost_mwh_per_year) for each in (paper, ours))
+        words += f" It loses {lost} MWh of load a year, against {less}."
+    quantities = (
+        Quantity("The paper's plan: storage", paper.sizes.storage_mwh, "MWh"),
+        Quantity("The paper's plan: cost as replayed", paper.cost, f"{currency} a year"),
+        Quantity("The paper's plan: lost load as replayed", paper.lost_mwh_per_year, "MWh a year"),
+    )
+    words += f" It misses {missed}." * bool(missed)
+    if is_on_plan:
+        lead = "Compare it by its replay, not by its planned cost."
+        return [Text(words, lead, is_warning=True, quantities=quantities)]
+    lead = "The paper's plan, by Kong et al.'s method, is sized on a few typical days."
+    return [Text(words, lead, link="plan", quantities=quantities)]
 
 
 def plan_details(results: PageSources) -> list[Part]:
@@ -42,7 +84,7 @@ def plan_details(results: PageSources) -> list[Part]:
     if not plan.solved:
         return []
     caption = "Marginal prices on the typical days, with sizes and commitment fixed."
-    parts: list[Part] = [*detail_parts("plan", plan.answer)]
+    parts = [*_beside_the_recommendation(results), *detail_parts("plan", plan.answer)]
     parts += price_parts("plan", results.case("plan_case"), plan, caption)
     caption = "Net load on the typical days and in the history, and the real days that pass it."
     parts += results.table("beyond_typical_days", caption)
@@ -60,6 +102,14 @@ def study_sections(results: PageSources) -> list[PageSection]:
                 parts.insert(0, Text(words, is_warning=True))
             sections.append(PageSection(name, study.title, parts))
     return sections
+
+
+def _beside_the_recommendation(results: PageSources) -> list[Part]:
+    if not as_replayed(results):
+        return []
+    rows = shown_answers(read_csv(results.files["replayed"][0]))
+    caption = "Over every hour of history, with the plan run by the recommendation's operator."
+    return [PageTable("sizing_paper", rows, caption)]
 
 
 def _against_target(row: pd.Series, target: float) -> Text:

@@ -2,9 +2,17 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
+
+
+class Quantity(NamedTuple):
+    """A number that a part shows, unrounded, for the workbook's summary."""
+
+    label: str
+    value: float | None
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -13,6 +21,7 @@ class Fact:
     value: str
     unit: str = ""
     note: str = ""
+    quantities: tuple[Quantity, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,15 @@ class Text:
     items: tuple[str, ...] = ()
     link: str = ""
     """The name of the section that says more."""
+    quantities: tuple[Quantity, ...] = ()
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The decision, and why."""
+
+    decision: str
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -73,7 +91,7 @@ class Listing:
     code: str = ""
 
 
-Part = Text | Panels | Strip | Picture | PageTable | Chart | Listing
+Part = Text | Lead | Panels | Strip | Picture | PageTable | Chart | Listing
 
 
 @dataclass(frozen=True)

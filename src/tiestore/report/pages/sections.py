@@ -2,10 +2,9 @@
 
 import yaml
 
-from tiestore.report.adequacy import adequacy_rows, credit_rows, index_text
+from tiestore.report.adequacy import adequacy_rows, credit_rows
 from tiestore.report.adequacy_captions import ADEQUACY_FIGURES, ADEQUACY_TABLES
 from tiestore.report.catalogue import DATA_FIGURES
-from tiestore.report.numbers import amount
 from tiestore.report.pages.designs import design_headline, design_table
 from tiestore.report.pages.details import (
     answer_notes,
@@ -14,12 +13,15 @@ from tiestore.report.pages.details import (
     note_parts,
     price_parts,
     rows_table,
+    shown_answers,
 )
+from tiestore.report.pages.facts import index_fact
 from tiestore.report.pages.headline import sizing_headline
-from tiestore.report.pages.paper import plan_details, plan_top, study_sections
-from tiestore.report.pages.parts import Fact, Listing, PageSection, Part, Text
+from tiestore.report.pages.paper import as_replayed, plan_details, plan_top, study_sections
+from tiestore.report.pages.parts import Listing, PageSection, Part, Text
 from tiestore.report.pages.results import PageSources
 from tiestore.report.pages.scenarios import scenario_parts
+from tiestore.report.pages.worth import worth_parts
 from tiestore.report.pages.year_chart import year_chart
 from tiestore.report.sizing_captions import (
     OBLIGATIONS,
@@ -27,9 +29,8 @@ from tiestore.report.sizing_captions import (
     SIZING_FIGURES,
     SIZING_TABLES,
 )
-from tiestore.report.standing import missed_words, more_or_less, saving_words
+from tiestore.report.standing import saving_words
 from tiestore.results.answer import Replayed
-from tiestore.results.assessment import Estimate
 
 
 def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
@@ -37,6 +38,7 @@ def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
     sections = []
     if "sizing" in results:
         title, headline = "Recommended storage", _recommendation(results)
+        sections.append(PageSection("worth", "What it is worth", worth_parts(results)))
         if (designs := results.tables.get("designs")) is not None:
             headline += design_headline(designs, results.config.economics.currency)
             sections.append(PageSection("designs", "Named designs", [design_table(designs)]))
@@ -46,9 +48,7 @@ def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
             PageSection("scenarios", "Scenarios", scenario_parts(results)),
         ]
         if "plan" in results:
-            caption = "Its sizes over every hour of history, run by the recommendation's operator."
-            parts = plan_top(results) + results.table("sizing_paper", caption)
-            parts += plan_details(results)
+            parts = plan_top(results) + plan_details(results)
             sections.append(PageSection("plan", "The paper's plan", parts))
     elif "plan" in results:
         title, headline = "Storage plan on typical days", plan_top(results)
@@ -63,42 +63,23 @@ def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
 
 
 def _recommendation(results: PageSources) -> list[Part]:
-    answer, risk, facts, note = results.answer("sizing"), results.risk, [], ""
+    answer, risk, facts, cautions = results.answer("sizing"), results.risk, [], list[Part]()
     if risk:
         facts = [
-            _index("LOLH", risk.lolh, "hours a year")
+            index_fact("LOLH", risk.lolh, "hours a year", "hours that are expected to lose load")
             if "max_lolh" in risk.standard
-            else _index("LOLE", risk.lole_days, "days a year"),
-            _index("EUE", risk.eue_mwh, "MWh a year"),
+            else index_fact("LOLE", risk.lole_days, "days a year", "days expected to lose load"),
+            index_fact("EUE", risk.eue_mwh, "MWh a year", "expected unserved energy"),
         ]
     if results.config.has_outages and not answer.evaluation.outages:
-        note = "Outages were left out of sizing; only LOLE, LOLH and EUE count them."
-    parts = sizing_headline(answer, facts, note)
+        words = "Outages were left out of sizing and of its worth; only LOLE and EUE count them."
+        cautions.append(Text(words, is_warning=True))
     for key, each in risk.standard.items() if risk else ():
         if each.verdict != "met":
             verdict = "is missed" if each.verdict == "missed" else "is within sampling error"
             words = f"With outages sampled, reliability.{key} ({each.limit:g}) {verdict}."
-            parts.append(Text(words, is_warning=True, link="outages"))
-    paper = results.answer("paper") if "paper" in results else None
-    if isinstance(paper, Replayed) and paper.solved and isinstance(answer, Replayed):
-        missed = missed_words(paper)
-        words = (
-            f"Sized on typical days, the paper's plan builds {amount(paper.sizes.storage_mwh)} "
-            f"MWh. Replayed the same way, it costs {more_or_less(paper, answer)} and loses "
-            f"{amount(paper.evaluation.lost_mwh_per_year)} MWh of load a year."
-        )
-        parts.append(Text(words + f" It misses {missed}." * bool(missed)))
-    return parts
-
-
-def _index(name: str, estimate: Estimate, unit: str) -> Fact:
-    value, _, error = index_text(estimate).partition(" ± ")
-    if estimate.upper is not None:
-        return Fact(name, value, unit, "no loss seen; a 95% limit")
-    how = (
-        f"± {error} (standard error), with outages" if error else "with storage kept for shortfalls"
-    )
-    return Fact(name, value, unit, how)
+            cautions.append(Text(words, is_warning=True, link="outages"))
+    return sizing_headline(answer, facts, cautions, results.config) + as_replayed(results)
 
 
 def _sizing_sections(results: PageSources) -> list[PageSection]:
@@ -119,7 +100,8 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
         caption = f"Each period's own figures, with its penalty in {answer.currency}."
         promised += results.table("obligations", caption, periods.drop(columns="key"))
     for name, caption in SIZING_TABLES.items():
-        why += results.table(name, caption, is_folded=name in ("sizing_replays", "sizing_curve"))
+        rows = shown_answers(results.tables[name]) if name in results.tables else None
+        why += results.table(name, caption, rows, name in ("sizing_replays", "sizing_curve"))
     return [
         PageSection("year", "Hour by hour", [year_chart(case, results.plan("sizing"))]),
         PageSection("obligations", "Obligations", promised),

@@ -72,7 +72,7 @@ def year_chart(case: Case, plan: Plan, most_values: int = MOST_VALUES) -> Chart:
         "years": [_pack_year(name, years[name], times, named) for name in kept],
     }
     caption = (
-        "Drag across the chart to zoom, double-click to zoom out, and point at it for the figures. "
+        "Drag with a mouse to zoom, or use the buttons, and point at the chart for the figures. "
         "It shows every hour up to two months, and daily means beyond, with a dot on each day that "
         "loses load. Areas above zero supply the load, and those below are stored, sent or sold."
     )

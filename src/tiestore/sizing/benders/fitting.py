@@ -7,7 +7,7 @@ import numpy as np
 
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.exact import solve_exactly
-from tiestore.sizing.benders.found import Incumbent
+from tiestore.sizing.benders.found import BestSchedule
 from tiestore.sizing.benders.search import BendersSearch
 
 log = logging.getLogger(__name__)
@@ -88,7 +88,7 @@ def _is_due(search: BendersSearch) -> bool:
     )
 
 
-def _adopt(search: BendersSearch, schedule: Incumbent | None) -> None:
+def _adopt(search: BendersSearch, schedule: BestSchedule | None) -> None:
     """What another search proved of it does not hold here, but what it gains counts."""
     before = search.found.schedule
     if schedule is None or schedule.cost >= search.found.objective:

@@ -8,7 +8,7 @@ from tiestore.solve.tolerances import relative_gap
 
 
 @dataclass(frozen=True)
-class Incumbent:
+class BestSchedule:
     solution: np.ndarray
     """In the timeline's columns."""
     cost: float
@@ -26,7 +26,7 @@ class Incumbent:
 
 @dataclass
 class Found:
-    schedule: Incumbent | None = None
+    schedule: BestSchedule | None = None
     bound: float = -np.inf
     """For sizes that need not be integer."""
     integer_bound: float = -np.inf
@@ -42,7 +42,7 @@ class Found:
     def best_bound(self) -> float:
         return max(self.bound, self.integer_bound)
 
-    def most_saving(self, schedule: Incumbent) -> float:
+    def most_saving(self, schedule: BestSchedule) -> float:
         """By other sizes than this schedule's."""
         return max(min(schedule.saving, schedule.cost - self.best_bound), 0.0)
 

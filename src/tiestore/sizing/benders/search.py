@@ -15,7 +15,7 @@ from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.attempt import Attempt, Scheduler
 from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.chain import Chain
-from tiestore.sizing.benders.found import Found, Incumbent
+from tiestore.sizing.benders.found import BestSchedule, Found
 from tiestore.sizing.benders.integer import Choice, best_integer, nearest_integer
 from tiestore.sizing.benders.iterate import Iterate, Start
 from tiestore.sizing.benders.iteration import Benders
@@ -128,7 +128,7 @@ class BendersSearch:
         timeline, cost = self.timeline, self.timeline.cost(solution)
         whole, may_miss = timeline.reduced.restored(solution), self.scheduler.may_miss
         hidden_cost = 0.0 if may_miss else max(exact_cost(timeline.layout, whole) - cost, 0.0)
-        schedule = Incumbent(solution, cost, hidden_cost, **{"relaxed_cost": cost} | known)  # type: ignore[arg-type]
+        schedule = BestSchedule(solution, cost, hidden_cost, **{"relaxed_cost": cost} | known)  # type: ignore[arg-type]
         if cost < self.found.objective or (self.is_settled(schedule) and not self.is_settled()):
             self.found.schedule = schedule
             self.price_plan()
@@ -144,7 +144,7 @@ class BendersSearch:
             prices = self.timeline.layout_prices(master.row_prices())
             self.found.schedule = replace(schedule, row_prices=prices, priced_cost=outcome.bound)
 
-    def is_settled(self, schedule: Incumbent | None = None) -> bool:
+    def is_settled(self, schedule: BestSchedule | None = None) -> bool:
         """Whether both the schedule and its sizes are proven."""
         if (schedule := schedule or self.found.schedule) is None:
             return False

@@ -1,6 +1,7 @@
 """The sizes that are cheapest as replayed, as a verified plan beside the bound's proof."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.results.answer import Answer, Replayed
 from tiestore.results.evaluation import Operation, Saving
+from tiestore.results.investments import storage_offers
 from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof, Usage
 from tiestore.results.recommendation import Recommendation
@@ -17,6 +19,12 @@ from tiestore.results.shares import cost_share
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.notes import operator_notes
 from tiestore.simulate.outlook import needs_reserve
+from tiestore.sizing.recommend.baseline import (
+    baseline_bound,
+    baseline_trial,
+    may_build_no_storage,
+    without_new_storage,
+)
 from tiestore.sizing.recommend.excess import excess_over_bound
 from tiestore.sizing.recommend.moves import same_sizes
 from tiestore.sizing.recommend.savings import SavingRule, saving_error
@@ -33,7 +41,7 @@ REPLAY_COLUMNS = [
     *("cost", "verified_cost", "lost_load_cost", "lost_mwh_per_year", "lost_days_per_year"),
     "missed",
     "is_recommended",
-    *("saved_cost", "saved_cost_se"),
+    *("saved_cost", "saved_cost_se", "capex", "capex_annuity"),
 ]
 
 
@@ -45,7 +53,9 @@ def recommend(
     years, notes = case.days.sizes["hour"] / HOURS_A_YEAR, [*sized.notes, *_thin_weather(case)]
     if not sized.solved or not settings.replays or inputs is None:
         answer = sized.changed(years=years, notes=notes)
-        return Recommendation.unreplayed(bound, answer, pd.DataFrame(columns=REPLAY_COLUMNS))
+        found = Recommendation.unreplayed(bound, answer, pd.DataFrame(columns=REPLAY_COLUMNS))
+        is_built = sized.solved and sized.sizes.storage_mwh
+        return replace(found, baseline=baseline_bound(case, threads) if is_built else found.plan)
 
     start = sized.sizes.for_system(case.system)
     known = inputs["level"].values.tolist()
@@ -56,6 +66,9 @@ def recommend(
         rule = SavingRule(case.system, settings.least_saving, trials.bound)
         search = LocalSearch(trials, settings.replays, rule)
         best = search.run(start, levels)
+    bare = baseline_trial(trials, inputs, start, best, threads) if best.sizes.storage_mwh else best
+    if settings.replays > 1 and may_build_no_storage(case):
+        best = search.against_nothing(best, bare)
 
     plan = _unchecked_plan(case, best, sized.proof)
     # The bound's ties and warnings are not the replay's.
@@ -85,15 +98,19 @@ def recommend(
     if saving := _main_saving(trials.done, best, own):
         replayed = replayed.changed(saving=saving)
     rows = [
-        _row(trial, own) | {"move": label, "is_recommended": trial is best}
+        _row(case, trial, own) | {"move": label, "is_recommended": trial is best}
         for trial, label in zip(trials.done, search.labels, strict=True)
     ]
     table = pd.DataFrame(rows, columns=REPLAY_COLUMNS)
     plan = plan.with_answer(replayed)
     try:
-        return Recommendation(checked_against_bound(case, best, plan), bound, table)
+        plan = checked_against_bound(case, best, plan)
     except UnderBoundError as error:
         raise UnderBoundError(str(error), Recommendation(plan, bound, table)) from None
+    if bare is best:
+        return Recommendation(plan, bound, table, plan)
+    baseline = _unchecked_plan(without_new_storage(case), bare, Proof(status="feasible"))
+    return Recommendation(plan, bound, table, baseline)
 
 
 def replayed_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
@@ -122,6 +139,7 @@ def _unchecked_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
         bound_proof=bound_proof,
         currency=case.system.economics.currency,
         hours=hours,
+        discounts_salvage=True,
     )
     notes = [*operator_notes(case, trial.sizes), *_nearly_met_notes(trial)]
     answer = answer.changed(notes=notes) if notes else answer
@@ -163,7 +181,8 @@ def _main_saving(done: list[Trial], best: Trial, own: Trial) -> Saving | None:
     )
 
 
-def _row(trial: Trial, own: Trial) -> dict[str, Any]:
+def _row(case: Case, trial: Trial, own: Trial) -> dict[str, Any]:
+    offers = storage_offers(case.system).items()
     return {
         "confidence": trial.replay.policy.confidence,
         "keeps_storage_full": trial.replay.policy.keeps_full,
@@ -178,6 +197,8 @@ def _row(trial: Trial, own: Trial) -> dict[str, Any]:
         "missed": ", ".join(trial.missed_mwh),
         "saved_cost": None if trial is own else own.cost - trial.cost,
         "saved_cost_se": None if trial is own else saving_error(trial, own),
+        "capex": sum(trial.sizes[key].price_at(offer) for key, offer in offers),
+        "capex_annuity": trial.verdict.costs["storage"],
     }
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiestore.results.investments import candidate_offers, storage_offers
+from tiestore.results.investments import Size, candidate_offers, storage_offers
 from tiestore.results.sizes import Sizes
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
@@ -64,18 +64,16 @@ def saving_error(trial: Trial, origin: Trial) -> float | None:
 def yearly_cost_built(system: System, sizes: Sizes) -> float:
     """Capital and fixed O&M; with nothing built, of the cheapest module or unit on offer."""
 
-    def storage_cost(offer: Storage, mwh: float, mw: float) -> float:
-        price = offer.energy_cost_per_mwh * mwh + offer.power_cost_per_mw * mw
-        upkeep = offer.fixed_om_per_mwh * mwh + offer.fixed_om_per_mw * mw
-        return system.economics.annuity_over(offer.life_years) * price + upkeep
+    def storage_cost(offer: Storage, size: Size) -> float:
+        annuity = system.economics.annuity_over(offer.life_years)
+        return annuity * size.price_at(offer) + size.upkeep_at(offer)
 
     stores = storage_offers(system)
     built = sizes.candidates_cost(system) + sum(
-        storage_cost(offer, sizes[key].energy_mwh, sizes[key].power_mw)
-        for key, offer in stores.items()
+        storage_cost(offer, sizes[key]) for key, offer in stores.items()
     )
     smallest = [
-        storage_cost(offer, offer.module_mwh, offer.module_mwh / offer.durations_h[1])
+        storage_cost(offer, Size.of_storage(offer, 1, offer.durations_h[1]))
         for offer in stores.values()
         if offer.max_modules
     ] + [

@@ -42,7 +42,21 @@ class LocalSearch:
                 hopeful = None
             elif not (has_moved and hopeful):
                 break
-        return self._settled(best)
+        best = self._settled(best)
+        # The saving must still stand with the capacity that the winner really has.
+        own = self.latest(start, best.replay.policy)
+        if own and not (same_sizes(own.sizes, best.sizes) or own.miss or self._beats(best, own)):
+            return self._settled(own)
+        return best
+
+    def against_nothing(self, best: Trial, bare: Trial) -> Trial:
+        """``bare`` builds no storage. The search is local, and may not have come that far."""
+        if not self._beats(bare, best):
+            return best
+        if all(each is not bare for each in self.trials.done):
+            self.trials.done.append(bare)
+            self.labels.append("no new storage")
+        return bare
 
     @property
     def _left(self) -> int:
@@ -51,14 +65,25 @@ class LocalSearch:
     def _best_policy(self, start: Sizes, levels: list[float]) -> Trial:
         """Storage is also kept full where a rule is missed, or the most reserve leaves a need."""
         middle = levels[len(levels) // 2]
-        ordered = sorted(levels, key=lambda level: level != middle)[: self.most_replays]
-        best = _best(self._replay([(START, start, Policy(level)) for level in ordered]))
+        best = self._best_level(start, levels)
         is_wanting = best.short_mwh.any() and best.replay.policy.confidence == levels[-1]
         if not (start.standing(Kind.STORAGE).installed_mwh and (best.miss or is_wanting)):
             return best
         full = [middle, levels[-1]][: min(self._left, 1 + bool(best.miss))]
         choices = [(START, start, Policy(level, keeps_full=True)) for level in full]
         return _best([best, *self._replay(choices, best)])
+
+    def _best_level(self, start: Sizes, levels: list[float]) -> Trial:
+        """From the middle outwards, for as long as the next level is better or a rule is missed."""
+        middle, tried = len(levels) // 2, dict[int, Trial]()
+        due = [middle, middle - 1]
+        while due := [at for at in due if 0 <= at < len(levels) and at not in tried][: self._left]:
+            choices = [(START, start, Policy(levels[at])) for at in due]
+            tried |= zip(due, self._replay(choices), strict=True)
+            best = _best(tried.values())
+            at = levels.index(best.replay.policy.confidence)
+            due = list(range(len(levels))) if best.miss else [at + 1, at - 1]
+        return best
 
     def _improve(self, origin: Trial, only: Collection[str] | None) -> tuple[Trial, set[str]]:
         """Try a step of each move, or of those named, and follow the most promising one.

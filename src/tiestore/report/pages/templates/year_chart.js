@@ -9,13 +9,15 @@
     sold: ["sold", "#999933"],
     renewable: ["wind and PV", "#009E73"],
     link: ["link", "#56B4E9"],
-    storage: ["storage", "#E69F00"],
-    lost: ["lost load", "#D50000"],
+    storage: ["storage", "#0072B2"],
+    lost: ["lost load", "#D55E00"],
     unbalanced: ["unsent, spilled", "#5E3C99"],
     curtailed: ["curtailed", "#BFE7DC"],
   };
   const element = (name) => document.getElementById(`year-${name}`);
   const data = JSON.parse(element("data").textContent), chart = element("chart");
+  // Under a finger, a drag must scroll the page, so the buttons do the zooming.
+  const isTouched = matchMedia("(pointer: coarse)").matches;
   let series, year, stepH;
 
   function unpack({ step, steps }) {
@@ -77,7 +79,7 @@
       found.push({ ...timed, y, mode: "markers", marker, legendgroup: "lost", showlegend: false, hoverinfo: "skip" });
     }
     if (series.stored) {
-      found.push(line("stored", "stored", "MWh", "#0072B2", { yaxis: "y2", showlegend: false }));
+      found.push(line("stored", "stored", "MWh", AREAS.storage[1], { yaxis: "y2", showlegend: false }));
     }
     return found;
   }
@@ -89,7 +91,8 @@
       margin: { l: 50, r: 8, t: 8, b: 40 },
       font: { family: "system-ui, sans-serif", size: 12 },
       legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
-      hovermode: "x unified", hoversubplots: "axis",
+      hovermode: "x unified", hoversubplots: "axis", dragmode: isTouched ? false : "zoom",
+      ...worstDayMark(),
       xaxis: {
         type: "date", range, anchor: series.stored ? "y2" : "y",
         hoverformat: stepH > 1 ? "%a %e %b %Y, mean" : "%a %e %b %Y, %H:00",
@@ -97,7 +100,17 @@
       yaxis: axis(stepH > 1 ? "Daily mean power (MW)" : "Power (MW)", [series.stored ? 0.28 : 0, 1]),
       yaxis2: { ...axis("Stored (MWh)", [0, 0.23]), rangemode: "tozero" },
     };
+    // Or the figures of what was shown before would stay, where no pointer moves away.
+    if (chart.layout) Plotly.Fx.unhover(chart);
     Plotly.react(chart, traces(), layout, { displayModeBar: false, responsive: true, doubleClick: "autosize" });
+    element("shown").textContent = `${element("region").value}, ${year.name}`;
+  }
+
+  function makeScalable() {
+    const pictures = chart.querySelectorAll(".main-svg");
+    const [width, height] = ["width", "height"].map((key) => pictures[0].getAttribute(key));
+    pictures.forEach((each) => each.setAttribute("viewBox", `0 0 ${width} ${height}`));
+    chart.style.setProperty("--shape", `${width} / ${height}`);
   }
 
   function choose() {
@@ -106,8 +119,38 @@
     series = Object.fromEntries(Object.entries(view).map(([key, each]) => [key, unpack(each)]));
   }
 
+  // Lost load; where there is none, the load and sales that wind and PV do not cover.
+  const needs = () => series.lost ?? series.load.map((load, hour) =>
+    load === null ? null : load - (series.sold?.[hour] ?? 0) - (series.renewable?.[hour] ?? 0));
+
+  function worstDayMark() {
+    const daily = [];
+    needs().forEach((each, hour) => {
+      const day = Math.floor(hour / DAY_H);
+      daily[day] = each === null ? daily[day] ?? -Infinity : (daily[day] > -Infinity ? daily[day] : 0) + each;
+    });
+    const first = DAY_H * daily.indexOf(Math.max(...daily));
+    const [x0, x1] = [stamp(first), stamp(first + DAY_H)], colour = "#882255";
+    const text = `${series.lost ? "worst day" : "most net load"}: ${x0.slice(0, 10)}`;
+    return {
+      shapes: [{ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, line: { color: colour, width: 1, dash: "dot" } }],
+      annotations: [{
+        x: x0, yref: "paper", y: 1, yanchor: "top", xanchor: first > series.load.length / 2 ? "right" : "left",
+        text, showarrow: false, font: { color: colour }, bgcolor: "#FFFFFFCC",
+      }],
+    };
+  }
+
+  function weekBeside(way) {
+    const [first, last] = chart.layout.xaxis.range.map((each) => (Date.parse(each.slice(0, 10)) - year.start_ms) / HOUR_MS);
+    const latest = Math.max(0, series.load.length - 1 - WEEK_H);
+    const from = last - first > 2 * WEEK_H ? (way > 0 ? first : last - WEEK_H) : first + way * WEEK_H;
+    const start = Math.min(Math.max(from, 0), latest);
+    return [stamp(start), stamp(start + WEEK_H)];
+  }
+
   function worstWeek() {
-    const need = series.lost ?? series.load.map((load, hour) => load - (series.renewable?.[hour] ?? 0));
+    const need = needs();
     let sum = 0, most = -Infinity, last = 0;
     need.forEach((each, hour) => {
       sum += each - (need[hour - WEEK_H] ?? 0);
@@ -121,8 +164,16 @@
   element("year").onchange = () => { choose(); draw(wholeYear()); };
   element("all").onclick = () => draw(wholeYear());
   element("worst").onclick = () => draw(worstWeek());
+  element("earlier").onclick = () => draw(weekBeside(-1));
+  element("later").onclick = () => draw(weekBeside(1));
   choose();
   draw(wholeYear());
+  // After Back, a browser may put the boxes as they were, and tell no one.
+  addEventListener("pageshow", () => setTimeout(() => {
+    if (element("shown").textContent !== `${element("region").value}, ${element("year").value}`) element("year").onchange();
+  }));
+  makeScalable();
+  chart.on("plotly_afterplot", makeScalable);
   chart.on("plotly_relayout", () => {
     const { range } = chart.layout.xaxis;
     if (stepFor(range) !== stepH) draw(range);

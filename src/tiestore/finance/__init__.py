@@ -1,0 +1,1 @@
+"""Cash flows: the business case, the owner's view, and levelised costs."""

@@ -1,0 +1,61 @@
+"""The best design with no new storage, which the business case measures against."""
+
+import logging
+
+import xarray as xr
+
+from tiestore.formats.case import Case
+from tiestore.results.investments import candidate_offers, storage_offers
+from tiestore.results.plan import Plan
+from tiestore.results.sizes import Sizes
+from tiestore.sizing.bound import size_history
+from tiestore.sizing.recommend.moves import same_sizes
+from tiestore.sizing.recommend.trials import Trial, Trials
+
+log = logging.getLogger(__name__)
+
+
+def without_new_storage(case: Case) -> Case:
+    none = {"min_modules": 0, "max_modules": 0}
+    system = case.system.with_storage(lambda _, offer: offer.model_copy(update=none))
+    return case.with_same_additions(system)
+
+
+def may_build_no_storage(case: Case) -> bool:
+    return not any(offer.min_modules for offer in storage_offers(case.system).values())
+
+
+def baseline_bound(case: Case, threads: int) -> Plan:
+    log.info("Sizing with no new storage")
+    return size_history(without_new_storage(case.with_threads(threads)), with_room=False)
+
+
+def baseline_trial(
+    searched: Trials, inputs: xr.Dataset, start: Sizes, best: Trial, threads: int
+) -> Trial:
+    """Run as ``best`` was, which the search found from the bound's sizes, ``start``."""
+    case, policy = without_new_storage(searched.case), best.replay.policy
+    sizes = _baseline_sizes(case, start, best.sizes, threads)
+    trials = Trials(case, inputs, None, searched.outage_samples)
+    trials.bound = searched.bound if may_build_no_storage(searched.case) else None
+    known = [
+        each
+        for each in searched.done
+        if same_sizes(each.sizes, sizes) and each.replay.policy == policy
+    ]
+    return trials.settled((known or trials.run([(sizes, policy)]))[-1])
+
+
+def _baseline_sizes(case: Case, start: Sizes, best: Sizes, threads: int) -> Sizes:
+    """Its own bound's candidates, with what the search added to the other's for forecast errors.
+
+    Where nothing on offer meets the rules without storage, it has the recommendation's.
+    """
+    offers, sized = candidate_offers(case.system), start
+    if offers and start.storage_mwh and (bound := baseline_bound(case, threads)).solved:
+        sized = bound.sizes
+    built = {
+        key: offer.size(min(sized.amount(key) + best.amount(key) - start.amount(key), offer.most))
+        for key, offer in offers.items()
+    }
+    return Sizes.of(case.system, built)
