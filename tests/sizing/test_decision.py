@@ -95,3 +95,21 @@ def test_an_old_basis_that_falsely_shows_the_master_infeasible_proves_nothing(mo
     proof = size_case(case).proof
     assert lies and proof.status == "optimal"
     assert proof.bound <= honest.objective and honest.bound <= proof.objective
+
+
+def test_an_hour_that_buys_to_charge_beside_a_surplus_has_the_markets_price():
+    sun = np.sin((HOUR % 24 - 6) * np.pi / 12).clip(min=0) * (90 + HOUR // 24 * 5)
+    prices = [20 + hour if 8 <= hour <= 16 else 200 + hour for hour in range(24)]
+    offer = battery(module_mwh=100, duration_h=5, round_trip_efficiency=0.8, max_modules=7)
+    region = {"market": {"max_mw": 500, "cost_per_mwh": prices}, "storage": offer}
+    case = history(
+        {"a": region},
+        {"a": 50 + 0 * sun},
+        columns={"renewable_mw": {"a": sun}},
+        economics={"curtailment_cost_per_mwh": 45},
+    )
+    plan = size_case(case)
+    buys = (plan.supplies["output_mw"] > 1).to_numpy()
+    assert (buys & (sun > 50)).any()
+    found = plan.prices["price_per_mwh"].to_numpy()
+    assert found[buys] == pytest.approx(np.resize(prices, len(HOUR))[buys])

@@ -119,6 +119,16 @@ def test_moves_keep_whole_modules_within_their_limits():
     assert [move.at(1).storage_mwh for move in moves.to_save(0)] == pytest.approx([180], abs=10)
 
 
+def test_a_step_of_the_total_leaves_out_a_technology_that_is_not_built():
+    case = peaky([0], offer=[battery(name="big", module_mwh=90), battery(name="small")])
+
+    def stepped(modules):
+        sizes = Moves(case, sized(case, [modules, 0])).total.at(1)
+        return [size.count for size in sizes.storage.values()]
+
+    assert (stepped(5), stepped(1)) == ([6, 0], [1, 2])
+
+
 def test_the_least_storage_for_each_share_of_days():
     case = peaky([0, 45, 5, 25, 75], offer=battery(max_modules=7))
     with trials_of(case, told(case)) as trials:

@@ -15,6 +15,8 @@ from tiestore.model.supply import is_sale, supply_profiles
 
 # A smaller outlet than this part of the power would only make the rows steep.
 _LEAST_OUTLET = 1000
+# Of the power. In an hour that spills nothing, the row would else take a part of the price.
+_CLEARANCE = 1e-5
 
 
 def add_burning_limits(model: Builder) -> None:
@@ -59,7 +61,7 @@ def add_burning_limits(model: Builder) -> None:
     )
     # With the balance added, what is spilled drops out, so the balance's dual stays its price.
     supply, net_load = power_balance(model)
-    right = surplus_mw.clip(max=0) - on_offer_mw + at_store(net_load)
+    right = surplus_mw.clip(max=0) - on_offer_mw + at_store(net_load) - _CLEARANCE * top_mw
     model.require("burning_spill", left + (supply * here).sum("region"), ">=", right, applies)
     turns = charge + discharge * (top_mw * per_outlet)
     model.require("burning_turns", turns, "<=", top_mw, applies & (outlet_mw < top_mw))

@@ -1,6 +1,6 @@
 """How well the sizes are decided, and the room to deviate from them, in words."""
 
-from tiestore.report.numbers import amount, share
+from tiestore.report.numbers import amount, money, share
 from tiestore.results.answer import Answer, Replayed, sizing_proof
 from tiestore.results.proof import Room, Span
 
@@ -15,7 +15,7 @@ def room_title(answer: Answer) -> str:
     more = "less profit" if answer.evaluation.is_for_profit else "more"
     title = f"Room to deviate, for at most {_money(room.extra_cost, answer)} a year {more}"
     if isinstance(answer, Replayed):
-        return f"{title} than the bound's {amount(room.energy_mwh.chosen)} MWh, with foresight"
+        return f"{title} than foresight's best, {amount(room.energy_mwh.chosen)} MWh"
     return title
 
 
@@ -62,4 +62,4 @@ def _span(span: Span) -> str:
 
 
 def _money(cost: float, answer: Answer) -> str:
-    return f"{amount(cost)} {answer.currency}".strip()
+    return money(cost, answer.currency)

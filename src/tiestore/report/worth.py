@@ -26,6 +26,13 @@ def decision_words(answer: Answer) -> tuple[str, str]:
         verb = "earns"
     words = f"Against building none, it {verb} {money(abs(saving), currency)} a year"
     words += f", above all {causes}." if (causes := main_causes(worth, currency)) else "."
+    if other := worth.other_capex:
+        price = money(abs(other), currency)
+        words += (
+            f" It spares {price} of other plant."
+            if other < 0
+            else f" It goes with {price} more of other plant."
+        )
     return f"{built}, for {money(worth.capex, currency)}.", f"{words} {_verdict(worth, currency)}"
 
 
@@ -42,18 +49,13 @@ def main_causes(worth: BusinessCase, currency: str) -> str:
     return ", less ".join(filter(None, parts))
 
 
-def baseline_words(worth: BusinessCase, currency: str) -> str:
+def baseline_words(worth: BusinessCase) -> str:
     baseline = worth.baseline
     how = "by the same operator" if baseline.run_with == "forecasts" else "with foresight"
-    words = (
+    return (
         f"The baseline is the best design with no new storage, run {how}. It builds "
         f"{baseline.sizes or 'nothing'}."
     )
-    if worth.other_capex:
-        more = "more" if worth.other_capex > 0 else "less"
-        words += f" Beside storage, these sizes spend {money(abs(worth.other_capex), currency)}"
-        words += f" {more} than it on other plant, which the cash flows count."
-    return words
 
 
 def baseline_misses(worth: BusinessCase) -> str:
@@ -81,7 +83,7 @@ def payback_words(returns: Returns, years: int) -> str:
     if returns.payback_years is None:
         return f"does not pay back in {years} years"
     if not returns.payback_years:
-        return "costs no more to buy than the plant that it replaces"
+        return "pays back at once"
     return f"pays back in {returns.payback_years:.1f} years"
 
 
@@ -105,7 +107,8 @@ def worth_rows(answer: Answer) -> dict[str, str]:
 
     def judged(returns: Returns) -> str:
         irr = why_no_irr(returns) or f"IRR {irr_words(returns)}"
-        return f"{money(returns.npv, currency)}; {irr}; {payback_words(returns, worth.years)}"
+        payback = f"; {payback_words(returns, worth.years)}" * (returns.payback_years != 0)
+        return f"{money(returns.npv, currency)}; {irr}{payback}"
 
     rows = {"NPV": judged(worth)}
     if worth.avoided_lost_load:

@@ -85,11 +85,12 @@ def _recommendation(results: PageSources) -> list[Part]:
 def _sizing_sections(results: PageSources) -> list[PageSection]:
     if not (answer := results.answer("sizing")).solved:
         return []
-    case = results.case("history_case")
-    caption = "Marginal prices in the bound's dispatch, with foresight."
+    case, plan = results.case("history_case"), results.plan("sizing")
     details: list[Part] = [*detail_parts("sizing", answer)]
     if isinstance(answer, Replayed):
         details += bound_rule_parts(results.answer("bound").evaluation)
+        details += price_parts("replay", case, plan, "Marginal prices in the replay.")
+    caption = "Marginal prices in the bound's dispatch, with foresight."
     details += price_parts("sizing", case, results.plan("bound"), caption)
     details += answer_notes(answer)
     saving = saving_words(answer) if isinstance(answer, Replayed) else ""
@@ -103,7 +104,7 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
         rows = shown_answers(results.tables[name]) if name in results.tables else None
         why += results.table(name, caption, rows, name in ("sizing_replays", "sizing_curve"))
     return [
-        PageSection("year", "Hour by hour", [year_chart(case, results.plan("sizing"))]),
+        PageSection("year", "Hour by hour", [year_chart(case, plan)]),
         PageSection("obligations", "Obligations", promised),
         PageSection("recommendation", "The recommendation in detail", details),
         PageSection("sizing", "Why these sizes", why),

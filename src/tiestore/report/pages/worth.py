@@ -39,7 +39,9 @@ def price_facts(answer: Answer) -> list[Fact]:
         Quantity("Price", worth.price_per_mwh, f"{currency}/MWh"),
         Quantity("Break-even price", worth.break_even_price_per_mwh, f"{currency}/MWh"),
     )
-    return [money_fact("Storage's price", worth.capex, currency, note, *per_mwh)]
+    other = money_fact("Other plant", worth.other_capex, currency, "against the baseline's")
+    price_fact = money_fact("Storage's price", worth.capex, currency, note, *per_mwh)
+    return [price_fact, *[other] * bool(worth.other_capex)]
 
 
 def worth_facts(answer: Answer) -> list[Fact]:
@@ -79,7 +81,7 @@ def worth_facts(answer: Answer) -> list[Fact]:
         share_fact(
             "IRR",
             worth.irr,
-            f"{rate}; it {words.payback_words(worth, worth.years)}",
+            rate + f"; it {words.payback_words(worth, worth.years)}" * (worth.payback_years != 0),
             Quantity("IRR without avoided lost load", in_cash.irr, SHARE),
             Quantity("Payback", worth.payback_years, "years"),
         ),
@@ -118,17 +120,22 @@ def worth_parts(results: PageSources) -> list[Part]:
         return []
     table, parts = results.tables["business_case"], list[Part]()
     if worth.builds_storage or len(table) > 1:
-        parts += [Text(words.baseline_words(worth, answer.currency))]
+        parts += [Text(words.baseline_words(worth))]
         parts += results.pictures(WORTH_FIGURES if worth.builds_storage else {})
         rows = chosen_columns(table, ("design", *COMPARED_COLUMNS))
         parts += results.table("business_case", WORTH_TABLES["business_case"], rows)
         parts += savings_parts(results.tables["savings"], "savings")
     if worth.builds_storage:
-        parts += results.table("cash_flow", WORTH_TABLES["cash_flow"])
+        parts += _flows(results, "cash_flow")
     if owner := owners_view(answer, results.config):
         parts += [Text(_OWNED[owner.owns], "The owner's view.")]
-        parts += results.table("owner_cash_flow", WORTH_TABLES["owner_cash_flow"])
+        parts += _flows(results, "owner_cash_flow")
     return parts
+
+
+def _flows(results: PageSources, name: str) -> list[Part]:
+    table = results.tables[name].drop(columns="depreciation", errors="ignore")
+    return results.table(name, WORTH_TABLES[name], table.loc[:, table.any()])
 
 
 def savings_parts(savings: pd.DataFrame, name: str) -> list[Part]:

@@ -17,6 +17,8 @@ STEP_SHARE = 0.25
 _STANDING_SHARE = 0.05
 """The least step of wind, PV or link MW, as a share of what exists."""
 _HALVINGS = 8
+_NONE = 0.01
+"""Of a module."""
 
 
 @dataclass(frozen=True)
@@ -143,15 +145,19 @@ class Moves:
         return np.clip(np.interp(min(mwh, totals[-1]), totals, scales) * weights, low, high)
 
     def _with_energy(self, energy_mwh: np.ndarray, power_factor: float = 1.0) -> Sizes:
-        """In whole modules, the largest first; each passes on what rounding left over."""
-        storage, carried_mwh = {}, 0.0
+        """In whole modules, the largest first; each passes on what rounding left over.
+
+        That brings in a technology that was to have none only if nothing else has moved.
+        """
+        storage, carried_mwh, has_moved = {}, 0.0, False
         for index in np.lexsort((energy_mwh, -self.module_mwh)):
             key, offer, before = (
                 self.keys[index],
                 self.offers[index],
                 self.origin[self.keys[index]],
             )
-            wanted_mwh = energy_mwh[index] + carried_mwh
+            is_left_out = has_moved and energy_mwh[index] < _NONE * offer.module_mwh
+            wanted_mwh = energy_mwh[index] + carried_mwh * (not is_left_out)
             modules = int(
                 np.clip(
                     np.floor(wanted_mwh / offer.module_mwh + 0.5),
@@ -159,7 +165,8 @@ class Moves:
                     self.most[index],
                 )
             )
-            carried_mwh = wanted_mwh - modules * offer.module_mwh
+            carried_mwh += energy_mwh[index] - modules * offer.module_mwh
+            has_moved |= modules != before.count
             duration_h = float(np.sqrt(np.prod(offer.durations_h)))
             if before.power_mw:
                 duration_h = before.energy_mwh / before.power_mw

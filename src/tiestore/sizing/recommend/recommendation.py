@@ -19,6 +19,7 @@ from tiestore.results.shares import cost_share
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.notes import operator_notes
 from tiestore.simulate.outlook import needs_reserve
+from tiestore.sizing.notes import UNSETTLED_PRICES
 from tiestore.sizing.recommend.baseline import (
     baseline_bound,
     baseline_trial,
@@ -71,8 +72,8 @@ def recommend(
         best = search.against_nothing(best, bare)
 
     plan = _unchecked_plan(case, best, sized.proof)
-    # The bound's ties and warnings are not the replay's.
-    notes = [note for note in notes if not note.startswith((TIE_NOTE, WARNING))]
+    # The bound's ties, warnings and prices are not the replay's.
+    notes = [note for note in notes if not note.startswith((TIE_NOTE, WARNING, UNSETTLED_PRICES))]
     notes += [note for note in plan.answer.notes if note not in notes]
     if best.outages:
         notes.append(

@@ -135,7 +135,8 @@
     return {
       shapes: [{ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, line: { color: colour, width: 1, dash: "dot" } }],
       annotations: [{
-        x: x0, yref: "paper", y: 1, yanchor: "top", xanchor: first > series.load.length / 2 ? "right" : "left",
+        ...(first > series.load.length / 2 ? { x: x0, xanchor: "right" } : { x: x1, xanchor: "left" }),
+        yref: "paper", y: 1, yanchor: "top",
         text, showarrow: false, font: { color: colour }, bgcolor: "#FFFFFFCC",
       }],
     };
