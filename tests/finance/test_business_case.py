@@ -5,7 +5,7 @@ import pytest
 from operated import history, told
 from systems import battery, hours, link, one_region, sized, unit
 
-from tiestore import size_case, solve_case, verify_plan
+from tiestore import TiestoreError, size_case, solve_case, verify_plan
 from tiestore.finance.business_case import (
     against_the_same_baseline,
     cash_flow_table,
@@ -99,6 +99,18 @@ def test_a_baseline_that_cannot_meet_the_rules_says_what_it_misses():
 def test_with_no_replay_and_no_feasible_baseline_there_is_no_business_case():
     found = appraised(peaky(others=(), economics={}), replays=0)
     assert found.business_case is None and "There is no business case" in words(found)
+
+
+def test_a_baseline_that_fails_loses_no_recommendation(monkeypatch, caplog, tmp_path):
+    def fail(*_):
+        raise TiestoreError("no luck")
+
+    monkeypatch.setattr("tiestore.sizing.recommend.baseline._baseline_sizes", fail)
+    found = appraised(peaky())
+    found.save(tmp_path)
+    assert (found.sizes.storage_mwh, found.business_case) == (20, None)
+    assert "no luck" in caplog.text and "There is no business case" in words(found)
+    assert not Plan.load(tmp_path / "baseline").solved
 
 
 def test_where_nothing_is_built_it_gives_the_price_at_which_storage_would_pay():

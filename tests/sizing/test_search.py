@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from operated import history, told
+from operated import PRICED, history, told
 from scripted import script
 from systems import battery, hours, sized, unit
 
@@ -81,6 +81,39 @@ def test_one_week_decides_if_it_holds_most_of_the_distance_to_the_bound(monkeypa
     found = searched(monkeypatch, lambda modules: [0, 0 if modules else 30, 1, 0])
     assert found.sizes.storage_mwh == 10
     assert found.answer.saving.cost < found.answer.saving.cost_se
+
+
+def test_the_highest_confidence_is_replayed_only_if_the_middle_one_beats_the_lowest(monkeypatch):
+    case = history({"a": {"thermal": [unit(must_run=True)]}}, {"a": 50}, **PRICED)
+    inputs, bound = told(case, levels=(0.9, 0.95, 0.99)), size_history(case)
+
+    def tried(lost_mw):
+        def operate(case, sizes, policy):
+            lost = hours(h18=lost_mw[policy.confidence])
+            return {"unit_mw": 50 - lost, "energy_short": lost}
+
+        script(monkeypatch, operate)
+        found = recommend(case, inputs, bound, Sizing())
+        return found.operation.confidence, found.replays["confidence"].tolist()
+
+    assert tried({0.9: 1, 0.95: 2}) == (0.9, [0.95, 0.9])
+    assert tried({0.9: 3, 0.95: 2, 0.99: 1}) == (0.99, [0.95, 0.9, 0.99])
+
+
+def test_building_nothing_wins_if_it_replays_cheaper_however_far_off(monkeypatch):
+    region = {"thermal": [unit(must_run=True)], "storage": battery()}
+    case = history({"a": region}, {"a": 50}, **PRICED)
+    bound = size_history(case)
+    bound = bound.with_answer(bound.answer.changed(sizes=sized(case, 8)))
+
+    def operate(case, sizes, policy):
+        lost = hours(h18=0 if not sizes.storage_mwh else 1 + abs(sizes.storage_mwh - 80) / 10)
+        return {"unit_mw": 50 - lost, "energy_short": lost}
+
+    script(monkeypatch, operate)
+    found = recommend(case, told(case), bound, Sizing(confidence=[0.9]))
+    assert found.sizes.storage_mwh == 0
+    assert found.replays.query("is_recommended")["move"].item() == "no new storage"
 
 
 def test_a_rule_is_reached_from_nothing_though_one_step_hardly_helps(monkeypatch):

@@ -22,9 +22,9 @@ CASH_FLOW_PARTS = ["purchases", "other_purchases", "saving", "salvage", "residua
 """They add up to ``net``."""
 _CASH_FLOW_COLUMNS = ["year", *CASH_FLOW_PARTS, "net", "avoided_lost_load", "present_value"]
 _NO_BASELINE = (
-    "There is no business case: with foresight, no design without new storage was found that "
-    "meets the rules. Raise sizing.replays to see what it misses."
+    "There is no business case, as no design without new storage was found to measure against."
 )
+_NEEDS_REPLAY = " With sizing.replays above 0, one that misses a rule will do."
 
 
 def with_business_case(case: Case, found: Recommendation) -> Recommendation:
@@ -32,7 +32,8 @@ def with_business_case(case: Case, found: Recommendation) -> Recommendation:
     if not (answer.solved and baseline):
         return found
     if not baseline.solved:
-        answer = answer.changed(notes=[*answer.notes, _NO_BASELINE])
+        note = _NO_BASELINE + _NEEDS_REPLAY * (baseline.status == "infeasible")
+        answer = answer.changed(notes=[*answer.notes, note])
     else:
         own = ledger_of(case, found.plan)
         bare = own if baseline is found.plan else ledger_of(without_new_storage(case), baseline)

@@ -1,9 +1,12 @@
 """The best design with no new storage, which the business case measures against."""
 
 import logging
+from collections.abc import Callable
+from typing import TypeVar
 
 import xarray as xr
 
+from tiestore.errors import TiestoreError
 from tiestore.formats.case import Case
 from tiestore.results.investments import candidate_offers, storage_offers
 from tiestore.results.plan import Plan
@@ -13,6 +16,7 @@ from tiestore.sizing.recommend.moves import same_sizes
 from tiestore.sizing.recommend.trials import Trial, Trials
 
 log = logging.getLogger(__name__)
+Baseline = TypeVar("Baseline")
 
 
 def without_new_storage(case: Case) -> Case:
@@ -23,6 +27,15 @@ def without_new_storage(case: Case) -> Case:
 
 def may_build_no_storage(case: Case) -> bool:
     return not any(offer.min_modules for offer in storage_offers(case.system).values())
+
+
+def unless_it_fails(find: Callable[..., Baseline], *arguments: object) -> Baseline | None:
+    """The recommendation stands without its baseline."""
+    try:
+        return find(*arguments)
+    except TiestoreError as error:
+        log.warning("warning: the design with no new storage could not be worked out: %s", error)
+        return None
 
 
 def baseline_bound(case: Case, threads: int) -> Plan:

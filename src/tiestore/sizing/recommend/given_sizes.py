@@ -8,7 +8,7 @@ from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof
 from tiestore.results.sizes import Sizes
 from tiestore.simulate.settings import Policy
-from tiestore.sizing.recommend.recommendation import outage_samples, replayed_plan
+from tiestore.sizing.recommend.recommendation import nothing_replayed, outage_samples, replayed_plan
 from tiestore.sizing.recommend.savings import yearly_cost_built
 from tiestore.sizing.recommend.trials import trials_of
 from tiestore.sizing.searches import counted_outages
@@ -44,7 +44,6 @@ def on_the_same_terms(
 ) -> Plan:
     """The paper's plan. It is replayed only if the recommendation was."""
     if not planned.solved or not isinstance(recommended, Replayed) or not inputs:
-        unreplayed = Replayed(bound_proof=Proof(status="no_solution", stopped_by="not_replayed"))
-        return Plan(unreplayed.stored())
+        return nothing_replayed()
     plan = replay_design(case, inputs, planned.sizes.for_system(case.system), recommended)
     return plan.with_answer(plan.answer.changed(planned_cost=planned.cost))

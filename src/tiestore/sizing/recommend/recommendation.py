@@ -24,6 +24,7 @@ from tiestore.sizing.recommend.baseline import (
     baseline_bound,
     baseline_trial,
     may_build_no_storage,
+    unless_it_fails,
     without_new_storage,
 )
 from tiestore.sizing.recommend.excess import excess_over_bound
@@ -56,7 +57,10 @@ def recommend(
         answer = sized.changed(years=years, notes=notes)
         found = Recommendation.unreplayed(bound, answer, pd.DataFrame(columns=REPLAY_COLUMNS))
         is_built = sized.solved and sized.sizes.storage_mwh
-        return replace(found, baseline=baseline_bound(case, threads) if is_built else found.plan)
+        if not is_built:
+            return replace(found, baseline=found.plan)
+        baseline = unless_it_fails(baseline_bound, case, threads)
+        return replace(found, baseline=baseline or nothing_replayed())
 
     start = sized.sizes.for_system(case.system)
     known = inputs["level"].values.tolist()
@@ -67,8 +71,10 @@ def recommend(
         rule = SavingRule(case.system, settings.least_saving, trials.bound)
         search = LocalSearch(trials, settings.replays, rule)
         best = search.run(start, levels)
-    bare = baseline_trial(trials, inputs, start, best, threads) if best.sizes.storage_mwh else best
-    if settings.replays > 1 and may_build_no_storage(case):
+    bare: Trial | None = best
+    if best.sizes.storage_mwh:
+        bare = unless_it_fails(baseline_trial, trials, inputs, start, best, threads)
+    if bare and settings.replays > 1 and may_build_no_storage(case):
         best = search.against_nothing(best, bare)
 
     plan = _unchecked_plan(case, best, sized.proof)
@@ -108,10 +114,15 @@ def recommend(
         plan = checked_against_bound(case, best, plan)
     except UnderBoundError as error:
         raise UnderBoundError(str(error), Recommendation(plan, bound, table)) from None
-    if bare is best:
-        return Recommendation(plan, bound, table, plan)
+    if bare is None or bare is best:
+        return Recommendation(plan, bound, table, plan if bare else nothing_replayed())
     baseline = _unchecked_plan(without_new_storage(case), bare, Proof(status="feasible"))
     return Recommendation(plan, bound, table, baseline)
+
+
+def nothing_replayed() -> Plan:
+    unreplayed = Replayed(bound_proof=Proof(status="no_solution", stopped_by="not_replayed"))
+    return Plan(unreplayed.stored())
 
 
 def replayed_plan(case: Case, trial: Trial, bound_proof: Proof) -> Plan:
