@@ -104,7 +104,8 @@ def test_the_printed_page_has_the_whole_chart_and_every_column(built, browser, t
         pytest.skip("pdftotext is not on PATH")
     visit(browser, built.results / "report.html", DESKTOP)
     script = "return [...document.querySelectorAll('{}')].map(each => each.textContent)"
-    ticks, cells = (browser.execute_script(script.format(it)) for it in (".xtick tspan", "td.n"))
+    ticks = browser.execute_script(script.format(".xtick tspan, .xtick text:not(:has(tspan))"))
+    cells = browser.execute_script(script.format("td.n"))
     a4 = {"paperWidth": 8.27, "paperHeight": 11.69}
     file = tmp_path / "page.pdf"
     file.write_bytes(base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", a4)["data"]))
@@ -142,16 +143,21 @@ def test_on_a_phone_the_chart_lets_the_page_scroll_and_forgets_the_last_regions_
 ):
     from selenium.webdriver.support.select import Select
 
-    def touch(kind, **more):
+    def touch(heights):
+        """How far the page scrolls under a finger that passes these heights on the chart."""
         browser.execute_script("document.getElementById('year-chart').scrollIntoView()")
         before = browser.execute_script("return scrollY")
-        gesture = {"x": 200, "y": 300, "gestureSourceType": "touch", **more}
-        browser.execute_cdp_cmd(f"Input.synthesize{kind}Gesture", gesture)
+        first, *others = ([{"x": 200, "y": y}] for y in heights)
+        for kind, points in [("Start", first), *(("Move", each) for each in others), ("End", [])]:
+            event = {"type": f"touch{kind}", "touchPoints": points}
+            browser.execute_cdp_cmd("Input.dispatchTouchEvent", event)
+            time.sleep(0.02)
+        time.sleep(0.5)
         return browser.execute_script("return scrollY") - before
 
     visit(browser, built.results / "sizing.html", PHONE)
-    assert touch("Scroll", yDistance=-150) > 100
-    touch("Tap")
+    assert touch(range(300, 140, -10)) > 100
+    touch([300])
     tooltip = "return document.querySelectorAll('.hoverlayer text').length"
     wait_for(browser, tooltip, bool)
     Select(browser.find_element("id", "year-region")).select_by_visible_text("city")

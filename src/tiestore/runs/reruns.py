@@ -1,6 +1,6 @@
 """Have Snakemake decide by the jobs' receipts what to run again.
 
-It has no hook for that, so two of its methods are wrapped. A job with no receipt is left to
+It has no hook for that, so three of its methods are wrapped. A job with no receipt is left to
 Snakemake's own rules, and so a result that an earlier release stored still serves.
 """
 
@@ -13,7 +13,7 @@ import snakemake.api  # noqa: F401  First, or its modules import each other in a
 from snakemake.dag import DAG
 from snakemake.jobs import Job
 from snakemake.logging import logger
-from snakemake.persistence import ParamsChange
+from snakemake.persistence import ParamsChange, PersistenceBase
 from snakemake.settings.enums import RerunTrigger
 
 from tiestore.runs.receipts import Receipt, discard_receipt, file_digests, param_digests, within
@@ -28,6 +28,7 @@ def decide_by_receipts(
     """
     spared = {within(results, file) for file in optional}
     decide, oldest_output = DAG.update_needrun, Job.output_mintime.fget
+    compare_inputs = PersistenceBase.input_changed
     receipts: dict[Any, Receipt] = {}
 
     async def update_needrun(dag: Any, *words: Any, **keys: Any) -> None:
@@ -51,7 +52,11 @@ def decide_by_receipts(
         """Where contents were compared, no input counts as newer."""
         return math.inf if job in receipts else await oldest_output(job)
 
+    def input_changed(persistence: Any, job: Any, file: Any = None) -> Any:
+        return [] if job in receipts else compare_inputs(persistence, job, file)
+
     DAG.update_needrun, Job.output_mintime = update_needrun, property(output_mintime)
+    PersistenceBase.input_changed = input_changed
 
 
 def _note_deleted(job: Any, results: Path, receipt: Receipt | None) -> None:
