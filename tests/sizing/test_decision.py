@@ -58,6 +58,27 @@ def test_the_room_to_deviate_is_that_of_all_sizes_tried_by_hand():
     assert room["energy_mwh"] == room["energy_mwh_by_region"]["a"] == pytest.approx(expected)
 
 
+def test_with_ageing_the_room_is_that_of_fixed_sizes_within_a_module():
+    hour = np.arange(4 * 168)
+
+    def sized(**offer):
+        store = battery(energy_cost_per_mwh=7000, module_mwh=5, max_modules=200, ageing={}) | offer
+        region = {"thermal": [unit()], "storage": store}
+        economics = {"lost_load_cost_per_mwh": VOLL}
+        load = np.where(hour % 24 == 18, 100 + 10 * 1.12 ** (hour // 24), 20)
+        return size_case(history({"a": region}, {"a": load}, economics=economics)).summary
+
+    found = sized()
+    room = found["decision"]["room"]
+    least, _, most = (round(each / 5) for each in room["energy_mwh"].values())
+    is_within = [
+        sized(min_modules=count, max_modules=count)["objective"]
+        <= found["objective"] + room["extra_cost"]
+        for count in (least - 1, least + 1, most, most + 1)
+    ]
+    assert is_within == [False, True, True, False]
+
+
 def test_the_time_limit_grows_with_the_work_unless_it_is_set():
     few, many = (meshed_history(0, regions, days=73) for regions in (2, 20))
     assert (time_limit_s(few), time_limit_s(many)) == (300, 600 * 0.2 * 10**2)

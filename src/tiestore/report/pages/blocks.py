@@ -5,7 +5,7 @@ import pandas as pd
 from tiestore.report.cells import Cells, to_cells
 
 # In characters. `parts.html` lets a cell wrap from that length on.
-_PAGE, _PADDING, _WRAPPED_FROM, _WRAPPED_WIDTH = 104, 3, 24, 24
+_PAGE, _PADDING, _WRAPPED_FROM, _WRAPPED_WIDTH = 104, 3, 24, 20
 _FEW_ROWS, _MANY_COLUMNS = 4, 10
 
 

@@ -44,7 +44,7 @@ def range_fact(label: str, numbers: list[float], unit: str = "") -> Fact:
 def index_fact(name: str, estimate: Estimate, unit: str, meaning: str) -> Fact:
     """Of sampled outages."""
     value, _, error = index_text(estimate).partition(" ± ")
-    how = f"with outages, ± {error} (standard error)" if error else "storage kept for shortfalls"
+    how = f"with outages, ±{error} (standard error)" if error else "storage kept for shortfalls"
     quantities = (
         Quantity(name, estimate.value, unit),
         Quantity(f"{name}, standard error", estimate.standard_error, unit),

@@ -168,9 +168,14 @@ class Benders:
             self.again()
         return was_sharp
 
-    def try_once(self, box: Box) -> Iterate | None:
-        point = self._step(box).solution if self.last else None
-        return None if point is None else self.evaluate(point)
+    def try_once(self, point: np.ndarray, fade_prices: np.ndarray) -> Iterate | None:
+        """For its cuts alone, which hold at any point and price."""
+        bands = self.chain.bands
+        bands.low[bands.is_sharp] = bands.high[bands.is_sharp] = fade_prices
+        self.chain.take_up_bands()
+        if self.more:
+            self.more.accepts(point[: len(self.chain.timeline.shared)], True)
+        return self.evaluate(point)
 
     def again(self) -> None:
         """After the chain's costs or bounds have changed."""

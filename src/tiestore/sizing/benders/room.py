@@ -61,26 +61,36 @@ def _span(least: float, chosen: float, most: float, steps: set[float]) -> Span:
 
 
 def _try_the_ends(search: BendersSearch, measures: np.ndarray, most_cost: float) -> bool:
-    """Whether every end came to lie at sizes that were tried."""
-    benders, timeline, schedule = search.benders, search.timeline, search.found.schedule
-    assert schedule
+    """Whether every end came to lie at sizes that were tried.
+
+    An end is first tried halfway, since a cut made there removes more where it removes any.
+    """
+    benders, shared = search.benders, len(search.timeline.shared)
+    if benders.last is None:
+        return False
+    best, bands = benders.last.point, benders.chain.bands
     # Far from the best sizes, parts of the fade are slow to meet and give useless cuts.
-    benders.chain.bands.sharpen()
-    benders.chain.take_up_bands()
-    tried, sweeps = [measures @ schedule.solution[timeline.shared]], 0
+    bands.sharpen()
+    fade_prices, tried = bands.low[bands.is_sharp], [measures @ best[:shared]]
     whole = np.r_[np.full(len(measures) - 1, tried[0][0]), tried[0][-1]]
     near = np.maximum(tuning.ROOM_RESOLUTION * whole, np.abs(measures).max(axis=1) / 2)
+
+    def is_new(point: np.ndarray) -> bool:
+        return not (np.abs(measures @ point[:shared] - tried) <= near).all(axis=1).any()
+
     ends = deque(sign * measure for measure in measures for sign in (-1, 1))
     while ends and not search.searcher.must_stop:
-        if (point := benders.master.furthest(ends[0], most_cost)[1]) is None:
+        if (end := benders.master.furthest(ends[0], most_cost)[1]) is None:
             return False
-        sizes = measures @ point[: len(timeline.shared)]
-        if (np.abs(sizes - tried) <= near).all(axis=1).any():
+        if not is_new(end):
             ends.popleft()
             continue
-        if sweeps == tuning.ROOM_SWEEPS or not benders.try_once(search.box(point[benders.sizes])):
+        point = halfway if is_new(halfway := (best + end) / 2) else end
+        sizes = measures @ point[:shared]
+        # More storage makes capacity worth less. At the old price, cuts would pay for fade.
+        scarcity = min(((whole[0] + near[0]) / (sizes[0] + near[0])) ** 2, tuning.WIDENING)
+        if len(tried) > tuning.ROOM_SWEEPS or not benders.try_once(point, scarcity * fade_prices):
             return False
         tried.append(sizes)
-        sweeps += 1
         ends.rotate(-1)
     return not ends
