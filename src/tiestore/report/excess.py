@@ -10,6 +10,7 @@ _COST_NAMES = {
     "other_om": "other plant's O&M",
     "outages": "load lost in outages",
     "co2": "CO2",
+    "market": "market purchases",
     "tariff": "link tariff",
     "start_up": "start-up",
     "bound_gap": "the bound's own gap",

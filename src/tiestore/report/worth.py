@@ -11,6 +11,7 @@ from tiestore.results.business_case import BusinessCase, Returns
 
 _MAIN_CAUSES = 3
 _LEAST_CAUSE = 0.02
+_AVOIDED = ("penalties", "lost_load", "breaches")
 
 
 def decision_words(answer: Answer) -> tuple[str, str]:
@@ -42,11 +43,12 @@ def main_causes(worth: BusinessCase, currency: str) -> str:
     least = _LEAST_CAUSE * sum(map(abs, causes.values()))
     gains = [line for line in causes if causes[line] > least][:_MAIN_CAUSES]
     losses = [line for line in reversed(causes) if causes[line] < -least][: _MAIN_CAUSES - 1]
-    parts = (
-        ", ".join(f"{money(abs(causes[line]), '')} in {cost_name(line)}" for line in lines)
-        for lines in (gains, losses)
-    )
-    return ", less ".join(filter(None, parts))
+
+    def words(line: str) -> str:
+        avoided = " avoided" * (line in _AVOIDED and causes[line] > 0)
+        return f"{money(abs(causes[line]), '')} in {cost_name(line)}{avoided}"
+
+    return ", less ".join(", ".join(map(words, lines)) for lines in (gains, losses) if lines)
 
 
 def baseline_words(worth: BusinessCase) -> str:
