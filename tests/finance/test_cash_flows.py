@@ -34,6 +34,8 @@ def test_npv_and_irr_are_numpy_financials(seed):
         ([0, 0], None, None),
         # Its NPV is 0 at both 10% and 20%.
         ([-100, 230, -132], None, None),
+        # And here at both 10% and −50%.
+        ([-100, 160, -55], 0.1, 100 / 160),
     ],
 )
 def test_irr_and_payback_exist_only_where_they_mean_something(flows, rate, years):

@@ -98,10 +98,10 @@ def test_wind_is_curtailed_where_it_blows_and_no_two_links_oppose(loss):
     assert log["flow"].prod(axis=1).min() > -1e-6
 
 
-def test_each_hours_price_is_the_cost_of_one_more_mwh():
-    plan, _ = operated(
-        alone([BASE, PEAKER], hours(50, h3=10, h8=100, h9=140), renewable=hours(h3=30))
-    )
+@pytest.mark.parametrize("standard", [{}, {"max_lost_share": 0.5}])
+def test_each_hours_price_is_the_cost_of_one_more_mwh(standard):
+    case = alone([BASE, PEAKER], hours(50, h3=10, h8=100, h9=140), renewable=hours(h3=30))
+    plan, _ = operated(Case(case.system.changed(reliability=standard), case.days))
     expected = hours(30, h3=0, h8=300, h9=5000)
     assert plan.prices["price_per_mwh"].to_numpy() == pytest.approx(expected)
 

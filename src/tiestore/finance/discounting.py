@@ -61,12 +61,16 @@ def weight(years: int, rate: float) -> float:
 
 
 def irr(flows: np.ndarray) -> float | None:
-    """Only of flows that begin with an outlay, and whose NPV is 0 at just one rate."""
+    """Only of flows that begin with an outlay, and whose NPV is 0 at just one rate.
+
+    A last outflow adds a negative rate, which does not count beside a positive one.
+    """
     flows = np.trim_zeros(flows * (abs(flows) > _ROUNDING * abs(flows).max()))
     if not len(flows) or flows[0] > 0:
         return None
     roots = np.roots(flows)
     growth = roots.real[(abs(roots.imag) <= _ROUNDING * abs(roots)) & (roots.real > 0)]
+    growth = growth[growth >= 1] if (growth >= 1).any() else growth
     return float(growth[0] - 1) if len(growth) == 1 else None
 
 

@@ -51,9 +51,9 @@ class EconomicDispatch:
 
         for name in VARIABLES:
             log[name][now] = window.now(name)
-        # A breach is priced only to forbid it, so its price is no hour's.
-        lost = state.priorities.lost
-        log["price"][now] = window.marginals("balance_power")[0][1].clip(-lost, lost)
+        # A breach, or loss under a cap, is priced only to forbid it, so its price is no hour's.
+        most = state.priorities.at_risk
+        log["price"][now] = window.marginals("balance_power")[0][1].clip(-most, most)
         log["renewable"][now] = expected.renewable_mw[0]
         log["aim_mwh"][now] = schedule.energy_mwh[now - schedule.made_at]
         log["unit_online"][now] = online[0]

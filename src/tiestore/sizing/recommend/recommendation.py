@@ -185,8 +185,11 @@ def _main_saving(done: list[Trial], best: Trial, own: Trial) -> Saving | None:
     trial = min(others, key=lambda each: each.cost, default=own) if best is own else best
     if own.miss or (best is own and trial.cost >= own.cost):
         return None
+    sizes = trial.sizes.describe()
+    if sizes == own.sizes.describe() and trial is not own:
+        sizes = f"the same MWh at {trial.sizes.storage_mw:,.5g} MW"
     return Saving(
-        sizes=trial.sizes.describe(),
+        sizes=sizes,
         cost=own.cost - trial.cost,
         cost_se=saving_error(trial, own),
         is_followed=trial is best,
