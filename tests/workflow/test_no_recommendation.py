@@ -25,5 +25,5 @@ def test_a_run_whose_sizing_fails_ends_with_that(built):
     assert verdict == "There is no recommendation: a job that it needs failed."
     assert "no such rule" in error
     assert log.endswith("bound.log")
-    assert "The paper's plan builds" in text
+    assert "typical days) builds" in text
     assert "optimal" not in text

@@ -135,7 +135,7 @@ def test_new_scenarios_share_what_they_can_and_rerun_no_other(built):
         todo = jobs(built)
     once = ("history", "train", "join_forecasts", "operator_inputs", "scenarios_table")
     assert todo == {
-        **dict.fromkeys((*once, "scenarios_page", "report_page"), 1),
+        **dict.fromkeys((*once, "scenarios_page", "report_page", "require_report"), 1),
         **dict.fromkeys(("history_case", "bound", "recommend", "assess_adequacy"), 3),
         "figure": 2,
     }
@@ -168,7 +168,7 @@ def test_a_plot_label_redraws_that_figure_alone_and_a_comment_does_nothing(built
         edited(code / "src/tiestore/report/figures/confidence.py", "level (%)", "(%)"),
         edited(code / "src/tiestore/model/storage.py", '"""Storage', '"""Batteries'),
     ):
-        assert jobs(built) == {"figure": 1, "report_page": 1}
+        assert jobs(built) == {"figure": 1, "report_page": 1, "require_report": 1}
 
 
 def test_a_model_change_solves_again(built):

@@ -35,5 +35,5 @@ def test_jobs_ask_for_what_a_long_or_wide_study_was_measured_to_need(fresh):
         f'{{name: l{n}, from: city, to: "=Nord <b>&$x$/{{é}}", max_mw: 9}}' for n in range(8)
     )
     wide = asked(fresh, 1, "--config", f"links=[{links}]")
-    # Fourteen parts are twice the default study's.
-    assert (wide["bound"][0], wide["train"][0]) == (2250, 1500)
+    # Fifteen parts, against the default study's seven.
+    assert (wide["bound"][0], wide["train"][0]) == (round(2000 + 250 * (15 / 7 - 1)), 1500)
