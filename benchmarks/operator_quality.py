@@ -16,12 +16,13 @@ COLUMNS = (
     "Fallible forecasts, over foresight",
     "With a free asset, over without",
 )
+BEATS_AN_UNFINISHED_MILP = 0.1
 
 
 def measured(seed: int, days: int) -> tuple[list[float], bool]:
     """The columns, and whether a replay that met every rule lay under the bound.
 
-    A column is NaN where a side has no schedule that meets every rule.
+    A column is NaN where a side has no schedule that meets every rule, or the MILP has a poor one.
     """
     case, forecast = drawn_system(seed, days)
     inputs, (cost, bound) = fallible(case, forecast), with_foresight(case)
@@ -36,6 +37,8 @@ def measured(seed: int, days: int) -> tuple[list[float], bool]:
         np.nan if trial.miss or base == np.inf else (trial.replayed_cost - base) / abs(base)
         for trial, base in pairs
     ]
+    if shares[0] < -BEATS_AN_UNFINISHED_MILP:
+        shares[:2] = np.nan, np.nan
     return shares, is_under
 
 
