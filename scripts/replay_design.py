@@ -9,7 +9,7 @@ from tiestore.formats.files import read_dataset
 from tiestore.results.answer import load_answer
 from tiestore.results.designs import design_sizes
 from tiestore.schema.designs import Design
-from tiestore.sizing.recommend.given_sizes import replay_design
+from tiestore.sizing.recommend.designs import replay_design
 from tiestore.sizing.recommend.under_bound import kept_if_under_bound
 
 snakemake: Snakemake

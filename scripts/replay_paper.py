@@ -6,7 +6,7 @@ from snakemake.iocontainers import Snakemake
 from tiestore.formats.case import Case
 from tiestore.formats.files import read_dataset
 from tiestore.results.answer import load_answer
-from tiestore.sizing.recommend.given_sizes import on_the_same_terms
+from tiestore.sizing.recommend.designs import on_the_same_terms
 from tiestore.sizing.recommend.under_bound import kept_if_under_bound
 
 snakemake: Snakemake

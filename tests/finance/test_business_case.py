@@ -17,7 +17,7 @@ from tiestore.formats.hours_table import hours_dataset
 from tiestore.results.plan import Plan
 from tiestore.schema.finance import Financing
 from tiestore.schema.sizing import Sizing
-from tiestore.sizing.recommend.given_sizes import replay_design
+from tiestore.sizing.recommend.designs import replay_design
 from tiestore.sizing.recommend.recommendation import recommend
 
 TERMS = {"discount_rate": 0.1, "years": 10, "lost_load_cost_per_mwh": 1000}

@@ -6,7 +6,7 @@ from histories import history, stepped_history, undivided_optimum
 from systems import battery, unit, with_solver
 
 from tiestore import load_plan, size_case, verify_plan
-from tiestore.sizing import bound
+from tiestore.sizing import dispatch
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.repair import Repair
 from tiestore.sizing.benders.search import BendersSearch
@@ -83,14 +83,14 @@ def test_a_bound_that_burns_a_ramps_surplus_says_so(monkeypatch):
 
 
 def test_a_search_that_is_cut_short_keeps_its_plan_but_no_wrong_prices(monkeypatch, tmp_path):
-    offer, prices = BendersSearch.offer, bound.hourly_prices
+    offer, prices = BendersSearch.offer, dispatch.hourly_prices
 
     def last_offer(self, *given, **known):
         offer(self, *given, **known)
         self.searcher.deadline = self.engine.deadline = 0
 
     monkeypatch.setattr(BendersSearch, "offer", last_offer)
-    monkeypatch.setattr(bound, "hourly_prices", lambda *given: prices(*given) + 1e6)
+    monkeypatch.setattr(dispatch, "hourly_prices", lambda *given: prices(*given) + 1e6)
     case = with_solver(stepped_history(10), gap=1e-6)
     size_case(case, tmp_path)
     plan = load_plan(tmp_path)

@@ -12,7 +12,7 @@ from tiestore.results.proof import Proof
 from tiestore.schema.sizing import Sizing
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.bound import size_history
-from tiestore.sizing.recommend.given_sizes import on_the_same_terms
+from tiestore.sizing.recommend.designs import on_the_same_terms
 from tiestore.sizing.recommend.moves import Moves
 from tiestore.sizing.recommend.recommendation import recommend
 from tiestore.sizing.recommend.targets import days_served, size_for_targets

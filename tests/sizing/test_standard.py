@@ -13,7 +13,8 @@ from tiestore.schema.sizing import Sizing
 from tiestore.simulate.settings import Policy
 from tiestore.sizing import outages
 from tiestore.sizing.outages import Outages
-from tiestore.sizing.recommend.given_sizes import on_the_same_terms, replay_sizes
+from tiestore.sizing.recommend.designs import on_the_same_terms
+from tiestore.sizing.recommend.given_sizes import replay_sizes
 from tiestore.sizing.recommend.recommendation import recommend
 from tiestore.studies.sizing import answers_table
 

@@ -25,7 +25,7 @@ rule replay_design:
         ENVIRONMENT
     resources:
         mem_mb=memory(1500),
-        runtime=minutes(60),
+        runtime=minutes(60, size=horizon_size),
     params:
         design=lambda wildcards: STUDY.designs[DESIGN_OF_FILE[wildcards.design]].model_dump_json(),
         code=code("replay_design"),

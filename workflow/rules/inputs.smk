@@ -36,6 +36,31 @@ def inputs_if_replayed(wildcards):
     return [shared("work/operator_inputs.nc")(wildcards)] if replays else []
 
 
+def sizing_settings(wildcards):
+    return study_of(wildcards).sizing.model_dump_json(exclude={"by_year"})
+
+
+def replays_stages(study):
+    return bool(study.horizon and study.sizing.replays)
+
+
+def prefixes_where(holds):
+    """As a constraint on the wildcard `scenario`."""
+    prefixes = [prefix for prefix, study in STUDY_BY_PREFIX.items() if holds(study)]
+    return f"(?:{any_of(prefixes)})" if prefixes else "(?!)"
+
+
+def without_horizon(files):
+    def required(wildcards):
+        if STUDY.horizon:
+            stop(
+                "this table is of one year's sizes, and the study has a `horizon`. Remove that.", 2
+            )
+        return files
+
+    return required
+
+
 def compared(path):
     def files(wildcards):
         if not SCENARIOS:

@@ -49,6 +49,10 @@ def study_size(study):
     return (years := history_years(study)) and years * breadth(study)
 
 
+def horizon_size(study):
+    return (size := study_size(study)) and size * study.stage_count
+
+
 def search_size(study):
     """The replays of the whole history that the recommendation may take."""
     return (size := study_size(study)) and size * study.sizing.replays
@@ -76,6 +80,6 @@ def time_limit_s(study):
 
 
 def sizing_limit_s(study):
-    years = history_years(study) or 1
+    years = (history_years(study) or 1) * study.stage_count
     limit_s = study.solver.sizing_limit_s(years, len(study.regions), study.has_outages)
     return max(TIME_LIMIT_S, limit_s)

@@ -1,11 +1,17 @@
 # Sizes from every hour of history: the bound, and the recommendation.
 
 from tiestore.report.sizing_captions import OBLIGATIONS, SIZING_FIGURES, SIZING_TABLES
+from tiestore.report.stage_captions import ONE_YEAR_ONLY, STAGE_FIGURES, STAGE_TABLES
 from tiestore.report.worth_captions import WORTH_FIGURES, WORTH_TABLES
 from tiestore.studies.shared_stages import OPERATOR_KEYS
 
 if STUDY.has_obligations:
     SIZING_TABLES, SIZING_FIGURES = SIZING_TABLES | OBLIGATIONS, SIZING_FIGURES | OBLIGATIONS
+if STUDY.horizon:
+    SIZING_TABLES, SIZING_FIGURES = (
+        [name for name in names if name not in ONE_YEAR_ONLY]
+        for names in (SIZING_TABLES | STAGE_TABLES, SIZING_FIGURES | STAGE_FIGURES)
+    )
 
 # Snakemake grants fewer where there are fewer cores. The answer is the same.
 SIZING_THREADS = 4
@@ -18,8 +24,8 @@ SIZING_COSTS = {name: table_file(f"sizing_{name}") for name in ("curve", "replay
 }
 SIZING_HOURS = {"case": history_case_files(""), "plan": sizing_files("sizing")}
 FIGURE_SOURCES |= {
-    "sizing_cost": SIZING_COSTS,
-    "sizing_lost_load": SIZING_COSTS,
+    **dict.fromkeys(() if STUDY.horizon else ("sizing_cost", "sizing_lost_load"), SIZING_COSTS),
+    **dict.fromkeys(["build_schedule"] * bool(STUDY.horizon), {"summary": SIZING_COSTS["summary"]}),
     "sizing_year": SIZING_HOURS,
     "sizing_worst_week": SIZING_HOURS,
     **dict.fromkeys(WORTH_FIGURES, {"summary": result("sizing/summary.json")}),
@@ -63,7 +69,7 @@ rule bound:
         ENVIRONMENT
     threads: SIZING_THREADS
     resources:
-        mem_mb=memory(2000),
+        mem_mb=memory(2000, size=horizon_size),
         runtime=minutes(10, limit_s=sizing_limit_s),
     params:
         store=result("{scenario}work/cut_short/bound"),
@@ -116,6 +122,8 @@ rule recommend:
         result("{scenario}logs/recommend.log"),
     benchmark:
         result("{scenario}benchmarks/recommend.tsv")
+    wildcard_constraints:
+        scenario=prefixes_where(lambda study: not replays_stages(study)),
     priority: FIRST
     conda:
         ENVIRONMENT
@@ -124,7 +132,7 @@ rule recommend:
         mem_mb=memory(2000),
         runtime=minutes(120, 1, search_size, sizing_limit_s),
     params:
-        settings=lambda wildcards: study_of(wildcards).sizing.model_dump_json(exclude={"by_year"}),
+        settings=sizing_settings,
         code=code("recommend"),
     script:
         "../../scripts/recommend.py"
@@ -234,7 +242,7 @@ rule obligations_table:
 rule sizing_curve:
     """What more and less storage costs with foresight."""
     input:
-        case=history_case_files(""),
+        case=without_horizon(history_case_files("")),
         bound=result("sizing/bound/summary.json"),
     output:
         reported_table("sizing_curve"),
@@ -256,7 +264,7 @@ rule sizing_curve:
 rule sizing_years:
     """Each year's own sizes, and how sizes chosen without a year fare on it."""
     input:
-        case=history_case_files(""),
+        case=without_horizon(history_case_files("")),
         plan=sizing_files("sizing"),
     output:
         reported_table("sizing_years"),

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from tiestore.adequacy.credit import capacity_credits
-from tiestore.adequacy.given_sizes import fixed_sizes, planned_sizes
+from tiestore.adequacy.given_sizes import fixed_sizes, in_stage, planned_sizes
 from tiestore.adequacy.indices import Indices
 from tiestore.adequacy.notes import assessment_notes
 from tiestore.adequacy.sampling import tally_samples
 from tiestore.adequacy.system import OutageSystem
 from tiestore.adequacy.tally import ALL, BLOCK, INDICES, Tally, mean_and_error
+from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.results.answer import Answer
 from tiestore.results.assessment import Assessment
@@ -30,7 +31,10 @@ _CREDIT_PRECISION, _CREDIT_YEARS = 0.05, (200, 20_000)
 
 
 class Assessor:
-    """``plan`` is the answer of a plan or sizing, and its name for messages."""
+    """``plan`` is the answer of a plan or sizing, and its name for messages.
+
+    Of one with stages, the first is assessed unless ``stage`` is another's first year.
+    """
 
     def __init__(
         self,
@@ -39,7 +43,13 @@ class Assessor:
         settings: Adequacy,
         seed: int = 0,
         cores: int = 1,
+        stage: int | None = None,
     ) -> None:
+        if plan and plan[0].staging.stages:
+            case, answer = in_stage(case, *plan, stage)
+            plan = answer, plan[1]
+        elif stage is not None:
+            raise InputError(f"stage {stage}: name a sizing or recommendation that has stages.")
         self.system, self.is_planned = OutageSystem(case), plan is not None
         self.sizes = planned_sizes(self.system, *plan) if plan else fixed_sizes(case.system)
         self.fleet = self.system.fleet(self.system.point(self.sizes))

@@ -1,14 +1,16 @@
 """The sizes to assess: those that a case fixes, or those of a plan or sizing."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from tiestore.adequacy.system import OutageSystem
 from tiestore.errors import InputError
+from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
 from tiestore.results.answer import Answer, sizing_proof
 from tiestore.results.investments import Investment, Kind, Size
+from tiestore.results.project import Project
 from tiestore.results.sizes import Sizes
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
@@ -32,7 +34,10 @@ def fixed_sizes(system: System) -> Sizes:
                 )
             left = _left_if_kept_full(offer, system.economics.years)
             store = Investment(Kind.STORAGE, name, offer.name)
-            storage[store] = Size.of_storage(offer, offer.min_modules, left=left)
+            storage[store] = size = Size.of_storage(offer, offer.min_modules, left=left)
+            if offer.retention:
+                left_mwh = system.economics.left_by_table(offer, size.energy_mwh)
+                storage[store] = replace(size, capacity_left_mwh=left_mwh)
     return Sizes.of(system, storage)
 
 
@@ -46,6 +51,17 @@ def _left_if_kept_full(offer: Storage, years: int) -> float:
     year = (offer.life_years or years) if ageing.year is None else ageing.year
     periods = (year * HOURS_A_YEAR / 720) ** 0.8
     return max(1 - periods * ageing.calendar_installed, 0) / (1 + periods * ageing.calendar_stored)
+
+
+def in_stage(case: Case, answer: Answer, source: str, year: int | None) -> tuple[Case, Answer]:
+    stages, staging = answer.stages, answer.staging
+    project = Project.of_result(case, staging, source)
+    if year is not None and year not in stages:
+        raise InputError(
+            f"stage {year}: none starts then. Give one of {', '.join(map(str, stages))}."
+        )
+    year = project.first if year is None else year
+    return project.settled(year, staging.schedule)[0], stages[year]
 
 
 def planned_sizes(system: OutageSystem, answer: Answer, source: str) -> Sizes:

@@ -76,12 +76,15 @@ def assess_adequacy(
     capacity_credit: bool = True,
     seed: int = 0,
     cores: int = 1,
+    stage: int | None = None,
 ) -> Assessment:
     """Sample outages over a case's history, and save the indices in ``out`` if that is given.
 
     Storage is at the case's fixed size, or at that of ``plan``: a plan, a sizing, or the folder of
     either. Without ``samples``, sampling goes on until the standard errors are at most
     ``precision`` (2%) of the indices. The result has a ``summary`` and ``tables``.
+
+    Of a plan with stages, the first is assessed unless ``stage`` is another's first year.
     """
     from tiestore.adequacy.assess import Assessor
     from tiestore.formats.files import check_writable
@@ -99,7 +102,7 @@ def assess_adequacy(
         planned = load_answer(Path(plan)), str(summary_file(Path(plan)))
     elif plan is not None:
         planned = plan.answer, "plan"
-    assessment = Assessor(case, planned, settings, settings.seed, settings.cores).assess()
+    assessment = Assessor(case, planned, settings, settings.seed, settings.cores, stage).assess()
     if out is not None:
         assessment.save(Path(out))
     return assessment

@@ -15,10 +15,11 @@ from tiestore.report.sources import Sources
 from tiestore.report.terminal import describe_plan
 from tiestore.report.trade import obligations_table
 from tiestore.report.worth_captions import WORTH_FIGURES
-from tiestore.results.answer import Optimised
+from tiestore.results.answer import Answer, Optimised
 from tiestore.results.assessment import Assessment
 from tiestore.results.plan import Plan
 from tiestore.results.recommendation import Recommendation
+from tiestore.studies.stages import stage_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,6 +58,8 @@ def figure_of(result: Result, name: str | None) -> "Figure":
         figures = dict.fromkeys(("dispatch", "prices", "cost_curve"), partial(_hours, case, result))
     else:
         figures = _history_figures(case, result)
+        if result.answer.staging.stages:
+            figures = stage_figures(lambda: (result.answer, None)) | figures
     return draw(figures, name, case.system.economics.currency)
 
 
@@ -73,6 +76,14 @@ def risk_figures(assessments: Callable[[], dict[str, Assessment]]) -> Figures:
     return dict.fromkeys(ADEQUACY_FIGURES, lambda: {"summaries": assessments()})
 
 
+def stage_figures(answers: Callable[[], tuple[Answer, Answer | None]]) -> Figures:
+    """``answers`` gives a result, and its bound if it has one."""
+    return {
+        "build_schedule": lambda: {"summary": answers()[0]},
+        "stages": lambda: {"table": stage_tables(*answers())["stages"]},
+    }
+
+
 def recommendation_figures(case: Case, found: Recommendation) -> Figures:
     def costs() -> dict[str, Any]:
         from tiestore.studies.sizing import answers_table, curve_table
@@ -86,7 +97,11 @@ def recommendation_figures(case: Case, found: Recommendation) -> Figures:
         }
 
     return {
-        **dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs),
+        **(
+            stage_figures(lambda: (found.answer, found.bound.answer))
+            if case.system.horizon
+            else dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs)
+        ),
         **dict.fromkeys(WORTH_FIGURES, lambda: {"summary": found.answer}),
         **_history_figures(case, found.plan),
     }

@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tiestore.api.display import Figures, draw, recommendation_figures, risk_figures
+from tiestore.api.display import Figures, draw, recommendation_figures, risk_figures, stage_figures
 from tiestore.api.forecasts import ForecastStages
 from tiestore.api.paper import PaperPlans
 from tiestore.errors import InputError, suggest
 from tiestore.forecast.baselines import forecast_scores
 from tiestore.report.adequacy_captions import ADEQUACY_TABLES
 from tiestore.report.catalogue import STUDIES
+from tiestore.report.stage_captions import STAGE_TABLES
 from tiestore.report.trade import obligations_table
 from tiestore.report.worth_captions import WORTH_FIGURES, WORTH_TABLES
 from tiestore.results.assessment import Assessment
 from tiestore.schema.config import PAPERS_PLAN
 from tiestore.schema.scenarios import Scenario
-from tiestore.sizing.recommend.given_sizes import on_the_same_terms
+from tiestore.sizing.recommend.designs import on_the_same_terms
 from tiestore.studies import sweeps
 from tiestore.studies.adequacy import ASSESSED, adequacy_tables
 from tiestore.studies.beyond_typical_days import beyond_table
@@ -33,6 +34,7 @@ from tiestore.studies.rows import Swept, sweep_table, with_failures
 from tiestore.studies.scenarios import Point, scenarios_table
 from tiestore.studies.sharing import sharing_table
 from tiestore.studies.sizing import answers_table, curve_table, years_table
+from tiestore.studies.stages import stage_tables
 from tiestore.studies.variants import LARGE
 
 if TYPE_CHECKING:
@@ -77,6 +79,9 @@ class Report:
             **{name: partial(self._worth, name) for name in WORTH_TABLES},
             **{name: partial(self._adequacy, name) for name in ADEQUACY_TABLES},
         }
+        if self.config.horizon:
+            del tables["sizing_curve"], tables["sizing_years"]
+            tables |= {name: partial(self._staged, name) for name in STAGE_TABLES}
         if self.config.has_obligations:
             tables["obligations"] = lambda: obligations_table(study.recommend().answer.evaluation)
         if self.config.designs:
@@ -137,7 +142,11 @@ class Report:
         of_obligations = ["obligations"] * self.config.has_obligations
         of_scenarios = ("scenarios", "scenario_ranges") if self.scenarios else ()
         return {
-            **dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs),
+            **(
+                stage_figures(lambda: (study.recommend().answer, study.size().answer))
+                if self.config.horizon
+                else dict.fromkeys(("sizing_cost", "sizing_lost_load"), costs)
+            ),
             **dict.fromkeys(("sizing_year", "sizing_worst_week"), hours),
             **dict.fromkeys(WORTH_FIGURES, lambda: {"summary": study.recommend().answer}),
             **risk_figures(lambda: self._assessments),
@@ -162,6 +171,9 @@ class Report:
         found = self.study.recommend()
         designs = {name: plan.answer for name, plan in found.designs.items()}
         return answers_table(found.bound.answer, found.answer, designs)
+
+    def _staged(self, name: str) -> pd.DataFrame:
+        return stage_tables(self.study.recommend().answer, self.study.size().answer)[name]
 
     def _worth(self, name: str) -> pd.DataFrame:
         found = self.study.recommend()

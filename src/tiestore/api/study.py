@@ -20,19 +20,23 @@ from tiestore.launch import workflow_root
 from tiestore.results.assessment import Assessment
 from tiestore.results.designs import design_sizes
 from tiestore.results.plan import Plan
+from tiestore.results.project import Project
 from tiestore.results.recommendation import Recommendation
 from tiestore.results.sizes import Sizes
+from tiestore.schema.changes import with_changes
 from tiestore.schema.config import RECOMMENDATION, Config, load_config
 from tiestore.schema.designs import Design
 from tiestore.schema.outages import Sampling
 from tiestore.schema.reading import validate
-from tiestore.schema.scenarios import Scenario, with_changes
+from tiestore.schema.scenarios import Scenario
 from tiestore.schema.system import System
 from tiestore.simulate.settings import Policy
 from tiestore.sizing.bound import size_history
-from tiestore.sizing.recommend.given_sizes import policy_of, replay_design, replay_sizes
+from tiestore.sizing.recommend.designs import replay_design, replay_given
+from tiestore.sizing.recommend.given_sizes import policy_of
 from tiestore.sizing.recommend.history_case import history_case
 from tiestore.sizing.recommend.recommendation import recommend
+from tiestore.sizing.recommend.staged import recommend_stages
 from tiestore.studies.checks import check_config, check_designs, checked_scenarios, resolve_paths
 from tiestore.studies.designs import designs_table
 
@@ -148,7 +152,7 @@ class Study:
             study = self._derived(with_changes(self.config, {"sizing.confidence": [confidence]}))
         built, inputs = self._sizes(sizes), study._inputs
         policy = Policy(policy_of(None, inputs).confidence, keep_storage_full)
-        return replay_sizes(self.case, inputs, built, policy)
+        return replay_given(self.case, inputs, built, policy)
 
     def assess(self, sizes: Given | None = None) -> Assessment:
         """Sample outages at given sizes, by default the recommendation's.
@@ -195,7 +199,10 @@ class Study:
     def _recommendation(self) -> Recommendation:
         bound, settings = self._bound, self.config.sizing
         inputs = self._inputs if bound.solved and settings.replays else None
-        found = recommend(self.case, inputs, bound, settings, self._cores)
+        if self.config.horizon and inputs is not None:
+            found = recommend_stages(self.case, inputs, bound, settings, self._cores)
+        else:
+            found = recommend(self.case, inputs, bound, settings, self._cores)
         return with_business_case(self.case, found)
 
     @cached_property
@@ -231,6 +238,9 @@ class Study:
         if isinstance(given, Plan | Recommendation):
             if not given.answer.solved:
                 raise InputError(f"{source}: that result has none. Give a solved one.")
+            if system.horizon and (staging := given.answer.staging).stages:
+                Project.of_result(self.case, staging, source)
+                return staging.schedule
             return given.sizes.for_system(system, source)
         if isinstance(given, Sizes):
             return given.for_system(system, source)

@@ -24,6 +24,9 @@ def register(commands: argparse._SubParsersAction) -> None:
         help="a plan or sizing whose sizes to assess; default: the sizes that the case fixes",
     )
     parser.add_argument(
+        "--stage", type=int, metavar="YEAR", help="of a sizing with stages; default: the first"
+    )
+    parser.add_argument(
         "--samples",
         type=int,
         metavar="N",
@@ -55,6 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
             precision=arguments.precision,
             capacity_credit=not arguments.no_credit,
             seed=arguments.seed,
+            stage=arguments.stage,
             cores=case.system.solver.threads if arguments.cores is None else arguments.cores,
         )
     print(describe_assessment(assessment.risk, arguments.out))

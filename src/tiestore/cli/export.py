@@ -36,27 +36,38 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from tiestore.export.network import save, to_pypsa
+    from tiestore.export.periods import with_periods
     from tiestore.formats.case import Case
     from tiestore.formats.files import check_writable
     from tiestore.results.answer import load_answer, sizing_proof
+    from tiestore.results.project import Project
 
     case_file, folder = _sources(arguments)
     out = arguments.out or folder or Path()
     out = out if out.suffix == ".nc" else out / _FILE
     check_writable(out.parent)
-    case, sizes = Case.load(case_file), None
+    case, sizes, staging = Case.load(case_file), None, None
     if folder:
         answer = load_answer(file := folder / "summary.json")
         if not answer.solved:
             status = sizing_proof(answer).status
             raise InputError(f"{file}: its status is {status}, so it has no sizes. Name another.")
         sizes = answer.sizes.for_system(case.system, str(file))
+        staging = answer.staging if answer.staging.stages else None
+    project = Project.of_result(case, staging, str(file)) if staging else None
+    if case.system.horizon and case.is_history and not folder:
+        project = Project(case)
     logging.getLogger("pypsa").setLevel(logging.ERROR)
     # They are about PyPSA's own future, and its libraries'.
     with warnings.catch_warnings(action="ignore", category=FutureWarning):
-        draft = to_pypsa(case, sizes)
+        draft = (
+            with_periods(project, staging.schedule if staging else None)
+            if project
+            else to_pypsa(case, sizes)
+        )
         save(draft, out)
     keyword = "linearized_unit_commitment" if case.is_history else "multi_investment_periods"
+    keyword = "multi_investment_periods=True, " * bool(project) + keyword
     print(f"System  {case_file}, " + (f"sized as in {folder}" if folder else "not yet sized"))
     print("Left out", *draft.network.meta["left_out"] or ["nothing"], sep="\n  ")
     print(

@@ -28,5 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise VerificationError(f"{arguments.plan} fails the check:\n{verdict.describe()}")
     currency = case.system.economics.currency
     print(f"Every rule holds. True cost: {verdict.true_cost:,.0f} {currency} a year.")
+    if (value := plan.answer.staging.present_value) is not None:
+        print(f"That is the stages' weighted mean. Present value: {value:,.0f} {currency}.")
     print(f"The solver's own claim: {describe_proof(Proof.read(plan.summary))}.")
     return 0

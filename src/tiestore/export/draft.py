@@ -1,6 +1,7 @@
 """A PyPSA network in the making: its time steps, its buses, and what it cannot hold."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,14 @@ import pandas as pd
 from tiestore.errors import InputError
 from tiestore.formats.case import Case
 from tiestore.formats.profiles import hourly_profile
+from tiestore.results.investments import Investment
 from tiestore.schema.profiles import Profile
 
 
 class Draft:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, pooled: Collection[Investment] = ()) -> None:
+        """``pooled`` is storage to which other vintages will be joined, as one store."""
+        self.pooled = pooled
         self.case, self.system, self.network = case, case.system, _empty_network(case)
         self.left_out: dict[str, list[str]] = {}
         """Each thing that is left out, with the parts or keys that it concerns."""
@@ -26,6 +30,14 @@ class Draft:
         self.obligations: list[dict[str, Any]] = []
         self.storage_terms: list[dict[str, Any]] = []
         """These two are for `add_rules`."""
+        self.offered: dict[tuple[str, str], Investment] = {}
+        """What each extendable part stands for, by its component and name."""
+
+    def offer(
+        self, key: Investment, component: str, name: str, carrier: str, **attributes: Any
+    ) -> None:
+        self.offered[component, name] = key
+        self.add(component, name, carrier, **attributes)
 
     def add(self, component: str, name: str, carrier: str, **attributes: Any) -> None:
         if carrier not in self.network.carriers.index:

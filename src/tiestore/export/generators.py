@@ -9,6 +9,7 @@ from tiestore.export.draft import Draft
 from tiestore.export.rules import MINIMUM_TIMES, SLOW_RAMPS
 from tiestore.formats.availability import units_available
 from tiestore.model.commitment import idles_freely
+from tiestore.results.investments import Investment, Kind
 from tiestore.schema.thermal import Thermal
 
 
@@ -47,7 +48,8 @@ def add_units(draft: Draft, region: str) -> None:
                 draft.add("Generator", f"{name}-{number}", "thermal", **shared, **own)
         if offer := kind.candidate:
             draft.leave_out("the commitment of units on offer", key, not idles_freely(kind))
-            draft.add(
+            draft.offer(
+                Investment(Kind.UNITS, region, kind.name),
                 "Generator",
                 f"{name} added",
                 "thermal",
@@ -143,7 +145,8 @@ def add_renewables(draft: Draft, name: str) -> None:
         draft.fixed_cost += price * draft.yearly(offered_mw)
     for series, offer in offers.items():
         per_mw = draft.series(name, f"{series}_mw") / offer.installed_mw
-        draft.add(
+        draft.offer(
+            Investment(Kind(series), name),
             "Generator",
             f"{name} {series} added",
             "wind and PV",

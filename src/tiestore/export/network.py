@@ -1,5 +1,6 @@
 """Assemble a case as a PyPSA network, save it, or have PyPSA solve it."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,15 @@ from tiestore.export.storage import add_storage
 from tiestore.export.wires import add_link, add_region
 from tiestore.formats.case import Case
 from tiestore.formats.files import atomic_path
+from tiestore.results.investments import Investment
 from tiestore.results.sizes import Sizes
 from tiestore.schema.unused import keys_for_history_only, without_history_keys
 
 _OUTAGE_KEYS = ("outage", "poles", "parts", "max_lole_days", "max_lolh")
 
 
-def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
-    """With no sizes, whatever is on offer is extendable."""
+def to_pypsa(case: Case, sizes: Sizes | None = None, pooled: Collection[Investment] = ()) -> Draft:
+    """With no sizes, whatever is on offer is extendable. It knows no horizon; see ``periods``."""
     given, built = case.system, case
     if sizes is not None:
         built = sizes.built_case(case)
@@ -28,7 +30,7 @@ def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
         raise InputError(problem)
     if not case.is_history:
         built = Case(without_history_keys(built.system), built.days)
-    draft = Draft(built)
+    draft = Draft(built, pooled)
     for name, region in given.regions.items():
         add_region(draft, name)
         add_units(draft, name)
@@ -46,8 +48,8 @@ def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
         "tiestore": __version__,
         "currency": given.economics.currency,
         "fixed_cost": draft.fixed_cost,
-        "left_out": _described(draft.left_out),
-        "left_to_add_rules": _described(draft.left_to_rules),
+        "left_out": described(draft.left_out),
+        "left_to_add_rules": described(draft.left_to_rules),
         "durations_h": draft.durations_h,
         "obligations": draft.obligations,
         "storage_terms": draft.storage_terms,
@@ -60,7 +62,7 @@ def to_pypsa(case: Case, sizes: Sizes | None = None) -> Draft:
     return draft
 
 
-def _described(parts: dict[str, list[str]]) -> list[str]:
+def described(parts: dict[str, list[str]]) -> list[str]:
     return [f"{what} ({', '.join(keys)})" if keys else what for what, keys in parts.items()]
 
 
@@ -73,7 +75,7 @@ def optimise(draft: Draft, **solver_options: Any) -> float | None:
     """A year's cost as PyPSA and HiGHS find it, or None. A history's commitment is relaxed."""
 
     _, condition = draft.network.optimize(
-        multi_investment_periods=not draft.case.is_history,
+        multi_investment_periods=bool(len(draft.network.investment_periods)),
         linearized_unit_commitment=draft.case.is_history,
         extra_functionality=add_rules,
         include_objective_constant=False,

@@ -26,6 +26,10 @@ def add_rules(network: Any, snapshots: pd.Index) -> None:
         network.model.add_constraints(energy - longest_h * power <= 0, name=f"{name} longest")
     add_obligations(network)
     add_storage_terms(network)
+    for number, terms in enumerate(network.meta.get("standing", [])):
+        built = network.model[terms["variable"]].sel(name=terms["names"]).sum()
+        network.model.add_constraints(built >= terms["least"], name=f"standing {number} least")
+        network.model.add_constraints(built <= terms["most"], name=f"standing {number} most")
     if "days" not in network.meta:
         return
     units = network.generators[network.generators["committable"]]

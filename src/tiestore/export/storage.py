@@ -7,6 +7,8 @@ import pandas as pd
 from tiestore.export.draft import Draft
 from tiestore.model.assets import most_mw
 from tiestore.results.investments import (
+    Investment,
+    Kind,
     Size,
 )
 from tiestore.schema.storage import Storage
@@ -39,9 +41,14 @@ def _add_parts(
         return
     draft.leave_out("ageing", key, offer.ageing)
     # One inflow cannot be shared between an existing StorageUnit and a new one.
-    if offer.has_free_duration or (offer.has_inflow and offer.existing_mwh):
+    offers = Investment(Kind.STORAGE, region, offer.name)
+    if (
+        offer.has_free_duration
+        or (offer.has_inflow and offer.existing_mwh)
+        or offers in draft.pooled
+    ):
         draft.leave_to_rules(FREE_DURATION, key)
-        _add_free(draft, name, bus, offer)
+        _add_free(draft, name, bus, offer, offers)
         return
     hours = offer.durations_h[0]
     if offer.existing_mwh:
@@ -49,16 +56,17 @@ def _add_parts(
         draft.leave_out(
             "existing and new storage sharing their power and energy",
             key,
-            offer.existing_power_mw != offer.existing_mwh / hours,
+            offer.existing_power_mw != offer.existing_mwh / hours or offer.retention,
         )
     per_mwh, per_mw = _yearly_prices(draft, offer)
-    draft.add(
+    draft.offer(
+        offers,
         "StorageUnit",
         name,
         offer.name,
         **_unit(draft, bus, offer),
         **_modules("p", offer, offer.module_mwh / hours),
-        max_hours=hours * (1 - offer.min_level),
+        max_hours=hours * (_retention(draft, offer) - offer.min_level),
         capital_cost=per_mwh * hours + per_mw,
     )
 
@@ -68,7 +76,7 @@ def _add_sized(draft: Draft, name: str, bus: str, offer: Storage, size: Size) ->
     built_mwh, power_mw = size.energy_mwh, size.installed_mw
     installed_mwh = built_mwh + offer.existing_mwh
     per_mwh, per_mw = _yearly_prices(draft, offer)
-    faded_mwh = installed_mwh - size.capacity_left_mwh
+    faded_mwh = 0.0 if offer.retention else installed_mwh - size.capacity_left_mwh
     annuity = draft.system.economics.annuity_over(offer.life_years)
     cost = built_mwh * per_mwh + size.power_mw * per_mw + _existing_upkeep(offer)
     cost += faded_mwh * _salvage(draft, offer) * annuity
@@ -85,7 +93,7 @@ def _add_sized(draft: Draft, name: str, bus: str, offer: Storage, size: Size) ->
         )
 
 
-def _add_free(draft: Draft, name: str, bus: str, offer: Storage) -> None:
+def _add_free(draft: Draft, name: str, bus: str, offer: Storage, offers: Investment) -> None:
     """grid ⇄ rating ⇄ (charge, discharge) ⇄ store, so that one rating serves both ways."""
     inner, one_way = f"{name} terminals", offer.round_trip_efficiency**0.5
     per_mwh, per_mw = _yearly_prices(draft, offer)
@@ -98,15 +106,18 @@ def _add_free(draft: Draft, name: str, bus: str, offer: Storage) -> None:
     draft.add("Link", f"{name} discharge", offer.name, bus0=name, bus1=inner, **way)
 
     rating = {"bus0": bus, "bus1": inner, "p_min_pu": -1}
-    store = {"bus": name, "e_min_pu": offer.min_level, "e_cyclic": True}
+    store: dict[str, Any] = {"bus": name, "e_min_pu": offer.min_level, "e_cyclic": True}
     if offer.self_discharge_per_day:
         # Only the energy above the floor leaks, so only that is held.
         store |= {"e_min_pu": 0, "e_max_pu": 1 - offer.min_level}
         store["standing_loss"] = 1 - offer.kept_an_hour
     store["e_cyclic_per_period"] = not draft.case.is_history
-    draft.add("Link", name, offer.name, **rating, p_nom_extendable=True, capital_cost=per_mw)
+    draft.offer(
+        offers, "Link", name, offer.name, **rating, p_nom_extendable=True, capital_cost=per_mw
+    )
     modules = _modules("e", offer, offer.module_mwh)
-    draft.add("Store", name, offer.name, **store, **modules, capital_cost=per_mwh)
+    faded = {"e_max_pu": store.get("e_max_pu", 1) - 1 + _retention(draft, offer)}
+    draft.offer(offers, "Store", name, offer.name, **store | faded, **modules, capital_cost=per_mwh)
     draft.durations_h[name] = offer.durations_h
     if offer.existing_mwh:
         draft.add("Link", f"{name} existing", offer.name, **rating, p_nom=offer.existing_power_mw)
@@ -148,6 +159,8 @@ def _add_terms(draft: Draft, name: str, key: str, offer: Storage, size: Size | N
                 "duration_h": offer.durations_h[0],
                 "existing_mwh": given.installed_mwh,
                 "existing_mw": given.installed_mw,
+                "usable_share": (_retention(draft, offer) - offer.min_level)
+                / (1 - offer.min_level),
                 "max_cycles_per_year": offer.max_cycles_per_year,
                 "per_mw_year": payment and payment.per_mw_year,
                 "lasting_mw_per_mwh": payment and one_way * (1 - offer.min_level) / payment.hours,
@@ -176,10 +189,15 @@ def _modules(letter: str, offer: Storage, each: float) -> dict[str, Any]:
 def _yearly_prices(draft: Draft, offer: Storage) -> tuple[float, float]:
     """Of a new MWh, and of a new MW."""
     annuity = draft.system.economics.annuity_over(offer.life_years)
+    salvage = _salvage(draft, offer) * _retention(draft, offer)
     return (
-        annuity * (offer.energy_cost_per_mwh - _salvage(draft, offer)) + offer.fixed_om_per_mwh,
+        annuity * (offer.energy_cost_per_mwh - salvage) + offer.fixed_om_per_mwh,
         annuity * offer.power_cost_per_mw + offer.fixed_om_per_mw,
     )
+
+
+def _retention(draft: Draft, offer: Storage) -> float:
+    return offer.retention_at(offer.life_years or draft.system.economics.years)
 
 
 def _salvage(draft: Draft, offer: Storage) -> float:

@@ -20,15 +20,19 @@ def add_obligations(network: Any) -> None:
         most_mw = -least * network.generators.loc[terms["sale"], "p_nom"]
         clock, period = _clock_and_periods(network, terms["per"])
         # In mean MW, to be well scaled.
-        year_h = network.snapshot_weightings["generators"].sum()
-        weight = _weights(network) * np.isin(clock, hours_of(terms["hours"] or [0, 23])) / year_h
+        weight, share = _weights(network), 1.0
+        if stage := terms.get("stage"):
+            weight = weight * (network.snapshots.get_level_values(0) == stage)
+            share = network.investment_period_weightings["objective"][stage]
+        year_h = weight.sum()
+        weight = weight * np.isin(clock, hours_of(terms["hours"] or [0, 23])) / year_h
         for each in np.unique(period):
             own = weight * (period == each)
             met, name = (output * _like(output, -own)).sum(), f"obligation {number} {each}"
             if terms["penalty_per_mwh"] is not None:
                 short = model.add_variables(0, name=f"{name} short")
                 met += short
-                _add_cost(model, short * (terms["penalty_per_mwh"] * year_h))
+                _add_cost(model, short * (terms["penalty_per_mwh"] * year_h * share))
             if own.any():
                 model.add_constraints(met >= terms["share"] * (own @ most_mw), name=name)
 
@@ -48,6 +52,7 @@ def add_storage_terms(network: Any) -> None:
             paid, lasting = model.add_variables(0, name=f"{name} paid"), terms["lasting_mw_per_mwh"]
             model.add_constraints(paid - built_mw <= terms["existing_mw"], name=f"{name} paid MW")
             limit_mw = lasting * terms["existing_mwh"]
+            lasting *= terms.get("usable_share", 1)
             model.add_constraints(paid - lasting * built_mwh <= limit_mw, name=f"{name} paid MWh")
             _add_cost(model, paid * -price)
 
@@ -68,7 +73,7 @@ def _clock_and_periods(network: Any, per: str) -> tuple[np.ndarray, np.ndarray]:
     if "days" in network.meta:
         return position % 24, position // 24 * (per != "year")
     offset = pd.to_timedelta(network.meta.get("utc_offset_s", 0), "s")
-    times = pd.DatetimeIndex(network.snapshots + offset)
+    times = pd.DatetimeIndex(network.snapshots.get_level_values(-1) + offset)
     return times.hour.to_numpy(), 0 * position if per == "year" else times.to_period(
         _CALENDAR[per]
     ).asi8

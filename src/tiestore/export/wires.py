@@ -6,6 +6,7 @@ import numpy as np
 
 from tiestore.export.draft import Draft
 from tiestore.formats.availability import flow_corridor_mw, link_limits
+from tiestore.results.investments import Investment, Kind
 from tiestore.schema.link import Link
 
 # PyPSA needs a finite rating.
@@ -73,7 +74,8 @@ def add_link(draft: Draft, key: str, link: Link) -> None:
             ramp_limit_down=ramp_mw / unit_mw,
         )
         if offer := link.candidate:
-            draft.add(
+            draft.offer(
+                Investment(Kind.LINK, link.name),
                 "Link",
                 f"{name} added",
                 "DC",

@@ -1,5 +1,6 @@
 """A design's business case: its cash flows against the baseline's, and what they come to."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from math import hypot
 
@@ -7,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from tiestore.finance import discounting
-from tiestore.finance.discounting import CapitalFlows, capital_flows, each_year, present_value
+from tiestore.finance.discounting import CapitalFlows, by_stage, capital_flows, present_value
 from tiestore.finance.ledger import ledger_of
 from tiestore.formats.case import Case
 from tiestore.results.answer import Answer
-from tiestore.results.business_case import UNSERVED, BusinessCase, Ledger
+from tiestore.results.business_case import UNSERVED, BusinessCase, Ledger, StageLedger
 from tiestore.results.plan import Plan
 from tiestore.results.recommendation import Recommendation
 from tiestore.schema.economics import Economics
@@ -36,9 +37,10 @@ def with_business_case(case: Case, found: Recommendation) -> Recommendation:
         answer = answer.changed(notes=[*answer.notes, note])
     else:
         own = ledger_of(case, found.plan)
-        bare = own if baseline is found.plan else ledger_of(without_new_storage(case), baseline)
+        bare_case = case if own.stages else without_new_storage(case)
+        bare = own if baseline is found.plan else ledger_of(bare_case, baseline)
         worth = business_case(own, bare, case.system.economics)
-        if not worth.builds_storage:
+        if not (worth.builds_storage or own.stages):
             worth = worth.changed(break_even_price_per_mwh=_break_even_of_tried(found.replays))
         answer = answer.changed(business_case=worth)
     summary = found.plan.summary | answer.stored()
@@ -55,30 +57,27 @@ def against_the_same_baseline(case: Case, design: Plan, recommended: Answer) -> 
 
 
 def business_case(own: Ledger, baseline: Ledger, economics: Economics) -> BusinessCase:
-    years, rate = economics.years, economics.discount_rate
+    years, rate = sum(each.years for each in own.spans(economics.years)), economics.discount_rate
     causes = _causes(own, baseline)
-    saving, avoided = sum(causes.values()), sum(causes.get(line, 0.0) for line in UNSERVED)
+    saving, avoided = _savings(own, baseline, years)
     storage, other = _capital(own, baseline, years, rate)
-    net = storage.net + other.net + each_year(saving, years)
+    net = storage.net + other.net + saving
     residual = storage.residual_value + other.residual_value
     returns, weight = discounting.returns(net, residual, rate), discounting.weight(years, rate)
-    capex, built_mwh = -storage.purchases[0] + 0.0, own.storage.energy_mwh
+    capex, built_mwh = -storage.purchases[0] + 0.0, own.spans(years)[0].storage.energy_mwh
     capital = {
         name: -present_value(flows.net, rate) / weight + 0.0
         for name, flows in (("storage", storage), ("other_plant", other))
     }
     # NPV falls in a straight line with the price, while salvage stays what it is.
-    annuity = sum(
-        economics.annuity_over(each.life_years) * each.price
-        for each in own.assets
-        if each.is_storage
-    )
+    unsold = (each.changed(salvage=0.0) for each in own.assets if each.is_storage)
+    annuity = -present_value(capital_flows(unsold, years, rate).net, rate) / weight
     price = capex / built_mwh if built_mwh else None
     return BusinessCase(
         **returns.stored(),
         capex=capex,
         other_capex=-other.purchases[0] + 0.0,
-        saving_per_year=saving,
+        saving_per_year=sum(causes.values()),
         saving_per_year_se=hypot(own.outage_cost_se, baseline.outage_cost_se) * bool(causes),
         saving_by_cause=causes,
         saving_by_year={
@@ -86,7 +85,7 @@ def business_case(own: Ledger, baseline: Ledger, economics: Economics) -> Busine
             for year, cost in own.running_by_year.items()
         },
         capital_per_year=capital,
-        without_lost_load=discounting.returns(net - each_year(avoided, years), residual, rate),
+        without_lost_load=discounting.returns(net - avoided, residual, rate),
         lcos_per_mwh=_lcos(own, capital["storage"]),
         price_per_mwh=price,
         break_even_price_per_mwh=price * (1 + returns.npv / weight / annuity) if price else None,
@@ -103,12 +102,25 @@ def cash_flow_table(worth: BusinessCase | None) -> pd.DataFrame:
         return pd.DataFrame(columns=_CASH_FLOW_COLUMNS)
     years, rate = worth.years, worth.discount_rate
     storage, other = _capital(worth.ledger, worth.baseline, years, rate)
-    saving = each_year(worth.saving_per_year, years)
+    saving, avoided = _savings(worth.ledger, worth.baseline, years)
     residual = storage.residual_value + other.residual_value
     parts = [storage.purchases, other.purchases, saving, storage.salvage, residual]
-    net, avoided = np.sum(parts, axis=0), each_year(worth.avoided_lost_load, years)
+    net = np.sum(parts, axis=0)
     columns = [range(years + 1), *parts, net, avoided, discounting.discounted(net, rate)]
     return pd.DataFrame(dict(zip(_CASH_FLOW_COLUMNS, columns, strict=True)))
+
+
+def _savings(own: Ledger, baseline: Ledger, years: int) -> tuple[np.ndarray, np.ndarray]:
+    """In each year: all that is saved, and the part of it that is lost load avoided."""
+
+    def saved(lines: Collection[str]) -> np.ndarray:
+        def cost(stage: StageLedger) -> float:
+            return sum(stage.running.get(line, 0.0) for line in lines)
+
+        return by_stage(baseline, years, cost) - by_stage(own, years, cost)
+
+    causes = _causes(own, baseline)
+    return saved(causes), saved([line for line in UNSERVED if line in causes])
 
 
 def _causes(own: Ledger, baseline: Ledger) -> dict[str, float]:
@@ -137,7 +149,7 @@ def _capital(own: Ledger, baseline: Ledger, years: int, rate: float) -> list[Cap
 def _lcos(own: Ledger, capital_per_year: float) -> float | None:
     """As in NREL's SAM, the present value of its costs over that of the energy discharged.
 
-    Every year is alike, so that is a year's costs, with the annuity, over a year's energy.
+    That is a year's costs, with the annuity, over a year's energy; each as its weighted mean.
     """
     year = own.storage
     if year.charging_cost is None or not year.discharged_mwh:

@@ -1,11 +1,11 @@
 """Cash flows by year from 0, each at its year's end, and the measures taken of them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from tiestore.results.business_case import Asset, Returns
+from tiestore.results.business_case import Asset, Ledger, Returns, StageLedger
 
 _ROUNDING = 1e-9
 
@@ -26,24 +26,34 @@ class CapitalFlows(NamedTuple):
 
 
 def capital_flows(assets: Iterable[Asset], years: int, rate: float) -> CapitalFlows:
-    """Each is bought again as its life ends. The last one has a residual value at the horizon:
+    """One whose life outlasts the horizon has a residual value there:
 
     its unpaid annuities of (price − discounted salvage), and its salvage, both discounted to then.
-    So the flows' present value is that of the annuities which the sizing pays.
+    A vintage that outlasts its life, to the end of a stage, goes on paying that annuity. So the
+    flows' present value is that of the annuities which the sizing pays.
     """
     flows = CapitalFlows(*np.zeros((3, years + 1)))
     for asset in assets:
         life = asset.life_years
-        flows.purchases[0:years:life] -= asset.price
-        flows.salvage[life::life] += asset.salvage
-        if left := -years % life:
-            annuity = (asset.price - asset.salvage * (1 + rate) ** -life) / weight(life, rate)
-            flows.residual_value[-1] += annuity * weight(left, rate)
-            flows.residual_value[-1] += asset.salvage * (1 + rate) ** -left
+        annuity = (asset.price - asset.salvage * (1 + rate) ** -life) / weight(life, rate)
+        for bought, end in asset.spells(years):
+            flows.purchases[bought] -= asset.price
+            if (left := bought + life - end) > 0:
+                flows.residual_value[end] += annuity * weight(left, rate)
+                flows.residual_value[end] += asset.salvage * (1 + rate) ** -left
+            else:
+                flows.salvage[bought + life] += asset.salvage
+                flows.purchases[bought + life + 1 : end + 1] -= annuity
     return flows
 
 
-def each_year(amount: float, years: int) -> np.ndarray:
+def by_stage(ledger: Ledger, years: int, read: Callable[[StageLedger], float]) -> np.ndarray:
+    """In each year, the amount of the stage that it lies in."""
+    spans = ledger.spans(years)
+    return np.r_[0.0, np.repeat([read(each) for each in spans], [each.years for each in spans])]
+
+
+def each_year(amount: float | np.ndarray, years: int) -> np.ndarray:
     return np.r_[0.0, np.full(years, amount)]
 
 

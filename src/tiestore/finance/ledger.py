@@ -1,14 +1,18 @@
 """A verified plan's money, sorted into what is bought and what a year costs to run."""
 
+from collections.abc import Callable, Mapping
+
 import numpy as np
 import pandas as pd
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.results.business_case import Asset, Ledger, StorageYear
-from tiestore.results.investments import candidate_offers, storage_offers
+from tiestore.results.business_case import Asset, Ledger, StageLedger, StorageYear
+from tiestore.results.investments import Kind, candidate_offers, storage_offers
 from tiestore.results.plan import Plan
+from tiestore.results.project import Project
 from tiestore.results.sizes import Sizes
+from tiestore.results.staged import mean, weighted
 from tiestore.sizing.recommend.history_case import dates_of
 from tiestore.sizing.recommend.years import year_spans
 from tiestore.verify import Verdict, verify
@@ -17,6 +21,8 @@ _CAPITAL = ("storage", "salvage", "candidates")
 
 
 def ledger_of(case: Case, plan: Plan) -> Ledger:
+    if plan.answer.staging.stages:
+        return _over_horizon(case, plan)
     system, verdict, evaluation = case.system, verify(case, plan), plan.evaluation
     sizes, economics = plan.answer.sizes.for_system(system), system.economics
     assets = [
@@ -46,6 +52,59 @@ def ledger_of(case: Case, plan: Plan) -> Ledger:
         outage_cost_se=eue_se * (economics.lost_load_cost_per_mwh or 0.0),
         missed_mwh=plan.operation.missed_mwh if plan.operation else {},
         storage=_storage_year(case, plan, sizes),
+    )
+
+
+def _over_horizon(case: Case, plan: Plan) -> Ledger:
+    staging, economics = plan.answer.staging, case.system.economics
+    project, ledgers, stages = Project(case, staging.fade_tables), {}, []
+    for year, end in project.ends.items():
+        stage = plan.stage(year, project)
+        assert stage.case
+        ledger = ledger_of(stage.case, stage)
+        # A stage's mean price mixes the vintages' capital with their upkeep.
+        upkeep = sum(
+            each.yearly_cost - each.price * economics.annuity_over(each.life_years)
+            for each in staging.vintages
+            if each.kind != Kind.STORAGE and each.year <= year <= each.last_year
+        )
+        more = upkeep - ledger.running.get("other_om", 0.0)
+        ledgers[year] = ledger = ledger.changed(
+            running=ledger.running | {"other_om": upkeep},
+            running_by_year={span: cost + more for span, cost in ledger.running_by_year.items()},
+        )
+        stages.append(StageLedger(years=end - year, running=ledger.running, storage=ledger.storage))
+    assets = [
+        Asset(
+            name=f"{each.key.label} of {each.year}",
+            is_storage=each.kind == Kind.STORAGE,
+            price=each.price,
+            life_years=each.life_years,
+            salvage=each.salvage,
+            stands=(each.year - project.first, each.last_year + 1 - project.first),
+        )
+        for each in staging.vintages
+    ]
+
+    def means(read: Callable[[Ledger], Mapping[str, float]]) -> dict[str, float]:
+        return weighted(project, {year: read(each) for year, each in ledgers.items()})
+
+    storage: dict[str, float | None] = {
+        **means(lambda it: it.storage.model_dump(exclude_none=True))
+    }
+    if any(each.storage.earnings is None for each in stages):
+        storage |= {"charging_cost": None, "earnings": None}
+    return Ledger(
+        sizes="; ".join(f"{it.key.label} in {it.year}" for it in staging.vintages),
+        run_with=ledgers[project.first].run_with,
+        cost=sum(plan.evaluation.costs.values()),
+        assets=assets,
+        running={line: cost for line, cost in means(lambda it: it.running).items() if cost},
+        running_by_year=means(lambda it: it.running_by_year),
+        outage_cost_se=mean(project, {year: it.outage_cost_se for year, it in ledgers.items()}),
+        missed_mwh=plan.operation.missed_mwh if plan.operation else {},
+        storage=StorageYear.read(storage),
+        stages=stages,
     )
 
 

@@ -18,6 +18,8 @@ class Levelised(NamedTuple):
 
 def levelised_cost(answer: Answer, system: System, financing: Financing) -> Levelised | None:
     """None unless ``existing_capital`` has an entry for every base in which plant exists."""
+    if answer.staging.stages:
+        return _over_horizon(answer, system, financing)
     approval, economics = answer.evaluation.approval, system.economics
     if not approval or approval.cost_per_delivered_mwh is None or not approval.served_by_bases_mwh:
         return None
@@ -44,6 +46,18 @@ def levelised_cost(answer: Answer, system: System, financing: Financing) -> Leve
             if link.max_mw and not link.tariff_per_mwh and link.name not in priced
         ],
     )
+
+
+def _over_horizon(answer: Answer, system: System, financing: Financing) -> Levelised | None:
+    """The present value of the costs, over that of the energy."""
+    systems, stages, cost, mwh = system.stage_systems(), answer.stages, 0.0, 0.0
+    for each in reversed(answer.staging.stages):
+        own = levelised_cost(stages[each.year], systems[each.year], financing)
+        if not (own and (approval := stages[each.year].evaluation.approval)):
+            return None
+        cost += each.weight * approval.served_by_bases_mwh * own.cost_per_mwh
+        mwh += each.weight * approval.served_by_bases_mwh
+    return own and own._replace(cost_per_mwh=cost / mwh)
 
 
 def _has_plant(region: Region, year: RegionYear) -> bool:

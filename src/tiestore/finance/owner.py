@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tiestore.finance import discounting
-from tiestore.finance.discounting import capital_flows, each_year
+from tiestore.finance.discounting import by_stage, capital_flows, each_year
 from tiestore.results.answer import Answer
-from tiestore.results.business_case import UNSERVED, Asset, BusinessCase
+from tiestore.results.business_case import UNSERVED, Asset, BusinessCase, StageLedger
 from tiestore.schema.finance import Finance, Financing
 
 OWNER_COLUMNS = [
@@ -44,10 +44,14 @@ def owners_view(answer: Answer, financing: Financing) -> OwnersView | None:
 
 
 def equity_flows(
-    assets: Sequence[Asset], operating_cash: float, finance: Finance, years: int, rate: float
+    assets: Sequence[Asset],
+    operating_cash: float | np.ndarray,
+    finance: Finance,
+    years: int,
+    rate: float,
 ) -> pd.DataFrame:
-    """What comes in is positive. The equity pays for replacements, and ``rate`` values what is
-    left at the horizon."""
+    """What comes in is positive. The equity pays for all that is bought after the first day, and
+    ``rate`` values what is left at the horizon. The cash may be given for each year from 1."""
     capital, cash = capital_flows(assets, years, rate), each_year(operating_cash, years)
     end_value, loan = capital.salvage + capital.residual_value, np.zeros(years + 1)
     loan[0] = -finance.debt_share * capital.purchases[0]
@@ -61,16 +65,23 @@ def equity_flows(
     return pd.DataFrame(dict(zip(OWNER_COLUMNS, columns, strict=True)))
 
 
-def _storage(worth: BusinessCase) -> tuple[list[Asset], float | None]:
-    year, assets = worth.ledger.storage, worth.ledger.assets
-    new = [each for each in assets if each.is_storage and each.price]
-    if year.earnings is None or year.charging_cost is None:
+def _storage(worth: BusinessCase) -> tuple[list[Asset], np.ndarray | None]:
+    own, years = worth.ledger, worth.years
+    new = [each for each in own.assets if each.is_storage and each.price]
+    if own.storage.earnings is None or own.storage.charging_cost is None:
         return new, None
-    paid = worth.saving_by_cause.get("capacity_payment", 0.0)
-    return new, year.earnings + paid - year.charging_cost - year.upkeep
+
+    def payment(stage: StageLedger) -> float:
+        return -stage.running.get("capacity_payment", 0.0)
+
+    def cash(stage: StageLedger) -> float:
+        year = stage.storage
+        return (year.earnings or 0) - (year.charging_cost or 0) - year.upkeep + payment(stage)
+
+    return new, (by_stage(own, years, cash) - by_stage(worth.baseline, years, payment))[1:]
 
 
-def _project(worth: BusinessCase, financing: Financing) -> tuple[list[Asset], float]:
+def _project(worth: BusinessCase, financing: Financing) -> tuple[list[Asset], np.ndarray]:
     existing = [
         Asset(
             name=it.name, is_storage=False, price=it.cost, life_years=it.life_years or worth.years
@@ -78,8 +89,12 @@ def _project(worth: BusinessCase, financing: Financing) -> tuple[list[Asset], fl
         for it in financing.existing_capital
     ]
     upkeep = sum(each.cost * each.fixed_om_share for each in financing.existing_capital)
-    running = sum(cost for line, cost in worth.ledger.running.items() if line not in UNSERVED)
-    return [*worth.ledger.assets, *existing], -running - upkeep
+
+    def running(stage: StageLedger) -> float:
+        return sum(cost for line, cost in stage.running.items() if line not in UNSERVED)
+
+    cash = -by_stage(worth.ledger, worth.years, running)[1:] - upkeep
+    return [*worth.ledger.assets, *existing], cash
 
 
 def _debt_service(loan: float, finance: Finance, years: int) -> tuple[np.ndarray, np.ndarray]:
@@ -96,8 +111,8 @@ def _debt_service(loan: float, finance: Finance, years: int) -> tuple[np.ndarray
 def _depreciation(asset: Asset, finance: Finance, years: int) -> np.ndarray:
     """What is left on the books is written off as the asset's life or the horizon ends."""
     term, written_off = finance.depreciation_years or asset.life_years, np.zeros(years + 1)
-    for bought in range(0, years, asset.life_years):
-        end = min(bought + term, bought + asset.life_years, years)
+    for bought, until in asset.spells(years):
+        end = min(bought + term, bought + asset.life_years, until)
         written_off[bought + 1 : end + 1] += asset.price / term
         written_off[end] += asset.price * (1 - (end - bought) / term)
     return written_off

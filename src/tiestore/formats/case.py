@@ -25,8 +25,8 @@ from tiestore.formats.hours_table import read_hours, write_hours
 from tiestore.formats.profiles import clock_hours, hourly_profile
 from tiestore.formats.scales import scaled, unscaled
 from tiestore.schema.case_file import CaseFile
+from tiestore.schema.changes import with_changes
 from tiestore.schema.reading import read_yaml, validate
-from tiestore.schema.scenarios import with_changes
 from tiestore.schema.system import System
 
 if TYPE_CHECKING:
@@ -99,7 +99,14 @@ class Case:
     def _checked(self, source: Path | str) -> Case:
         if problem := self.system.size_problem(self.days.sizes["day"]) or self.series_problem():
             raise InputError(f"{source}: {problem}")
+        for year, stage in self.stage_cases().items() if self.is_history else ():
+            _check_grids(stage.system, f"{source}: horizon.stages.{year}")
+            stage._checked(f"{source}: horizon.stages.{year}")
         return self
+
+    def stage_cases(self) -> dict[int, Case]:
+        """By first year. Each runs the whole history, as its own system scales it."""
+        return {year: Case(own, self.days) for year, own in self.system.stage_systems().items()}
 
     def __repr__(self) -> str:
         sizes = self.days.sizes

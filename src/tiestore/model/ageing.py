@@ -7,6 +7,7 @@ from tiestore.model.assets import most_mwh
 from tiestore.model.builder import Builder
 from tiestore.model.storage import (
     annuities,
+    built_mwh,
     efficiency,
     gain_mw,
     installed_mwh,
@@ -14,7 +15,7 @@ from tiestore.model.storage import (
     salvage_prices,
 )
 from tiestore.model.terms import Terms
-from tiestore.schema.storage import Ageing
+from tiestore.schema.storage import Ageing, Storage
 
 _CALENDAR_PERIOD_H = 720
 _CALENDAR_EXPONENT = 0.8
@@ -26,22 +27,28 @@ def add_ageing(model: Builder) -> None:
 
     fade(y) = (8760·y/720)^0.8 · (β₁·mean energy + β₂·installed) + y·cycle fade a year
     capacity = installed − fade(ageing.year), and the fade over its life earns no salvage
+
+    With a table of retention, fade = (1 − retention(life))·built. A stage's capacity is that of its
+    vintages; see ``vintages``.
     """
     offers = [store.offer for store in model.stores]
-    rules = [each.ageing or _AGELESS for each in offers]
-    ages = model.by("store", (each.ageing is not None for each in offers))
+    rules = [each.wear or _AGELESS for each in offers]
+    ages = model.by("store", (each.wear is not None for each in offers))
     weight = model.given("weight")
     mean_stored = (model["energy"] * (weight / model.hours_a_year)).sum("hour")
     cycle_fade = (_add_cycle_fade(model, rules, ages) * weight).sum("hour")
+
+    lives = [each.life_years or model.system.economics.years for each in offers]
+    by_table = 1 - model.by("store", map(Storage.retention_at, offers, lives))
 
     def fade(years: xr.Variable) -> tuple[Terms, Terms]:
         """The part that each day causes, and the part that the size alone causes."""
         periods = (years * HOURS_A_YEAR / _CALENDAR_PERIOD_H) ** _CALENDAR_EXPONENT
         per_stored = periods * model.by("store", (rule.calendar_stored for rule in rules))
         per_installed = periods * model.by("store", (rule.calendar_installed for rule in rules))
-        return mean_stored * per_stored + cycle_fade * years, installed_mwh(model) * per_installed
+        by_size = installed_mwh(model) * per_installed + built_mwh(model) * by_table
+        return mean_stored * per_stored + cycle_fade * years, by_size
 
-    lives = [each.life_years or model.system.economics.years for each in offers]
     years = (
         life if rule.year is None else rule.year for life, rule in zip(lives, rules, strict=True)
     )
@@ -50,7 +57,8 @@ def add_ageing(model: Builder) -> None:
     model.require("ageing_day_fade", day_fade - by_day, "=", where=ages)
     by_size -= model.slack("fade_over", "store", where=ages)
     lost = day_fade.sum("day") + by_size
-    model.require("ageing_capacity", model["capacity"] + lost - installed_mwh(model), "=")
+    unaccounted = model["capacity"] + lost - installed_mwh(model)
+    model.require("ageing_capacity", unaccounted, "=", where=not model.formulation.by_vintage)
 
     # Implied by the rows above, but it is all that a day solved on its own knows of its capacity.
     own_loss = day_fade + by_size

@@ -50,6 +50,8 @@ class Formulation:
     reserves: bool = True
     sizing: bool = False
     """Candidates may be built, and load may be lost as the case allows."""
+    by_vintage: bool = False
+    """The sizes are what stands in one stage, and further rows tie them to its vintages."""
     idlers_stay_on: bool = True
     """In an LP, never stop a unit that can idle at 0 MW for nothing."""
 

@@ -31,6 +31,11 @@ _CURVE_SHARE = 0.1
 
 
 def to_linopy(case: Case) -> linopy.Model:
+    if case.system.horizon and case.is_history:
+        raise InputError(
+            "horizon: a model is written for one year alone. Remove `horizon`, or export the "
+            "stages with `tiestore export --pypsa`."
+        )
     if left_out := _left_out(case):
         log.warning("warning: the linopy model leaves out %s.", left_out)
     model = Translation.of(case).model

@@ -48,6 +48,7 @@ _HEADINGS = {
     "other_capex": "Other plant, over the baseline's",
     "saving_per_year": "Saving",
     "npv": "NPV",
+    "foresight_cost": "The bound's schedule, with foresight",
     "irr": "IRR",
     "npv_without_lost_load": "NPV without avoided lost load",
     "irr_without_lost_load": "IRR without avoided lost load",
@@ -61,7 +62,7 @@ _SUMS_OF_MONEY = {
     *("capex", "other_capex", "npv", "npv_without_lost_load", "equity_npv", "purchases"),
     *("other_purchases", "saving", "salvage", "residual_value", "net", "avoided_lost_load"),
     *("present_value", "operating_cash", "end_value", "loan", "interest", "repayment", "tax"),
-    *("equity", "depreciation"),
+    *("equity", "depreciation", "price"),
 }
 _UNITS = {"_per_mwh": "{}/MWh", "_mwh": "MWh", "_mw": "MW", "_mb": "MB", "_h": "h"}
 
@@ -159,6 +160,8 @@ def _cell(name: str, value: Any, cost_unit: float) -> str:
         or any(part in name for part in _SHARES)
     ):
         return f"{value:.1%}"
-    if name == "year" or abs(value) < 100:
-        return f"{value:.{4 if name == 'year' else 3}g}"
+    if name in ("year", "last_year"):
+        return f"{value:.0f}"
+    if abs(value) < 100:
+        return f"{value:.3g}"
     return f"{value:,.0f}"

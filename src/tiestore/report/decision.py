@@ -13,7 +13,8 @@ def room_title(answer: Answer) -> str:
     if not (decision and (room := decision.room)):
         return ""
     more = "less profit" if answer.evaluation.is_for_profit else "more"
-    title = f"Room to deviate, for at most {_money(room.extra_cost, answer)} a year {more}"
+    now = " in the first stage" * bool(answer.staging.stages)
+    title = f"Room to deviate{now}, for at most {_money(room.extra_cost, answer)} a year {more}"
     if isinstance(answer, Replayed):
         return f"{title} than foresight's best, {amount(room.energy_mwh.chosen)} MWh"
     return title
@@ -43,8 +44,10 @@ def saving_line(answer: Answer) -> list[str]:
         return []
     saving = f"no other sizes save more than {_money(decision.most_saving, answer)} a year"
     if decision.built_cost:
-        is_built = answer.sizes.storage_mwh or any(
-            size.count or size.power_mw for size in answer.sizes.candidates.values()
+        is_built = (
+            answer.staging.vintages
+            or answer.sizes.storage_mwh
+            or any(size.count or size.power_mw for size in answer.sizes.candidates.values())
         )
         what = "what is built" if is_built else "one module"
         saving += f", {share(decision.most_saving / decision.built_cost)} of the cost of {what}"

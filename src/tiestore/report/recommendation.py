@@ -17,9 +17,9 @@ from tiestore.report.standing import (
 )
 from tiestore.report.terminal import (
     approval_rows,
+    describe_built,
     describe_plan,
     describe_proof,
-    describe_sizes,
     files_line,
     rule_rows,
     section,
@@ -51,7 +51,7 @@ def describe_recommendation(
         if answer.operation.meets_rules
         else "NO SIZE that was replayed meets every rule. The nearest"
     )
-    lines = [_title(title, answer), *_decision_lines(answer), *describe_sizes(answer.sizes)]
+    lines = [_title(title, answer), *_decision_lines(answer), *describe_built(answer)]
     lines += [*_worth_lines(answer, financed), *_replay_lines(answer), *designs]
     if paper and paper.solved:
         lines += section(f"{PAPERS_METHOD}, run by the same operator", _paper_rows(paper, answer))
@@ -62,7 +62,7 @@ def describe_replay(answer: Replayed) -> str:
     """Of sizes that were given."""
     if not answer.solved:
         return "Nothing was replayed."
-    lines = [_title("These sizes, as replayed", answer), *describe_sizes(answer.sizes)]
+    lines = [_title("These sizes, as replayed", answer), *describe_built(answer)]
     return "\n".join(lines + _replay_lines(answer) + _note_lines(answer.notes))
 
 
@@ -91,7 +91,9 @@ def _replay_lines(answer: Replayed) -> list[str]:
     if excess := answer.operation.excess:
         lines += section("Where the distance to the bound lies", excess_by_line(excess))
         lines += section("The weeks that hold most of it", excess_by_week(excess))
-    lines += section("A year, as replayed", _lost_rows(answer) | approval_rows(answer))
+    first, year = next(iter(answer.stages.items()), (None, answer))
+    title = f"A year from {first}, as replayed" if first else "A year, as replayed"
+    lines += section(title, _lost_rows(year) | approval_rows(answer))
     lines += section("Sold a year", sale_rows(answer))
     lines += section("Obligations", obligation_rows(answer))
     rules = rule_rows(answer.evaluation)

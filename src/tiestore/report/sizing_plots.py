@@ -9,6 +9,7 @@ from tiestore.report import style
 from tiestore.report.sources import Sources
 from tiestore.report.trade import money_word
 from tiestore.results.answer import load_answer, sizing_proof
+from tiestore.results.plan import as_it_starts
 
 NO_SIZES = "The sizing has no solution."
 
@@ -63,7 +64,7 @@ def hourly_totals(sources: Sources) -> pd.DataFrame | None:
     plan = sources.plan()
     if not plan.solved:
         return None
-    case = sources.case()
+    case, plan = as_it_starts(sources.case(), plan)
     hours = plan.sizes.for_system(case.system).built_case(case).days.sum(["day", "region"])
     totals = plan.regions.drop(columns="region").groupby("time").sum()
     is_sold = plan.supplies["output_mw"] < 0

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from tiestore.report.decision import room_rows, room_title, saving_line
 from tiestore.report.numbers import amount, share
+from tiestore.report.stages import horizon_rows, schedule_rows, stage_rows
 from tiestore.report.trade import as_shown, money_word, obligation_rows, sale_rows
 from tiestore.results.answer import Answer, Optimised
 from tiestore.results.evaluation import CustomOutcome, Evaluation, RuleOutcome
@@ -146,6 +147,15 @@ def files_line(folder: Path | None) -> list[str]:
     return [f"Files   {folder}"] if folder else []
 
 
+def describe_built(answer: Answer) -> list[str]:
+    if not answer.staging.stages:
+        return describe_sizes(answer.sizes)
+    lines = section("Build schedule", schedule_rows(answer) or {"nothing": ""})
+    for year, stage in answer.stages.items():
+        lines += [f"  Note: from {year}, {warning}" for warning in size_warnings(stage.sizes)]
+    return lines + section("By stage", stage_rows(answer)) + section("In all", horizon_rows(answer))
+
+
 def describe_sizes(sizes: Sizes) -> list[str]:
     rows = {
         name: f"{amount(size.energy_mwh):>8} MWh {amount(size.power_mw):>8} MW  "
@@ -175,7 +185,7 @@ def _describe_sizes_and_costs(answer: Optimised) -> list[str]:
         .replace("co2", "CO2"): f"{amount(as_shown(cost, answer)):>16}"
         for kind, cost in costs.items()
     }
-    lines = describe_sizes(answer.sizes) + saving_line(answer)
+    lines = describe_built(answer) + saving_line(answer)
     lines += section(room_title(answer), room_rows(answer))
     title = f"{money_word(answer)} a year, in {answer.currency}, verified on the true cost curve"
     lines += section(title, rows) + section("Sold a year", sale_rows(answer))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from tiestore.report.excess import cost_name
 from tiestore.report.numbers import amount, money, rounded, share
+from tiestore.report.stages import later_words
 from tiestore.results.answer import Answer
 from tiestore.results.business_case import BusinessCase, Returns
 
@@ -18,14 +19,19 @@ def decision_words(answer: Answer) -> tuple[str, str]:
     """What to build and its price; then what it saves, why, and whether it pays."""
     worth, currency, sizes = answer.business_case, answer.currency, answer.sizes
     built = f"Build {amount(sizes.storage_mwh)} MWh of storage at {amount(sizes.storage_mw)} MW"
-    if not sizes.storage_mwh:
+    if answer.staging.stages:
+        first = answer.staging.stages[0].year
+        built = f"{built} in {first}" if sizes.storage_mwh else f"Build no storage in {first}"
+    later = f" {words}" if (words := later_words(answer)) else ""
+    if not answer.bought_mwh:
         return "Build no new storage.", _nothing_words(worth, currency) if worth else ""
     if worth is None:
-        return f"{built}.", ""
+        return f"{built}.{later}", ""
     saving, verb = worth.saving_per_year, "saves" if worth.saving_per_year >= 0 else "costs"
     if answer.evaluation.is_for_profit and saving >= 0:
         verb = "earns"
     words = f"Against building none, it {verb} {money(abs(saving), currency)} a year"
+    words += " on average" * (len(answer.staging.stages) > 1)
     words += f", above all {causes}." if (causes := main_causes(worth, currency)) else "."
     if other := worth.other_capex:
         price = money(abs(other), currency)
@@ -34,7 +40,8 @@ def decision_words(answer: Answer) -> tuple[str, str]:
             if other < 0
             else f" It goes with {price} more of other plant."
         )
-    return f"{built}, for {money(worth.capex, currency)}.", f"{words} {_verdict(worth, currency)}"
+    built += f", for {money(worth.capex, currency)}" * bool(sizes.storage_mwh)
+    return f"{built}.{later}", f"{words} {_verdict(worth, currency)}"
 
 
 def main_causes(worth: BusinessCase, currency: str) -> str:

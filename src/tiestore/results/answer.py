@@ -14,15 +14,17 @@ from tiestore.results.evaluation import Evaluation, Operation, Saving
 from tiestore.results.proof import SOLVED, Proof, Shortfall, Usage
 from tiestore.results.record import Record
 from tiestore.results.sizes import Sizes
+from tiestore.results.staging import Staging
 from tiestore.results.stored_sizes import read_sizes, stored_sizes
 
-_PARTS = ("proof", "bound_proof", "operation", "evaluation", "usage")
+_PARTS = ("proof", "bound_proof", "operation", "evaluation", "usage", "staging")
 
 
 class _Answer(Record):
     sizes: InstanceOf[Sizes] = Sizes()
     evaluation: Evaluation = Evaluation()
     usage: Usage = Usage()
+    staging: Staging = Staging()
     currency: str = ""
     hours: int | None = None
     years: float | None = None
@@ -39,6 +41,16 @@ class _Answer(Record):
             named = {**content["bound_sizes"], "approval": content.get("approval")}
             typed["bound_sizes"] = read_sizes(named, source)
         return super().read({**content, **typed}, source)
+
+    @property
+    def stages(self) -> dict[int, Self]:
+        """By first year; empty with no horizon."""
+        return {each.year: self.read(each.summary) for each in self.staging.stages}
+
+    @property
+    def bought_mwh(self) -> float:
+        """Of storage, in all stages."""
+        return (self.staging.schedule if self.staging.stages else self.sizes).storage_mwh
 
     @classmethod
     def load(cls, file: Path) -> Self:
@@ -95,6 +107,8 @@ class Replayed(_Answer):
     @property
     def lost_mwh_per_year(self) -> float:
         """With what sampled outages add."""
+        if stages := self.stages:
+            return sum(it.weight * stages[it.year].lost_mwh_per_year for it in self.staging.stages)
         lost_mwh, outages = self.evaluation.lost_mwh_per_year or 0.0, self.evaluation.outages
         return lost_mwh + (outages.added_lost_mwh_per_year if outages else 0.0)
 

@@ -9,7 +9,7 @@ UNSERVED = ("lost_load", "outages", "breaches")
 
 
 class Asset(Record):
-    """Bought on the first day, and again whenever its life ends."""
+    """Unless it is a vintage, it is bought on the first day, and again whenever its life ends."""
 
     name: str
     is_storage: bool
@@ -17,6 +17,17 @@ class Asset(Record):
     life_years: int
     salvage: float = 0.0
     """What it fetches at the end of its life."""
+    stands: tuple[int, int] | None = None
+    """A vintage's first year and the year after its last, counted from the first day."""
+
+    def spells(self, years: int) -> list[tuple[int, int]]:
+        """The same for each time that it is bought."""
+        firsts = range(0, years, self.life_years)
+        return (
+            [self.stands]
+            if self.stands
+            else [(it, min(it + self.life_years, years)) for it in firsts]
+        )
 
 
 class StorageYear(Record):
@@ -27,6 +38,12 @@ class StorageYear(Record):
     upkeep: float
     charging_cost: float | None
     earnings: float | None
+
+
+class StageLedger(Record):
+    years: int
+    running: dict[str, float]
+    storage: StorageYear
 
 
 class Ledger(Record):
@@ -43,6 +60,11 @@ class Ledger(Record):
     outage_cost_se: float
     missed_mwh: dict[str, float]
     storage: StorageYear
+    stages: list[StageLedger] = []
+    """With a horizon. The figures for a year above are then their weighted means."""
+
+    def spans(self, years: int) -> list[StageLedger]:
+        return self.stages or [StageLedger(years=years, running=self.running, storage=self.storage)]
 
 
 class Returns(Record):
@@ -55,7 +77,7 @@ class Returns(Record):
 
 class BusinessCase(Returns):
     capex: float
-    """The purchase price of the new storage."""
+    """The purchase price of the new storage, on the first day."""
     other_capex: float
     """What units, wind, PV and links cost to buy, over the baseline's. Negative if less."""
     saving_per_year: float

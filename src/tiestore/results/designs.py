@@ -12,7 +12,8 @@ from tiestore.results.investments import (
     storage_offers,
 )
 from tiestore.results.sizes import Sizes
-from tiestore.schema.designs import Design, NewStorage
+from tiestore.results.vintages import Vintages
+from tiestore.schema.designs import Design, NewStorage, Purchases
 from tiestore.schema.storage import Storage
 from tiestore.schema.system import System
 
@@ -21,7 +22,44 @@ _DURATION_TOLERANCE = 0.005
 
 
 def design_sizes(design: Design, system: System, source: str) -> Sizes:
-    """``source`` names the design in messages."""
+    """``source`` names the design in messages. One with ``stages`` gives a schedule."""
+    if design.stages is not None:
+        return _schedule(design, system, source)
+    return _bought(design, next(iter(system.stage_systems().values()), system), source)
+
+
+def _schedule(design: Design, system: System, source: str) -> Sizes:
+    if system.horizon is None:
+        raise InputError(f"{source}.stages: the study has no `horizon`. Add one, or remove this.")
+    vintages, wanted = Vintages.of(system), dict[Investment, Size]()
+    stages = {year: (it, f"{source}.stages.{year}") for year, it in (design.stages or {}).items()}
+    if any(getattr(design, key) for key in Purchases.model_fields):
+        if vintages.first in stages:
+            raise InputError(
+                f"{source}: both its own keys and stages.{vintages.first} say what is bought "
+                "first. Keep one."
+            )
+        stages[vintages.first] = design, source
+    for year, (purchases, where) in stages.items():
+        if year not in vintages.systems:
+            years = ", ".join(map(str, vintages.systems))
+            raise InputError(f"{where}: no stage starts then. Give one of {years}.")
+        free = vintages.systems[year].with_storage(
+            lambda _, offer: offer.model_copy(update={"min_modules": 0})
+        )
+        bought = _bought(purchases, free, where)
+        wanted |= {key._replace(vintage=year): size for key, size in bought.items()}
+    schedule = vintages.within_limits(wanted)
+    for key in wanted:
+        if Sizes(wanted).amount(key) > schedule.amount(key) * (1 + 1e-9):
+            raise InputError(
+                f"{stages[key.vintage or 0][1]}: with this, more of {key.label} would stand than "
+                "is on offer. Buy less, or raise its max_modules, max_units or max_mw."
+            )
+    return Sizes({**wanted, **schedule})
+
+
+def _bought(design: Purchases, system: System, source: str) -> Sizes:
     stores, offers = storage_offers(system), candidate_offers(system)
     built = {key: Size.of_storage(offer, offer.min_modules) for key, offer in stores.items()}
     for region, own in design.storage.items():
@@ -100,7 +138,7 @@ def _within_offer(offer: Storage, given: NewStorage, where: str) -> Size:
     return size
 
 
-def _candidates(design: Design) -> Iterator[tuple[str, Investment, float]]:
+def _candidates(design: Purchases) -> Iterator[tuple[str, Investment, float]]:
     for region, kinds in design.units.items():
         for name, count in kinds.items():
             yield f"units.{region}.{name}", Investment(Kind.UNITS, region, name), count

@@ -26,6 +26,7 @@ from tiestore.results.evaluation import (
     Evaluation,
     Operation,
 )
+from tiestore.results.project import Project
 from tiestore.results.proof import SOLVED, Proof
 from tiestore.results.shown import Shown
 from tiestore.results.sizes import Sizes
@@ -63,6 +64,8 @@ VALUE_COLUMNS = {
 }
 CURTAILMENT_RESERVE = "curtailment_reserve_down_mw"
 """A further column of ``regions``, only where curtailment counts as reserve."""
+STAGE = "stage"
+"""The first column of every table, only with a horizon: the stage's first year."""
 _ALWAYS_THERE = ("units", "regions", "links")
 
 
@@ -127,6 +130,31 @@ class Plan(Shown):
         return answer.operation if isinstance(answer := self.answer, Replayed) else None
 
     @property
+    def stages(self) -> dict[int, Plan]:
+        """By first year, each as a plan of all that stands in it. Empty with no horizon."""
+        staging = self.answer.staging
+        project = None
+        if staging.stages and self.case:
+            project = Project.of_result(self.case, staging, "summary.json")
+        return {each.year: self.stage(each.year, project) for each in staging.stages}
+
+    @property
+    def build_schedule(self) -> pd.DataFrame:
+        """A row for each vintage. Empty with no horizon."""
+        return self.answer.staging.schedule_table()
+
+    def stage(self, year: int, project: Project | None = None) -> Plan:
+        staging = self.answer.staging
+        summary = next(each.summary for each in staging.stages if each.year == year)
+        tables = {
+            name: table[table[STAGE] == year].drop(columns=STAGE).reset_index(drop=True)
+            for name in ITEM_COLUMNS
+            if STAGE in (table := getattr(self, name))
+        }
+        case = project.settled(year, staging.schedule)[0] if project else None
+        return Plan(summary, **tables, case=case)
+
+    @property
     def kind(self) -> str:
         return str(self.summary.get("dispatch", "days"))
 
@@ -166,5 +194,15 @@ class Plan(Shown):
         for name in ITEM_COLUMNS if plan.solved else ():
             path = folder / f"{name}.csv"
             if name in _ALWAYS_THERE or path.exists():
-                setattr(plan, name, read_saved_table(path, table_columns(kind, name), NAME_COLUMNS))
+                columns = [STAGE] * ("stages" in summary) + table_columns(kind, name)
+                setattr(plan, name, read_saved_table(path, columns, NAME_COLUMNS))
         return plan
+
+
+def as_it_starts(case: Case, plan: Plan) -> tuple[Case, Plan]:
+    """The first stage, for whatever shows one run of the history."""
+    if not (staging := plan.answer.staging).stages:
+        return case, plan
+    first = plan.stage(staging.stages[0].year, Project(case, staging.fade_tables))
+    assert first.case
+    return first.case, first

@@ -57,6 +57,14 @@ class Recommendation(Shown):
         return self.plan.operation
 
     @property
+    def stages(self) -> dict[int, Plan]:
+        return self.plan.stages
+
+    @property
+    def build_schedule(self) -> pd.DataFrame:
+        return self.plan.build_schedule
+
+    @property
     def business_case(self) -> BusinessCase | None:
         return self.answer.business_case
 

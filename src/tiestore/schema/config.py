@@ -119,10 +119,12 @@ class Config(Financing, System):
                     raise ValueError(
                         f"existing_capital[{index}].{key}: there is no {key} '{name}'. {fix}"
                     )
-        if self.finance and (self.finance.debt_years or 0) > self.economics.years:
+        if self.finance and (self.finance.debt_years or 0) > self.project_years:
+            key = "horizon.end" if self.horizon else "economics.years"
+            end = self.horizon.end if self.horizon else self.economics.years
             raise ValueError(
-                f"finance.debt_years is beyond economics.years ({self.economics.years}), where the "
-                "cash flows end. Lower it, or raise economics.years."
+                f"finance.debt_years is beyond {key} ({end}), where the cash flows end. Lower it, "
+                f"or raise {key}."
             )
         return self
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import TypeAdapter, WrapValidator
+from pydantic import Field, TypeAdapter, WrapValidator
 
 from tiestore.schema.base import Name, NonNegative, Section, Whole
 
@@ -25,8 +25,8 @@ def _read_storage(given: Any, handler: Any) -> Any:
     return _BY_TECHNOLOGY.validate_python(given) if is_named else NewStorage.model_validate(given)
 
 
-class Design(Section):
-    """Storage that it leaves out is at its `min_modules`, and other candidates are not built."""
+class Purchases(Section):
+    """What is bought at one time."""
 
     storage: dict[
         Name, Annotated[NewStorage | dict[Name, NewStorage], WrapValidator(_read_storage)]
@@ -40,3 +40,11 @@ class Design(Section):
     """Added PV, by region."""
     link_mw: dict[Name, NonNegative] = {}
     """Added MW, by link."""
+
+
+class Design(Purchases):
+    """Storage that it leaves out is at its `min_modules`, and other candidates are not built."""
+
+    stages: dict[Whole, Purchases] | None = Field(None, exclude_if=lambda given: given is None)
+    """With a `horizon`: what is bought as each stage starts, in the keys above. Without this, they
+    are bought in the first stage, and again as their lives end."""

@@ -38,5 +38,9 @@ class Economics(Section):
         years = (offer.life_years or self.years) * is_discounted
         return offer.salvage_per_mwh * (1 + self.discount_rate) ** -years
 
+    def left_by_table(self, offer: Storage, built_mwh: float) -> float:
+        """The MWh that `retention` leaves at the end of its life, with what exists."""
+        return offer.existing_mwh + built_mwh * offer.retention_at(offer.life_years or self.years)
+
     def yearly_per_mw(self, offer: Candidate) -> float:
         return offer.cost_per_mw * (self.annuity_over(offer.life_years) + offer.fixed_om_share)

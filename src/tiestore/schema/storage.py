@@ -1,8 +1,10 @@
 """Storage technologies and how they age."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+import numpy as np
+from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from tiestore.schema.base import (
     Count,
@@ -87,6 +89,12 @@ class Storage(Section):
     it to the start."""
     ageing: Ageing | None = Ageing()
     """`null` turns ageing off, as suits pumped hydro."""
+    retention: dict[Whole, Fraction] | None = Field(
+        None, min_length=1, max_length=200, exclude_if=lambda given: given is None
+    )
+    """In place of `ageing`: a vendor's table of the capacity left by age in years, such as
+    `{1: 0.95, 10: 0.8}`. It is linear from 1 at age 0, and flat after its last entry. Power, the
+    floor and existing storage do not fade by it."""
     existing_mwh: NonNegative = 0.0
     """Energy that is already built. It has no price, and modules come on top of it."""
     existing_mw: NonNegative | None = None
@@ -124,6 +132,15 @@ class Storage(Section):
         return (given[0], given[1]) if isinstance(given, list) else (given, given)
 
     @property
+    def wear(self) -> Ageing | None:
+        """The ageing that sets its capacity. A stage's storage has a table made from it instead."""
+        return None if self.retention else self.ageing
+
+    def retention_at(self, age: float) -> float:
+        table = {0: 1.0, **(self.retention or {})}
+        return float(np.interp(age, list(table), list(table.values())))
+
+    @property
     def has_free_duration(self) -> bool:
         return self.durations_h[0] < self.durations_h[1]
 
@@ -149,6 +166,33 @@ class Storage(Section):
     @property
     def series_by_key(self) -> dict[str, str]:
         return named_series(self, "inflow_mw")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _let_retention_replace_ageing(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("retention") is None:
+            return given
+        if given.get("ageing") is not None:
+            raise ValueError(
+                "it has both `retention` and `ageing`, and each says how it fades. Remove "
+                "`retention`, or set `ageing: null`."
+            )
+        return given | {"ageing": None}
+
+    @field_validator("retention")
+    @classmethod
+    def _check_retention(cls, table: dict[int, float] | None) -> dict[int, float] | None:
+        if table is None:
+            return None
+        if table.get(0, 1) != 1:
+            raise ValueError(f"new storage has all its capacity, not {table[0]:g}. Start at age 1.")
+        for (age, left), (later, then) in pairwise(ordered := sorted(table.items())):
+            if then > left:
+                raise ValueError(
+                    f"it rises from {left:g} at age {age} to {then:g} at age {later}, and "
+                    "capacity can only fall. Correct the table."
+                )
+        return dict(ordered)
 
     @model_validator(mode="after")
     def _check_flows(self) -> Self:

@@ -10,7 +10,7 @@ from pydantic import (
     model_validator,
 )
 
-from tiestore.errors import suggest
+from tiestore.errors import InputError, suggest
 from tiestore.schema.base import (
     Count,
     Fraction,
@@ -20,10 +20,12 @@ from tiestore.schema.base import (
     listed,
 )
 from tiestore.schema.economics import Economics
+from tiestore.schema.horizon import Horizon
 from tiestore.schema.link import Link
 from tiestore.schema.operator import Operator
 from tiestore.schema.outages import Standard
 from tiestore.schema.region import Region
+from tiestore.schema.stages import stage_system
 from tiestore.schema.storage import Storage
 from tiestore.schema.thermal import Thermal
 
@@ -106,6 +108,9 @@ class System(Section):
     """How much load a sizing may lose."""
     operator: Operator = Field(Operator(), exclude_if=lambda given: given == Operator())
     """How a replay is run."""
+    horizon: Horizon | None = Field(None, exclude_if=lambda given: given is None)
+    """The years in which a sizing may build; see [Stages](../explanation/stages.md). If left out,
+    all is built on the first day."""
     extra_functionality: Annotated[Any, PlainValidator(_functionality)] = Field(
         None, exclude_if=lambda given: given is None
     )
@@ -125,6 +130,24 @@ class System(Section):
         sections = {key: getattr(self, key) for key in System.model_fields}
         return System(**sections | {"reliability": standard})
 
+    def without_horizon(self) -> Self:
+        return self.model_copy(update={"horizon": None})
+
+    def stage_systems(self) -> dict[int, "System"]:
+        """By first year, each with its changes made and no horizon. Empty if there is none."""
+        if self.horizon is None:
+            return {}
+        study = self.without_horizon().system()
+        return {year: stage_system(study, year, own) for year, own in self.horizon.stages.items()}
+
+    @property
+    def stage_count(self) -> int:
+        return len(self.horizon.stages) if self.horizon else 1
+
+    @property
+    def project_years(self) -> int:
+        return self.horizon.end - self.horizon.start if self.horizon else self.economics.years
+
     @property
     def minds_curtailment(self) -> bool:
         limits = (region.rules.max_curtailed_share for region in self.regions.values())
@@ -139,7 +162,8 @@ class System(Section):
         outages += [offer.outage for region in regions for offer in region.technologies]
         outages += [link.outage for link in self.links]
         outages += [each.outage for region in regions for each in (*region.fixed, *region.market)]
-        return any(each and each.rate > 0 for each in outages)
+        later = (stage.has_outages for stage in self.stage_systems().values())
+        return any(each and each.rate > 0 for each in outages) or any(later)
 
     @property
     def has_obligations(self) -> bool:
@@ -163,12 +187,21 @@ class System(Section):
     def series_of(self, region: str) -> dict[str, str]:
         """By the whole key that names each. A link's are those of its `from` region."""
         own = self.regions[region].series_by_key
-        return {f"regions.{region}.{key}": series for key, series in own.items()} | {
-            f"links[{index}].{key}": series
-            for index, link in enumerate(self.links)
-            for key, series in link.series_by_key.items()
-            if link.source == region
-        }
+        return (
+            {f"regions.{region}.{key}": series for key, series in own.items()}
+            | {
+                f"links[{index}].{key}": series
+                for index, link in enumerate(self.links)
+                for key, series in link.series_by_key.items()
+                if link.source == region
+            }
+            | {
+                f"horizon.stages.{year}: {key}": series
+                for year, stage in self.stage_systems().items()
+                for key, series in stage.series_of(region).items()
+                if series not in own.values()
+            }
+        )
 
     def size_problem(self, days: int) -> str | None:
         """Why a model of this many days is too large to build, if it is."""
@@ -231,6 +264,10 @@ class System(Section):
             _check_unique(f"regions.{name}: fixed, hydro, market and sales", traded)
             for offer in region.technologies:
                 self._check_storage(f"regions.{name}.{region.storage_key(offer)}", offer)
+        try:
+            self.stage_systems()
+        except InputError as error:
+            raise ValueError(str(error)) from None
         return self
 
     def _check_link(self, key: str, link: Link) -> None:
@@ -259,6 +296,11 @@ class System(Section):
         if storage.ageing and (storage.ageing.year or 0) > life_years:
             life = "life_years" if storage.life_years else "economics.years"
             raise ValueError(f"{key}.ageing.year is after {life} ({life_years}). Lower it.")
+        if (left := storage.retention_at(life_years)) < storage.min_level:
+            raise ValueError(
+                f"{key}.retention leaves {left:g} after its life of {life_years} years, which is "
+                f"under min_level ({storage.min_level:g}). Shorten life_years, or lower min_level."
+            )
 
 
 def _check_unique(key: str, names: list[str]) -> None:

@@ -36,6 +36,7 @@ def without_history_keys(system: System) -> System:
             "links": [_reset(link, _OF_LINKS) for link in system.links],
             "reliability": Standard(),
             "operator": Operator(),
+            "horizon": None,
         }
     )
 
@@ -44,6 +45,7 @@ def keys_for_history_only(system: System) -> list[str]:
     """Those that are set, each named once."""
     regions = system.regions.values()
     parts: list[tuple[Section, tuple[str, ...]]] = [
+        (system, ("horizon",)),
         (system.economics, _OF_ECONOMICS),
         (system.reliability, tuple(Standard.model_fields)),
         *((region, _OF_REGIONS) for region in regions),

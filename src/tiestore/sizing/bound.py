@@ -1,60 +1,78 @@
 """The cheapest sizes over every hour of history, with a bound that no operator can beat."""
 
+from __future__ import annotations
+
 import logging
 import time
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tiestore.errors import VerificationError
 from tiestore.formats.case import Case
 from tiestore.model import custom
+from tiestore.model.vintages import VINTAGES, schedule_of
 from tiestore.progress import heartbeat, peak_memory_mb
 from tiestore.results.answer import Optimised
-from tiestore.results.evaluation import Evaluation, RuleOutcome, SampledOutages
+from tiestore.results.evaluation import Evaluation
+from tiestore.results.investments import Size, candidate_offers, storage_offers
 from tiestore.results.plan import Plan
+from tiestore.results.project import Project
 from tiestore.results.proof import Decision, Proof, Shortfall, Usage
+from tiestore.results.sizes import Sizes
+from tiestore.results.staging import BuiltOnce
+from tiestore.schema.system import System
 from tiestore.sizing.benders.fitting import branch_on_directions, fit_one_way, try_building_nothing
 from tiestore.sizing.benders.found import Found
 from tiestore.sizing.benders.integer import branch_and_bound
 from tiestore.sizing.benders.master import SharedCuts
+from tiestore.sizing.benders.once import built_once
 from tiestore.sizing.benders.room import room_to_deviate
 from tiestore.sizing.benders.search import BendersSearch, Checks
 from tiestore.sizing.benders.tolerances import Tolerances
+from tiestore.sizing.dispatch import Dispatch, horizon_plan
+from tiestore.sizing.fade_tables import fade_tables, first_pass_case
 from tiestore.sizing.notes import (
-    UNSETTLED_PRICES,
     advice,
     gap_base_note,
-    outage_notes,
     sizing_notes,
 )
-from tiestore.sizing.problem import exact_cost
+from tiestore.sizing.problem import check_history
 from tiestore.sizing.searches import Searches, workers
 from tiestore.solve.backends.engine import check_solver
 from tiestore.solve.backends.outcome import Stop
 from tiestore.solve.layout import Layout
-from tiestore.solve.prices import hourly_prices, rule_prices
 from tiestore.solve.proof import claims
 from tiestore.solve.shortfalls import custom_shortfalls
-from tiestore.solve.tables import to_plan
+from tiestore.solve.stacked import stages_of
 from tiestore.solve.tolerances import HULL_SHARE
-from tiestore.verify import verify
-from tiestore.verify.stamp import with_verified_figures
+
+if TYPE_CHECKING:
+    from tiestore.sizing.outages import Outages
 
 log = logging.getLogger(__name__)
+_UNPROVEN = Proof(status="feasible")
 
 
-def size_history(case: Case, out: Path | None = None, with_room: bool = True) -> Plan:
-    """The room to deviate takes a few more trials, so a caller may do without it."""
+def size_history(
+    case: Case, out: Path | None = None, with_room: bool = True, project: Project | None = None
+) -> Plan:
+    """The room to deviate and building once take more trials, so a caller may do without them.
+
+    ``project`` stands in for the one that the case's horizon gives.
+    """
     check_solver(case.system.solver)
     settings, started, cpu_started = case.system.solver, time.monotonic(), time.process_time()
+    if case.system.horizon and not project:
+        project = project_of(case)
     with workers(case) as pool:
-        sizing = _Sizing(case, Searches(case, pool), with_room)
+        sizing = _Sizing(case, Searches(case, pool, project), with_room)
         log.info(
-            "Sizing on %s hours with %d thread(s), to a gap of %g%%",
+            "Sizing on %s hours%s with %d thread(s), to a gap of %g%%",
             f"{case.days.sizes['hour']:,}",
+            f" in each of {len(project.ends)} stage(s)" if project else "",
             settings.threads,
             100 * settings.gap,
         )
@@ -71,6 +89,15 @@ def size_history(case: Case, out: Path | None = None, with_room: bool = True) ->
     return plan
 
 
+def project_of(case: Case) -> Project:
+    """Where storage has ``ageing``, a first pass finds how it is used."""
+    check_history(case)
+    if (trial := first_pass_case(case)) is None:
+        return Project(case)
+    log.info("A first pass, to find how fast the storage ages")
+    return Project(case, fade_tables(case, size_history(trial, with_room=False)))
+
+
 @dataclass(frozen=True)
 class _Sized:
     """What is left of a search that found a schedule, once its memory is freed."""
@@ -81,6 +108,7 @@ class _Sized:
     found: Found
     untouched_cost: float
     decision: Decision
+    built_once: BuiltOnce | None
 
 
 class _Sizing:
@@ -89,19 +117,21 @@ class _Sizing:
         self.gap, self.found, self.with_room = case.system.solver.gap, Found(), with_room
 
     def run(self) -> Plan:
-        searches, start, largest = self.searches, None, None
+        searches, start, beyond_reach = self.searches, None, []
         kept: _Sized | None = None
+        largest: list[tuple[int, Outages, np.ndarray]] = []
         while not searches.engine.must_stop:
             found = self.found
             self.found = Found(bound=found.bound, untightened_bound=found.untightened_bound)
             search = searches.start(self.found, start)
             layout = search.timeline.layout
             if self.outages and not kept:
-                largest = _largest(search)
-                if largest is not None and not self.outages.is_in_reach(largest):
-                    if self.outages.draws_more(largest, built_cost=0.0):
-                        self.found = Found()
-                        continue
+                largest = _largest(searches, search)
+                beyond_reach = [each for each in largest if not each[1].is_in_reach(each[2])]
+                if [own for _, own, point in beyond_reach if own.draws_more(point, built_cost=0.0)]:
+                    self.found = Found()
+                    continue
+                if beyond_reach:
                     self.found.bound = np.inf
                     break
             voids = partial(self._is_void, search.wanted, None if kept else search.more)
@@ -114,7 +144,9 @@ class _Sizing:
             ):
                 step(search)
             nearest = None if self.found.schedule or search.is_void else _nearest_if_barred(search)
-            if nearest is not None and (barred := custom_shortfalls(layout, nearest)):
+            if nearest is not None and (
+                barred := searches.of_stages(custom_shortfalls, layout, nearest)
+            ):
                 # The diagnosis below knows of no outages, so it would find nothing wrong.
                 return self._no_plan(barred)
             start, is_last = (
@@ -127,8 +159,14 @@ class _Sizing:
                 break
         if kept:
             return self._plan(kept)
-        if self.outages and largest is not None and self.found.bound == np.inf:
-            return self._no_plan(self.outages.shortfalls(largest))
+        if largest and self.found.bound == np.inf:
+            return self._no_plan(
+                [
+                    searches.placed(each, year)
+                    for year, outages, point in beyond_reach or largest
+                    for each in outages.shortfalls(point)
+                ]
+            )
         is_late = searches.engine.must_stop or Stop.TIME in searches.engine.setbacks
         return self._no_plan([] if is_late else searches.shortfalls)
 
@@ -138,7 +176,8 @@ class _Sizing:
         has_more_lines = self.searches.adds_lines(timeline.layout, solution)
         if cuts and self.outages and not self.found.schedule:
             own = solution[timeline.reduced.columns]
-            if self.outages.draws_more(cuts.point(own[timeline.shared]), wanted.built(own)):
+            points = zip(self.outages, cuts.points(own[timeline.shared]), strict=True)
+            if [each for each, point in points if each.draws_more(point, wanted.built(own))]:
                 # A bound holds only for the samples that gave it.
                 self.found = Found()
                 return True
@@ -168,55 +207,47 @@ class _Sizing:
             room=room_to_deviate(search) if is_last and self.with_room else None,
         )
         solution = timeline.reduced.restored(schedule.solution)
-        return _Sized(timeline.layout, solution, self.found, timeline.untouched_cost, decision)
+        project = self.searches.project
+        once = (
+            built_once(search, project.vintages) if project and is_last and self.with_room else None
+        )
+        return _Sized(
+            timeline.layout, solution, self.found, timeline.untouched_cost, decision, once
+        )
 
     def _no_plan(self, shortfalls: list[Shortfall]) -> Plan:
-        answer = self._answer(self._proof(np.inf, np.inf if shortfalls else self.found.bound, 0.0))
+        proof = self._proof(np.inf, np.inf if shortfalls else self.found.bound, 0.0)
+        answer = self._answer(proof, self.case)
         answer = answer.changed(shortfalls=shortfalls) if shortfalls else answer
         return Plan(answer.stored(), case=self.case)
 
     def _plan(self, sized: _Sized) -> Plan:
         layout, solution, found = sized.layout, sized.solution, sized.found
         assert found.schedule
-        objective, prices = exact_cost(layout, solution), found.schedule.row_prices
-        hourly = None if prices is None else hourly_prices(layout, prices)
-        unproven = self._answer(Proof(status="feasible"))
-        plan = to_plan(layout, solution, unproven, hourly)
-        answer = plan.optimised
-        evaluation, notes = answer.evaluation, answer.notes
-        if self.outages:
-            outages = self._sampled_outages(plan, found)
-            objective -= layout.coefficients(layout.model.costs["outages"]) @ solution
-            objective += outages.beyond_dispatch_mwh_per_year * self.outages.price
-            evaluation = evaluation.changed(outages=outages)
-            notes = notes + outage_notes(outages, answer.currency)
+        project, stages = self.searches.project, stages_of(layout)
+        cases: list[tuple[Case, Sizes | None]] = [(self.case, None)]
+        if project:
+            values = stages[0].layout.values(solution[stages[0].columns])
+            schedule = schedule_of(project.vintages, *(values[name].values for name in VINTAGES))
+            cases = [project.settled(year, schedule) for year in project.ends]
+        counted = self.searches.by_stage.values()
+        dispatches = [
+            Dispatch.of(case, sizes, stage, solution, found, outages, self._answer(_UNPROVEN, case))
+            for (case, sizes), stage, outages in zip(cases, stages, counted, strict=True)
+        ]
+        objective = sum(
+            stage.weight * it.cost for stage, it in zip(stages, dispatches, strict=True)
+        )
         bound = max(found.best_bound, self.found.best_bound)
         turnover = float(np.abs(layout.program.cost) @ np.abs(solution))
         at_stake = max(abs(objective - sized.untouched_cost), sized.decision.built_cost)
         proof = self._proof(objective, bound, turnover, at_stake).changed(decision=sized.decision)
-        if proof.gap_base:
-            notes = [*notes, gap_base_note(proof.gap_base, answer.currency)]
-
-        by_rule = {} if prices is None else rule_prices(layout, prices)
-        priced = [RuleOutcome(key=key, **price) for key, price in by_rule.items()]
-        answer = answer.changed(proof=proof, evaluation=evaluation, notes=notes)
-        plan = plan.with_answer(answer.changed(evaluation=evaluation.changed(rules=priced)))
-        try:
-            return with_verified_figures(self.case, plan, by_rule)
-        except VerificationError:
-            # The cuts that gave the prices may know too little. Any other fault is raised again.
-            plan = plan.with_answer(answer.changed(notes=[*notes, UNSETTLED_PRICES]))
-            return with_verified_figures(self.case, replace(plan, prices=plan.prices[:0]))
-
-    def _sampled_outages(self, plan: Plan, found: Found) -> SampledOutages:
-        assert self.outages
-        verdict, sizes = verify(self.case, plan), plan.sizes.for_system(self.case.system)
-        if verdict.capacity_by_technology_mwh:
-            sizes = sizes.with_capacity(verdict.capacity_by_technology_mwh)
-        beyond_mwh = self.outages.beyond(sizes, verdict.lost_mwh_per_year)
-        return self.outages.checked_afresh(sizes).changed(
-            beyond_dispatch_mwh_per_year=beyond_mwh, bound_for_lole=found.untightened_bound
-        )
+        currency = self.case.system.economics.currency
+        notes = [gap_base_note(proof.gap_base, currency)] if proof.gap_base else []
+        if not project:
+            return dispatches[0].verified(proof, notes)
+        answer = self._answer(proof, self.case).changed(notes=notes)
+        return horizon_plan(project, schedule, dispatches, answer, sized.built_once)
 
     def _proof(self, objective: float, bound: float, turnover: float, at_stake: float = 0) -> Proof:
         engine, continuous = self.searches.engine, self.found.bound
@@ -229,25 +260,40 @@ class _Sizing:
         hint = advice(self.case, proof.stopped_by, has_plan=objective < np.inf)
         return proof.changed(advice=hint) if hint else proof
 
-    def _answer(self, proof: Proof) -> Optimised:
+    def _answer(self, proof: Proof, case: Case) -> Optimised:
         return Optimised(
             dispatch="bound",
             proof=proof,
             evaluation=Evaluation(true_cost=None, costs={}, lost_mwh_per_year=None),
             hours=self.case.days.sizes["hour"],
             currency=self.case.system.economics.currency,
-            notes=sizing_notes(self.case),
+            notes=sizing_notes(case),
             discounts_salvage=True,
         )
 
 
-def _largest(search: BendersSearch) -> np.ndarray | None:
-    """The shared cuts' point with all that is on offer built, and the least fade."""
-    benders = search.benders
+def _largest(searches: Searches, search: BendersSearch) -> list[tuple[int, Outages, np.ndarray]]:
+    """For each stage with outages: its point with all on offer built, and the least fade."""
+    counted, benders = [(y, it) for y, it in searches.by_stage.items() if it], search.benders
+    if searches.project:
+        return [(year, it, it.sample.point(_all_built(it.case.system))) for year, it in counted]
     point = benders.master.any_point(search.box(benders.master.full_box[1][benders.sizes]))
     if point is None or not search.more:
-        return None
-    return search.more.point(point[: len(search.timeline.shared)])
+        return []
+    (year, outages), (largest,) = (
+        counted[0],
+        search.more.points(point[: len(search.timeline.shared)]),
+    )
+    return [(year, outages, largest)]
+
+
+def _all_built(system: System) -> Sizes:
+    built = {key: offer.size(offer.most) for key, offer in candidate_offers(system).items()}
+    for key, offer in storage_offers(system).items():
+        size = Size.of_storage(offer, offer.max_modules)
+        left_mwh = system.economics.left_by_table(offer, size.energy_mwh)
+        built[key] = replace(size, capacity_left_mwh=left_mwh)
+    return Sizes.of(system, built)
 
 
 def _nearest_if_barred(search: BendersSearch) -> np.ndarray | None:

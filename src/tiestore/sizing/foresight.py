@@ -39,8 +39,9 @@ def cost_at(case: Case, choices: Sequence[Sizes], outage_samples: int = 0) -> li
             while search is None or (result := _cost(searches, search, sizes, choices)) is None:
                 search = searches.start(with_outages=False, sizes=sizes)
             results.append(result)
-    if not (outages := searches.outages):
+    if not searches.outages:
         return results
+    (outages,) = searches.outages
     outages.draw(outage_samples)
     added_mwh = (outages.at_sizes(sizes).added_lost_mwh_per_year for sizes in choices)
     return [

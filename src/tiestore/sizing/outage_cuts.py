@@ -1,5 +1,8 @@
 """The cuts from sampled outages, in the columns that all blocks share."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 
 from tiestore.adequacy.system import Measure
@@ -9,6 +12,7 @@ from tiestore.model.terms import Terms
 from tiestore.results.investments import storage_offers
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.outages import Outages
+from tiestore.solve.stacked import Stage
 
 _CAP_TOLERANCE, _FINAL_CAP_TOLERANCE = 5e-3, 1e-7
 # The cost counts whatever the cuts miss, so they only have to keep the search on its way.
@@ -17,11 +21,44 @@ _WHOLE = 1e-6
 
 
 class OutageCuts:
-    def __init__(self, outages: Outages, timeline: Timeline) -> None:
-        self.outages, self.timeline = outages, timeline
-        layout = timeline.layout
+    """Of every stage that counts outages; the others have None."""
+
+    def __init__(self, outages: Sequence[Outages | None], timeline: Timeline) -> None:
+        pairs = zip(outages, timeline.stages, strict=True)
+        self._stages = [_StageCuts(own, timeline, stage) for own, stage in pairs if own]
+        self._rows: list[tuple[np.ndarray, float]] = []
+        self._counts = [0] * len(self._stages)
+
+    def points(self, shared: np.ndarray) -> list[np.ndarray]:
+        return [each.point(shared) for each in self._stages]
+
+    def rows(self, first: int) -> list[tuple[np.ndarray, float]]:
+        for number, each in enumerate(self._stages):
+            self._rows += (new := each.rows(self._counts[number]))
+            self._counts[number] += len(new)
+        return self._rows[first:]
+
+    def limit(self, upper: np.ndarray) -> None:
+        for each in self._stages:
+            each.limit(upper)
+
+    def accepts(self, shared: np.ndarray, is_final: bool) -> bool:
+        return not [each for each in self._stages if not each.accepts(shared, is_final)]
+
+    def mend(self, solution: np.ndarray) -> None:
+        for each in self._stages:
+            each.mend(solution)
+
+    def tighten(self, shared: np.ndarray, slack: float) -> bool:
+        return bool([each for each in self._stages if each.tighten(shared, slack)])
+
+
+class _StageCuts:
+    def __init__(self, outages: Outages, timeline: Timeline, stage: Stage) -> None:
+        self.outages, self.timeline, self.stage = outages, timeline, stage
+        layout, self._of = stage.layout, partial(timeline.of_stage, stage)
         self.to_point = np.array([self._row(self._size(key)) for key in outages.intact.keys])
-        self.loss = int(np.searchsorted(timeline.shared, timeline.of("outage_loss"))[0])
+        self.loss = int(np.searchsorted(timeline.shared, self._of("outage_loss"))[0])
         self.per_unit_mwh = layout.unit_mw * layout.model.hours_a_year
 
     def point(self, shared: np.ndarray) -> np.ndarray:
@@ -57,9 +94,9 @@ class OutageCuts:
         if not outages.price:
             return
         loss = outages.least_loss(self.point(solution[timeline.shared])) / self.per_unit_mwh
-        lost = solution[timeline.of("lost")].sum() / timeline.hours
-        solution[timeline.of("outage_loss")] = loss
-        solution[timeline.of("outage_beyond")] = max(loss - lost * outages.may_overlap, 0)
+        lost = solution[self._of("lost")].sum() / timeline.stage_hours
+        solution[self._of("outage_loss")] = loss
+        solution[self._of("outage_beyond")] = max(loss - lost * outages.may_overlap, 0)
 
     def tighten(self, shared: np.ndarray, slack: float) -> bool:
         point, one_more = self._rounded_up(shared)
@@ -76,7 +113,7 @@ class OutageCuts:
             own = [place for place, key in enumerate(keys) if key.of == kind]
             point[own] = np.arange(len(own)) < point[own].sum() - _WHOLE
             one_more += [each[place] for place in own if not point[place]][:1]
-        model = self.timeline.layout.model
+        model = self.stage.layout.model
         for store, offer in storage_offers(model.system).items():
             modules = self._row(slots(model)[store].of(model, model["modules"])) @ shared
             module = offer.module_mwh * (
@@ -89,11 +126,10 @@ class OutageCuts:
         return point, one_more
 
     def _row(self, terms: Terms) -> np.ndarray:
-        timeline = self.timeline
-        return timeline.layout.coefficients(terms)[timeline.reduced.columns[timeline.shared]]
+        return self.timeline.on_shared(self.stage, terms)
 
     def _size(self, measure: Measure) -> Terms:
-        model, key = self.timeline.layout.model, measure.of
+        model, key = self.stage.layout.model, measure.of
         if isinstance(key, str):
             return Terms()
         size = model[AMOUNTS[key.kind]]

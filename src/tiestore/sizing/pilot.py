@@ -9,6 +9,8 @@ import numpy as np
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
+from tiestore.model.builder import Line
+from tiestore.results.project import Project
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.bands import Bands
 from tiestore.sizing.benders.chain import Chain
@@ -16,36 +18,35 @@ from tiestore.sizing.benders.iterate import Start
 from tiestore.sizing.benders.iteration import Benders
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.sizing.benders.tolerances import Tolerances
-from tiestore.sizing.problem import ROUGH_DEEP_CURVE, first_guess, first_penalty, history_layout
+from tiestore.sizing.problem import (
+    ROUGH_DEEP_CURVE,
+    first_guess,
+    first_penalty,
+    history_layout,
+    horizon_layout,
+)
 from tiestore.solve.backends.engine import Engine
 
 
-def pilot_start(history: Timeline, engine: Engine, pool: Executor) -> Start:
+def pilot_start(
+    history: Timeline, project: Project | None, engine: Engine, pool: Executor
+) -> Start:
     """Nothing of it enters the bound, so it may be as wrong as it likes."""
     guess, trust_region = first_guess(history)
     if (
-        history.hours < tuning.PILOT_SAVING * tuning.PILOT_SPELL_H * tuning.PILOT_SPELLS
+        history.stage_hours < tuning.PILOT_SAVING * tuning.PILOT_SPELL_H * tuning.PILOT_SPELLS
         or history.is_on_loss.all()
     ):
         return Start(guess, trust_region)
-    case = history.layout.model.case
-    firsts = 24 * np.linspace(0, history.hours // 24, tuning.PILOT_SPELLS, endpoint=False).astype(
-        int
-    )
-    days = case.days.isel(hour=(firsts[:, None] + np.arange(tuning.PILOT_SPELL_H)).ravel())
-    hours = days.sizes["hour"]
-    days = days.assign(weight=("day", [HOURS_A_YEAR / hours])).assign_coords(
-        hour=np.arange(hours), gap_h=("hour", np.zeros(hours))
-    )
-    few = Case(
-        case.system.changed(solver={"gap": 10 * tuning.PILOT_GAP}), days
-    ).without_functionality()
+    terms = frozenset[Line](), (), ROUGH_DEEP_CURVE, history.layout.unit_mw
     timeline = Timeline(
-        history_layout(few, frozenset(), (), ROUGH_DEEP_CURVE, history.layout.unit_mw)
+        horizon_layout(project.changed(lambda _, case: _few_days(case)), *terms)
+        if project
+        else history_layout(_few_days(history.layout.model.case), *terms)
     )
     timeline.set_penalty(first_penalty(timeline))
     own_engine = Engine(engine.settings, engine.keeping(1 - tuning.PILOT_TIME_SHARE).deadline)
-    chain = Chain(timeline, np.arange(0, hours, tuning.PILOT_SPELL_H), Bands(timeline))
+    chain = Chain(timeline, np.arange(0, timeline.hours, tuning.PILOT_SPELL_H), Bands(timeline))
     benders, start = Benders(chain, own_engine, pool, None), Start(guess, trust_region)
     benders.begin(start)
     wanted = Tolerances(timeline, tuning.PILOT_GAP, 0.0)
@@ -54,10 +55,25 @@ def pilot_start(history: Timeline, engine: Engine, pool: Executor) -> Start:
         return start
     sizes = iterate.point[benders.sizes]
     benders.master.solve(benders.master.full_box)
-    # The whole history's rows start with the same ones.
-    count = len(timeline.yearly)
-    scales = timeline.row_scale[timeline.yearly] / history.row_scale[history.yearly[:count]]
+    # In each stage, the whole history's rows start with the same ones.
+    own = timeline.yearly_stage
+    at = (
+        np.searchsorted(history.yearly_stage, own) + np.arange(len(own)) - np.searchsorted(own, own)
+    )
+    scales = timeline.row_scale[timeline.yearly] / history.row_scale[history.yearly[at]]
     prices, totals = np.zeros((2, len(history.yearly)))
-    prices[:count] = benders.master.yearly_prices() * scales
-    totals[:count] = iterate.taken.sum(axis=0) / scales
+    prices[at] = benders.master.yearly_prices() * scales
+    totals[at] = iterate.taken.sum(axis=0) / scales
     return start.near(sizes, prices, totals)
+
+
+def _few_days(case: Case) -> Case:
+    whole_days = case.days.sizes["hour"] // 24
+    firsts = 24 * np.linspace(0, whole_days, tuning.PILOT_SPELLS, endpoint=False).astype(int)
+    days = case.days.isel(hour=(firsts[:, None] + np.arange(tuning.PILOT_SPELL_H)).ravel())
+    hours = days.sizes["hour"]
+    days = days.assign(weight=("day", [HOURS_A_YEAR / hours])).assign_coords(
+        hour=np.arange(hours), gap_h=("hour", np.zeros(hours))
+    )
+    rough = case.system.changed(solver={"gap": 10 * tuning.PILOT_GAP})
+    return Case(rough, days).without_functionality()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,9 +15,12 @@ from threadpoolctl import threadpool_limits
 
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.model.builder import Line
+from tiestore.model.builder import Family, Line
+from tiestore.model.vintages import VINTAGES
+from tiestore.results.project import Project
 from tiestore.results.proof import Shortfall
 from tiestore.results.sizes import Sizes
+from tiestore.schema.outages import NO_FREQUENCY_LIMITS
 from tiestore.sizing.benders.found import Found
 from tiestore.sizing.benders.iterate import Start
 from tiestore.sizing.benders.search import BendersSearch, Checks
@@ -29,12 +32,14 @@ from tiestore.sizing.problem import (
     first_guess,
     first_penalty,
     history_layout,
+    horizon_layout,
     size_columns,
 )
 from tiestore.solve.backends.engine import Engine
 from tiestore.solve.layout import Layout
 from tiestore.solve.lazy import lines_to_add
 from tiestore.solve.shortfalls import price_shortfalls, shortfalls
+from tiestore.solve.stacked import stages_of
 from tiestore.solve.tolerances import FEASIBLE
 
 if TYPE_CHECKING:
@@ -58,15 +63,23 @@ def time_limit_s(case: Case) -> float:
     """The user's, or else one that grows with the work."""
     system = case.system
     has_outages = system.has_outages and system.reliability.size_with_outages
-    years = case.days.sizes["hour"] / HOURS_A_YEAR
+    years = case.days.sizes["hour"] / HOURS_A_YEAR * system.stage_count
     return system.solver.sizing_limit_s(years, len(system.regions), has_outages)
 
 
 class Searches:
-    def __init__(self, case: Case, pool: Executor) -> None:
+    """Of a case with no horizon, or else of its ``project``."""
+
+    def __init__(self, case: Case, pool: Executor, project: Project | None = None) -> None:
         check_history(case)
-        self.pool, self.outages = pool, counted_outages(case)
-        self.case = self.outages.dispatched if self.outages else case
+        self.case, self.pool, self.project, self._project = case, pool, project, project
+        stages = project.cases if project else {0: case}
+        self.by_stage = {year: counted_outages(own) for year, own in stages.items()}
+        self.outages = [each for each in self.by_stage.values() if each]
+        if project and self.outages:
+            self._project = project.changed(self._dispatched)
+        elif self.outages:
+            self.case = self.outages[0].dispatched
         # Each block gets one thread, and is an LP, which always goes to HiGHS.
         self.engine = Engine.start(
             case.system.solver.model_copy(update={"threads": 1, "time_limit_s": time_limit_s(case)})
@@ -82,23 +95,25 @@ class Searches:
         sizes: Sizes | None = None,
     ) -> BendersSearch:
         """``sizes`` are the first to try."""
-        outages = self.outages if with_outages else None
-        families = [outages.add_family] if outages else []
-        timeline = Timeline(history_layout(self.case, self.lines, families, self.deep_tolerance))
+        outages = [each if with_outages else None for each in self.by_stage.values()]
+        families = [[each.add_family] if each else [] for each in outages]
+        timeline = Timeline(self._layout(self.lines, families, self.deep_tolerance))
         timeline.set_penalty(first_penalty(timeline))
-        start = start or pilot_start(timeline, self.engine, self.pool)
+        start = start or pilot_start(timeline, self._project, self.engine, self.pool)
         if sizes:
             start = replace(start, sizes=size_columns(timeline, sizes))
         cuts = None
-        if outages:
+        if any(outages):
             from tiestore.sizing.outage_cuts import OutageCuts
 
-            outages.draw()
+            for each in self.outages:
+                each.draw()
             cuts = OutageCuts(outages, timeline)
         return BendersSearch(timeline, self.engine, self.pool, found or Found(), start, cuts)
 
     def adds_lines(self, layout: Layout, solution: np.ndarray) -> bool:
-        if lines := lines_to_add(layout, solution):
+        each = (lines_to_add(it.layout, solution[it.columns]) for it in stages_of(layout))
+        if lines := frozenset[Line]().union(*each):
             log.info("Adding the limits of %d lines", len(lines))
         self.lines |= lines
         return bool(lines)
@@ -111,20 +126,57 @@ class Searches:
         known, lines = self.lines, None
         while lines != self.lines:
             lines, found = self.lines, Found(bound=0.0)
-            timeline = Timeline(history_layout(self.case, lines, [price_shortfalls]))
+            timeline = Timeline(self._layout(lines, [[price_shortfalls]] * len(self.by_stage)))
             layout = timeline.layout
             timeline.set_penalty(
                 _DIAGNOSIS_PENALTY * layout.unit_mw / timeline.per_mwh, on_shortfalls=False
             )
             # More of everything never makes a case infeasible.
-            guess = Start(timeline.program.upper[timeline.sizes], first_guess(timeline)[1])
+            most = timeline.program.upper.copy()
+            most[timeline.of(*VINTAGES)] = 0
+            guess = Start(most[timeline.sizes], first_guess(timeline)[1])
             search = BendersSearch(timeline, engine, self.pool, found, guess, may_miss=True)
             search.checks = Checks(partial(self.adds_lines, layout))
             search.run()
         self.lines = known
         if found.best_bound <= FEASIBLE * layout.unit_mw or found.schedule is None:
             return []
-        return shortfalls(layout, timeline.reduced.restored(found.schedule.solution))
+        return self.of_stages(
+            shortfalls, layout, timeline.reduced.restored(found.schedule.solution)
+        )
+
+    def of_stages(
+        self,
+        find: Callable[[Layout, np.ndarray], list[Shortfall]],
+        layout: Layout,
+        solution: np.ndarray,
+    ) -> list[Shortfall]:
+        return [
+            self.placed(each, year)
+            for year, stage in zip(self.by_stage, stages_of(layout), strict=True)
+            for each in find(stage.layout, solution[stage.columns])
+        ]
+
+    def placed(self, shortfall: Shortfall, year: int) -> Shortfall:
+        if not self.project:
+            return shortfall
+        message = f"horizon.stages.{year}, {shortfall.message}"
+        return shortfall.model_copy(update={"stage": year, "message": message})
+
+    def _layout(
+        self,
+        lines: frozenset[Line],
+        families: Sequence[Sequence[Family]],
+        deep_tolerance: float = ROUGH_DEEP_CURVE,
+    ) -> Layout:
+        if self._project:
+            return horizon_layout(self._project, lines, families, deep_tolerance)
+        return history_layout(self.case, lines, families[0], deep_tolerance)
+
+    def _dispatched(self, year: int, case: Case) -> Case:
+        if (outages := self.by_stage[year]) is None or outages.may_overlap:
+            return case
+        return Case(case.system.changed(reliability=NO_FREQUENCY_LIMITS), case.days)
 
 
 def counted_outages(case: Case) -> Outages | None:

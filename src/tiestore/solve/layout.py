@@ -75,7 +75,7 @@ class Layout:
         return self._along(dim, self.columns, len(self.program.cost))
 
     def row_positions(self, dim: str) -> np.ndarray:
-        return self._along(dim, self.rows, len(self.program.row_lower))
+        return self._along(dim, self.rows, len(self.row_unit))
 
     def values(self, solution: np.ndarray) -> dict[str, xr.Variable]:
         """Every variable's values; 0 where it is absent."""

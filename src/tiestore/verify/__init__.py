@@ -3,7 +3,7 @@
 Nothing here imports the model or the solver, so that a fault there cannot hide itself.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ import numpy as np
 from tiestore.formats.case import Case
 from tiestore.results.evaluation import CurtailmentTie, CustomOutcome, SaleYear
 from tiestore.results.plan import Plan
+from tiestore.results.project import Project
 from tiestore.verify.audit import Audit, IncompletePlanError
 from tiestore.verify.candidates import check_candidates
 from tiestore.verify.claims import check_approval, check_claims, sampled_loss_mwh
 from tiestore.verify.counted_units import check_counted_units
 from tiestore.verify.custom import check_custom, describe_custom_miss
+from tiestore.verify.horizon import StageFigures, horizon_violations, mean_costs, stage_violations
 from tiestore.verify.lines import check_lines
 from tiestore.verify.links import check_links
 from tiestore.verify.prices import check_prices
@@ -53,6 +55,8 @@ class Verdict:
     warnings: list[str] = field(default_factory=list)
     salvage: dict[tuple[str, str], float] = field(default_factory=dict)
     """By region and technology: what it fetches at the end of its life."""
+    use: dict[tuple[str, str], tuple[float, float]] = field(default_factory=dict)
+    """For storage that ages: its mean level, and the share of its life that a year uses."""
 
     @property
     def ok(self) -> bool:
@@ -81,6 +85,8 @@ class Verdict:
 def verify(case: Case, plan: Plan) -> Verdict:
     if not plan.solved:
         return Verdict([f"the plan's status is {plan.status}, so it has no schedule to check"])
+    if "stages" in plan.summary:
+        return _verify_stages(case, plan)
     capacity_mwh: dict[tuple[str, str], float] = {}
     binding_lines, years, sales = [], {}, list[SaleYear]()
     try:
@@ -143,4 +149,27 @@ def verify(case: Case, plan: Plan) -> Verdict:
         sales,
         trade_warnings(audit),
         audit.salvage,
+        audit.use,
     )
+
+
+def _verify_stages(case: Case, plan: Plan) -> Verdict:
+    """Costs and lost load are the weighted means, and all other figures the first stage's."""
+    if violations := stage_violations(case, plan):
+        return Verdict(violations)
+    project, verdicts = Project(case, plan.answer.staging.fade_tables), {}
+    for year in project.ends:
+        stage = plan.stage(year, project)
+        assert stage.case
+        verdicts[year] = verify(stage.case, stage)
+        violations += [f"stage {year}: {each}" for each in verdicts[year].violations]
+    if not all(each.costs for each in verdicts.values()):
+        return Verdict(violations)
+    figures = {
+        year: StageFigures(each.costs, each.capacity_by_technology_mwh, each.lost_mwh_per_year)
+        for year, each in verdicts.items()
+    }
+    costs, lost_mwh = mean_costs(case, figures)
+    violations += horizon_violations(case, plan, figures)
+    first = verdicts[project.first]
+    return replace(first, violations=violations, costs=costs, lost_mwh_per_year=lost_mwh)

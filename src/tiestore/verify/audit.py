@@ -57,6 +57,7 @@ class Audit:
         self.costs_by_hour: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(self.shape))
         """Each hour's part of a year's cost. Capital and other yearly amounts are not here."""
         self.salvage: dict[tuple[str, str], float] = {}
+        self.use: dict[tuple[str, str], tuple[float, float]] = {}
         self.region_costs: dict[str, float] = defaultdict(float)
         self.breaches_mw: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(self.shape))
         """In a replay, power for which the operator could not keep a limit."""

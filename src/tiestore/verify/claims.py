@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from tiestore.results.plan import Plan
 from tiestore.verify.audit import Audit
 
 _COST_TOLERANCE = 1e-5
@@ -55,31 +56,33 @@ def _delivered_both_ways(figures: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_claims(audit: Audit, lost_mwh: float) -> None:
-    summary, true_cost = audit.plan.summary, sum(audit.costs.values())
+    audit.violations += false_claims(audit.plan, audit.costs, lost_mwh, audit.tolerance)
+
+
+def false_claims(
+    plan: Plan, costs: dict[str, float], lost_mwh: float, tolerance_mwh: float
+) -> list[str]:
+    summary, true_cost, found = plan.summary, sum(costs.values()), []
     numbers = {key: value for key, value in summary.items() if isinstance(value, int | float)}
-    tolerance = cost_rounding(audit.costs)
+    tolerance = cost_rounding(costs)
     if abs(numbers.get("true_cost", true_cost) - true_cost) > tolerance:
-        audit.violations.append(
+        found.append(
             f"summary.json: true_cost is {numbers['true_cost']:,.10g}, but the schedule costs "
             f"{true_cost:,.10g}"
         )
-    if (
-        abs(numbers.get("lost_mwh_per_year", lost_mwh) - lost_mwh)
-        > audit.tolerance + 1e-6 * lost_mwh
-    ):
-        audit.violations.append(
-            f"summary.json: lost_mwh_per_year is not the schedule's {lost_mwh:,.10g}"
-        )
-    if audit.kind == "replay":
-        return
+    if abs(numbers.get("lost_mwh_per_year", lost_mwh) - lost_mwh) > tolerance_mwh + 1e-6 * lost_mwh:
+        found.append(f"summary.json: lost_mwh_per_year is not the schedule's {lost_mwh:,.10g}")
+    if plan.kind == "replay":
+        return found
     if {"bound", "objective", "gap"} <= numbers.keys():
         distance = numbers["objective"] - numbers["bound"]
         base = numbers.get("gap_base", abs(numbers["objective"]))
         if not -tolerance <= distance <= numbers["gap"] * base + tolerance:
-            audit.violations.append("summary.json: objective, bound and gap do not agree")
-    key = "true_bound" if audit.kind == "days" else "bound"
+            found.append("summary.json: objective, bound and gap do not agree")
+    key = "true_bound" if plan.kind == "days" else "bound"
     if numbers.get(key, true_cost) > true_cost + tolerance:
-        audit.violations.append(
+        found.append(
             f"summary.json: {key} is {numbers[key]:,.10g}, but this very schedule costs only "
             f"{true_cost:,.10g}"
         )
+    return found

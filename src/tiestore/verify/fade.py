@@ -1,5 +1,8 @@
 """Calendar and cycle fade, with cycles counted by rainflow."""
 
+from collections.abc import Mapping
+from itertools import pairwise
+
 import numpy as np
 import rainflow
 
@@ -7,15 +10,19 @@ from tiestore.schema.storage import Ageing
 from tiestore.verify.audit import Audit
 
 
-def fade_mwh(
-    audit: Audit,
-    ageing: Ageing,
-    installed_mwh: float,
-    start_mwh: np.ndarray,
-    end_mwh: np.ndarray,
-    years: np.ndarray,
-) -> np.ndarray:
-    """Capacity lost after each of ``years``; the energy is at each hour's start and end."""
+def retained(table: Mapping[int, float] | None, age: float) -> float:
+    """On the straight line between the two entries around this age."""
+    points = sorted({0: 1.0, **(table or {})}.items())
+    for (younger, more), (older, less) in pairwise(points):
+        if age <= older:
+            return more + (less - more) * (age - younger) / (older - younger)
+    return points[-1][1]
+
+
+def use_of(
+    audit: Audit, ageing: Ageing, installed_mwh: float, start_mwh: np.ndarray, end_mwh: np.ndarray
+) -> tuple[float, float]:
+    """The mean level, and the life used in a year. The energy is at each hour's start and end."""
     if audit.case.is_history:
         ageing = ageing.model_copy(update={"form": "cycle_depth"})
     used = [
@@ -23,7 +30,7 @@ def fade_mwh(
         for start, end in zip(start_mwh, end_mwh, strict=True)
     ]
     mean_mwh = audit.yearly(end_mwh) / audit.hours_a_year
-    return total_fade_mwh(ageing, installed_mwh, mean_mwh, float(audit.weight[:, 0] @ used), years)
+    return mean_mwh / installed_mwh, float(audit.weight[:, 0] @ used)
 
 
 def total_fade_mwh(

@@ -6,19 +6,15 @@ from dataclasses import replace
 from tiestore.errors import VerificationError
 from tiestore.formats.case import Case
 from tiestore.results.plan import Plan
-from tiestore.verify import verify
+from tiestore.verify import Verdict, verify
+from tiestore.verify.horizon import StageFigures, horizon_violations, stage_violations
 from tiestore.verify.ties import tie_notes
 
 
 def with_verified_figures(
     case: Case, plan: Plan, rule_prices: Mapping[str, Mapping[str, float]] | None = None
 ) -> Plan:
-    verdict = verify(case, plan)
-    if not verdict.ok:
-        raise VerificationError(
-            "The solver's plan breaks these rules, so it is not kept. This is a fault in "
-            f"Tiestore or the solver; please report it with the case.\n{verdict.describe()}"
-        )
+    _require(verdict := verify(case, plan))
     answer = plan.answer
     sizes = answer.sizes.for_system(case.system).with_capacity(verdict.capacity_by_technology_mwh)
     rules = [rule | dict((rule_prices or {}).get(rule["key"], {})) for rule in verdict.rules]
@@ -42,3 +38,25 @@ def with_verified_figures(
         evaluation = evaluation.changed(custom_constraints=verdict.custom_constraints)
         answer = answer.changed(notes=[*answer.notes, *case.additions.notes])
     return replace(plan.with_answer(answer.changed(sizes=sizes, evaluation=evaluation)), case=case)
+
+
+def with_verified_horizon(case: Case, plan: Plan, stages: Mapping[int, Plan]) -> Plan:
+    """``stages`` are the plan's own, which have the verifier's figures already."""
+    figures = {}
+    for year, stage in stages.items():
+        found, is_replay = stage.evaluation, stage.kind == "replay"
+        costs = {
+            kind: it for kind, it in found.costs.items() if not (is_replay and kind == "outages")
+        }
+        left_mwh = {key: size.capacity_left_mwh for key, size in stage.sizes.storage.items()}
+        figures[year] = StageFigures(costs, left_mwh, found.lost_mwh_per_year or 0.0)
+    _require(Verdict(stage_violations(case, plan) or horizon_violations(case, plan, figures)))
+    return plan
+
+
+def _require(verdict: Verdict) -> None:
+    if not verdict.ok:
+        raise VerificationError(
+            "The solver's plan breaks these rules, so it is not kept. This is a fault in "
+            f"Tiestore or the solver; please report it with the case.\n{verdict.describe()}"
+        )

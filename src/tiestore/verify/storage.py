@@ -6,7 +6,7 @@ from tiestore.formats.profiles import hourly_profile
 from tiestore.results.plan import STORAGE_COLUMNS, STORAGE_RESERVES
 from tiestore.schema.storage import Storage
 from tiestore.verify.audit import Audit, IncompletePlanError, previous
-from tiestore.verify.fade import fade_mwh
+from tiestore.verify.fade import retained, total_fade_mwh, use_of
 
 
 def check_storage(audit: Audit, region: str) -> dict[str, float]:
@@ -63,13 +63,15 @@ def _check_technology(audit: Audit, region: str, offer: Storage, is_one_of_sever
         audit.at_most(who, "energy comes from nowhere", jump, unseen_mwh, ~audit.follows)
 
     life_years = offer.life_years or audit.system.economics.years
-    capacity = left_at_end = installed
+    capacity = left_at_end = offer.existing_mwh + built_mwh * retained(offer.retention, life_years)
     if offer.ageing and installed:
-        year = life_years if offer.ageing.year is None else offer.ageing.year
-        faded = fade_mwh(
-            audit, offer.ageing, installed, at_start, energy, np.array([year, life_years])
+        use = audit.use[region, offer.name] = use_of(
+            audit, offer.ageing, installed, at_start, energy
         )
-        capacity, left_at_end = installed - faded
+        year = life_years if offer.ageing.year is None else offer.ageing.year
+        if not offer.retention:
+            faded = total_fade_mwh(offer.ageing, 1.0, *use, np.array([year, life_years]))
+            capacity, left_at_end = installed * (1 - faded)
     lowest, highest = np.minimum(energy, at_start), np.maximum(energy, at_start)
     if audit.kind == "days":
         hours_back = np.arange(24)[:, None] - np.arange(24)

@@ -8,6 +8,7 @@ from tiestore.report.numbers import amount, money, share
 from tiestore.report.pages.approval import approval_strip
 from tiestore.report.pages.facts import SHARE, money_fact, number_fact, scaled_fact
 from tiestore.report.pages.parts import Fact, Lead, Panels, Part, Quantity, Strip, Text
+from tiestore.report.pages.stages import staging_parts
 from tiestore.report.pages.worth import levelised_facts, owner_strip, price_facts, worth_facts
 from tiestore.report.standing import against_bound, bound_claim, missed_words
 from tiestore.report.terminal import describe_proof, size_warnings, storage_rows
@@ -57,7 +58,7 @@ def sizing_headline(
         parts.insert(1, Text(_missed(answer), lead, is_warning=True, link="recommendation"))
     elif isinstance(answer, Replayed) and answer.operation.missed_rules:
         parts.append(Text(_missed(answer), link="recommendation"))
-    parts += [*_room(answer), *_promised(answer), *cautions]
+    parts += [*staging_parts(answer), *_room(answer), *_promised(answer), *cautions]
     if answer.business_case and (missed := baseline_misses(answer.business_case)):
         parts.append(Text(missed, link="worth"))
     if isinstance(answer, Replayed) and (excess := answer.operation.excess):
@@ -78,25 +79,30 @@ def replay_headline(answer: Replayed) -> list[Part]:
     if not answer.solved:
         return [Text("Nothing was replayed.", is_warning=True)]
     missed = Text(_missed(answer), is_warning=not answer.operation.meets_rules)
-    parts = [_panels(answer, []), *_promised(answer), _whole_system(answer, [])]
+    parts = [
+        _panels(answer, []),
+        *staging_parts(answer),
+        *_promised(answer),
+        _whole_system(answer, []),
+    ]
     return [*parts, *approval_strip(answer), *[missed] * bool(missed.text)]
 
 
 def _panels(answer: Answer, adequacy: list[Fact]) -> Part:
     how, days = "with foresight", 0.0
-    if isinstance(answer, Replayed):
-        how, days = "as replayed", answer.operation.lost_days_per_year
+    first, year = next(iter(answer.stages.items()), (None, answer))
+    if isinstance(year, Replayed):
+        how, days = "as replayed", year.operation.lost_days_per_year
+    then = f" in {first}" if first else ""
     note = f"{how}, no outages" + f", on {amount(round(days, 1), 2)} days" * bool(days)
     on_days = Quantity("Days that lose load", days, "days a year")
-    lost = number_fact(
-        "Lost load", answer.evaluation.lost_mwh_per_year, "MWh a year", note, on_days
-    )
-    third = {"Risk that remains": [lost, *adequacy]}
+    lost = number_fact("Lost load", year.evaluation.lost_mwh_per_year, "MWh a year", note, on_days)
+    third = {f"Risk that remains{then}": [lost, *adequacy]}
     return Panels(
         {
-            "Build": _built(answer.sizes) + price_facts(answer),
+            f"Build{then}": _built(answer.sizes) + price_facts(answer),
             "Worth, against no new storage": worth_facts(answer),
-            **({"Sold": _sold(answer)} if answer.evaluation.is_for_profit else third),
+            **({f"Sold{then}": _sold(answer)} if answer.evaluation.is_for_profit else third),
         }
     )
 
@@ -118,7 +124,11 @@ def _whole_system(answer: Answer, levelised: list[Fact]) -> Part:
     facts = [_yearly(f"{money_word(answer)} a year", cost, answer, note, distance)]
     if proof.bound is not None:
         facts.append(_yearly("Bound", proof.bound, answer, bound_claim(answer)))
-    return Strip("The whole system, with what is built", facts + levelised)
+    title = "The whole system, with what is built"
+    if (value := answer.staging.present_value) is not None:
+        title += "; means over the years, weighted by their discount"
+        facts.append(_yearly("Present value", value, answer, "of all the years, on the first day"))
+    return Strip(title, facts + levelised)
 
 
 def _room(answer: Answer) -> list[Part]:

@@ -29,8 +29,10 @@ from tiestore.report.sizing_captions import (
     SIZING_FIGURES,
     SIZING_TABLES,
 )
+from tiestore.report.stage_captions import STAGE_FIGURES, STAGE_TABLES, STAGED_SEARCH
 from tiestore.report.standing import saving_words
 from tiestore.results.answer import Replayed
+from tiestore.results.plan import as_it_starts
 
 
 def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
@@ -38,6 +40,7 @@ def outline(results: PageSources) -> tuple[str, list[Part], list[PageSection]]:
     sections = []
     if "sizing" in results:
         title, headline = "Recommended storage", _recommendation(results)
+        sections.append(PageSection("stages", "When to build", _stage_parts(results)))
         sections.append(PageSection("worth", "What it is worth", worth_parts(results)))
         if (designs := results.tables.get("designs")) is not None:
             headline += design_headline(designs, results.config.economics.currency)
@@ -85,13 +88,14 @@ def _recommendation(results: PageSources) -> list[Part]:
 def _sizing_sections(results: PageSources) -> list[PageSection]:
     if not (answer := results.answer("sizing")).solved:
         return []
-    case, plan = results.case("history_case"), results.plan("sizing")
+    study = results.case("history_case")
+    case, plan = as_it_starts(study, results.plan("sizing"))
     details: list[Part] = [*detail_parts("sizing", answer)]
     if isinstance(answer, Replayed):
         details += bound_rule_parts(results.answer("bound").evaluation)
         details += price_parts("replay", case, plan, "Marginal prices in the replay.")
     caption = "Marginal prices in the bound's dispatch, with foresight."
-    details += price_parts("sizing", case, results.plan("bound"), caption)
+    details += price_parts("sizing", *as_it_starts(study, results.plan("bound")), caption)
     details += answer_notes(answer)
     saving = saving_words(answer) if isinstance(answer, Replayed) else ""
     figures = PROFIT_FIGURES if answer.evaluation.is_for_profit else SIZING_FIGURES
@@ -100,7 +104,7 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
     if (periods := results.tables.get("obligations")) is not None:
         caption = f"Each period's own figures, with its penalty in {answer.currency}."
         promised += results.table("obligations", caption, periods.drop(columns="key"))
-    for name, caption in SIZING_TABLES.items():
+    for name, caption in (SIZING_TABLES | (STAGED_SEARCH if answer.stages else {})).items():
         rows = shown_answers(results.tables[name]) if name in results.tables else None
         why += results.table(name, caption, rows, name in ("sizing_replays", "sizing_curve"))
     return [
@@ -111,11 +115,19 @@ def _sizing_sections(results: PageSources) -> list[PageSection]:
     ]
 
 
+def _stage_parts(results: PageSources) -> list[Part]:
+    parts = results.pictures(STAGE_FIGURES) if results.answer("sizing").solved else []
+    for name, caption in STAGE_TABLES.items():
+        parts += results.table(name, caption, is_folded=name == "retention")
+    return parts
+
+
 def _outage_parts(results: PageSources) -> list[Part]:
     if not (risk := results.risk):
         return []
+    year = "a year of its first stage" if results.config.horizon else "a year"
     caption = (
-        f"The recommendation in a year, from {risk.samples:,} sample(s) of the history; ± is "
+        f"The recommendation in {year}, from {risk.samples:,} sample(s) of the history; ± is "
         "one standard error. LOLE counts days with lost load, LOLH hours, and EUE is the energy."
     )
     credits = {f"EFC: {label}": text for label, text in credit_rows(risk).items()}

@@ -31,7 +31,7 @@ _OWNED = {
 
 def price_facts(answer: Answer) -> list[Fact]:
     worth, currency = answer.business_case, answer.currency
-    if not (worth and worth.builds_storage):
+    if not (worth and worth.price_per_mwh is not None):
         return []
     price = f"{amount(rounded(worth.price_per_mwh or 0))} a MWh"
     note = "; it ".join(filter(None, [price, words.break_even_words(worth, "")]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.iterate import Iterate
-from tiestore.sizing.benders.iteration import Benders, spread
+from tiestore.sizing.benders.iteration import Benders
 from tiestore.sizing.benders.repair import Bases, Repair
 from tiestore.solve.tolerances import FEASIBLE
 
@@ -64,7 +64,7 @@ class Scheduler:
         worth = float(bands.prices()[0][bands.is_fade] @ fade)
         share = min(tuning.MARGIN_SHARE * gap_cost / (worth or 1), tuning.MOST_FADE_MARGIN)
         return (share * fade + self.joining_fade * (fade > 0) * bands.is_sharp[bands.is_fade]) * (
-            benders.chain.count > 1
+            not benders.chain.is_uncut
         )
 
 
@@ -82,8 +82,8 @@ def _with_room_for_fade(benders: Benders, iterate: Iterate, margin: np.ndarray) 
     kept = np.r_[benders.sizes, benders.parts.ravel()]
     lower[kept] = upper[kept] = iterate.point[kept]
     taken = iterate.taken[:, bands.is_fade]
-    lower[parts] = upper[parts] = spread(
-        taken, -np.where(is_wasted, margin, np.maximum(margin, spare))
+    lower[parts] = upper[parts] = benders.chain.spread(
+        taken, -np.where(is_wasted, margin, np.maximum(margin, spare)), bands.is_fade
     )
     if (point := benders.master.any_point((lower, upper), iterate.point)) is None:
         return iterate

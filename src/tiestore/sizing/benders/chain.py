@@ -20,6 +20,7 @@ from tiestore.sizing.benders.subproblem import Subproblem
 from tiestore.sizing.benders.timeline import Timeline
 from tiestore.solve.presolve import activity_range
 from tiestore.solve.program import Program, cost_scale
+from tiestore.solve.tolerances import FEASIBLE
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,13 @@ class Chain:
         """``cuts`` are the blocks' first hours."""
         count = len(cuts)
         self.timeline, self.cuts, self.count, self.bands = timeline, cuts, count, bands
+        self.stage = cuts // timeline.stage_hours
+        self.is_uncut = count == len(timeline.stages)
+        self.has_part = self.stage[:, None] == timeline.yearly_stage
+        """By block and yearly row: whether they belong to one stage. Other parts stay 0."""
         stores = timeline.layout.model.stores
         is_long = [each.offer.durations_h[1] > tuning.SHORT_STORE_H for each in stores]
-        is_store_held = np.array(is_long, bool) | holds_all | (count == 1)
+        is_store_held = np.array(is_long, bool) | holds_all | self.is_uncut
         self.holds_all = bool(is_store_held.all())
         program, hours, yearly = timeline.program, timeline.hours, timeline.yearly
         lengths = np.diff(cuts, append=hours)
@@ -62,6 +67,7 @@ class Chain:
         order = np.argsort(energy[is_state])
         self.states, self.state_owners = energy[is_state][order], np.nonzero(is_state)[1][order]
         """Each state's store; after the stores come the obligations."""
+        self.state_stages = timeline.hour[self.states] // timeline.stage_hours
         self.is_standing = self.state_owners >= len(stores)
         self.held = np.r_[timeline.shared, self.states]
         self.width = len(self.held) + count * len(yearly)
@@ -104,6 +110,17 @@ class Chain:
             )
         ]
         self.reprice(self.prices)
+
+    def mean(self, by_block: np.ndarray) -> np.ndarray:
+        """For each yearly row, over the blocks that have a part of it."""
+        return (by_block * self.has_part).sum(axis=0) / self.has_part.sum(axis=0)
+
+    def spread(
+        self, parts: np.ndarray, change: np.ndarray, rows: np.ndarray | slice = slice(None)
+    ) -> np.ndarray:
+        """A change of each of these yearly rows, over its parts."""
+        weights = (np.abs(parts) + FEASIBLE) * self.has_part[:, rows]
+        return parts + change * weights / weights.sum(axis=0)
 
     def master(self) -> Program:
         """Without the blocks' costs or any linking prices. Its last rows are the yearly ones."""
@@ -208,7 +225,8 @@ class Chain:
         given = order[np.searchsorted(self.held, entries.indices[~is_own], sorter=order)]
         count = len(timeline.yearly)
         parts = len(self.held) + index * count + np.arange(count)
-        inputs = np.unique(np.r_[given, ends, parts])
+        asked = np.r_[np.ones(len(ends), bool), self.has_part[index]]
+        inputs = np.unique(np.r_[given, np.append(ends, parts)[asked]])
         entry_row = np.repeat(np.arange(len(rows)), np.diff(entries.indptr))
         is_used = np.bincount(entry_row[is_own], minlength=len(rows)) > 0
         is_used[np.searchsorted(rows, balances)] = True
@@ -229,7 +247,7 @@ class Chain:
         effect = _matrix(
             (first + len(targets), len(inputs)),
             (entries.data[is_given], place[entry_row[is_given]], np.searchsorted(inputs, given)),
-            (-1.0, first + targets, np.searchsorted(inputs, np.append(ends, parts))),
+            (-1.0, first + targets[asked], np.searchsorted(inputs, np.append(ends, parts)[asked])),
         )
         lp = Program(
             np.zeros(width),

@@ -50,7 +50,8 @@ def _with_directions(timeline: Timeline, directions: Directions) -> Program:
     is_paired = directions.exists & ~directions.is_link
     item, ways = np.nonzero(is_paired)[1], (directions.one[is_paired], directions.other[is_paired])
     power = np.zeros(len(directions.sign))
-    power[directions.is_store] = [most_mw(each.offer) for each in layout.model.stores]
+    offered = [[most_mw(it.offer) for it in each.layout.model.stores] for each in timeline.stages]
+    power[directions.is_store] = np.max(offered, axis=0)
     most_one, most = np.where(
         directions.is_store[item],
         power[item] / layout.unit_mw,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tiestore.model.vintages import VINTAGES
 from tiestore.sizing.benders import tuning
 from tiestore.sizing.benders.exact import solve_exactly
 from tiestore.sizing.benders.found import BestSchedule
@@ -64,6 +65,7 @@ def try_building_nothing(search: BendersSearch) -> None:
     schedule, benders, timeline = search.found.schedule, search.benders, search.timeline
     least = benders.master.full_box[0]
     least[np.searchsorted(timeline.shared, timeline.of("free_power"))] = np.nan
+    least[np.searchsorted(timeline.shared, timeline.of(*VINTAGES))] = np.nan
     least = least[benders.sizes]
     if search.is_void or search.searcher.must_stop or schedule is None or not tuning.TRIES_NOTHING:
         return

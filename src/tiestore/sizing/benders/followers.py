@@ -25,7 +25,7 @@ def settle_followers(timeline: Timeline, solution: np.ndarray) -> None:
         for name in ("energy", "charge", "discharge", "inflow", "leaked")
     )
     segments = np.array(
-        [each.offer.ageing.segments if each.offer.ageing else 1 for each in model.stores]
+        [each.offer.wear.segments if each.offer.wear else 1 for each in model.stores]
     )
     installed = timeline.installed_mwh @ solution[timeline.shared] / timeline.layout.unit_mw
     depth, one_way = (installed / segments)[stores] * layers, efficiency(model).values[stores]

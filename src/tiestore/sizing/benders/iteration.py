@@ -49,18 +49,19 @@ class Benders:
             return
         chain, shared = self.chain, len(self.chain.timeline.shared)
         usual = np.abs(self._centre()[self.parts])
-        usual += usual.mean(axis=0)
+        usual += chain.mean(usual)
         share = np.where(chain.bands.is_fade, tuning.FIRST_FADE_RADIUS, tuning.FIRST_PART_RADIUS)
         larger = point[:shared].copy()
         larger[self.sizes] += start.trust_region
         layout = chain.timeline.layout
         due_mwh = [24 * wanted_mw(layout.model.days, it).mean() for it in layout.model.promises]
-        energy = np.r_[chain.timeline.installed_mwh @ larger, due_mwh] / layout.unit_mw
+        by_stage = np.split(chain.timeline.installed_mwh @ larger, len(chain.timeline.stages))
+        energy = np.array([np.r_[each, due_mwh] for each in by_stage]) / layout.unit_mw
         self.trust_region = TrustRegion(
             np.r_[self.sizes, np.arange(shared, chain.width)],
             np.r_[
                 start.trust_region,
-                tuning.FIRST_STATE_RADIUS * energy[chain.state_owners] + 1,
+                tuning.FIRST_STATE_RADIUS * energy[chain.state_stages, chain.state_owners] + 1,
                 (usual * share + 1).ravel(),
             ],
         )
@@ -261,7 +262,9 @@ class Benders:
         assert self.last
         centre = self.last.point.copy()
         # Fade has a column of its own, which the master will make fit.
-        centre[self.parts] = spread(self.last.taken, self.last.needed * ~self.chain.bands.is_fade)
+        centre[self.parts] = self.chain.spread(
+            self.last.taken, self.last.needed * ~self.chain.bands.is_fade
+        )
         return centre
 
     def _ageing_mwh(self, point: np.ndarray) -> np.ndarray:
@@ -274,7 +277,9 @@ class Benders:
         last, bands = self.last, self.chain.bands
         needed = bands.wishes(last.solution) * ~bands.is_sharp
         costs = np.abs(needed) * bands.dearest()
-        missing = ((last.point[self.parts] - last.taken) * np.sign(needed) > FEASIBLE).mean(axis=0)
+        missing = self.chain.mean(
+            (last.point[self.parts] - last.taken) * np.sign(needed) > FEASIBLE
+        )
         is_settled = last.soft_cost - nearby <= costs / 4
         is_due = (costs > allowance / 4) & (
             is_settled | ((missing >= tuning.MOSTLY) & ~bands.is_fade)
@@ -316,7 +321,7 @@ class Benders:
         (lower, upper), point = self.master.full_box, None
         lower[self.sizes] = start.sizes.clip(lower[self.sizes], upper[self.sizes])
         if start.totals is not None:
-            parts = np.tile(start.totals / self.chain.count, (self.chain.count, 1))
+            parts = start.totals / self.chain.has_part.sum(axis=0) * self.chain.has_part
             fade, faded = self.parts[:, self.chain.bands.is_fade], upper.copy()
             faded[fade] = parts[:, self.chain.bands.is_fade].clip(lower[fade], upper[fade])
             if (point := self.master.any_point((lower, faded))) is not None:
@@ -328,8 +333,3 @@ class Benders:
     @property
     def noise(self) -> float:
         return FEASIBLE * self.chain.scale * self.chain.count
-
-
-def spread(parts: np.ndarray, change: np.ndarray) -> np.ndarray:
-    weights = np.abs(parts) + FEASIBLE
-    return parts + change * weights / weights.sum(axis=0)

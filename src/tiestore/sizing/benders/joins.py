@@ -8,9 +8,10 @@ from tiestore.model.storage import efficiency, floor_mwh
 from tiestore.sizing.benders import tuning
 
 
-def first_hours(hours: int) -> np.ndarray:
+def first_hours(hours: int, stages: int = 1) -> np.ndarray:
+    """``hours`` are those of one stage."""
     count = max(1, hours // tuning.BLOCK_HOURS)
-    return np.arange(count) * hours // count
+    return np.arange(count * stages) * hours // count
 
 
 def add_join_limits(model: Builder) -> None:

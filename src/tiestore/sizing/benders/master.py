@@ -20,8 +20,8 @@ _TIE_BREAK = 0.01
 class SharedCuts(Protocol):
     """Rows on the shared columns alone, which are found only as the sizes become known."""
 
-    def point(self, shared: np.ndarray) -> np.ndarray:
-        """The same sizes, in the terms of whatever gives the rows."""
+    def points(self, shared: np.ndarray) -> list[np.ndarray]:
+        """The same sizes, in the terms of each thing that gives the rows."""
 
     def rows(self, first: int) -> list[tuple[np.ndarray, float]]:
         """All that are known from this one on, as coefficients ≥ limit."""

@@ -61,13 +61,12 @@ def _mends_linking(search: BendersSearch, attempt: Attempt) -> bool:
     iterate, chain = attempt.iterate, search.benders.chain
     allowed = LINKING_SHARE * search.wanted.of_schedule(iterate.solution, iterate.cost)
     is_spent = search.wanted.precision < tuning.FINEST and not search.found.schedule
-    if chain.count == 1 or (
-        attempt.linking_cost <= _amid(search, attempt, allowed) and not is_spent
-    ):
+    if chain.is_uncut or (attempt.linking_cost <= _amid(search, attempt, allowed) and not is_spent):
         return False
     if not is_spent and _prices_linking(search, attempt):
         return True
-    cuts = chain.cuts[:: tuning.MERGED_BLOCKS if chain.holds_all else 1]
+    by_stage = chain.cuts.reshape(len(search.timeline.stages), -1)
+    cuts = by_stage[:, :: tuning.MERGED_BLOCKS if chain.holds_all else 1].ravel()
     longer, start, before = (
         Chain(search.timeline, cuts, chain.bands),
         search.restart(),

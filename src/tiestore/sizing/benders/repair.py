@@ -54,7 +54,7 @@ class Repair:
         chain, timeline, yearly = self.chain, self.timeline, self.yearly
         eased, before = self._eased(tuning.JOINING_SPREAD), yearly.matrix @ self.solution
         hours = timeline.row_hour[np.r_[self._broken_rows(), chain.linking[chain.prices != 0]]]
-        hours = (hours[hours >= 0] + self.reach_h) % timeline.hours
+        hours = timeline.later(hours[hours >= 0], self.reach_h)
         cuts = chain.cuts[np.unique(np.searchsorted(chain.cuts, hours, side="right") - 1)]
         if tuning.SETTLES_FOLLOWERS:
             settle_followers(timeline, self.solution)
@@ -70,12 +70,13 @@ class Repair:
 
     def settle_rules(self) -> None:
         """The windows make up for what the yearly rows miss, at ever higher prices."""
-        for spread in tuning.SETTLING_SPREADS if self.chain.count > 1 else ():
+        for spread in tuning.SETTLING_SPREADS if not self.chain.is_uncut else ():
             eased = self._eased(spread)
-            for cut in self.chain.cuts:
-                if self.keeps_rules:
+            for cut, has_part in zip(self.chain.cuts, self.chain.has_part, strict=True):
+                if not (is_broken := _is_broken(self.yearly, self.solution)).any():
                     return
-                self._solve_window(cut, eased)
+                if is_broken[has_part].any():
+                    self._solve_window(cut, eased)
 
     def finish(self) -> bool:
         """Redo each block that misses something or sends energy both ways. False on failure."""
@@ -83,15 +84,11 @@ class Repair:
         self._redo_burning_hours()
         missed = timeline.hour[timeline.misses[self.solution[timeline.misses] > FEASIBLE]]
         is_missed = np.isin(np.arange(timeline.hours), missed)
-        for hours in self.chain.hours:
-            burns = self.directions.burns(self.solution, hours)
-            if (is_missed[hours].any() or burns or self._misses_a_rule()) and not self._redo(hours):
+        for hours, has_part in zip(self.chain.hours, self.chain.has_part, strict=True):
+            is_due = is_missed[hours].any() or self.directions.burns(self.solution, hours)
+            if (is_due or self._misses_a_rule(has_part)) and not self._redo(hours):
                 return False
         return not len(self._broken_rows())
-
-    @property
-    def keeps_rules(self) -> bool:
-        return not _is_broken(self.yearly, self.solution).any()
 
     @property
     def is_short(self) -> bool:
@@ -122,16 +119,16 @@ class Repair:
         cost = self.timeline.program.cost - prices @ yearly.matrix
         return _Eased(cost, yearly.row_lower, yearly.row_upper, dearer)
 
-    def _misses_a_rule(self) -> bool:
+    def _misses_a_rule(self, among: np.ndarray) -> bool:
         missed = self.timeline.shared_misses
-        is_paid_for = (self.solution[missed] > FEASIBLE / self.timeline.hours).any()
-        return bool(is_paid_for or not self.keeps_rules)
+        is_paid_for = (self.solution[missed] > FEASIBLE / self.timeline.stage_hours).any()
+        return bool(is_paid_for or _is_broken(self.yearly, self.solution)[among].any())
 
     def _broken_rows(self) -> np.ndarray:
         return np.flatnonzero(_is_broken(self.timeline.program, self.solution))
 
     def _solve_window(self, cut: int, eased: _Eased, prices: np.ndarray | None = None) -> bool:
-        hours = np.arange(cut - self.reach_h, cut + self.reach_h) % self.timeline.hours
+        hours = self.timeline.later(cut, np.arange(-self.reach_h, self.reach_h))
         columns, rows, part = self._part(self.timeline.columns_in(hours))
         at = np.flatnonzero(np.isin(rows, self.timeline.yearly))
         own = np.searchsorted(self.timeline.yearly, rows[at])

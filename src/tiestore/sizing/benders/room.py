@@ -15,7 +15,7 @@ _ROUNDING = 1e-6
 def room_to_deviate(search: BendersSearch) -> Room | None:
     """The cuts lie under the cost, so their ranges hold the true ones. Trials at the ends add cuts.
 
-    None if there is no storage to choose.
+    With a horizon it is the first stage's, and later stages adapt. None with no storage to choose.
     """
     timeline, schedule = search.timeline, search.found.schedule
     model = timeline.layout.model
@@ -24,7 +24,10 @@ def room_to_deviate(search: BendersSearch) -> Room | None:
     regions = dict.fromkeys(places[[each.min_modules < each.max_modules for each in offers]])
     if schedule is None or not regions:
         return None
-    mwh, mw = (timeline.by_store(built(model)) for built in (storage.built_mwh, storage.built_mw))
+    mwh, mw = (
+        timeline.by_store(timeline.stages[0], built)
+        for built in (storage.built_mwh, storage.built_mw)
+    )
     groups = np.array([places == places, *(places == each for each in regions)])
     measures = np.r_[groups @ mwh, [mw.sum(axis=0)]]
     module_mwh = np.array([each.module_mwh * (each.max_modules > 0) for each in offers])

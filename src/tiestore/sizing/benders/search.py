@@ -71,7 +71,7 @@ class BendersSearch:
         self.priced_at = np.zeros(len(timeline.shared))
         chain = Chain(
             timeline,
-            first_hours(timeline.hours),
+            first_hours(timeline.stage_hours, len(timeline.stages)),
             Bands(timeline, start.prices, sizes_are_free=may_miss),
             holds_all=len(timeline.layout.model.stores) <= tuning.MOST_HELD_STORES,
         )

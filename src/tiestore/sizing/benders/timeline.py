@@ -1,5 +1,6 @@
 """The whole history's LP, with each column and row placed in time."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,21 +8,29 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from tiestore.model import storage
+from tiestore.model.builder import Builder
 from tiestore.model.terms import Terms
+from tiestore.model.vintages import VINTAGES
 from tiestore.solve.layout import Layout
 from tiestore.solve.presolve import presolve
+from tiestore.solve.stacked import Stage, stages_of
 
 _USUAL_SHARE_OF_PENALTY = 0.005
 _NUDGE = 0.005
-_SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv")
+_SIZES = ("modules", "free_power", "added_units", "added_link", "added_wind", "added_pv", *VINTAGES)
 
 
 class Timeline:
-    """The layout must be elastic. Then the LP always has an answer, which pays for its misses."""
+    """The layout must be elastic. Then the LP always has an answer, which pays for its misses.
+
+    The stages of a horizon follow each other, and each wraps round on itself.
+    """
 
     def __init__(self, layout: Layout) -> None:
         # Decades of hours leave no room for a second copy of the rows.
-        self.layout, self.hours = layout.without_matrix(), layout.model.sizes["hour"]
+        self.layout, self.stage_hours = layout.without_matrix(), layout.model.sizes["hour"]
+        self.stages = stages_of(self.layout)
+        self.hours = len(self.stages) * self.stage_hours
         hour, row_hour = layout.column_positions("hour"), layout.row_positions("hour")
         kept_rows = row_hour < 0
         kept_rows[layout.rows_of("balance_power")] = True
@@ -36,6 +45,8 @@ class Timeline:
         self.shared = np.flatnonzero(self.hour < 0)
         is_hourly = abs(self.program.matrix[self.row_hour < 0]) @ (self.hour >= 0) > 0
         self.yearly = np.flatnonzero(self.row_hour < 0)[is_hourly]
+        firsts = [each.rows.start for each in self.stages]
+        self.yearly_stage = np.searchsorted(firsts, self.reduced.rows[self.yearly], "right") - 1
         self._normalise_yearly_rows()
         on_loss = layout.rows_of("yearly_lost_load", "outage_dispatch", "outage_counted")
         self.is_on_loss = np.isin(self.yearly, self.rows(on_loss))
@@ -43,7 +54,8 @@ class Timeline:
         self.shared_misses = self.misses[self.hour[self.misses] < 0]
         self.plain_cost = self.program.cost
         self.per_mwh = float(layout.model.given("weight").sum()) * layout.unit_mw
-        """A price per MWh, times this, is a cost of an hourly column."""
+        """A price per MWh, times this, is a cost of an hourly column in the weightiest stage."""
+        self.per_mwh *= max(each.weight for each in self.stages)
         prices = np.abs(self.plain_cost[self.of("output", "supplied", "curtailed")])
         self.usual_price = float(np.median(prices[prices > 0])) if prices.any() else 0.0
         """Of an hourly column. Set with the penalty if no energy has a price."""
@@ -96,16 +108,31 @@ class Timeline:
         self.usual_price = self.usual_price or self.penalty * _USUAL_SHARE_OF_PENALTY
         cost = self.plain_cost.copy()
         cost[self.misses] += (
-            on_shortfalls * self.penalty * np.where(self.hour[self.misses] < 0, self.hours, 1)
+            on_shortfalls * self.penalty * np.where(self.hour[self.misses] < 0, self.stage_hours, 1)
         )
         self.program = replace(self.program, cost=cost)
 
-    def by_store(self, terms: Terms) -> np.ndarray:
+    def of_stage(self, stage: Stage, *names: str) -> np.ndarray:
+        own = stage.layout.of(*names)
+        found = self.columns(own if isinstance(stage.columns, slice) else stage.columns[own])
+        return found[found >= 0]
+
+    def on_shared(self, stage: Stage, terms: Terms) -> np.ndarray:
+        """Terms of a stage's model, as coefficients of the shared columns."""
+        whole = stage.coefficients(terms, len(self.layout.column_unit))
+        return whole[self.reduced.columns[self.shared]]
+
+    def by_store(self, stage: Stage, size: Callable[[Builder], Terms]) -> np.ndarray:
         """A size of each store, in MW or MWh, as coefficients of the shared columns."""
-        model, columns = self.layout.model, self.reduced.columns[self.shared]
-        each = np.eye(len(model.stores))
-        rows = [self.layout.coefficients(terms * model.by("store", own))[columns] for own in each]
-        return np.reshape(rows, (len(each), len(columns)))
+        model = stage.layout.model
+        terms, each = size(model), np.eye(len(model.stores))
+        rows = [self.on_shared(stage, terms * model.by("store", own)) for own in each]
+        return np.reshape(rows, (len(each), len(self.shared)))
+
+    def later(self, hours: np.ndarray | int, by: np.ndarray | int) -> np.ndarray:
+        """Each stays within its stage."""
+        within = np.remainder(hours, self.stage_hours)
+        return np.asarray(hours - within + (within + by) % self.stage_hours)
 
     @cached_property
     def balances(self) -> np.ndarray:
@@ -121,7 +148,8 @@ class Timeline:
 
     @cached_property
     def installed_mwh(self) -> np.ndarray:
-        return self.by_store(storage.installed_mwh(self.layout.model))
+        """Stage after stage."""
+        return np.concatenate([self.by_store(each, storage.installed_mwh) for each in self.stages])
 
     @cached_property
     def ages(self) -> np.ndarray:
@@ -134,15 +162,16 @@ class Timeline:
         model, program, cost = self.layout.model, self.program, self.plain_cost.copy()
         power = self.columns(self.layout.columns["free_power"].values)
         least_mw = [each.offer.module_mwh / each.offer.durations_h[1] for each in model.stores]
+        least_mw *= len(self.stages)
         cost[self.of("modules")] += (power >= 0) * cost[power] * least_mw / self.layout.unit_mw
-        counted = self.of("modules", "added_units")
+        counted = self.of("modules", "added_units", "vintage_count")
         offered = cost[counted[(program.upper[counted] > 0) & (cost[counted] > 0)]]
         return float(offered.min()) if len(offered) else 0.0
 
     def fade_worth(self) -> np.ndarray:
         """For each yearly row: the cost of the capacity that a unit of its fade takes."""
         model, modules = self.layout.model, self.of("modules")
-        module_mwh = np.array([each.offer.module_mwh for each in model.stores])
+        module_mwh = np.array([each.offer.module_mwh for each in model.stores] * len(self.stages))
         per_mwh = self.plain_cost[modules] / module_mwh
         # Storage that is free is worth a daily cycle at a usual price.
         free = 365 * self.usual_price / self.layout.unit_mw

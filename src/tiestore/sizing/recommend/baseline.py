@@ -10,6 +10,7 @@ from tiestore.errors import TiestoreError
 from tiestore.formats.case import Case
 from tiestore.results.investments import candidate_offers, storage_offers
 from tiestore.results.plan import Plan
+from tiestore.results.project import Project
 from tiestore.results.sizes import Sizes
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.recommend.moves import same_sizes
@@ -40,7 +41,11 @@ def unless_it_fails(find: Callable[..., Baseline], *arguments: object) -> Baseli
 
 def baseline_bound(case: Case, threads: int) -> Plan:
     log.info("Sizing with no new storage")
-    return size_history(without_new_storage(case.with_threads(threads)), with_room=False)
+    case = case.with_threads(threads)
+    if not case.system.horizon:
+        return size_history(without_new_storage(case), with_room=False)
+    project = Project(case).changed(lambda _, stage: without_new_storage(stage))
+    return size_history(case, with_room=False, project=project)
 
 
 def baseline_trial(

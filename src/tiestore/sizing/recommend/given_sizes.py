@@ -8,7 +8,7 @@ from tiestore.results.plan import Plan
 from tiestore.results.proof import Proof
 from tiestore.results.sizes import Sizes
 from tiestore.simulate.settings import Policy
-from tiestore.sizing.recommend.recommendation import nothing_replayed, outage_samples, replayed_plan
+from tiestore.sizing.recommend.recommendation import outage_samples, replayed_plan
 from tiestore.sizing.recommend.savings import yearly_cost_built
 from tiestore.sizing.recommend.trials import trials_of
 from tiestore.sizing.searches import counted_outages
@@ -33,17 +33,3 @@ def policy_of(recommended: Answer | None, inputs: xr.Dataset) -> Policy:
         return Policy(recommended.operation.confidence, recommended.operation.keeps_storage_full)
     levels = sorted(inputs["level"].values.tolist())
     return Policy(levels[len(levels) // 2])
-
-
-def replay_design(case: Case, inputs: xr.Dataset, sizes: Sizes, recommended: Answer) -> Plan:
-    return replay_sizes(case, inputs, sizes, policy_of(recommended, inputs), recommended)
-
-
-def on_the_same_terms(
-    case: Case, inputs: xr.Dataset | None, planned: Answer, recommended: Answer
-) -> Plan:
-    """The paper's plan. It is replayed only if the recommendation was."""
-    if not planned.solved or not isinstance(recommended, Replayed) or not inputs:
-        return nothing_replayed()
-    plan = replay_design(case, inputs, planned.sizes.for_system(case.system), recommended)
-    return plan.with_answer(plan.answer.changed(planned_cost=planned.cost))

@@ -48,15 +48,20 @@ REPLAY_COLUMNS = [
 
 
 def recommend(
-    case: Case, inputs: xr.Dataset | None, bound: Plan, settings: Sizing, threads: int = 1
+    case: Case,
+    inputs: xr.Dataset | None,
+    bound: Plan,
+    settings: Sizing,
+    threads: int = 1,
+    with_baseline: bool = True,
 ) -> Recommendation:
     """With no replay, it is the bound itself."""
     started, sized = time.monotonic(), bound.optimised
-    years, notes = case.days.sizes["hour"] / HOURS_A_YEAR, [*sized.notes, *_thin_weather(case)]
+    years, notes = case.days.sizes["hour"] / HOURS_A_YEAR, [*sized.notes, *thin_weather(case)]
     if not sized.solved or not settings.replays or inputs is None:
         answer = sized.changed(years=years, notes=notes)
         found = Recommendation.unreplayed(bound, answer, pd.DataFrame(columns=REPLAY_COLUMNS))
-        is_built = sized.solved and sized.sizes.storage_mwh
+        is_built = sized.solved and sized.bought_mwh
         if not is_built:
             return replace(found, baseline=found.plan)
         baseline = unless_it_fails(baseline_bound, case, threads)
@@ -71,15 +76,14 @@ def recommend(
         rule = SavingRule(case.system, settings.least_saving, trials.bound)
         search = LocalSearch(trials, settings.replays, rule)
         best = search.run(start, levels)
-    bare: Trial | None = best
-    if best.sizes.storage_mwh:
+    bare = None if best.sizes.storage_mwh else best
+    if with_baseline and not bare:
         bare = unless_it_fails(baseline_trial, trials, inputs, start, best, threads)
     if bare and settings.replays > 1 and may_build_no_storage(case):
         best = search.against_nothing(best, bare)
 
     plan = _unchecked_plan(case, best, sized.proof)
-    # The bound's ties, warnings and prices are not the replay's.
-    notes = [note for note in notes if not note.startswith((TIE_NOTE, WARNING, UNSETTLED_PRICES))]
+    notes = of_the_bound_too(notes)
     notes += [note for note in plan.answer.notes if note not in notes]
     if best.outages:
         notes.append(
@@ -118,6 +122,13 @@ def recommend(
         return Recommendation(plan, bound, table, plan if bare else nothing_replayed())
     baseline = _unchecked_plan(without_new_storage(case), bare, Proof(status="feasible"))
     return Recommendation(plan, bound, table, baseline)
+
+
+def of_the_bound_too(notes: list[str]) -> list[str]:
+    """The bound's ties, warnings and prices are not the replay's."""
+    return [
+        it for it in notes if not any(own in it for own in (TIE_NOTE, WARNING, UNSETTLED_PRICES))
+    ]
 
 
 def nothing_replayed() -> Plan:
@@ -217,7 +228,7 @@ def _row(case: Case, trial: Trial, own: Trial) -> dict[str, Any]:
     }
 
 
-def _thin_weather(case: Case) -> list[str]:
+def thin_weather(case: Case) -> list[str]:
     if len(year_spans(case)) > 1:
         return []
     days = case.days.sizes["hour"] // 24

@@ -14,7 +14,7 @@ from tiestore.sizing.recommend.savings import SavingRule
 from tiestore.sizing.recommend.trials import Trial, Trials
 
 START, _SETTLING = "bound's sizes", "capacity settled"
-_LESS_MISSED = 0.05
+LESS_MISSED = 0.05
 """A miss must shrink by this share to be worth any money."""
 _GROWTH = 2
 """A move that still gains at its end goes this many times as far."""
@@ -205,7 +205,7 @@ class LocalSearch:
 
     def _beats(self, trial: Trial, origin: Trial) -> bool:
         if trial.miss or origin.miss:
-            return trial.miss < (1 - _LESS_MISSED) * origin.miss
+            return trial.miss < (1 - LESS_MISSED) * origin.miss
         return self.rule.pays(trial, origin)
 
     def _settled(self, best: Trial) -> Trial:
@@ -235,7 +235,7 @@ class LocalSearch:
 def _best(found: Iterable[Trial]) -> Trial:
     """The cheapest that meets every rule, or else the cheapest of those that come nearest."""
     trials = list(found)
-    nearest = min(each.miss for each in trials) / (1 - _LESS_MISSED)
+    nearest = min(each.miss for each in trials) / (1 - LESS_MISSED)
     return min((each for each in trials if each.miss <= nearest), key=lambda each: each.cost)
 
 

@@ -170,6 +170,9 @@ class Trials:
     def _aged(self, sizes: Sizes, policy: Policy, like: Trial | None, margin: float) -> Sizes:
         system, left_mwh, level = self.case.system, {}, _FIRST_MEAN_LEVEL[policy.keeps_full]
         for key, offer in _offers(system).items():
+            if offer.retention:
+                left_mwh[key] = system.economics.left_by_table(offer, sizes.storage[key].energy_mwh)
+                continue
             share = 1 - fade_share(offer, system.economics, level, _FIRST_LIFE_A_YEAR)
             if like and offer.ageing and (known_mwh := like.sizes.storage[key].installed_mwh):
                 found = like.verdict.capacity_by_technology_mwh[key] / known_mwh
@@ -231,7 +234,7 @@ def _at_fixed_point(system: System, earlier: Trial, later: Trial, margin: float)
         more_worn = earlier.verdict.capacity_by_technology_mwh[key] - left_mwh
         feedback = max(more_worn / more_given, 0) if more_given else 0
         mwh = size.capacity_left_mwh + (left_mwh - size.capacity_left_mwh) / (1 + feedback)
-        mwh -= margin * size.installed_mwh * bool(offer.ageing)
+        mwh -= margin * size.installed_mwh * bool(offer.wear)
         capacity_mwh[key] = max(mwh, offer.min_level * size.installed_mwh)
     return later.sizes.with_capacity(capacity_mwh)
 

@@ -13,8 +13,9 @@ import numpy as np
 from tiestore.errors import VerificationError
 from tiestore.formats.case import Case
 from tiestore.formats.hours_table import HOURS_A_YEAR
-from tiestore.results.answer import Replayed
+from tiestore.results.answer import Answer, Optimised, Replayed
 from tiestore.results.plan import Plan
+from tiestore.results.project import Project
 from tiestore.results.recommendation import Recommendation
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.recommend.trials import Trial
@@ -36,21 +37,53 @@ class UnderBoundError(VerificationError):
 
 def checked_against_bound(case: Case, trial: Trial, plan: Plan) -> Plan:
     """``plan`` is the trial's. Only a replay under its bound takes any work."""
-    answer, rounding = Replayed.read(plan.summary), cost_rounding(trial.verdict.costs)
-    bound, cost = answer.bound_proof.bound, trial.verdict.true_cost
-    if bound is None or trial.miss or trial.replayed_cost >= bound - rounding:
+    bound = Replayed.read(plan.summary).bound_proof.bound
+    if bound is None or trial.miss:
         return plan
-    opened = size_history(_on_the_replays_terms(case, trial), with_room=False).optimised
+    if trial.replayed_cost >= bound - cost_rounding(trial.verdict.costs):
+        return plan
+    log, stores = trial.replay.log, trial.sizes.storage.values()
+    left_mwh = log["energy"][-1] - log["first_mwh"][0]
+    power_mw = min(filter(None, (size.installed_mw for size in stores)), default=np.inf)
+    # Long enough for storage to lose what the replay ends with beyond its start.
+    eased = _on_the_replays_terms(case, plan.answer, left_mwh.max(initial=0) / power_mw)
+    return _judged(case, plan, size_history(eased, with_room=False).optimised)
+
+
+def checked_over_horizon(project: Project, plan: Plan) -> Plan:
+    """The same for a horizon's replays as one plan."""
+    answer = Replayed.read(plan.summary)
+    bound, operation, stages = answer.bound_proof.bound, answer.operation, answer.stages
+    if bound is None or (answer.cost or 0) >= bound - cost_rounding(answer.evaluation.costs):
+        return plan
+    if operation.missed_rules:
+        # No miss is too small to count if it takes the cost under the bound.
+        return plan.with_answer(answer.changed(operation=operation.changed(meets_rules=False)))
+
+    def eased(year: int, case: Case) -> Case:
+        stores = [size for size in stages[year].sizes.storage.values() if size.installed_mw]
+        drained_h = max((size.installed_mwh / size.installed_mw for size in stores), default=0.0)
+        return _on_the_replays_terms(case, stages[year], drained_h)
+
+    opened = size_history(project.case, with_room=False, project=project.changed(eased))
+    return _judged(project.case, plan, opened.optimised)
+
+
+def _judged(case: Case, plan: Plan, opened: Optimised) -> Plan:
+    """``opened`` is the sizing on the replay's own terms."""
+    answer = Replayed.read(plan.summary)
+    bound, cost = answer.bound_proof.bound or 0.0, answer.evaluation.true_cost or 0.0
     floor = np.inf if opened.proof.status == "infeasible" else opened.proof.bound
     # The verifier lets each yearly rule be passed by a little, which is worth its price.
     rule_prices = sum(abs(rule.price_per_mwh or 0) for rule in opened.evaluation.rules)
+    rounding = cost_rounding(answer.evaluation.costs)
     rounding += rule_prices * HOURS_A_YEAR * tolerance_mw(case.peak_mw)
     if floor is None or cost < floor - rounding:
-        raise UnderBoundError(_fault(trial, bound, floor), plan)
+        raise UnderBoundError(_fault(answer, bound, floor), plan)
     terms = "whose last hour need not lead back to its first"
-    terms += ", and in which nothing fails" * bool(trial.outages)
+    terms += ", and in which nothing fails" * bool(answer.evaluation.outages)
     note = (
-        f"The replay meets every rule and costs {bound - trial.replayed_cost:,.0f} a year less "
+        f"The replay meets every rule and costs {bound - (answer.cost or 0):,.0f} a year less "
         f"than the bound, which does not cover a history {terms}. On those terms it costs "
         f"{cost:,.0f}, and the bound is {floor:,.0f}."
     )
@@ -70,27 +103,21 @@ def kept_if_under_bound(folder: Path) -> Iterator[None]:
         raise UnderBoundError(message, error.result) from None
 
 
-def _on_the_replays_terms(case: Case, trial: Trial) -> Case:
+def _on_the_replays_terms(case: Case, replayed: Answer, first_gap_h: float) -> Case:
     """A case of which the replay is a plan: a gap before the first hour, and no outages."""
-    log, system = trial.replay.log, case.system
-    left_mwh = log["energy"][-1] - log["first_mwh"][0]
-    stores = trial.sizes.storage
-    power_mw = min(filter(None, (size.installed_mw for size in stores.values())), default=np.inf)
-    gap_h = case.days["gap_h"].values.copy()
-    # Long enough for storage to lose what the replay ends with beyond its start.
-    gap_h[0] = max(_SHORTEST_GAP_H, left_mwh.max(initial=0) / power_mw)
+    system, gap_h = case.system.without_horizon(), case.days["gap_h"].values.copy()
+    gap_h[0] = max(_SHORTEST_GAP_H, first_gap_h)
     calm = system.changed(reliability={"size_with_outages": False})
-    if system.may_lose_load and not calm.may_lose_load:
-        load_mwh = sum(year["load_mwh"] for year in trial.verdict.approval["regions"].values())
-        if lost_mwh := trial.verdict.lost_mwh_per_year:
-            calm = calm.changed(reliability={"max_lost_share": lost_mwh / load_mwh})
+    lost_mwh, approval = replayed.evaluation.lost_mwh_per_year, replayed.evaluation.approval
+    if system.may_lose_load and not calm.may_lose_load and lost_mwh and approval:
+        calm = calm.changed(reliability={"max_lost_share": lost_mwh / approval.load_mwh})
     return Case(calm, case.days.assign_coords(gap_h=("hour", gap_h)))
 
 
-def _fault(trial: Trial, bound: float, floor: float | None) -> str:
+def _fault(answer: Replayed, bound: float, floor: float | None) -> str:
     found = (
-        f"The replay of {trial.sizes.describe() or 'nothing built'} meets every rule and costs "
-        f"{trial.replayed_cost:,.10g} a year, under the bound of {bound:,.10g}."
+        f"The replay of {answer.sizes.describe() or 'nothing built'} meets every rule and costs "
+        f"{answer.cost:,.10g} a year, under the bound of {bound:,.10g}."
     )
     if floor is None:
         return (

@@ -1,0 +1,190 @@
+"""The recommendation over a horizon.
+
+The search runs on the first stage alone, which is the decision to be taken now. What it finds
+stands in later stages too, so it is followed only if the whole horizon then replays better.
+
+Each step is a function of stored results, so that the workflow can run it as a job of its own.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+import xarray as xr
+
+from tiestore.formats.case import Case
+from tiestore.results.answer import Answer, Replayed, sizing_proof
+from tiestore.results.evaluation import Saving
+from tiestore.results.investments import Kind, candidate_offers
+from tiestore.results.plan import Plan
+from tiestore.results.project import Project
+from tiestore.results.proof import Proof
+from tiestore.results.recommendation import Recommendation
+from tiestore.results.sizes import Sizes
+from tiestore.schema.horizon import SCHEDULES
+from tiestore.schema.sizing import Sizing
+from tiestore.sizing.recommend.baseline import (
+    baseline_bound,
+    may_build_no_storage,
+    unless_it_fails,
+    without_new_storage,
+)
+from tiestore.sizing.recommend.given_sizes import policy_of
+from tiestore.sizing.recommend.moves import same_sizes
+from tiestore.sizing.recommend.recommendation import (
+    nothing_replayed,
+    of_the_bound_too,
+    recommend,
+    thin_weather,
+)
+from tiestore.sizing.recommend.search import LESS_MISSED
+from tiestore.sizing.recommend.stage_replays import joined_replays, replay_stage, with_fresh_samples
+
+BOUND, SEARCHED, BASELINE = SCHEDULES
+Replays = Mapping[str, Mapping[int, Plan]]
+"""By schedule and stage."""
+
+
+def recommend_stages(
+    case: Case, inputs: xr.Dataset, bound: Plan, settings: Sizing, threads: int
+) -> Recommendation:
+    """All the steps in turn, for a bound that has a plan."""
+    searched = search_first_stage(case, inputs, bound, settings, threads)
+    schedules = Schedules(
+        case, bound.answer, searched.plan, size_baseline(case, bound.answer, threads)
+    )
+    replays = {
+        name: {year: schedules.replay(name, year, inputs) for year in schedules.project.ends}
+        for name in SCHEDULES
+    }
+    return schedules.recommendation(bound, searched.replays, replays, settings)
+
+
+def search_first_stage(
+    case: Case, inputs: xr.Dataset, bound: Plan, settings: Sizing, threads: int
+) -> Recommendation:
+    if not bound.solved:
+        return recommend(case, None, bound, settings)
+    project = Project(case, bound.answer.staging.fade_tables)
+    first = bound.stage(project.first, project)
+    assert first.case
+    return recommend(first.case, inputs, first, settings, threads, with_baseline=False)
+
+
+def size_baseline(case: Case, bound: Answer, threads: int) -> Answer:
+    """Unsolved where there is nothing to size, or nothing meets the rules without storage."""
+    if not (bound.solved and bound.bought_mwh and candidate_offers(case.system)):
+        return nothing_replayed().answer
+    return (unless_it_fails(baseline_bound, case, threads) or nothing_replayed()).answer
+
+
+@dataclass(frozen=True)
+class Schedules:
+    """The bound's, the same with the first stage that the search found, and one with no storage."""
+
+    case: Case
+    bound: Answer
+    searched: Plan
+    bare: Answer | None = None
+
+    @cached_property
+    def project(self) -> Project:
+        return Project(self.case, self.bound.staging.fade_tables)
+
+    def replay(self, name: str, year: int, inputs: xr.Dataset) -> Plan:
+        """Nothing for a schedule that is the bound's over again."""
+        if not self.bound.solved or (name != BOUND and self._is_the_bounds(name)):
+            return nothing_replayed()
+        project, schedule, plan = self._project(name), self._schedule(name), self.searched
+        case, sizes = project.settled(year, schedule)
+        if year != project.first or not same_sizes(sizes, plan.sizes.for_system(case.system)):
+            policy = policy_of(plan.answer, inputs)
+            plan = replay_stage(project, year, schedule, inputs, policy, self.bound)
+        return with_fresh_samples(case, replace(plan, case=case))
+
+    def recommendation(
+        self, bound: Plan, table: pd.DataFrame, replays: Replays, settings: Sizing
+    ) -> Recommendation:
+        """``table`` is that of the search's replays."""
+        if not bound.solved:
+            return recommend(self.case, None, bound, settings)
+        plans = {
+            name: self._joined(name, own)
+            for name, own in replays.items()
+            if all(each.solved for each in own.values())
+        }
+        may_be_bare = settings.replays > 1 and self._may_be_bare
+        rivals = [name for name in plans if name != BASELINE or may_be_bare]
+        chosen = self._best({name: Replayed.read(plans[name].summary) for name in rivals}, settings)
+        answer, first = plans[chosen].answer, Replayed.read(self.searched.summary)
+        answer = answer.changed(
+            years=first.years,
+            replays=first.replays,
+            bound_sizes=self.bound.sizes,
+            usage=first.usage,
+            notes=[*answer.notes, *self._bound_notes(answer.notes)],
+            staging=answer.staging.changed(built_once=self.bound.staging.built_once),
+        )
+        if others := [name for name in rivals if name != BOUND]:
+            name = chosen if chosen != BOUND else min(others, key=lambda it: plans[it].cost or 0)
+            if (saving := (plans[BOUND].cost or 0) - (plans[name].cost or 0)) > 0:
+                sizes, is_followed = plans[name].sizes.describe(), name == chosen
+                found = Saving(sizes=sizes, cost=saving, cost_se=None, is_followed=is_followed)
+                answer = answer.changed(saving=found)
+        plan = plans[chosen].with_answer(answer)
+        if not same_sizes(plan.sizes, first.sizes.for_system(self.case.system)):
+            table = table.assign(is_recommended=False)
+        return Recommendation(plan, bound, table, plans[BASELINE] if answer.bought_mwh else plan)
+
+    @property
+    def _may_be_bare(self) -> bool:
+        return all(map(may_build_no_storage, self.project.cases.values()))
+
+    def _project(self, name: str) -> Project:
+        if name != BASELINE:
+            return self.project
+        return self.project.changed(lambda _, case: without_new_storage(case))
+
+    def _schedule(self, name: str) -> Sizes:
+        project, planned = self.project, self.bound.staging.schedule
+        if name == BASELINE:
+            own = self.bare.staging.schedule if self.bare and self.bare.solved else planned
+            return Sizes({key: size for key, size in own.items() if key.kind != Kind.STORAGE})
+        if name == BOUND:
+            return planned
+        now = self.searched.sizes.for_system(project.cases[project.first].system)
+        bought = {key._replace(vintage=project.first): size for key, size in now.items()}
+        return project.vintages.within_limits({**planned, **bought})
+
+    def _is_the_bounds(self, name: str) -> bool:
+        if name == BASELINE:
+            return not any(key.kind == Kind.STORAGE for key in self._schedule(BOUND)) and (
+                self._is_the_bounds(SEARCHED)
+            )
+        system = self.project.cases[self.project.first].system
+        return same_sizes(*(it.sizes.for_system(system) for it in (self.searched, self.bound)))
+
+    def _joined(self, name: str, plans: Mapping[int, Plan]) -> Plan:
+        project, schedule = self._project(name), self._schedule(name)
+        plans = {y: replace(it, case=project.settled(y, schedule)[0]) for y, it in plans.items()}
+        is_covered = name != BASELINE or self._may_be_bare
+        proof = sizing_proof(self.bound) if is_covered else Proof(status="feasible")
+        return joined_replays(project, schedule, plans, proof)
+
+    def _best(self, answers: Mapping[str, Replayed], settings: Sizing) -> str:
+        """The bound's, unless another misses clearly less, or as little and saves enough."""
+        decision = sizing_proof(self.bound).decision
+        least = settings.least_saving * (decision.built_cost if decision else 0.0)
+        missed = {
+            name: sum(sum(it.operation.missed_mwh.values()) for it in answer.stages.values())
+            for name, answer in answers.items()
+        }
+        nearest = [
+            name for name in missed if missed[name] <= min(missed.values()) / (1 - LESS_MISSED)
+        ]
+        return min(nearest, key=lambda name: (answers[name].cost or 0) + least * (name != BOUND))
+
+    def _bound_notes(self, known: list[str]) -> list[str]:
+        notes = [*of_the_bound_too(self.bound.notes), *thin_weather(self.case)]
+        return [note for note in notes if note not in known]
