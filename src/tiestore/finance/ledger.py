@@ -95,7 +95,7 @@ def _over_horizon(case: Case, plan: Plan) -> Ledger:
     if any(each.storage.earnings is None for each in stages):
         storage |= {"charging_cost": None, "earnings": None}
     return Ledger(
-        sizes="; ".join(f"{it.key.label} in {it.year}" for it in staging.vintages),
+        sizes=staging.describe(),
         run_with=ledgers[project.first].run_with,
         cost=sum(plan.evaluation.costs.values()),
         assets=assets,

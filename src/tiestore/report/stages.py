@@ -4,7 +4,6 @@ from tiestore.report.numbers import amount, money
 from tiestore.report.trade import as_shown, money_word
 from tiestore.results.answer import Answer, Replayed, read_answer
 from tiestore.results.investments import Kind
-from tiestore.results.staging import Vintage
 from tiestore.studies.stages import sampled_afresh
 
 
@@ -34,16 +33,9 @@ def once_words(answer: Answer) -> str:
     )
 
 
-def vintage_size(vintage: Vintage) -> str:
-    if vintage.kind == Kind.UNITS:
-        return f"{vintage.count} unit{'s' * (vintage.count != 1)}"
-    energy = f"{amount(vintage.energy_mwh)} MWh at " * bool(vintage.energy_mwh)
-    return f"{energy}{amount(vintage.power_mw)} MW"
-
-
 def schedule_rows(answer: Answer) -> dict[str, str]:
     return {
-        f"{each.year} {each.key.label}": f"{vintage_size(each)}, for "
+        f"{each.year} {each.key.label}": f"{each.size_words}, for "
         f"{money(each.price, answer.currency)}; it stands until {each.last_year}"
         for each in answer.staging.vintages
     }

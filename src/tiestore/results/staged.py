@@ -10,7 +10,7 @@ from tiestore.results.answer import Answer
 from tiestore.results.plan import ITEM_COLUMNS, STAGE, Plan
 from tiestore.results.project import Project
 from tiestore.results.sizes import Sizes
-from tiestore.results.staging import StageResult, Staging
+from tiestore.results.staging import StageResult, Staging, Vintage
 
 _MEANS = (
     "Costs, the bound and lost load are means over the years, weighted by their discount. "
@@ -61,6 +61,7 @@ def joined(project: Project, schedule: Sizes, plans: Mapping[int, Plan], answer:
         notes=[
             *[_MEANS] * (len(plans) > 1),
             *answer.notes,
+            *_overdue(staging.vintages),
             *_by_stage({year: each.notes for year, each in answers.items()}),
         ],
     )
@@ -71,6 +72,16 @@ def joined(project: Project, schedule: Sizes, plans: Mapping[int, Plan], answer:
         for name in ITEM_COLUMNS
     }
     return replace(Plan(answer.stored(), **tables), case=project.case)
+
+
+def _overdue(vintages: list[Vintage]) -> list[str]:
+    late = [each for each in vintages if each.last_year >= each.year + each.life_years]
+    return [
+        f"{each.key.label} of {each.year} reaches the end of its life within a stage, and stands "
+        f"and is paid for until {each.last_year}. A stage from {each.year + each.life_years} would "
+        "retire it on time."
+        for each in late
+    ]
 
 
 def _by_stage(notes: Mapping[int, list[str]]) -> list[str]:

@@ -37,6 +37,13 @@ class Vintage(Record):
     """Of storage: at the end of each of those years."""
 
     @property
+    def size_words(self) -> str:
+        if self.kind == Kind.UNITS:
+            return f"{self.count} unit{'s' * (self.count != 1)}"
+        mw = f"{float(f'{self.power_mw:.4g}'):,.10g} MW"
+        return f"{self.energy_mwh:,.10g} MWh at {mw}" if self.energy_mwh else mw
+
+    @property
     def key(self) -> Investment:
         return Investment(Kind(self.kind), self.place, self.name, self.year)
 
@@ -88,6 +95,10 @@ class Staging(Record):
     def schedule(self) -> Sizes:
         """By vintage."""
         return Sizes({it.key: Size(it.count, it.power_mw, it.energy_mwh) for it in self.vintages})
+
+    def describe(self) -> str:
+        """In one table cell."""
+        return "; ".join(f"{it.key.label} {it.size_words} in {it.year}" for it in self.vintages)
 
     def schedule_table(self) -> pd.DataFrame:
         table = pd.DataFrame([each.stored() for each in self.vintages], columns=_SCHEDULE_COLUMNS)

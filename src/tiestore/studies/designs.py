@@ -27,7 +27,8 @@ def designs_table(
     for name, answer in {RECOMMENDATION: recommended, **designs}.items():
         row = {"design": name, **answer_row(answer)}
         if answer.solved:
-            row |= {"sizes": _with_power(answer.sizes), "storage_mw": answer.sizes.storage_mw}
+            sizes = answer.staging.describe() or _with_power(answer.sizes)
+            row |= {"sizes": sizes, "storage_mw": answer.sizes.storage_mw}
         row |= {key: getattr(answer.business_case, key, None) for key in _WORTH}
         rows.append(row | risks.get(name, unassessed).columns(*INDICES))
     risk_columns = list(unassessed.columns(*INDICES))

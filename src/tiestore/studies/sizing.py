@@ -54,7 +54,7 @@ def answer_row(answer: Answer) -> dict[str, Any]:
     investment, lost, breaches = (sum(costs.get(kind, 0.0) for kind in kinds) for kinds in _PARTS)
     row = {
         "run_with": "foresight",
-        "sizes": answer.sizes.describe(),
+        "sizes": answer.staging.describe() or answer.sizes.describe(),
         "storage_mwh": answer.sizes.storage_mwh,
         "investment_cost": investment,
         "running_cost": cost - investment - lost - breaches,

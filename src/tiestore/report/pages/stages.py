@@ -1,7 +1,7 @@
 """The build schedule on a page's first screen."""
 
 from tiestore.report.pages.parts import Part, Quantity, Text
-from tiestore.report.stages import once_words, vintage_size
+from tiestore.report.stages import once_words
 from tiestore.results.answer import Answer
 
 
@@ -12,7 +12,7 @@ def staging_parts(answer: Answer) -> list[Part]:
     quantities = []
     for each in staging.vintages:
         label = f"{each.year} {each.key.label}"
-        by_year.setdefault(each.year, []).append(f"{each.key.label}, {vintage_size(each)}")
+        by_year.setdefault(each.year, []).append(f"{each.key.label}, {each.size_words}")
         quantities += [Quantity(label, each.energy_mwh or None, "MWh")]
         quantities += [Quantity(f"{label}: power", each.power_mw, "MW")]
     if once := staging.built_once:

@@ -101,7 +101,9 @@ class Schedules:
         if year != project.first or not same_sizes(sizes, plan.sizes.for_system(case.system)):
             policy = policy_of(plan.answer, inputs)
             plan = replay_stage(project, year, schedule, inputs, policy, self.bound)
-        return with_fresh_samples(case, replace(plan, case=case))
+        of_all = [*self.bound.stages[year].notes, *thin_weather(case)]
+        answer = plan.answer.changed(notes=[it for it in plan.answer.notes if it not in of_all])
+        return with_fresh_samples(case, replace(plan.with_answer(answer), case=case))
 
     def recommendation(
         self, bound: Plan, table: pd.DataFrame, replays: Replays, settings: Sizing
