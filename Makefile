@@ -10,7 +10,7 @@ PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 QUICK := formats history results model solve verify
-BENCHMARKS := bench-solve bench-sizing bench-trade bench-operator bench-adequacy bench-intervals bench-runs
+BENCHMARKS := bench-solve bench-sizing bench-trade bench-stages bench-operator bench-adequacy bench-intervals bench-runs
 # Each takes ten to twenty minutes, so `make bench` leaves them out.
 LONG_BENCHMARKS := bench-early-plans bench-rules bench-quality bench-steps bench-regions
 # These draw their systems as the tests do.
@@ -58,6 +58,9 @@ bench-sizing: .venv/.installed-bench $(HOURS)
 
 bench-trade: .venv/.installed-bench $(FIRM)
 	$(BIN)/python benchmarks/sizing_obligations.py $(FIRM)
+
+bench-stages: .venv/.installed-bench $(HOURS)
+	$(BIN)/python benchmarks/sizing_stages.py $(HOURS)
 
 bench-operator: .venv/.installed $(addprefix results/,$(REPLAYED)) $(BASE)/sizing/bound/summary.json
 	$(BIN)/python benchmarks/operator_speed.py results

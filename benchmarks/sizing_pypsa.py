@@ -31,11 +31,14 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 def solve_with_pypsa(case_file: Path, method: str, out: Path) -> None:
     from tiestore.export.network import optimise, save, to_pypsa
+    from tiestore.export.periods import with_periods
     from tiestore.formats.case import Case
+    from tiestore.results.project import Project
 
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    draft = to_pypsa(Case.load(case_file))
+    case = Case.load(case_file)
+    draft = with_periods(Project(case)) if case.system.horizon else to_pypsa(case)
     draft.network.generators["p_nom_mod"] = draft.network.storage_units["p_nom_mod"] = 0.0
     draft.network.stores["e_nom_mod"] = 0.0
     cost = optimise(draft, threads=1, **METHODS[method])

@@ -102,7 +102,7 @@ def test_advice_with_no_plan_does_not_speak_of_sizes_that_were_fitted():
 
 
 def test_an_old_basis_that_falsely_shows_the_master_infeasible_proves_nothing(monkeypatch):
-    case, solve, lies = random_history(3), WarmLp.solve, []
+    case, solve, lies = random_history(3), WarmLp._solved, []
     honest = size_case(case).proof
 
     def solve_or_lie(lp, *seconds):
@@ -112,9 +112,26 @@ def test_an_old_basis_that_falsely_shows_the_master_infeasible_proves_nothing(mo
             return Outcome(bound=np.inf, stop=Stop.INFEASIBLE)
         return solve(lp, *seconds)
 
-    monkeypatch.setattr(WarmLp, "solve", solve_or_lie)
+    monkeypatch.setattr(WarmLp, "_solved", solve_or_lie)
     proof = size_case(case).proof
     assert lies and proof.status == "optimal"
+    assert proof.bound <= honest.objective and honest.bound <= proof.objective
+
+
+def test_a_master_that_stalls_on_its_old_basis_starts_afresh(monkeypatch):
+    case, solve, stalls = random_history(3), WarmLp._solved, []
+    honest = size_case(case).proof
+
+    def with_no_step(lp, *seconds):
+        if sys._getframe(1).f_code.co_name != "solve_confirmed":
+            return solve(lp, *seconds)
+        lp._highs.setOptionValue("simplex_iteration_limit", 0)
+        stalls.append((outcome := solve(lp, *seconds)).stop)
+        return outcome
+
+    monkeypatch.setattr(WarmLp, "_solved", with_no_step)
+    proof = size_case(case).proof
+    assert Stop.NODE_LIMIT in stalls and proof.status == "optimal"
     assert proof.bound <= honest.objective and honest.bound <= proof.objective
 
 

@@ -55,6 +55,7 @@ rule size_baseline:
         result("{scenario}logs/size_baseline.log"),
     benchmark:
         result("{scenario}benchmarks/size_baseline.tsv")
+    priority: FIRST
     conda:
         ENVIRONMENT
     resources:

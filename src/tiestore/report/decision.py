@@ -13,8 +13,7 @@ def room_title(answer: Answer) -> str:
     if not (decision and (room := decision.room)):
         return ""
     more = "less profit" if answer.evaluation.is_for_profit else "more"
-    now = " in the first stage" * bool(answer.staging.stages)
-    title = f"Room to deviate{now}, for at most {_money(room.extra_cost, answer)} a year {more}"
+    title = f"Room to deviate, for at most {_money(room.extra_cost, answer)} a year {more}"
     if isinstance(answer, Replayed):
         return f"{title} than foresight's best, {amount(room.energy_mwh.chosen)} MWh"
     return title

@@ -13,7 +13,8 @@ _INTRODUCTION = """\
 # Config reference
 
 Generated from the schema by `make docs`. A case has `days` or `hours`, and the sections
-`economics`, `planning`, `solver`, `regions`, `links` and `reliability`; a config has all the rest.
+`economics`, `planning`, `solver`, `regions`, `links`, `reliability` and `horizon`; a config has
+all the rest.
 [Input formats](formats.md) explains how files are combined and how values may be written.
 """
 

@@ -57,18 +57,23 @@ _UNPROVEN = Proof(status="feasible")
 
 
 def size_history(
-    case: Case, out: Path | None = None, with_room: bool = True, project: Project | None = None
+    case: Case,
+    out: Path | None = None,
+    with_room: bool = True,
+    project: Project | None = None,
+    gives_up: bool = False,
 ) -> Plan:
-    """The room to deviate and building once take more trials, so a caller may do without them.
+    """The room to deviate, or with a horizon building once, takes more trials, and may be left out.
 
-    ``project`` stands in for the one that the case's horizon gives.
+    ``project`` stands in for the one that the case's horizon gives. ``Searches`` explains
+    ``gives_up``.
     """
     check_solver(case.system.solver)
     settings, started, cpu_started = case.system.solver, time.monotonic(), time.process_time()
     if case.system.horizon and not project:
         project = project_of(case)
     with workers(case) as pool:
-        sizing = _Sizing(case, Searches(case, pool, project), with_room)
+        sizing = _Sizing(case, Searches(case, pool, project, gives_up), with_room)
         log.info(
             "Sizing on %s hours%s with %d thread(s), to a gap of %g%%",
             f"{case.days.sizes['hour']:,}",
@@ -125,6 +130,8 @@ class _Sizing:
             self.found = Found(bound=found.bound, untightened_bound=found.untightened_bound)
             search = searches.start(self.found, start)
             layout = search.timeline.layout
+            if search.start.is_in_doubt and searches.shortfalls:
+                return self._no_plan(searches.shortfalls)
             if self.outages and not kept:
                 largest = _largest(searches, search)
                 beyond_reach = [each for each in largest if not each[1].is_in_reach(each[2])]
@@ -199,18 +206,16 @@ class _Sizing:
         search.price_plan()
         if (schedule := self.found.schedule) is None:
             return None
+        project, is_asked = self.searches.project, is_last and self.with_room
         timeline, wanted, saving = search.timeline, search.wanted, self.found.most_saving(schedule)
         decision = Decision(
             built_cost=wanted.built(schedule.solution),
             most_saving=saving if saving < np.inf else None,
             requested_saving=wanted.of_sizes(schedule.solution, schedule.cost),
-            room=room_to_deviate(search) if is_last and self.with_room else None,
+            room=room_to_deviate(search) if is_asked and not project else None,
         )
         solution = timeline.reduced.restored(schedule.solution)
-        project = self.searches.project
-        once = (
-            built_once(search, project.vintages) if project and is_last and self.with_room else None
-        )
+        once = built_once(search, project.vintages) if is_asked and project else None
         return _Sized(
             timeline.layout, solution, self.found, timeline.untouched_cost, decision, once
         )

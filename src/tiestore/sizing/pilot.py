@@ -4,6 +4,7 @@ A yearly rule's price moves every hour, which makes a poor first guess at it dea
 """
 
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def pilot_start(
     wanted = Tolerances(timeline, tuning.PILOT_GAP, 0.0)
     iterate = benders.converge(benders.master.full_box, wanted.of_schedule)
     if iterate is None or iterate.penalty > wanted.of_schedule(iterate.solution, iterate.cost):
-        return start
+        return replace(start, is_in_doubt=iterate is not None)
     sizes = iterate.point[benders.sizes]
     benders.master.solve(benders.master.full_box)
     # In each stage, the whole history's rows start with the same ones.

@@ -52,6 +52,10 @@ _DIAGNOSIS_GAP = 0.01
 _DIAGNOSIS_PENALTY = 1000.0
 
 
+class InDoubtError(Exception):
+    """For a caller that would rather ease the rules than wait for a proof that it must."""
+
+
 @contextmanager
 def workers(case: Case) -> Iterator[Executor]:
     """HiGHS lets go of Python's lock while it solves, so threads are enough."""
@@ -70,7 +74,11 @@ def time_limit_s(case: Case) -> float:
 class Searches:
     """Of a case with no horizon, or else of its ``project``."""
 
-    def __init__(self, case: Case, pool: Executor, project: Project | None = None) -> None:
+    def __init__(
+        self, case: Case, pool: Executor, project: Project | None = None, gives_up: bool = False
+    ) -> None:
+        """With ``gives_up``, rules that a few days cannot keep raise ``InDoubtError``."""
+        self.gives_up = gives_up
         check_history(case)
         self.case, self.pool, self.project, self._project = case, pool, project, project
         stages = project.cases if project else {0: case}
@@ -100,6 +108,8 @@ class Searches:
         timeline = Timeline(self._layout(self.lines, families, self.deep_tolerance))
         timeline.set_penalty(first_penalty(timeline))
         start = start or pilot_start(timeline, self._project, self.engine, self.pool)
+        if start.is_in_doubt and self.gives_up:
+            raise InDoubtError
         if sizes:
             start = replace(start, sizes=size_columns(timeline, sizes))
         cuts = None

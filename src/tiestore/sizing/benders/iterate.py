@@ -32,6 +32,9 @@ class Start:
     """A guess at those of the yearly rows."""
     totals: np.ndarray | None = None
     """A guess at what the blocks add to each."""
+    is_in_doubt: bool = False
+    """Whether a few days could not keep the rules. Searching at a penalty is then slow, and may be
+    in vain."""
 
     def near(self, sizes: np.ndarray, prices: np.ndarray, totals: np.ndarray) -> "Start":
         """From what a search found that began here."""

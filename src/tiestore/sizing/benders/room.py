@@ -15,7 +15,7 @@ _ROUNDING = 1e-6
 def room_to_deviate(search: BendersSearch) -> Room | None:
     """The cuts lie under the cost, so their ranges hold the true ones. Trials at the ends add cuts.
 
-    With a horizon it is the first stage's, and later stages adapt. None with no storage to choose.
+    None if there is no storage to choose.
     """
     timeline, schedule = search.timeline, search.found.schedule
     model = timeline.layout.model

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 import xarray as xr
@@ -12,11 +13,15 @@ from tiestore.results.investments import candidate_offers, storage_offers
 from tiestore.results.plan import Plan
 from tiestore.results.project import Project
 from tiestore.results.sizes import Sizes
+from tiestore.schema.supply import Rules
 from tiestore.sizing.bound import size_history
 from tiestore.sizing.recommend.moves import same_sizes
 from tiestore.sizing.recommend.trials import Trial, Trials
+from tiestore.sizing.searches import InDoubtError
 
 log = logging.getLogger(__name__)
+# So little is built that the usual share of it would be far under the noise of the replays.
+_HORIZON_SIZE_GAP = 0.1
 Baseline = TypeVar("Baseline")
 
 
@@ -46,6 +51,26 @@ def baseline_bound(case: Case, threads: int) -> Plan:
         return size_history(without_new_storage(case), with_room=False)
     project = Project(case).changed(lambda _, stage: without_new_storage(stage))
     return size_history(case, with_room=False, project=project)
+
+
+def baseline_over_horizon(case: Case, threads: int) -> Plan:
+    """To be replayed, so it may miss rules. Where they seem to need storage, it is sized without
+    them, since it must still keep up with the load."""
+    log.info("Sizing with no new storage")
+    solver = {"threads": threads, "size_gap": max(case.system.solver.size_gap, _HORIZON_SIZE_GAP)}
+    case = case.with_same_additions(case.system.changed(solver=solver))
+    project = Project(case).changed(lambda _, stage: without_new_storage(stage))
+    with suppress(InDoubtError):
+        if (plan := size_history(case, None, False, project, gives_up=True)).solved:
+            return plan
+    log.info("Sizing with no new storage, and without the regions' rules")
+    return size_history(case, None, False, project.changed(lambda _, stage: _without_rules(stage)))
+
+
+def _without_rules(case: Case) -> Case:
+    regions = case.system.regions.items()
+    free = {name: region.model_copy(update={"rules": Rules()}) for name, region in regions}
+    return Case(case.system.model_copy(update={"regions": free}), case.days)
 
 
 def baseline_trial(

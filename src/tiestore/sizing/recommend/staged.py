@@ -25,7 +25,7 @@ from tiestore.results.sizes import Sizes
 from tiestore.schema.horizon import SCHEDULES
 from tiestore.schema.sizing import Sizing
 from tiestore.sizing.recommend.baseline import (
-    baseline_bound,
+    baseline_over_horizon,
     may_build_no_storage,
     unless_it_fails,
     without_new_storage,
@@ -76,7 +76,7 @@ def size_baseline(case: Case, bound: Answer, threads: int) -> Answer:
     """Unsolved where there is nothing to size, or nothing meets the rules without storage."""
     if not (bound.solved and bound.bought_mwh and candidate_offers(case.system)):
         return nothing_replayed().answer
-    return (unless_it_fails(baseline_bound, case, threads) or nothing_replayed()).answer
+    return (unless_it_fails(baseline_over_horizon, case, threads) or nothing_replayed()).answer
 
 
 @dataclass(frozen=True)

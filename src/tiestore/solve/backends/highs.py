@@ -17,6 +17,7 @@ from tiestore.solve.tolerances import FEASIBLE, SAME_COST
 
 Options = dict[str, bool | int | float | str]
 _Status = highspy.HighsModelStatus
+_STEP_LIMIT = "simplex_iteration_limit"
 _STOPS = {
     _Status.kOptimal: Stop.OPTIMAL,
     _Status.kObjectiveTarget: Stop.OPTIMAL,
@@ -166,18 +167,37 @@ class WarmLp:
             self._refusal = Outcome(stop=Stop.NUMERICAL, detail="a cut came out too steep")
 
     def solve(self, seconds: float = np.inf) -> Outcome:
-        if self._refusal:
-            return self._noted(self._refusal)
-        from_nothing = self._large and not self._highs.getBasis().valid
-        self._highs.setOptionValue("solver", "ipx" if from_nothing else "simplex")
-        return self._noted(run_warm(self._highs, min(seconds, self._longest_s), self._scale))
+        return self._noted(self._solved(seconds))
 
     def solve_confirmed(self, seconds: float = np.inf) -> Outcome:
-        """For an LP whose infeasibility would prove a bound. An old basis can show it falsely."""
-        if (outcome := self.solve(seconds)).infeasible:
-            self._highs.clearSolver()
-            return self.solve(seconds)
-        return outcome
+        """For an LP that grows by rows, and whose infeasibility would prove a bound.
+
+        An old basis can show that falsely, and with an old scaling it can stall. So it gets only
+        the steps that a fresh start would take.
+        """
+        highs = self._highs
+        usual = highs.getOptionValue(_STEP_LIMIT)[1]
+        highs.setOptionValue(_STEP_LIMIT, min(usual, 2 * (highs.getNumRow() + highs.getNumCol())))
+        outcome = self._solved(seconds)
+        highs.setOptionValue(_STEP_LIMIT, usual)
+        if outcome.infeasible:
+            highs.clearSolver()
+        elif highs.getModelStatus() in (
+            _Status.kIterationLimit,
+            _Status.kUnknown,
+            _Status.kSolveError,
+        ):
+            highs.passModel(highs.getLp())
+        else:
+            return self._noted(outcome)
+        return self.solve(seconds)
+
+    def _solved(self, seconds: float) -> Outcome:
+        if self._refusal:
+            return self._refusal
+        from_nothing = self._large and not self._highs.getBasis().valid
+        self._highs.setOptionValue("solver", "ipx" if from_nothing else "simplex")
+        return run_warm(self._highs, min(seconds, self._longest_s), self._scale)
 
     def with_current_bounds(self, program: Program) -> Program:
         lp = self._highs.getLp()
