@@ -74,14 +74,20 @@ def run(label: str, words: list[object], limit_s: float = inf) -> tuple[float, d
     return seconds, summary if cost is not None else {}
 
 
-def compare(case_file: Path, patience: float) -> None:
+def compare(case_file: Path, patience: float, most_times: float = inf) -> None:
+    """No method of PyPSA's gets over ``most_times`` our own time."""
     our_s, ours = run("tiestore size", ["-m", "tiestore", "size", case_file, "--cores", 1])
     best_s, theirs = inf, {}
     for method in METHODS:
         words = [__file__, case_file, "--method", method]
-        seconds, summary = run(f"PyPSA, {method}", words, patience * best_s)
+        seconds, summary = run(
+            f"PyPSA, {method}", words, min(patience * best_s, most_times * our_s)
+        )
         if summary and seconds < best_s:
             best_s, theirs = seconds, summary
+    if ours and not theirs and most_times < inf:
+        print(f"PyPSA's best / Tiestore: over {most_times:g}, unless a method failed above")
+        return
     if not (ours and theirs):
         sys.exit("One side found no solution, so there is no ratio.")
     print(f"PyPSA's best / Tiestore: {best_s / our_s:.1f}")

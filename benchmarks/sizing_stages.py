@@ -30,6 +30,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("case", type=Path, metavar="CASE.yaml")
     parser.add_argument("--patience", type=float, default=1.5)
+    parser.add_argument("--most-times", type=float, default=15, help="our time, for PyPSA")
     arguments = parser.parse_args()
     given = Case.load(arguments.case)
     system = given.system.with_storage(lambda _, offer: offer.model_copy(update={"ageing": None}))
@@ -41,7 +42,7 @@ def main() -> None:
             words = ["-m", "tiestore", "size", files[count], "--cores", 1]
             seconds[count] = run(f"{count} stage(s)", words)[0]
         print(f"Five stages / one: {seconds[5] / seconds[1]:.1f}")
-        compare(files[3], arguments.patience)
+        compare(files[3], arguments.patience, arguments.most_times)
 
 
 if __name__ == "__main__":

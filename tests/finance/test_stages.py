@@ -15,6 +15,7 @@ from tiestore.finance.business_case import (
     with_business_case,
 )
 from tiestore.finance.owner import owners_view
+from tiestore.formats.case import Case
 from tiestore.results.designs import design_sizes
 from tiestore.schema.designs import Design
 from tiestore.schema.finance import Financing
@@ -154,3 +155,15 @@ def test_a_baseline_that_cannot_keep_the_rules_still_keeps_up_with_the_load():
     baseline = appraised(staged(case, 10, {0: {}, 5: {}}), 1).baseline
     assert baseline.build_schedule[["name", "count"]].values.tolist() == [["turbine", 2]]
     assert list(baseline.operation.missed_mwh) == ["regions.a.rules.max_curtailed_share"]
+
+
+def test_a_later_stage_that_misses_a_rule_is_run_more_carefully():
+    """Only storage that is kept full meets a peak which no forecast saw, and none may be lost."""
+    case = evening_peak(10, {0: {"regions.a.load_scale": 0.5}, 5: {}}, others=(), min_modules=2)
+    calm = Case(
+        case.system.without_horizon(), case.days.assign(load_mw=0 * case.days["load_mw"] + 50)
+    )
+    settings = Sizing(confidence=[0.9], replays=1)
+    found = recommend_stages(case, told(case, calm), size_case(case), settings, 1)
+    assert [it.operation.keeps_storage_full for it in found.stages.values()] == [False, True]
+    assert found.operation.meets_rules

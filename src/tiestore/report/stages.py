@@ -54,7 +54,8 @@ def stage_rows(answer: Answer) -> dict[str, str]:
         if lost_mwh := stage.evaluation.lost_mwh_per_year:
             parts.append(f"{amount(lost_mwh)} MWh lost")
         if sampled := sampled_afresh(stage):
-            parts.append(f"LOLE {sampled.lole_days:.3g} ± {sampled.lole_days_se:.2g} days")
+            lole = f"LOLE {sampled.lole_days:.3g} ± {sampled.lole_days_se:.2g} days"
+            parts.append(lole if sampled.lole_days else "no sampled outage loses load")
         if isinstance(stage, Replayed) and not stage.operation.meets_rules:
             parts.append(f"MISSES {', '.join(stage.operation.missed_mwh)}")
         rows[f"{span.year} to {span.last_year}"] = "; ".join(parts)

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from tiestore.results.answer import Answer
+from tiestore.results.answer import Answer, Replayed
 from tiestore.results.assessment import INDICES
 from tiestore.results.evaluation import SampledLosses
 from tiestore.results.investments import Kind
@@ -14,7 +14,7 @@ _RISK = [f"{index}{part}" for index in INDICES for part in ("", "_se")]
 _STAGE_COLUMNS = [
     *("year", "last_year", "weight", "storage_mwh", "capacity_left_mwh", "storage_mw"),
     *("investment_cost", "cost", "foresight_cost", "lost_mwh_per_year", "curtailed_share"),
-    *(*_RISK, "missed"),
+    *(*_RISK, "confidence", "keeps_storage_full", "missed"),
 ]
 _RETENTION_COLUMNS = ["region", "technology", "age", "left_share"]
 
@@ -52,4 +52,5 @@ def _figures(stage: Answer) -> dict[str, Any]:
         "storage_mw": storage.power_mw,
         "capacity_left_mwh": storage.capacity_left_mwh - storage.existing_mwh,
     }
-    return answer_row(stage) | sizes | (sampled.stored() if sampled else {})
+    how = stage.operation.stored() if isinstance(stage, Replayed) else {}
+    return how | answer_row(stage) | sizes | (sampled.stored() if sampled else {})

@@ -24,6 +24,7 @@ from tiestore.results.recommendation import Recommendation
 from tiestore.results.sizes import Sizes
 from tiestore.schema.horizon import SCHEDULES
 from tiestore.schema.sizing import Sizing
+from tiestore.simulate.settings import Policy
 from tiestore.sizing.recommend.baseline import (
     baseline_over_horizon,
     may_build_no_storage,
@@ -99,8 +100,13 @@ class Schedules:
         project, schedule, plan = self._project(name), self._schedule(name), self.searched
         case, sizes = project.settled(year, schedule)
         if year != project.first or not same_sizes(sizes, plan.sizes.for_system(case.system)):
-            policy = policy_of(plan.answer, inputs)
-            plan = replay_stage(project, year, schedule, inputs, policy, self.bound)
+            policies = [policy_of(plan.answer, inputs)]
+            policies += _more_careful(policies[0], inputs) if name != BASELINE else []
+            tried: list[Plan] = []
+            for policy in policies:
+                if not tried or _missed_mwh(tried[-1].answer):
+                    tried.append(replay_stage(project, year, schedule, inputs, policy, self.bound))
+            plan = min(_nearest(tried), key=lambda each: each.cost or 0)
         of_all = [*self.bound.stages[year].notes, *thin_weather(case)]
         answer = plan.answer.changed(notes=[it for it in plan.answer.notes if it not in of_all])
         return with_fresh_samples(case, replace(plan.with_answer(answer), case=case))
@@ -116,10 +122,15 @@ class Schedules:
             for name, own in replays.items()
             if all(each.solved for each in own.values())
         }
-        may_be_bare = settings.replays > 1 and self._may_be_bare
-        rivals = [name for name in plans if name != BASELINE or may_be_bare]
-        chosen = self._best({name: Replayed.read(plans[name].summary) for name in rivals}, settings)
-        answer, first = plans[chosen].answer, Replayed.read(self.searched.summary)
+        rivals = [plans[name] for name in (BOUND, SEARCHED) if name in plans]
+        # Later stages get no search, so a small miss in one must not cost all that storage saves.
+        if BASELINE in plans and settings.replays > 1 and self._may_be_bare:
+            is_cheaper = (plans[BASELINE].cost or 0) < min(each.cost or 0 for each in rivals)
+            rivals += [plans[BASELINE]] * is_cheaper
+        own, rivals, decision = plans[BOUND], _nearest(rivals), sizing_proof(self.bound).decision
+        least = settings.least_saving * (decision.built_cost if decision else 0.0)
+        chosen = min(rivals, key=lambda each: (each.cost or 0) + least * (each is not own))
+        answer, first = chosen.answer, Replayed.read(self.searched.summary)
         answer = answer.changed(
             years=first.years,
             replays=first.replays,
@@ -128,13 +139,12 @@ class Schedules:
             notes=[*answer.notes, *self._bound_notes(answer.notes)],
             staging=answer.staging.changed(built_once=self.bound.staging.built_once),
         )
-        if others := [name for name in rivals if name != BOUND]:
-            name = chosen if chosen != BOUND else min(others, key=lambda it: plans[it].cost or 0)
-            if (saving := (plans[BOUND].cost or 0) - (plans[name].cost or 0)) > 0:
-                sizes, is_followed = plans[name].sizes.describe(), name == chosen
-                found = Saving(sizes=sizes, cost=saving, cost_se=None, is_followed=is_followed)
-                answer = answer.changed(saving=found)
-        plan = plans[chosen].with_answer(answer)
+        cheapest = min(rivals, key=lambda each: each.cost or 0)
+        if (saving := (own.cost or 0) - (cheapest.cost or 0)) > 0:
+            sizes, is_followed = cheapest.sizes.describe(), cheapest is chosen
+            found = Saving(sizes=sizes, cost=saving, cost_se=None, is_followed=is_followed)
+            answer = answer.changed(saving=found)
+        plan = chosen.with_answer(answer)
         if not same_sizes(plan.sizes, first.sizes.for_system(self.case.system)):
             table = table.assign(is_recommended=False)
         return Recommendation(plan, bound, table, plans[BASELINE] if answer.bought_mwh else plan)
@@ -174,19 +184,28 @@ class Schedules:
         proof = sizing_proof(self.bound) if is_covered else Proof(status="feasible")
         return joined_replays(project, schedule, plans, proof)
 
-    def _best(self, answers: Mapping[str, Replayed], settings: Sizing) -> str:
-        """The bound's, unless another misses clearly less, or as little and saves enough."""
-        decision = sizing_proof(self.bound).decision
-        least = settings.least_saving * (decision.built_cost if decision else 0.0)
-        missed = {
-            name: sum(sum(it.operation.missed_mwh.values()) for it in answer.stages.values())
-            for name, answer in answers.items()
-        }
-        nearest = [
-            name for name in missed if missed[name] <= min(missed.values()) / (1 - LESS_MISSED)
-        ]
-        return min(nearest, key=lambda name: (answers[name].cost or 0) + least * (name != BOUND))
-
     def _bound_notes(self, known: list[str]) -> list[str]:
         notes = [*of_the_bound_too(self.bound.notes), *thin_weather(self.case)]
         return [note for note in notes if note not in known]
+
+
+def _more_careful(policy: Policy, inputs: xr.Dataset) -> list[Policy]:
+    """What an operator may try in a stage whose rules it misses."""
+    most = max(inputs["level"].values.tolist())
+    careful = Policy(most, policy.keeps_full), Policy(policy.confidence, True), Policy(most, True)
+    return [each for number, each in enumerate(careful) if each not in (policy, *careful[:number])]
+
+
+def _missed_mwh(answer: Answer) -> float:
+    """A year's, summed over any stages."""
+    if answer.staging.stages:
+        return sum(map(_missed_mwh, answer.stages.values()))
+    return sum(answer.operation.missed_mwh.values()) if isinstance(answer, Replayed) else 0.0
+
+
+def _nearest(plans: list[Plan]) -> list[Plan]:
+    """Those that miss no rule, or else about as little as any."""
+    missed = [_missed_mwh(each.answer) for each in plans]
+    return [
+        it for it, mwh in zip(plans, missed, strict=True) if mwh * (1 - LESS_MISSED) <= min(missed)
+    ]
