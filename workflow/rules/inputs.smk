@@ -44,6 +44,17 @@ def replays_stages(study):
     return bool(study.horizon and study.sizing.replays)
 
 
+def stage_replays(wildcards):
+    years = study_of(wildcards).horizon.stages
+    folders = (f"{wildcards.scenario}work/stages/{it}/{year}" for it in SCHEDULES for year in years)
+    return [file for folder in folders for file in sizing_files(folder)]
+
+
+def baseline_if_needed(wildcards):
+    file = result(f"{wildcards.scenario}work/stages/baseline.json")
+    return [file] if wildcards.schedule == "baseline" else []
+
+
 def prefixes_where(holds):
     """As a constraint on the wildcard `scenario`."""
     prefixes = [prefix for prefix, study in STUDY_BY_PREFIX.items() if holds(study)]

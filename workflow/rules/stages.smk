@@ -5,17 +5,6 @@ from tiestore.schema.horizon import SCHEDULES
 STAGED = "{scenario}work/stages"
 
 
-def stage_replays(wildcards):
-    years = study_of(wildcards).horizon.stages
-    folders = (f"{wildcards.scenario}work/stages/{it}/{year}" for it in SCHEDULES for year in years)
-    return [file for folder in folders for file in sizing_files(folder)]
-
-
-def baseline_if_needed(wildcards):
-    file = result(f"{wildcards.scenario}work/stages/baseline.json")
-    return [file] if wildcards.schedule == "baseline" else []
-
-
 rule search_first_stage:
     """The first stage's sizes that are cheapest as replayed."""
     input:
@@ -76,8 +65,8 @@ rule replay_stage:
         first=sizing_files(f"{STAGED}/first"),
         baseline=baseline_if_needed,
     output:
-        sizing_files(STAGED + "/{schedule}/{year}"),
-        further_tables(STAGED + "/{schedule}/{year}"),
+        sizing_files("{scenario}work/stages/{schedule}/{year}"),
+        further_tables("{scenario}work/stages/{schedule}/{year}"),
     log:
         result("{scenario}logs/replay_stage/{schedule}-{year}.log"),
     benchmark:

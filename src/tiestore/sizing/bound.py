@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,13 +17,11 @@ from tiestore.model.vintages import VINTAGES, schedule_of
 from tiestore.progress import heartbeat, peak_memory_mb
 from tiestore.results.answer import Optimised
 from tiestore.results.evaluation import Evaluation
-from tiestore.results.investments import Size, candidate_offers, storage_offers
 from tiestore.results.plan import Plan
 from tiestore.results.project import Project
 from tiestore.results.proof import Decision, Proof, Shortfall, Usage
 from tiestore.results.sizes import Sizes
 from tiestore.results.staging import BuiltOnce
-from tiestore.schema.system import System
 from tiestore.sizing.benders.fitting import branch_on_directions, fit_one_way, try_building_nothing
 from tiestore.sizing.benders.found import Found
 from tiestore.sizing.benders.integer import branch_and_bound
@@ -34,6 +32,7 @@ from tiestore.sizing.benders.search import BendersSearch, Checks
 from tiestore.sizing.benders.tolerances import Tolerances
 from tiestore.sizing.dispatch import Dispatch, horizon_plan
 from tiestore.sizing.fade_tables import fade_tables, first_pass_case
+from tiestore.sizing.largest import largest_points
 from tiestore.sizing.notes import (
     advice,
     gap_base_note,
@@ -133,7 +132,7 @@ class _Sizing:
             if search.start.is_in_doubt and searches.shortfalls:
                 return self._no_plan(searches.shortfalls)
             if self.outages and not kept:
-                largest = _largest(searches, search)
+                largest = largest_points(searches, search)
                 beyond_reach = [each for each in largest if not each[1].is_in_reach(each[2])]
                 if [own for _, own, point in beyond_reach if own.draws_more(point, built_cost=0.0)]:
                     self.found = Found()
@@ -275,30 +274,6 @@ class _Sizing:
             notes=sizing_notes(case),
             discounts_salvage=True,
         )
-
-
-def _largest(searches: Searches, search: BendersSearch) -> list[tuple[int, Outages, np.ndarray]]:
-    """For each stage with outages: its point with all on offer built, and the least fade."""
-    counted, benders = [(y, it) for y, it in searches.by_stage.items() if it], search.benders
-    if searches.project:
-        return [(year, it, it.sample.point(_all_built(it.case.system))) for year, it in counted]
-    point = benders.master.any_point(search.box(benders.master.full_box[1][benders.sizes]))
-    if point is None or not search.more:
-        return []
-    (year, outages), (largest,) = (
-        counted[0],
-        search.more.points(point[: len(search.timeline.shared)]),
-    )
-    return [(year, outages, largest)]
-
-
-def _all_built(system: System) -> Sizes:
-    built = {key: offer.size(offer.most) for key, offer in candidate_offers(system).items()}
-    for key, offer in storage_offers(system).items():
-        size = Size.of_storage(offer, offer.max_modules)
-        left_mwh = system.economics.left_by_table(offer, size.energy_mwh)
-        built[key] = replace(size, capacity_left_mwh=left_mwh)
-    return Sizes.of(system, built)
 
 
 def _nearest_if_barred(search: BendersSearch) -> np.ndarray | None:

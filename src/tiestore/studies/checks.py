@@ -49,7 +49,7 @@ def _checked_parts(config: Config) -> list[object]:
         config.history,
         config.solver,
         config.functions,
-        has_grid and (config.regions, config.links),
+        has_grid and (config.regions, config.links, config.horizon),
     ]
 
 
@@ -68,6 +68,11 @@ def check_config(config: Config, base: Path, has_large_case: bool, has_files: bo
         from tiestore.formats.grid_buses import read_grids
 
         read_grids(config)
+        for year, stage in config.stage_systems().items():
+            try:
+                read_grids(stage)
+            except InputError as error:
+                raise InputError(f"horizon.stages.{year}: {error}") from None
     if has_large_case and config.studies.scalability != Scalability():
         from tiestore.studies.large_system import enlarge_system
 

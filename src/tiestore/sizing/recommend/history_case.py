@@ -47,6 +47,9 @@ def history_case(
     )
     if problem := case.series_problem():
         raise InputError(problem)
+    for year, stage in case.stage_cases().items():
+        if problem := stage.series_problem():
+            raise InputError(f"horizon.stages.{year}: {problem}")
     return case
 
 
