@@ -11,8 +11,9 @@ from tiestore.formats.hours_table import hours_dataset
 from tiestore.model import storage
 from tiestore.model.assets import most_mw
 from tiestore.model.build import HISTORY_FORMULATION, RULES, build_model
+from tiestore.results.project import Project
 from tiestore.schema.system import System
-from tiestore.sizing.problem import history_layout
+from tiestore.sizing.problem import history_layout, horizon_layout
 from tiestore.solve.layout import Layout
 
 
@@ -32,7 +33,8 @@ def history(regions, load, hours=None, columns=None, **sections):
 
 def undivided_optimum(case):
     """The same model as one MILP in SciPy; None if it is infeasible."""
-    layout = history_layout(case, deep_tolerance=1e-4)
+    build = history_layout if case.system.horizon is None else horizon_layout
+    layout = build(Project(case) if case.system.horizon else case, deep_tolerance=1e-4)
     program, is_hourly = layout.program, layout.column_positions("hour") >= 0
     upper, scale = program.upper.copy(), np.abs(program.cost[is_hourly]).max() / 100 or 1
     upper[layout.of(*layout.model.slacks)] = 0

@@ -9,8 +9,6 @@ from scipy.sparse import coo_array
 from systems import battery, link, unit
 
 from tiestore.formats.case import Case
-from tiestore.results.project import Project
-from tiestore.sizing.problem import horizon_layout
 
 PEAKER = unit("peaker", 110)
 
@@ -207,19 +205,3 @@ def drawn_horizon(seed, days=15):
     }
     economics = {"years": int(random.integers(2, 7)), "discount_rate": 0.08}
     return staged(Case(system.changed(economics=economics), case.days), 9, stages)
-
-
-def undivided_optimum(case):
-    """All stages as one MILP in SciPy; None if it is infeasible."""
-    layout = horizon_layout(Project(case), deep_tolerance=1e-4)
-    program, is_hourly = layout.program, layout.column_positions("hour") >= 0
-    upper, scale = program.upper.copy(), program.cost_scale
-    upper[layout.of(*layout.model.slacks)] = 0
-    found = milp(
-        program.cost / scale,
-        constraints=LinearConstraint(program.matrix, program.row_lower, program.row_upper),
-        bounds=Bounds(program.lower, upper),
-        integrality=program.integer & ~is_hourly,
-        options={"mip_rel_gap": 1e-5},
-    )
-    return found.fun * scale if found.success else None

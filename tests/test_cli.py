@@ -3,6 +3,7 @@ import json
 import pytest
 from systems import battery, hours, one_region, random_case, unit
 
+from tiestore import load_study
 from tiestore.cli import main
 from tiestore.cli.replay import parse_sizes
 
@@ -69,6 +70,15 @@ def test_bad_input_is_named_and_an_earlier_plan_is_kept(
 def test_an_output_folder_that_is_a_file_is_refused_before_solving(case_file, capsys):
     code, text = run(capsys, "solve", case_file, "--out", case_file)
     assert (code, "not a writable folder" in text) == (2, True)
+
+
+def test_the_staged_example_is_the_export_base_with_a_horizon(tmp_path, capsys):
+    for name in ("export-base", "export-base-staged"):
+        assert run(capsys, "init", tmp_path / name, "--example", name)[0] == 0
+    plain, staged = (
+        load_study(tmp_path / it).config for it in ("export-base", "export-base-staged")
+    )
+    assert staged.project_years == 25 and staged.without_horizon() == plain
 
 
 def test_init_never_overwrites(tmp_path, capsys):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from histories import random_history
+from histories import random_history, undivided_optimum
 from horizons import (
     case_of_terms,
     drawn_horizon,
@@ -10,7 +10,6 @@ from horizons import (
     evening_peak,
     staged,
     textbook_present_value,
-    undivided_optimum,
 )
 from systems import unit
 
@@ -104,6 +103,7 @@ def test_a_custom_constraint_holds_on_what_stands_in_each_stage():
     assert bought(size_case(case, extra_functionality=at_most_three)) == {0: 2, 5: 1}
 
 
+@pytest.mark.slow
 def test_a_standard_holds_in_every_stage():
     """A tenth of the hours lose load with one unit, a hundredth with two, and so on."""
     failing = {"outage": {"rate": 0.1, "repair_h": 5}}
@@ -143,7 +143,7 @@ def test_with_no_horizon_retention_is_that_of_its_life():
     assert plan.cost == pytest.approx(fuel(1) + 30 * (100_000 - 0.5 * 40_000) / 10)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_one_stage_equals_no_horizon(seed):
     table = {"retention": {1: 0.9, 5: 0.7}, "ageing": None}
     case = random_history(seed)

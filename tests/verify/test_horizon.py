@@ -33,6 +33,8 @@ def plan():
         (["stages", 1, "summary", "true_cost"], 0.99, "stage 5: summary.json: true_cost"),
         (["vintages", 1, "price"], 0.9, "5 a battery is not on its stage's terms"),
         (["vintages", 1, "power_mw"], 2, "5 a battery is not on its stage's terms"),
+        (["vintages", 0, "last_year"], 2, "0 a battery is not on its stage's terms"),
+        (["vintages", 0, "left_mwh", 3], 1.1, "0 a battery is not on its stage's terms"),
         (["vintages", 1, "count"], 2, "stage 5: its size of a battery"),
         (["vintages", 1, "year"], 0, "twice or not on offer"),
         (["fade_tables", 0, "life_a_year"], 2, "fade table of a battery"),

@@ -160,6 +160,8 @@ class _Sizing:
                 not (search.is_void or self._needs_closer_curves(search)),
             )
             kept = self._sized(search, is_last) or kept
+            # Building once may overload lines that the model lacks.
+            is_last &= not search.is_void
             del search
             if is_last:
                 break

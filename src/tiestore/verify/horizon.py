@@ -77,6 +77,7 @@ def horizon_violations(case: Case, plan: Plan, stages: Mapping[int, StageFigures
         wrong = (
             [] if np.isclose(stated.weight * sum(weights.values()), weights[first]) else ["weight"]
         )
+        wrong += ["last year"] * (stated.last_year != end - 1)
         upkeep = 0.0
         for key in (*storage_offers(system), *candidate_offers(system)):
             own = [each for each in standing if each.stated.key._replace(vintage=None) == key]
@@ -131,7 +132,7 @@ def _bought(stated: Vintage, system: System, staging: Staging, found: list[str])
     assert terms
     life = terms.life_years or system.economics.years
     annuity = 1 / sum((1 + rate) ** -year for year in range(1, life + 1))
-    retention, upkeep, mw = None, 0.0, stated.power_mw
+    retention, upkeep, salvage, mw = None, 0.0, 0.0, stated.power_mw
     if store:
         tables = {(it.region, it.technology): it.retention for it in staging.fade_tables}
         retention = tables.get(key[1:3]) if store.ageing else store.retention
@@ -148,8 +149,13 @@ def _bought(stated: Vintage, system: System, staging: Staging, found: list[str])
         price = mw * candidate.terms.cost_per_mw
         capital = price * (annuity + candidate.terms.fixed_om_share)
         sizes = (0, stated.count * candidate.mw_each if key.is_counted else mw)
-    claims = (stated.energy_mwh, mw, stated.price, stated.yearly_cost, stated.life_years)
-    if not np.allclose(claims, (*sizes, price, capital + upkeep, life), rtol=1e-6, atol=0):
+    last_year = max(it.last_year for it in staging.stages if it.year < stated.year + life)
+    ages = range(1, last_year - stated.year + 2) if store else ()
+    left_mwh = [sizes[0] * retained(retention, min(age, life)) for age in ages]
+    claims = [stated.energy_mwh, mw, stated.price, stated.salvage, stated.yearly_cost]
+    claims += [stated.life_years, stated.last_year, *stated.left_mwh]
+    due = [*sizes, price, salvage, capital + upkeep, life, last_year, *left_mwh]
+    if len(claims) != len(due) or not np.allclose(claims, due, rtol=1e-6, atol=0):
         found.append(f"summary.json: the vintage {_name(stated)} is not on its stage's terms")
     return _Bought(stated, life, capital, upkeep, retention)
 

@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 
 def built_once(search: BendersSearch, vintages: Vintages) -> BuiltOnce | None:
-    """On the cuts that the search has. None if there was no time to find out."""
+    """On the search's cuts. None if there was no time, or the search must start again."""
     timeline, schedule = search.timeline, search.found.schedule
     is_later = [it.year not in vintages.renewals(it.investment) for it in vintages.offers.values()]
     barred = np.concatenate([timeline.layout.columns[name].values[is_later] for name in VINTAGES])
@@ -27,8 +27,11 @@ def built_once(search: BendersSearch, vintages: Vintages) -> BuiltOnce | None:
         once.more = None
         once.run()
         fit_one_way(once)
-        if (schedule := once.found.schedule) is None:
-            return None if once.is_void or search.searcher.must_stop else BuiltOnce(cost=None)
+        search.is_void, schedule = once.is_void, once.found.schedule
+        if once.is_void or (search.searcher.must_stop and not once.is_settled()):
+            return None
+        if schedule is None:
+            return BuiltOnce(cost=None)
     if schedule is None:
         return None
     mwh = timeline.by_store(timeline.stages[0], storage.built_mwh).sum(axis=0)

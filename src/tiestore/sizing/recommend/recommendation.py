@@ -38,6 +38,10 @@ from tiestore.verify.sales import WARNING
 from tiestore.verify.stamp import with_verified_figures
 from tiestore.verify.ties import TIE_NOTE
 
+SAMPLED_APART = (
+    "The operator meets no outage. What they lose is sampled apart, at each replay's own sizes, "
+    "and added as costs.outages."
+)
 REPLAY_COLUMNS = [
     *("move", "confidence", "keeps_storage_full", "storage_mwh", "storage_mw", "sizes"),
     *("cost", "verified_cost", "lost_load_cost", "lost_mwh_per_year", "lost_days_per_year"),
@@ -86,10 +90,7 @@ def recommend(
     notes = of_the_bound_too(notes)
     notes += [note for note in plan.answer.notes if note not in notes]
     if best.outages:
-        notes.append(
-            "The operator meets no outage. What they lose is sampled apart, at each replay's own "
-            "sizes, and added as costs.outages."
-        )
+        notes.append(SAMPLED_APART)
     if best.miss:
         notes.append(
             f"None of the {len(trials.done)} replays met every cap and rule; these sizes came "

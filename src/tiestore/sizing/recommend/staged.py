@@ -34,6 +34,7 @@ from tiestore.sizing.recommend.baseline import (
 from tiestore.sizing.recommend.given_sizes import policy_of
 from tiestore.sizing.recommend.moves import same_sizes
 from tiestore.sizing.recommend.recommendation import (
+    SAMPLED_APART,
     nothing_replayed,
     of_the_bound_too,
     recommend,
@@ -107,7 +108,7 @@ class Schedules:
                 if not tried or _missed_mwh(tried[-1].answer):
                     tried.append(replay_stage(project, year, schedule, inputs, policy, self.bound))
             plan = min(_nearest(tried), key=lambda each: each.cost or 0)
-        of_all = [*self.bound.stages[year].notes, *thin_weather(case)]
+        of_all = [*self.bound.stages[year].notes, *thin_weather(case), SAMPLED_APART]
         answer = plan.answer.changed(notes=[it for it in plan.answer.notes if it not in of_all])
         return with_fresh_samples(case, replace(plan.with_answer(answer), case=case))
 
@@ -186,6 +187,7 @@ class Schedules:
 
     def _bound_notes(self, known: list[str]) -> list[str]:
         notes = [*of_the_bound_too(self.bound.notes), *thin_weather(self.case)]
+        notes += [SAMPLED_APART] * any(it.evaluation.outages for it in self.bound.stages.values())
         return [note for note in notes if note not in known]
 
 
