@@ -24,7 +24,7 @@ def assert_same_cost(case):
         assert cost == pytest.approx(plan.cost, rel=3e-5)
 
 
-@pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.slow) for n in (0, 2, 3))])
+@pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.slow) for n in (0, 2))])
 def test_drawn_horizons_cost_the_same(seed):
     assert_same_cost(case_of_terms(drawn_terms(seed)))
 

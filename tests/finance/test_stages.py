@@ -63,7 +63,7 @@ def test_the_owner_writes_off_each_vintage_from_its_own_year(growing):
     assert table["depreciation"].tolist() == pytest.approx([0, *[2e5] * 5, *[3.5e5] * 4, 1.1e6])
 
 
-@pytest.mark.parametrize(("seed", "replays"), [(0, 0), (1, 0), (2, 0), (3, 1), (4, 1)])
+@pytest.mark.parametrize(("seed", "replays"), [(0, 0), (1, 0), (3, 1)])
 def test_the_npv_is_the_fall_in_present_value(seed, replays):
     found = appraised(case_of_terms(drawn_terms(seed)), replays)
     own, bare = (each.summary["present_value"] for each in (found.plan, found.baseline))

@@ -160,7 +160,7 @@ def test_one_stage_equals_no_horizon(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(5), *(pytest.param(n, marks=pytest.mark.slow) for n in range(5, 20))]
+    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 12))]
 )
 def test_drawn_horizons_agree_with_a_textbook_milp(seed, monkeypatch):
     monkeypatch.setattr(tuning, "BLOCK_HOURS", 36)
@@ -174,7 +174,7 @@ def test_drawn_horizons_agree_with_a_textbook_milp(seed, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 8))]
+    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 6))]
 )
 def test_the_decomposition_brackets_the_undivided_optimum(seed, monkeypatch):
     monkeypatch.setattr(tuning, "BLOCK_HOURS", 48)

@@ -44,13 +44,17 @@ def test_a_bad_stage_stops_the_run_before_any_job(fresh):
 def test_the_workflow_and_python_give_one_build_schedule(built):
     with built.restored():
         add_horizon(built)
-        text = built.tiestore("run", "sizing", "--cores", 2)
+        text = built.tiestore(
+            "run", "sizing", built.target("tables/sizing_paper.csv"), "--cores", 2
+        )
+        paper = pd.read_csv(built.results / "tables/sizing_paper.csv").iloc[-1]
         summary = json.loads((built.results / "sizing/summary.json").read_text(encoding="utf-8"))
         stages = pd.read_csv(built.results / "tables/stages.csv")
         page = (built.results / "sizing.html").read_text(encoding="utf-8")
         built.tiestore("verify", built.target("cases/history.yaml"), built.target("sizing"))
         study = tiestore.load_study(built.folder)
         found = study.recommend({})
+    assert "in 2027" in paper["sizes"] and paper["cost"] >= summary["bound"]
     assert "Build schedule" in text and "When to build" in page
     assert stages["year"].tolist() == [2027, 2035] and stages["lole_days_se"].gt(0).all()
     assert stages["weight"] @ stages["cost"] == pytest.approx(summary["replayed_cost"])

@@ -15,7 +15,9 @@ _KINDS = (("tables", "csv"), ("figures", "png"), ("figures", "pdf"))
 
 
 def test_every_rule_runs(built):
-    text = "".join(file.read_text() for file in (built.code / "workflow" / "rules").iterdir())
+    """But for a horizon's, which `test_stages` runs."""
+    files = (built.code / "workflow" / "rules").iterdir()
+    text = "".join(file.read_text() for file in files if file.name != "stages.smk")
     rules = set(re.findall(r"^(?:rule|use rule \w+ as) (\w+)", text, re.MULTILINE))
     assert rules - set(re.findall(r"\(Rule: (\w+)\)", built.snakemake_log)) == set()
 

@@ -27,9 +27,11 @@ def once_words(answer: Answer) -> str:
     proof = answer.bound_proof if isinstance(answer, Replayed) else answer.proof
     if (once.saving or 0) <= (proof.objective or 0) - (proof.bound or 0):
         return "With foresight, building once does as well, within the gap."
+    first = (answer.bound_sizes if isinstance(answer, Replayed) else None) or answer.sizes
     return (
         f"With foresight, staging saves {money(once.saving, currency)} a year against building "
-        f"once, which takes {amount(once.storage_mwh)} MWh on the first day."
+        f"once, which takes {amount(once.storage_mwh)} MWh on the first day and not "
+        f"{amount(first.storage_mwh)}."
     )
 
 
