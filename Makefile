@@ -4,6 +4,8 @@ CORES ?= all
 CASES ?= $(or $(filter %.yaml %.yml,$(MAKECMDGOALS)),results/cases/base.yaml)
 HOURS ?= results/cases/history.yaml
 BENCH ?=
+# The tests that `make test` runs.
+MARKS ?= not slow
 
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
@@ -28,7 +30,7 @@ study: .venv/.installed
 	@$(BIN)/tiestore run --cores $(CORES)
 
 test: .venv/.installed-dev
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "$(MARKS)"
 
 test-quick: .venv/.installed-dev
 	$(PYTEST) -m "not slow" tests/test_*.py $(addprefix tests/,$(QUICK))
