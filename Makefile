@@ -4,8 +4,8 @@ CORES ?= all
 CASES ?= $(or $(filter %.yaml %.yml,$(MAKECMDGOALS)),results/cases/base.yaml)
 HOURS ?= results/cases/history.yaml
 BENCH ?=
-# The tests that `make test` runs.
-MARKS ?= not slow
+# Where `make test-slow` looks.
+SLOW ?= tests
 
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadgroup
@@ -30,13 +30,13 @@ study: .venv/.installed
 	@$(BIN)/tiestore run --cores $(CORES)
 
 test: .venv/.installed-dev
-	$(PYTEST) -m "$(MARKS)"
+	$(PYTEST) -m "not slow"
 
 test-quick: .venv/.installed-dev
 	$(PYTEST) -m "not slow" tests/test_*.py $(addprefix tests/,$(QUICK))
 
 test-slow: .venv/.installed-dev
-	$(PYTEST) -m slow
+	$(PYTEST) -m slow $(SLOW)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

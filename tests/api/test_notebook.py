@@ -14,7 +14,6 @@ assert at_base[0] < 360 <= at_base[1] + 1e-6
 
 
 @pytest.mark.slow
-@pytest.mark.slowest
 def test_the_example_runs_and_shows_its_results(tmp_path):
     notebook = nbformat.read(NOTEBOOK, as_version=4)
     notebook.cells.append(nbformat.v4.new_code_cell(_CHECKS))

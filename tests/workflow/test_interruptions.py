@@ -19,7 +19,6 @@ def kill_when(study, sign, *words):
 
 @pytest.mark.slow
 @pytest.mark.xdist_group("workflow")
-@pytest.mark.slowest
 def test_the_plan_is_the_same_after_kills_on_one_core_with_other_test_day_actuals(built, fresh):
     history = pd.read_csv(fresh.folder / "history.csv")
     is_test = pd.to_datetime(history["time"]).dt.day >= 26

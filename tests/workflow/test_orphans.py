@@ -27,7 +27,6 @@ def test_a_job_ends_when_one_process_above_it_is_killed(fresh, victim):
 
 
 @pytest.mark.slow
-@pytest.mark.slowest
 def test_a_result_of_other_inputs_is_made_again_however_it_got_there(fresh, monkeypatch):
     table = fresh.target("tables/data_quality.csv")
     other = ("--config", "history={regions: {city: {load: {peak_mw: 999}}}}")

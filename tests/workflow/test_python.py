@@ -22,7 +22,6 @@ def comparable(table):
     return table.drop(columns=table.filter(regex=_UNLIKE).columns)
 
 
-@pytest.mark.slowest
 def test_every_table_is_the_workflows(built, study, tmp_path):
     for file in sorted((built.results / "tables").iterdir()):
         write_csv(tmp_path / file.name, study.table(file.stem))

@@ -88,7 +88,6 @@ def test_a_battery_price_solves_again_and_trains_nothing(built):
     assert not {"history", "train", "reserve_needs", "intervals_table"} & set(todo)
 
 
-@pytest.mark.slowest
 def test_custom_rules_reach_the_results_and_their_file_reruns_only_what_uses_it(built):
     rules, config = built.folder / "my rules.py", built.folder / "config.yaml"
     rules.write_text(
