@@ -52,7 +52,7 @@ def test_obligations_and_a_price_on_curtailment_count_in_each_period():
         economics={"years": 10, "discount_rate": 0.05, "curtailment_cost_per_mwh": 5},
     )
     later = {"regions.a.renewable_scale": 0.8, "regions.a.storage.energy_cost_per_mwh": 1e5}
-    assert_same_cost(staged(case, 2040, {2030: {}, 2034: later}))
+    assert_same_cost(staged(case, 10, {0: {}, 4: later}))
 
 
 def test_the_command_writes_periods_that_solve_as_it_says(tmp_path, capsys):

@@ -21,7 +21,7 @@ def add_obligations(network: Any) -> None:
         clock, period = _clock_and_periods(network, terms["per"])
         # In mean MW, to be well scaled.
         weight, share = _weights(network), 1.0
-        if stage := terms.get("stage"):
+        if (stage := terms.get("stage")) is not None:
             weight = weight * (network.snapshots.get_level_values(0) == stage)
             share = network.investment_period_weightings["objective"][stage]
         year_h = weight.sum()

@@ -92,7 +92,7 @@ def _replay_lines(answer: Replayed) -> list[str]:
         lines += section("Where the distance to the bound lies", excess_by_line(excess))
         lines += section("The weeks that hold most of it", excess_by_week(excess))
     first, year = next(iter(answer.stages.items()), (None, answer))
-    title = f"A year from {first}, as replayed" if first else "A year, as replayed"
+    title = "A year, as replayed" if first is None else f"A year from {first}, as replayed"
     lines += section(title, _lost_rows(year) | approval_rows(answer))
     lines += section("Sold a year", sale_rows(answer))
     lines += section("Obligations", obligation_rows(answer))

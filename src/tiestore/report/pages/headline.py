@@ -93,7 +93,7 @@ def _panels(answer: Answer, adequacy: list[Fact]) -> Part:
     first, year = next(iter(answer.stages.items()), (None, answer))
     if isinstance(year, Replayed):
         how, days = "as replayed", year.operation.lost_days_per_year
-    then = f" in {first}" if first else ""
+    then = "" if first is None else f" in {first}"
     note = f"{how}, no outages" + f", on {amount(round(days, 1), 2)} days" * bool(days)
     on_days = Quantity("Days that lose load", days, "days a year")
     lost = number_fact("Lost load", year.evaluation.lost_mwh_per_year, "MWh a year", note, on_days)
