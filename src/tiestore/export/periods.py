@@ -11,6 +11,7 @@ import pandas as pd
 
 from tiestore.export.draft import Draft
 from tiestore.export.network import described, to_pypsa
+from tiestore.export.storage import STORAGE_TERMS
 from tiestore.results.investments import Investment, Kind, storage_offers
 from tiestore.results.project import Project
 from tiestore.results.sizes import Sizes
@@ -22,7 +23,6 @@ _OF_THE_DISPATCH = (
     *("marginal_cost", "p_min_pu", "p_max_pu", "e_min_pu", "e_max_pu", "efficiency"),
     *("efficiency_store", "efficiency_dispatch", "standing_loss"),
 )
-_TERMS = "max_cycles_per_year and capacity_payment"
 
 
 def with_periods(project: Project, schedule: Sizes | None = None) -> Draft:
@@ -184,5 +184,5 @@ def _take_notes(whole: Draft, draft: Draft) -> None:
         (draft.left_to_rules, whole.left_to_rules),
     ):
         for what, keys in found.items():
-            into = whole.left_out if what == _TERMS else notes
+            into = whole.left_out if what == STORAGE_TERMS else notes
             into[what] = list(dict.fromkeys([*into.get(what, []), *keys]))

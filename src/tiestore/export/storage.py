@@ -14,6 +14,7 @@ from tiestore.results.investments import (
 from tiestore.schema.storage import Storage
 from tiestore.verify.storage import capacity_payment
 
+STORAGE_TERMS = "max_cycles_per_year and capacity_payment"
 FREE_DURATION = "the range of duration_h, so that MW and MWh are sized with no tie"
 
 
@@ -151,7 +152,7 @@ def _add_terms(draft: Draft, name: str, key: str, offer: Storage, size: Size | N
     drawn = [("StorageUnit-p_dispatch", each, 1 / one_way) for each in units]
     drawn += [("Link-p", f"{name} discharge", 1.0)] * (name in network.stores.index)
     if drawn and (payment or offer.max_cycles_per_year is not None):
-        draft.leave_to_rules("max_cycles_per_year and capacity_payment", key)
+        draft.leave_to_rules(STORAGE_TERMS, key)
         draft.storage_terms.append(
             {
                 "name": name,

@@ -2,7 +2,7 @@
 
 from tiestore.report.numbers import amount, money
 from tiestore.report.trade import as_shown, money_word
-from tiestore.results.answer import Answer, Replayed, read_answer
+from tiestore.results.answer import Answer, Replayed, read_answer, sizing_proof
 from tiestore.results.investments import Kind
 from tiestore.studies.stages import sampled_afresh
 
@@ -24,7 +24,7 @@ def once_words(answer: Answer) -> str:
         return ""
     if once.cost is None:
         return "No plan was found that meets every stage's rules by building once."
-    proof = answer.bound_proof if isinstance(answer, Replayed) else answer.proof
+    proof = sizing_proof(answer)
     if (once.saving or 0) <= (proof.objective or 0) - (proof.bound or 0):
         return "With foresight, building once does as well, within the gap."
     first = (answer.bound_sizes if isinstance(answer, Replayed) else None) or answer.sizes

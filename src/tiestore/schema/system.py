@@ -162,8 +162,9 @@ class System(Section):
         outages += [offer.outage for region in regions for offer in region.technologies]
         outages += [link.outage for link in self.links]
         outages += [each.outage for region in regions for each in (*region.fixed, *region.market)]
-        later = (stage.has_outages for stage in self.stage_systems().values())
-        return any(each and each.rate > 0 for each in outages) or any(later)
+        if any(each and each.rate > 0 for each in outages):
+            return True
+        return any(stage.has_outages for stage in self.stage_systems().values())
 
     @property
     def has_obligations(self) -> bool:

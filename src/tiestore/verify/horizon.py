@@ -69,11 +69,12 @@ def horizon_violations(case: Case, plan: Plan, stages: Mapping[int, StageFigures
     staging, tolerance = answer.staging, tolerance_mw(case.peak_mw)
     found = [*_table_violations(case.system, staging)]
     fleet = [_bought(each, systems[each.year], staging, found) for each in staging.vintages]
+    summaries = answer.stages
     assert case.system.horizon
     ends = [*list(systems)[1:], case.system.horizon.end]
     for (first, system), end, stated in zip(systems.items(), ends, staging.stages, strict=True):
         standing = [it for it in fleet if it.stated.year <= first < it.stated.year + it.life]
-        sizes, figures = answer.stages[first].sizes.for_system(system), stages[first]
+        sizes, figures = summaries[first].sizes.for_system(system), stages[first]
         wrong = (
             [] if np.isclose(stated.weight * sum(weights.values()), weights[first]) else ["weight"]
         )

@@ -47,9 +47,8 @@ class Chain:
         """``cuts`` are the blocks' first hours."""
         count = len(cuts)
         self.timeline, self.cuts, self.count, self.bands = timeline, cuts, count, bands
-        self.stage = cuts // timeline.stage_hours
         self.is_uncut = count == len(timeline.stages)
-        self.has_part = self.stage[:, None] == timeline.yearly_stage
+        self.has_part = cuts[:, None] // timeline.stage_hours == timeline.yearly_stage
         """By block and yearly row: whether they belong to one stage. Other parts stay 0."""
         stores = timeline.layout.model.stores
         is_long = [each.offer.durations_h[1] > tuning.SHORT_STORE_H for each in stores]

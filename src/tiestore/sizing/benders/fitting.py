@@ -64,8 +64,7 @@ def try_building_nothing(search: BendersSearch) -> None:
     """Beyond what must be built; unless the cuts show that this is dearer."""
     schedule, benders, timeline = search.found.schedule, search.benders, search.timeline
     least = benders.master.full_box[0]
-    least[np.searchsorted(timeline.shared, timeline.of("free_power"))] = np.nan
-    least[np.searchsorted(timeline.shared, timeline.of(*VINTAGES))] = np.nan
+    least[np.searchsorted(timeline.shared, timeline.of("free_power", *VINTAGES))] = np.nan
     least = least[benders.sizes]
     if search.is_void or search.searcher.must_stop or schedule is None or not tuning.TRIES_NOTHING:
         return

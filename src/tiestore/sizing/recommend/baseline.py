@@ -31,6 +31,10 @@ def without_new_storage(case: Case) -> Case:
     return case.with_same_additions(system)
 
 
+def without_storage_vintages(project: Project) -> Project:
+    return project.changed(lambda _, stage: without_new_storage(stage))
+
+
 def may_build_no_storage(case: Case) -> bool:
     return not any(offer.min_modules for offer in storage_offers(case.system).values())
 
@@ -49,7 +53,7 @@ def baseline_bound(case: Case, threads: int) -> Plan:
     case = case.with_threads(threads)
     if not case.system.horizon:
         return size_history(without_new_storage(case), with_room=False)
-    project = Project(case).changed(lambda _, stage: without_new_storage(stage))
+    project = without_storage_vintages(Project(case))
     return size_history(case, with_room=False, project=project)
 
 
@@ -59,7 +63,7 @@ def baseline_over_horizon(case: Case, threads: int) -> Plan:
     log.info("Sizing with no new storage")
     solver = {"threads": threads, "size_gap": max(case.system.solver.size_gap, _HORIZON_SIZE_GAP)}
     case = case.with_same_additions(case.system.changed(solver=solver))
-    project = Project(case).changed(lambda _, stage: without_new_storage(stage))
+    project = without_storage_vintages(Project(case))
     with suppress(InDoubtError):
         if (plan := size_history(case, None, False, project, gives_up=True)).solved:
             return plan

@@ -29,7 +29,7 @@ from tiestore.sizing.recommend.baseline import (
     baseline_over_horizon,
     may_build_no_storage,
     unless_it_fails,
-    without_new_storage,
+    without_storage_vintages,
 )
 from tiestore.sizing.recommend.given_sizes import policy_of
 from tiestore.sizing.recommend.moves import same_sizes
@@ -155,9 +155,7 @@ class Schedules:
         return all(map(may_build_no_storage, self.project.cases.values()))
 
     def _project(self, name: str) -> Project:
-        if name != BASELINE:
-            return self.project
-        return self.project.changed(lambda _, case: without_new_storage(case))
+        return without_storage_vintages(self.project) if name == BASELINE else self.project
 
     def _schedule(self, name: str) -> Sizes:
         project, planned = self.project, self.bound.staging.schedule
